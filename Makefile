@@ -1,0 +1,39 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: run test check openapi benchmark pins
+
+run: .venv/run.stamp
+	$(BIN)/fieldcast serve $(ARGS)
+
+test: .venv/dev.stamp
+	$(BIN)/pytest -n auto $(ARGS)
+
+check: .venv/dev.stamp
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/fieldcast openapi | diff -q - openapi/openapi.json || { echo "openapi/ is stale: run 'make openapi'"; exit 1; }
+
+openapi: .venv/run.stamp
+	$(BIN)/fieldcast openapi > openapi/openapi.json
+
+benchmark: .venv/benchmarks.stamp
+	$(BIN)/python -m benchmarks $(ARGS)
+
+# Needs uv. The three files are resolved against one another, so that they install together.
+PIN := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
+pins:
+	$(PIN) --all-extras -o requirements/benchmarks.txt
+	$(PIN) --extra dev -c requirements/benchmarks.txt -o requirements/dev.txt
+	$(PIN) -c requirements/benchmarks.txt -o requirements/run.txt
+
+$(BIN)/python:
+	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "fieldcast needs Python 3.11 or later")'
+	$(PYTHON) -m venv .venv
+
+.venv/%.stamp: requirements/%.txt pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet -r $<
+	$(BIN)/pip install --quiet --no-deps --editable .
+	touch $@

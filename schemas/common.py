@@ -1,0 +1,74 @@
+"""The vocabulary that every request and response shares."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+WIRE = ConfigDict(
+    extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True, coerce_numbers_to_str=True, defer_build=True
+)
+
+Resolution = Literal["day", "week", "month", "quarter", "year"]
+PeriodLabel = Annotated[str, Field(max_length=32, examples=["2025-07"])]
+Name = Annotated[str, Field(max_length=200)]
+Count = Annotated[int, Field(ge=0, le=10**15)]
+Amount = Annotated[float, Field(ge=0, le=1e18)]
+Positive = Annotated[float, Field(ge=1e-18, le=1e18)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Percent = Annotated[float, Field(ge=0, le=100)]
+
+ROWS = Field(fail_fast=True)  # one bad column in a million rows is one error, not a million
+
+
+class Schema(BaseModel):
+    model_config = WIRE
+
+
+def example(body: dict[str, Any]) -> ConfigDict:
+    """The configuration of a request whose documented example runs as it stands."""
+    return ConfigDict(json_schema_extra={"examples": [body]})
+
+
+class Request(Schema):
+    confidence: float = Field(0.9, ge=0.01, le=0.999)
+    """The probability, as a share, that bounds are meant to hold. They are two-sided and equal-tailed."""
+
+
+class Result(BaseModel):
+    """Part of a response. It is left open, so that clients accept fields that later releases add."""
+
+    model_config = WIRE | ConfigDict(extra="ignore", json_schema_serialization_defaults_required=True)
+
+
+class Estimate(Result):
+    """A value with its bounds at `confidence`, in the unit of the field that holds it."""
+
+    value: float
+    """The central value."""
+    lower: float | None
+    """The lower bound; null, with a warning, where the data sets none."""
+    upper: float | None
+    """The upper bound; null, with a warning, where the data sets none."""
+
+
+class Notice(Result):
+    """Something to know before relying on the answer."""
+
+    code: str
+    """A stable name for programs to test."""
+    message: str
+    """What happened and what to do about it, in plain words."""
+
+
+class Response(Result):
+    warnings: list[Notice] = []
+    """Empty where there is nothing to remark."""
+    confidence: float = 0.9
+    """The probability, as a share, that the bounds are meant to hold."""
+
+
+class Health(Result):
+    status: Literal["ok"]
+    """Always `ok`."""
+    version: str
+    """The release of fieldcast that answers."""

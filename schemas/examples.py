@@ -1,0 +1,24 @@
+"""Synthetic data for the examples in the specification."""
+
+from typing import Any
+
+_UNITS = [1000, 1400, 1500, 1800, 1700, 2000]
+_RETURNS = [[3, 5, 4, 3, 4, 2], [5, 7, 5, 6, 4], [4, 8, 5, 5], [6, 9, 8], [5, 10], [7]]
+
+FLEET: dict[str, Any] = {
+    "shipments": [{"period": f"2025-{month:02d}", "units": units} for month, units in enumerate(_UNITS, 1)],
+    "returns": [
+        {"shipped": f"2025-{shipped:02d}", "period": f"2025-{month:02d}", "count": count}
+        for shipped, counts in enumerate(_RETURNS, 1)
+        for month, count in enumerate(counts, shipped)
+    ],
+}
+
+LIFE: dict[str, Any] = {
+    "time_unit": "hour",
+    "observations": [
+        *({"time": time, "failed": True} for time in (410, 760, 980, 1300, 1450, 1720, 1900, 2210, 2380, 2650, 2900)),
+        {"after": 500, "time": 1000, "failed": True},
+        {"time": 3000, "failed": False, "count": 38},
+    ],
+}

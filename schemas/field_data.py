@@ -1,0 +1,116 @@
+"""Field data: what every analysis of a fleet takes, and what it says about the past.
+
+Rows are typed dictionaries, which validate several times as fast as models.
+"""
+
+from typing import Annotated, Literal, NotRequired
+
+from pydantic import Field, with_config
+from typing_extensions import TypedDict
+
+from schemas.common import ROWS, WIRE, Count, Name, PeriodLabel, Request, Resolution, Result
+
+CountOfOne = Annotated[Count, Field(default=1)]
+Periods = Annotated[float, Field(ge=0.001, le=100_000)]
+
+
+@with_config(WIRE)
+class Shipment(TypedDict):
+    """Units shipped in one period."""
+
+    period: PeriodLabel
+    """`2025`, `2025-Q3`, `2025-07`, `2025-W27` or `2025-07-14`."""
+    units: Count
+    """The number of units."""
+
+
+@with_config(WIRE)
+class Return(TypedDict):
+    """Units that came back: a cell of a Nevada table, one RMA, or a period's total."""
+
+    period: PeriodLabel
+    """The period in which they came back."""
+    shipped: NotRequired[PeriodLabel | None]
+    """The period in which they were shipped. Leave it out where only totals are known."""
+    count: NotRequired[CountOfOne]
+    """The number of units."""
+    serial: NotRequired[Name | None]
+    """The unit's serial number."""
+    code: NotRequired[Name | None]
+    """The return or repair code."""
+
+
+@with_config(WIRE)
+class Removal(TypedDict):
+    """Units that left service without a return."""
+
+    period: PeriodLabel
+    """The period in which they left."""
+    shipped: PeriodLabel
+    """The period in which they were shipped."""
+    count: NotRequired[CountOfOne]
+    """The number of units."""
+
+
+class FieldData(Request):
+    shipments: Annotated[list[Shipment], ROWS] = []
+    """Units shipped, by period. A period with no row is zero, and repeated rows add up."""
+    returns: Annotated[list[Return], ROWS] = []
+    """Units returned, by period: with `shipped`, without it, or a mix."""
+    removals: Annotated[list[Removal], ROWS] = []
+    """Units that left service without a return. Those after `as_of` are a plan."""
+    as_of: PeriodLabel | None = None
+    """The last fully observed period; by default that of the latest row. Later shipments are a plan."""
+    resolution: Resolution | None = None
+    """The length of a period; by default that of the labels, but `month` for days. Finer labels are grouped."""
+    records_from: PeriodLabel | None = None
+    """The first period in which returns were recorded. Earlier ones are unknown, not zero."""
+    timing: Literal["spread", "interval", "exact"] = "spread"
+    """How a return k periods after shipping becomes an age: units enter evenly through their period (`spread`),
+    the age is between k−1 and k (`interval`, as in Minitab and JMP), or it is k (`exact`, as in Weibull++)."""
+    install_delay: float = Field(0, ge=0, le=5000)
+    """The typical time from shipping to service, in periods; may be fractional."""
+    reporting_delay: list[Annotated[float, Field(ge=0, le=1)]] = Field([], max_length=5000)
+    """Cumulative shares of a period's returns that are known after 0, 1, 2… periods, such as `[0.6, 0.9, 1]`."""
+    warranty: Periods | None = None
+    """The age in service, in periods, at which cover ends. Later returns are not counted."""
+    returns_after_warranty: bool = False
+    """Count returns past the warranty too, and let the rate step at that age."""
+    service_life: Periods | None = None
+    """The age in service, in periods, at which units are retired."""
+    repairable: bool = False
+    """A returned unit goes back into service at the same age, so the fleet does not shrink."""
+    exclude_shipped: Annotated[list[PeriodLabel], ROWS] = []
+    """Shipping periods that are left out of the fit, but still forecast."""
+    exclude_codes: Annotated[list[Name], ROWS] = []
+    """Return codes that count as removals."""
+
+
+class HistoryRow(Result):
+    """One past period: what came back, and what the model makes of it."""
+
+    period: str
+    """The period."""
+    actual: float | None
+    """Returns reported, in units; null before `records_from`."""
+    fitted: float | None
+    """Returns that the model expects to have been reported by now, in units; null before `records_from`."""
+    index: float | None
+    """The trend index, actual ÷ fitted; null where nothing is expected."""
+
+
+class Basis(Result):
+    """Which data and method were used."""
+
+    data: Literal["life", "cohorts", "totals", "mixed", "plan"]
+    """Life data; returns that all name their shipping period, that none do, or a mix; or a plan alone."""
+    method: str
+    """The method or estimator."""
+    resolution: Resolution | None = None
+    """The length of a period; null for life data."""
+    as_of: str | None = None
+    """The last observed period; null for life data and for a plan alone."""
+    units: float
+    """Units shipped up to `as_of`, or observed."""
+    returns: float
+    """Returns or failures counted, in units."""

@@ -1,0 +1,47 @@
+"""Errors, as RFC 9457 problem documents."""
+
+from schemas.common import Result
+
+MEDIA_TYPE = "application/problem+json"
+
+# Code: status and title. A released code stays for good.
+ERRORS: dict[str, tuple[int, str]] = {
+    "unreadable_body": (400, "The body cannot be read"),
+    "not_found": (404, "No such route"),
+    "method_not_allowed": (405, "The route does not take this method"),
+    "body_too_large": (413, "The body is past a size limit"),
+    "unsupported_media_type": (415, "The body's media type is unknown"),
+    "invalid_request": (422, "A field is missing, unknown or out of range"),
+    "invalid_period": (422, "A period cannot be read"),
+    "invalid_model": (422, "The model is not valid"),
+    "impossible_data": (422, "The data cannot be true"),
+    "limit_exceeded": (422, "The request is past a limit"),
+    "insufficient_data": (422, "The data cannot support an answer"),
+    "no_failures": (422, "There are no failures to fit"),
+    "no_maximum": (422, "No distribution has a best fit"),
+    "internal_error": (500, "The service failed"),
+}
+
+
+class ProblemDetail(Result):
+    location: str
+    """The field or row at fault, such as `returns[3].shipped`. Rows count from 0."""
+    message: str
+    """What is wrong, and the remedy."""
+
+
+class Problem(Result):
+    """Why a request was refused."""
+
+    type: str = "about:blank"
+    """Always `about:blank`: test `code` instead."""
+    title: str
+    """The kind of problem, in words."""
+    status: int
+    """The HTTP status."""
+    detail: str
+    """The first error, with its location."""
+    code: str
+    """A stable name for programs to test."""
+    errors: list[ProblemDetail]
+    """Each fault found, up to 20."""

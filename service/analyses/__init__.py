@@ -1,0 +1,1 @@
+"""One function an endpoint: request schema in, response schema out."""

@@ -1,0 +1,46 @@
+"""Arrays into estimates."""
+
+import math
+
+import numpy as np
+
+from schemas.common import Estimate
+from service.analyses.notices import Notices
+from service.core.arrays import Array
+from service.core.life.bounds import Bounded
+
+
+def finite(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None
+
+
+def finite_list(values: Array) -> list[float | None]:
+    return [finite(value) for value in values.tolist()]
+
+
+def estimates(bounded: Bounded) -> list[Estimate]:
+    """Bounds that are not finite become null."""
+    rows = zip(bounded.value.tolist(), finite_list(bounded.lower), finite_list(bounded.upper), strict=True)
+    return [Estimate(value=value, lower=lower, upper=upper) for value, lower, upper in rows]
+
+
+def optional_estimates(bounded: Bounded) -> list[Estimate | None]:
+    """None where the value itself is not finite."""
+    known = np.isfinite(bounded.value)
+    found = iter(estimates(bounded[known]))
+    return [next(found) if each else None for each in known]
+
+
+def from_paths(values: Array, paths: Array, confidence: float) -> Bounded:
+    """Equal-tailed quantiles of (paths, n), stretched where needed to hold the values."""
+    ordered = np.sort(paths.T)
+    tail = int(len(paths) * (1 - confidence) / 2 + 1e-9)
+    return Bounded(values, np.minimum(ordered[:, tail], values), np.maximum(ordered[:, -1 - tail], values))
+
+
+def remark_open_bounds(notices: Notices, named: dict[str, Estimate | None]) -> None:
+    names = [name for name, each in named.items() if each and (each.lower is None or each.upper is None)]
+    if names:
+        notices.add(
+            "unbounded_estimate", f"The data sets no bound on one side of {', '.join(names)}: that bound is null."
+        )

@@ -1,0 +1,60 @@
+"""A request's observations as counted life data."""
+
+import numpy as np
+
+from schemas.field_data import Basis, FieldData
+from schemas.life_data import FieldOrLifeData
+from service.analyses.limits import check_counts, check_rows
+from service.core.errors import Fault, Refusal
+from service.core.life.observations import Observations
+
+_FIELD_ONLY = {name: field.default for name, field in FieldData.model_fields.items() if name != "confidence"}
+
+
+def has_life_data(request: FieldOrLifeData) -> bool:
+    """Whether the request has observations; it must have those or field data, and not both."""
+    if not request.observations:
+        if not request.shipments:
+            raise Refusal(
+                "insufficient_data", "observations", "There is no data. Give observations, or shipments and returns."
+            )
+        if request.time_unit is not None:
+            raise Refusal("invalid_request", "time_unit", "It is for observations. With field data, use resolution.")
+        return False
+    for name, default in _FIELD_ONLY.items():
+        if getattr(request, name) != default:
+            raise Refusal(
+                "invalid_request", name, "It is for field data, but there are observations. Give one or the other."
+            )
+    return True
+
+
+def read_observations(request: FieldOrLifeData) -> Observations:
+    rows = request.observations
+    check_rows(len(rows), "observations")
+    time = np.array([row["time"] for row in rows], dtype=float)
+    failed = np.array([row["failed"] for row in rows], dtype=bool)
+    count = np.array([row["count"] for row in rows], dtype=float)
+    after = np.array([row.get("after", np.nan) for row in rows], dtype=float)
+    entry = np.array([row.get("entry") or 0.0 for row in rows], dtype=float)
+    check_counts(count, "observations", "count")
+    checks = [
+        ("time", failed & (time < 1e-18), "A failure at age 0 has no likelihood. Give after: 0 and the first age checked as time."),
+        ("after", ~failed & ~np.isnan(after), "Only a failure has an interval. Leave after out, or set failed to true."),
+        ("after", after > time, "It is later than time. Swap or correct the two."),
+        ("entry", (entry > np.fmin(time, after)) | (failed & (entry == time) & (entry > 0)),
+         "A unit must be watched from before it fails or is last seen. Correct entry, time or after."),
+    ]  # fmt: skip
+    faults = [
+        Fault(f"observations[{row}].{field}", message)
+        for field, bad, message in checks
+        for row in np.flatnonzero(bad)[:20]
+    ]
+    if faults:
+        raise Refusal.of("impossible_data", faults)
+    return Observations.of(time, failed, count, after, entry)
+
+
+def describe_life_basis(observations: Observations, request: FieldOrLifeData, method: str) -> Basis:
+    units = sum(row["count"] for row in request.observations)
+    return Basis(data="life", method=method, units=units, returns=observations.failures)

@@ -1,0 +1,21 @@
+"""Refusing a request that is past a limit, by the limit's name."""
+
+from service.core.arrays import Array
+from service.core.errors import Refusal
+from service.settings import settings
+
+
+def check_limit(setting: str, amount: float, location: str, what: str, remedy: str) -> None:
+    limit = getattr(settings(), setting)
+    if amount > limit:
+        message = f"{amount:,.0f} {what} is past the limit of {limit:,} (FIELDCAST_{setting.upper()}). {remedy}"
+        raise Refusal("limit_exceeded", location, message)
+
+
+def check_rows(rows: int, location: str) -> None:
+    check_limit("max_rows", rows, location, "rows", "Add up rows that share their periods.")
+
+
+def check_counts(counts: Array, table: str, field: str) -> None:
+    if len(counts):
+        check_limit("max_count", counts.max(), f"{table}[{counts.argmax()}].{field}", "units", "Check the number.")

@@ -1,0 +1,105 @@
+"""The application: one route an analysis, health, and the API pages."""
+
+from collections.abc import Awaitable, Callable
+from functools import cache
+from importlib.resources import files
+
+from fastapi import FastAPI, Request, Response
+from fastapi.concurrency import run_in_threadpool
+from fastapi.openapi.docs import get_swagger_ui_html
+from fastapi.staticfiles import StaticFiles
+from starlette.exceptions import HTTPException
+from threadpoolctl import threadpool_limits
+
+from schemas.common import Health
+from service import __version__
+from service.api.catalogue import ANALYSES
+from service.api.jobs import answer
+from service.api.replies import Reply, problem_reply
+from service.api.specification import build_specification, describe_operation
+from service.core.errors import Refusal
+from service.settings import settings
+
+# curl -d labels any body as a form, so that counts as JSON too.
+_JSON_TYPES = ("application/json", "application/x-www-form-urlencoded", "")
+
+
+def create_app() -> FastAPI:
+    threadpool_limits(1)
+    app = FastAPI(
+        title="fieldcast",
+        version=__version__,
+        description="How many units will come back, when, and which products are going wrong.",
+        docs_url=None,
+        redoc_url=None,
+    )
+    for analysis in ANALYSES.values():
+        app.post(
+            analysis.path,
+            operation_id=analysis.name,
+            summary=analysis.summary,
+            description=analysis.description,
+            tags=[analysis.tag],
+            response_class=Response,
+            openapi_extra=describe_operation(analysis),
+        )(_route(analysis.path))
+    app.get("/health", operation_id="health", summary="Check the service", tags=["service"])(_health)
+    app.get("/docs", include_in_schema=False)(_docs)
+    app.mount("/docs/assets", StaticFiles(directory=str(files("fastapi_offline") / "static")))
+    app.add_exception_handler(Refusal, _on_error)
+    app.add_exception_handler(HTTPException, _on_error)
+    app.add_exception_handler(Exception, _on_error)
+    app.openapi = cache(lambda: build_specification(app))  # type: ignore[method-assign]
+    return app
+
+
+def _route(path: str) -> Callable[[Request], Awaitable[Response]]:
+    async def analyse(request: Request) -> Response:
+        if request.headers.get("content-type", "").partition(";")[0].strip().lower() not in _JSON_TYPES:
+            raise Refusal("unsupported_media_type", "Content-Type", "Send the body as application/json.")
+        return _respond(await run_in_threadpool(answer, path, await _read_body(request)))
+
+    return analyse
+
+
+async def _read_body(request: Request) -> bytes:
+    limit, chunks, size = settings().max_body_bytes, [], 0
+    async for chunk in request.stream():
+        chunks.append(chunk)
+        if (size := size + len(chunk)) > limit:
+            message = f"It is past the limit of {limit:,} bytes (FIELDCAST_MAX_BODY_BYTES). Add up rows that share their periods."
+            raise Refusal("body_too_large", "body", message)
+    return b"".join(chunks)
+
+
+def _respond(reply: Reply) -> Response:
+    return Response(reply.body, reply.status, reply.headers, reply.media_type)
+
+
+async def _health() -> Health:
+    """Answers as long as the service is up."""
+    return Health(status="ok", version=__version__)
+
+
+async def _docs() -> Response:
+    return get_swagger_ui_html(
+        openapi_url="openapi.json",
+        title="fieldcast API",
+        swagger_js_url="docs/assets/swagger-ui-bundle.js",
+        swagger_css_url="docs/assets/swagger-ui.css",
+        swagger_favicon_url="docs/assets/favicon.png",
+        swagger_ui_parameters={"validatorUrl": None},
+    )
+
+
+async def _on_error(request: Request, error: Exception) -> Response:
+    if isinstance(error, Refusal):
+        return _respond(problem_reply(error))
+    if isinstance(error, HTTPException):
+        code = "method_not_allowed" if error.status_code == 405 else "not_found"
+        response = _respond(problem_reply(Refusal(code, "path", "Analyses take POST. /docs lists every route.")))
+        response.headers.update(error.headers or {})
+        return response
+    return _respond(
+        problem_reply(Refusal("internal_error", "request", "This is a fault in fieldcast. Please report it."))
+    )

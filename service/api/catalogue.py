@@ -1,0 +1,48 @@
+"""The table of analyses. Each line gets its route, its errors and its place in the specification."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, get_type_hints
+
+from schemas.common import Response, Schema
+from service.analyses.fit import fit_distribution
+from service.analyses.forecast import predict_returns
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """The function's name is the operation's, its docstring the description, and its annotations the schemas."""
+
+    path: str
+    run: Callable[[Any], Response]
+    summary: str
+    tag: str
+
+    @property
+    def name(self) -> str:
+        return self.run.__name__
+
+    @property
+    def description(self) -> str:
+        return " ".join((inspect.getdoc(self.run) or "").split())
+
+    @cached_property
+    def request(self) -> type[Schema]:
+        schema: type[Schema] = get_type_hints(self.run)["request"]
+        return schema
+
+    @cached_property
+    def response(self) -> type[Response]:
+        schema: type[Response] = get_type_hints(self.run)["return"]
+        return schema
+
+
+ANALYSES = {
+    analysis.path: analysis
+    for analysis in (
+        Analysis("/predict-returns", predict_returns, "Forecast returns", "forecast"),
+        Analysis("/fit-distribution", fit_distribution, "Fit life distributions", "life"),
+    )
+}

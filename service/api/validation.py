@@ -1,0 +1,62 @@
+"""Reading a body into its schema, with errors that name the field and the remedy."""
+
+import codecs
+from collections.abc import Sequence
+from difflib import get_close_matches
+from functools import cache
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from service.core.errors import Fault, Refusal
+
+Parsed = TypeVar("Parsed", bound=BaseModel)
+
+
+def parse_json(schema: type[Parsed], body: bytes) -> Parsed:
+    try:
+        return schema.model_validate_json(body.removeprefix(codecs.BOM_UTF8))
+    except ValidationError as error:
+        raise explain(schema, error) from None
+
+
+def explain(schema: type[BaseModel], error: ValidationError) -> Refusal:
+    details = error.errors(include_url=False, include_input=False)[:20]
+    if details[0]["type"] == "json_invalid":
+        return Refusal("unreadable_body", "body", f"{details[0]['msg']}. Send one JSON object, in UTF-8.")
+    details.sort(key=lambda detail: detail["type"] != "extra_forbidden")  # a slip also makes a field go missing
+    return Refusal.of("invalid_request", [Fault(_location(each["loc"]), _message(schema, each)) for each in details])
+
+
+def _location(path: Sequence[int | str]) -> str:
+    return "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in path).removeprefix(".") or "body"
+
+
+def _message(schema: type[BaseModel], detail: ErrorDetails) -> str:
+    if detail["type"] == "missing":
+        return "This field is required. Add it."
+    if detail["type"] != "extra_forbidden":
+        return f"{detail['msg'].removeprefix('Value error, ').rstrip('.')}."
+    known = _fields_at(schema, detail["loc"][:-1])
+    nearest = get_close_matches(str(detail["loc"][-1])[:100].lower(), known, n=1, cutoff=0.5)
+    return f"Unknown field. Did you mean {nearest[0]!r}?" if nearest else f"Unknown field. Use: {', '.join(known)}."
+
+
+@cache
+def json_schema(schema: type[BaseModel]) -> dict[str, Any]:
+    return schema.model_json_schema()
+
+
+def _fields_at(schema: type[BaseModel], path: Sequence[int | str]) -> list[str]:
+    root = json_schema(schema)
+
+    def resolve(node: dict[str, Any]) -> dict[str, Any]:
+        if "$ref" in node:
+            return resolve(root["$defs"][node["$ref"].rpartition("/")[2]])
+        return resolve(node["anyOf"][0]) if "anyOf" in node else node
+
+    node = resolve(root)
+    for step in path:
+        node = resolve(node.get("items", {}) if isinstance(step, int) else node.get("properties", {}).get(step, {}))
+    return list(node.get("properties", {}))

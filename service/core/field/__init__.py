@@ -1,0 +1,1 @@
+"""Fleets: what was shipped, returned and removed, period by period."""

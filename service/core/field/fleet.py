@@ -1,0 +1,122 @@
+"""A fleet as tables of counts: a row for each cohort (shipping period), a column for each observed period."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from service.core.arrays import Array, divide
+from service.core.field.ages import ServiceRules
+from service.core.periods import HOURS, Period
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Counts by cohort row and period."""
+
+    cohorts: Array
+    periods: Array
+    counts: Array
+
+    def where(self, keep: Array) -> "Cells":
+        return Cells(self.cohorts[keep], self.periods[keep], self.counts[keep])
+
+    def table(self, cohorts: int, periods: int) -> Array:
+        flat = np.bincount(self.cohorts * periods + self.periods, self.counts, cohorts * periods)
+        return flat.astype(float, copy=False).reshape(cohorts, periods)
+
+
+@dataclass(frozen=True)
+class Fleet:
+    """Periods are numbered from 0 at `start`. Cohorts shipped at `periods` or later are the plan."""
+
+    start: Period
+    rules: ServiceRules
+    shipped_at: Array  # ascending
+    units: Array
+    returns: Array  # by cohort and period; those sooner than the install delay are moved to the youngest age
+    unassigned: Array  # by period: returns whose cohort is unknown
+    actual: Array  # by period: all counted returns, where they were reported
+    removals: Array
+    planned_removals: Cells
+    recorded: Array  # by period: the share of its returns that is known
+    included: Array  # by cohort: whether fits use it
+    overruns_cover: bool = False  # returns past the last counted age were recorded too
+
+    @property
+    def periods(self) -> int:
+        return len(self.unassigned)
+
+    @property
+    def period_hours(self) -> float:
+        return HOURS[self.start.resolution]
+
+    def label(self, period: int) -> str:
+        return (self.start + period).label
+
+    @cached_property
+    def lags(self) -> Array:
+        """By cohort and period; negative before shipping."""
+        return np.arange(self.periods, dtype=np.int32) - self.shipped_at[:, None].astype(np.int32)
+
+    def by_cell(self, by_lag: Array) -> Array:
+        """Spread values by lag over cohorts and periods, with zero before shipping."""
+        return np.asarray(np.append(by_lag[: self.periods], 0)[np.maximum(self.lags, -1)])
+
+    def by_lag(self, table: Array) -> Array:
+        return np.bincount(np.maximum(self.lags, -1).ravel() + 1, table.ravel(), self.periods + 1)[1:]
+
+    @cached_property
+    def fitted_cells(self) -> Array:
+        """The cells whose returns a fit uses."""
+        usable = self.rules.time_in_service(self.periods) > 0
+        if self.overruns_cover:  # then a lag that straddles the end holds returns from both sides of it
+            whole = np.arange(self.periods) - self.rules.install_delay + (self.rules.timing == "spread")
+            usable &= whole <= self.rules.last_age
+        return np.asarray((self.by_cell(usable) > 0) & self.included[:, None] & (self.recorded > 0))
+
+    @cached_property
+    def assigned_share(self) -> Array:
+        """By period: the share of returns that name their cohort."""
+        assigned = self.returns.sum(0)
+        if not self.unassigned.any():
+            return np.ones(self.periods)
+        overall = assigned.sum() / (assigned.sum() + self.unassigned.sum())
+        return divide(assigned, assigned + self.unassigned, overall)
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether every return is known, and its cohort too."""
+        return bool((self.recorded == 1).all() and not self.unassigned.any())
+
+    @property
+    def removed_exposure(self) -> float:
+        """The share of its last period for which a removed unit is at risk."""
+        return 1.0 if self.rules.timing == "exact" else 0.5
+
+    @cached_property
+    def known_at_risk(self) -> Array:
+        """Units at risk in each cell, had there been no returns but those assigned to it."""
+        gone = self.removals if self.rules.repairable else self.removals + self.returns
+        before = np.cumsum(gone, axis=1) - gone
+        at_risk = self.units[:, None] - before - (1 - self.removed_exposure) * self.removals
+        return np.asarray(np.maximum(at_risk, 0) * (self.lags >= 0))
+
+    def deplete(self, chances: Array) -> tuple[Array, Array]:
+        """Units at risk in each cell, and each cohort's survivors, given each cell's chance of a return.
+
+        The chances share out unassigned returns, and stand in for those that are not recorded.
+        """
+        survivors = self.units - self.removals.sum(1) - (0 if self.rules.repairable else self.returns.sum(1))
+        if self.is_complete or self.rules.repairable:
+            return self.known_at_risk, np.maximum(survivors, 0)
+        at_risk, unseen = np.empty_like(self.known_at_risk), np.zeros(len(self.units))
+        for period in range(self.periods):
+            at_risk[:, period] = now = np.maximum(self.known_at_risk[:, period] - unseen, 0)
+            expected = now * chances[:, period]
+            unseen += expected * (1 - self.recorded[period] + self.unassigned[period] / max(expected.sum(), 1e-12))
+        return at_risk, np.maximum(survivors - unseen, 0)
+
+    def chances(self, hazards: Array) -> Array:
+        """Returns expected of a unit at risk that gathers these hazards."""
+        return hazards if self.rules.repairable else np.asarray(-np.expm1(-hazards))

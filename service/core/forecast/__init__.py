@@ -1,0 +1,1 @@
+"""Future returns, as simulated paths."""

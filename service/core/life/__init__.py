@@ -1,0 +1,1 @@
+"""Life models, and fitting them to evidence."""

@@ -1,0 +1,73 @@
+"""The coordinates in which models are searched and drawn: each part's level at a reference age, and its steepness.
+
+Under heavy censoring, shape and scale lie along a thin curved ridge. These coordinates straighten it.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from service.core.arrays import Array
+from service.core.life.model import Form, LifeModel
+from service.core.optimise import jacobian
+
+_TRIAL_LEVELS = np.exp(np.arange(-24, 2.1, 0.25))
+
+
+@dataclass(frozen=True)
+class Coordinates:
+    form: Form
+    reference_ages: Array  # (..., parts)
+
+    def values(self, points: Array) -> Array:
+        values = np.array(points)
+        for i, (distribution, where) in enumerate(zip(self.form.distributions, self.form.parts, strict=True)):
+            level, *steepness = (points[..., j] for j in range(where.start, where.stop))
+            parameters = distribution.through(self.reference_ages[..., i], np.exp(level), *steepness)
+            for j, parameter in enumerate(parameters, start=where.start):
+                values[..., j] = parameter
+        return values
+
+    def points(self, values: Array) -> Array:
+        points = np.array(values)
+        for i, (distribution, where) in enumerate(zip(self.form.distributions, self.form.parts, strict=True)):
+            arguments = [self.reference_ages[..., i], *(values[..., j] for j in range(where.start, where.stop))]
+            points[..., where.start] = np.log(distribution.cumulative_hazard(*arguments))
+            if distribution.log_steepness:
+                points[..., where.start + 1] = distribution.log_steepness(*arguments)
+        return points
+
+    def model(self, points: Array) -> LifeModel:
+        return LifeModel(self.form, self.values(points))
+
+
+def best_known_coordinates(model: LifeModel, covariance: Array) -> Coordinates:
+    """Coordinates whose reference ages are those at which the covariance pins each part's level down best."""
+    references = []
+    for i, (distribution, where) in enumerate(zip(model.form.distributions, model.form.parts, strict=True)):
+        ages = distribution.age_at(_TRIAL_LEVELS, *model.parameters(i))
+        ages = ages[(ages > 0) & np.isfinite(ages)]
+        if not len(ages):
+            references.append(1.0)
+            continue
+
+        def log_levels(values: Array, i: int = i, ages: Array = ages) -> Array:
+            return np.log(model.form.distributions[i].cumulative_hazard(ages, *values.T[..., None]))
+
+        slopes = jacobian(log_levels, model.values[where])
+        variances = np.einsum("ni,ij,nj->n", slopes, covariance[where, where], slopes)
+        if distribution.size == 1:  # equal at every age but for rounding, which must not decide
+            variances = np.abs(np.log(_TRIAL_LEVELS[: len(ages)]))
+        references.append(ages[np.nan_to_num(variances, nan=np.inf).argmin()])
+    return Coordinates(model.form, np.array(references))
+
+
+def draw_models(model: LifeModel, covariance: Array, normals: Array) -> LifeModel:
+    """A batch of plausible models, one for each row of standard normal numbers."""
+    coordinates = best_known_coordinates(model, covariance)
+    slopes = jacobian(coordinates.points, model.values)
+    variances, axes = np.linalg.eigh(np.nan_to_num(slopes @ covariance @ slopes.T, posinf=0, neginf=0))
+    root = (axes * np.sqrt(np.maximum(variances, 0))) @ axes.T
+    points = coordinates.points(model.values) + np.clip(normals @ root, -12, 12)
+    values = coordinates.values(points)
+    return LifeModel(model.form, np.where(np.isfinite(values), values, model.values), model.time_scale)

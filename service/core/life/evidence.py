@@ -1,0 +1,65 @@
+"""What a fit needs from its data, whether that is life data or field data."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from service.core.arrays import Array
+from service.core.life.model import Hazards
+
+_MOST_CELLS = 2_000_000  # in one vectorised evaluation, to bound memory
+
+
+@dataclass(frozen=True)
+class Nonparametric:
+    """The failed share just after each age at which failures were seen."""
+
+    ages: Array
+    failed_share: Array
+    failures: Array
+    at_risk: Array
+    is_step: bool  # true where failure ages are exact
+    oldest: float
+
+    def at(self, ages: Array) -> Array:
+        """NaN past the oldest age observed."""
+        known_ages, shares = np.r_[0, self.ages], np.r_[0, self.failed_share]
+        if self.is_step:
+            found = shares[np.searchsorted(known_ages, ages, side="right") - 1]
+        else:
+            found = np.interp(ages, known_ages, shares)
+        return np.where(ages <= self.oldest * (1 + 1e-12), found, np.nan)
+
+
+class Evidence(Protocol):
+    @property
+    def failures(self) -> float: ...
+
+    @property
+    def oldest(self) -> float:
+        """The greatest age at which a unit was watched."""
+
+    @property
+    def unit_time(self) -> float:
+        """Roughly the time for which all units together were watched."""
+
+    @property
+    def cost(self) -> int:
+        """The number of ages at which one likelihood evaluates a model."""
+
+    @property
+    def failure_ages(self) -> tuple[Array, Array]:
+        """Rough ascending ages of the failures, and their counts: where searches start."""
+
+    def log_likelihood(self, model: Hazards) -> Array: ...
+
+    def dispersion(self, model: Hazards, parameters: int) -> float:
+        """The factor, at least 1, by which the likelihood overstates what the data knows."""
+
+    def nonparametric(self) -> Nonparametric | None: ...
+
+
+def batch_rows(cost: int) -> int:
+    """How many models to evaluate at once."""
+    return max(1, _MOST_CELLS // max(cost, 1))

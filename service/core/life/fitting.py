@@ -1,0 +1,143 @@
+"""Maximum-likelihood fits of a life model to any evidence."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from service.core.arrays import Array, weighted_quantiles
+from service.core.distributions import WEIBULL
+from service.core.life.coordinates import Coordinates
+from service.core.life.evidence import Evidence, batch_rows
+from service.core.life.model import Form, LifeModel
+from service.core.life.observations import Observations
+from service.core.life.weibull_search import search_weibull
+from service.core.optimise import differentiate, jacobian, maximise
+
+# A coordinate is a logarithm. With more variance than this, the search ended on a plateau, not on a peak.
+MOST_VARIANCE = 2000.0
+MOST_LOG_STEEPNESS = 15.0
+
+
+@dataclass(frozen=True)
+class Surface:
+    """The log-likelihood as a function of search coordinates."""
+
+    evidence: Evidence
+    coordinates: Coordinates
+
+    def __call__(self, points: Array, problems: Array | None = None) -> Array:
+        rows = batch_rows(self.evidence.cost)
+        flat = points.reshape(-1, points.shape[-1])
+        if len(flat) <= rows:
+            return self.evidence.log_likelihood(self.coordinates.model(points))
+        pieces = [self(flat[i : i + rows]) for i in range(0, len(flat), rows)]
+        return np.concatenate(pieces).reshape(points.shape[:-1])
+
+
+@dataclass(frozen=True)
+class Fit:
+    surface: Surface
+    peak: Array  # of the likelihood, in search coordinates
+    spread: Array  # the covariance there
+    estimate: Array  # the peak, unless another estimator chose it
+    log_likelihood: float  # at the estimate
+    dispersion: float = 1.0
+    sum_of_squares: float | None = None
+
+    @cached_property
+    def model(self) -> LifeModel:
+        return self.surface.coordinates.model(self.estimate)
+
+    @cached_property
+    def covariance(self) -> Array:
+        """Of the model's values. An estimate away from the peak is less certain by that distance."""
+        off = self.estimate - self.peak
+        slopes = jacobian(self.surface.coordinates.values, self.estimate)
+        covariance = slopes @ (self.spread * self.dispersion + np.outer(off, off)) @ slopes.T
+        return np.asarray((covariance + covariance.T) / 2)
+
+    def bic(self, dispersion: float = 1.0) -> float:
+        """Failures, not units, are the sample size; at least two, so that a parameter always costs something."""
+        failures = max(self.surface.evidence.failures, 2)
+        return float(-2 * self.log_likelihood / dispersion + len(self.peak) * np.log(failures))
+
+    def moved_to(self, estimate: Array, sum_of_squares: float) -> "Fit":
+        return replace(
+            self, estimate=estimate, log_likelihood=float(self.surface(estimate)), sum_of_squares=sum_of_squares
+        )
+
+
+def typical_failure_age(evidence: Evidence) -> float:
+    ages, counts = evidence.failure_ages
+    return float(np.exp(np.log(ages) @ counts / counts.sum()))
+
+
+def representable(model: LifeModel) -> bool:
+    """Whether every parameter can be written as a number."""
+    names = [name for distribution in model.form.distributions for name in distribution.parameter_names]
+    logged = np.array([name != "mu" for name in names])
+    return bool(np.isfinite(model.values).all() and (np.abs(model.values[: len(names)][logged]) < 600).all())
+
+
+def finish(surface: Surface, peak: Array, value: float, information: Array) -> Fit | None:
+    """The fit at a point where a search stopped, or None if that is no true maximum."""
+    if not np.isfinite(value) or np.linalg.eigvalsh(information)[0] < 1 / MOST_VARIANCE:
+        return None
+    form = surface.coordinates.form
+    steepness = [peak[part.start + 1] for part in form.parts if part.stop - part.start > 1]
+    model = surface.coordinates.model(peak)
+    if np.any(np.abs(steepness) > MOST_LOG_STEEPNESS) or not representable(model):
+        return None
+    dispersion = surface.evidence.dispersion(model, form.size)
+    return Fit(surface, peak, np.linalg.inv(information), peak, float(value), dispersion)
+
+
+def climb(surface: Surface, starts: Array, most_steps: int = 80) -> Fit | None:
+    """The highest true maximum reached from any of the starts."""
+    found = maximise(surface, starts, most_steps=most_steps)
+    for i in np.argsort(-found.values, kind="stable"):
+        if found.converged[i] and (fit := finish(surface, found.points[i], found.values[i], found.information[i])):
+            return fit
+    return None
+
+
+def fit_single(evidence: Evidence, form: Form) -> Fit | None:
+    """One distribution, with or without a step in its hazard. None where the likelihood has no finite maximum."""
+    if not isinstance(evidence, Observations):
+        return _search(evidence, form)
+    plain = not len(evidence.interval_ends) and not len(evidence.entered.ages)
+    condensed = evidence.condensed()
+    fit = _plain_weibull(evidence, condensed) if plain and form == Form((WEIBULL,)) else _search(condensed, form)
+    return fit if fit is None or condensed is evidence else on_all_rows(fit, evidence)
+
+
+def on_all_rows(fit: Fit, evidence: Evidence) -> Fit:
+    """A fit to condensed observations, with the log-likelihood of the observations themselves."""
+    return replace(fit, log_likelihood=float(evidence.log_likelihood(fit.model)))
+
+
+def _plain_weibull(evidence: Observations, condensed: Observations) -> Fit | None:
+    failed, running = evidence.failed, evidence.running
+    ages, counts = np.r_[failed.ages, running.ages], np.r_[failed.counts, running.counts]
+    values = search_weibull(ages, np.arange(len(ages)) < len(failed.ages), counts)
+    if values is None:
+        return None
+    surface = Surface(condensed, Coordinates(Form((WEIBULL,)), np.array([typical_failure_age(evidence)])))
+    peak = surface.coordinates.points(np.array(values))
+    value, _, information = differentiate(surface, peak[None], np.zeros(1))
+    return finish(surface, peak, value[0], information[0])
+
+
+def _search(evidence: Evidence, form: Form) -> Fit | None:
+    reference = typical_failure_age(evidence)
+    surface = Surface(evidence, Coordinates(form, np.array([reference])))
+    level = np.log(min(evidence.failures * reference / max(evidence.unit_time, reference * 1e-9), 1.0))
+    low, high = weighted_quantiles(*evidence.failure_ages, np.array([0.15, 0.85]))
+    tight = np.log(2.5 / np.log(high / low)) if high > low else 0.0
+    trials = np.zeros((4, form.size))
+    trials[:, 0] = level
+    if form.distributions[0].size > 1:
+        trials[:, 1] = [0, -1.2, tight, 2 * tight]
+    trials = trials[np.argsort(-np.nan_to_num(surface(trials), nan=-np.inf), kind="stable")]
+    return climb(surface, trials[:1]) or climb(surface, trials[1:])

@@ -1,0 +1,177 @@
+"""A life model: one distribution, a mixture, or phases, for one set of parameters or a whole batch."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import accumulate, pairwise
+from typing import Protocol
+
+import numpy as np
+from scipy.special import expit
+
+from service.core.arrays import Array
+from service.core.distributions import Distribution
+
+_BLEND_KNOTS = np.linspace(-16, 16, 129)  # the sigmoid's argument; outside it the blend is a step
+
+
+class Hazards(Protocol):
+    def cumulative_hazard(self, ages: Array) -> Array: ...
+
+    def log_hazard(self, ages: Array) -> Array: ...
+
+
+@dataclass(frozen=True)
+class Form:
+    """A model without its numbers. It lays out the vector of values, whose order is that of a saved covariance:
+
+    1. each part's parameters, on the working scale;
+    2. for phases, ln(start) of each but the first; for a mixture, ln(share ÷ remainder) of each, the remainder being
+       the share that never fails or, where all fail, the last component (which is then left out);
+    3. ln(ratio) of the step in hazard at `step_age`, if there is one.
+    """
+
+    distributions: tuple[Distribution, ...]
+    some_never_fail: bool = False
+    phased: bool = False
+    sharpness: float | None = None
+    step_age: float | None = None
+
+    @cached_property
+    def parts(self) -> list[slice]:
+        ends = accumulate((each.size for each in self.distributions), initial=0)
+        return [slice(start, end) for start, end in pairwise(ends)]
+
+    @property
+    def joints(self) -> slice:
+        """Where the shares or the starts are."""
+        first = self.parts[-1].stop
+        return slice(first, first + len(self.distributions) - 1 + self.some_never_fail)
+
+    @property
+    def size(self) -> int:
+        return self.joints.stop + (self.step_age is not None)
+
+    @property
+    def is_single(self) -> bool:
+        return len(self.distributions) == 1 and not self.some_never_fail
+
+
+@dataclass(frozen=True)
+class LifeModel:
+    """`values` is (..., form.size). Ages are (n,) or (..., n), and results are (..., n)."""
+
+    form: Form
+    values: Array
+    time_scale: float = field(default=1.0)  # the model's units of time in one of the caller's
+
+    def parameters(self, part: int) -> list[Array]:
+        where = self.form.parts[part]
+        return [self.values[..., i, None] for i in range(where.start, where.stop)]
+
+    @property
+    def shares(self) -> Array:
+        """Each component's share, then that which never fails, if any."""
+        odds = self.values[..., self.form.joints]
+        odds = np.concatenate([odds, np.zeros((*odds.shape[:-1], 1))], axis=-1)
+        weights = np.exp(odds - odds.max(-1, keepdims=True))
+        return np.asarray(weights / weights.sum(-1, keepdims=True))
+
+    @property
+    def change_ages(self) -> Array:
+        return np.sort(np.exp(self.values[..., self.form.joints]), axis=-1)
+
+    def cumulative_hazard(self, ages: Array) -> Array:
+        ages = ages * self.time_scale
+        level = self._unstepped(ages)
+        if self.form.step_age is None:
+            return level
+        at_step = self._unstepped(np.array([self.form.step_age]))
+        return np.where(ages > self.form.step_age, at_step + np.exp(self.values[..., -1:]) * (level - at_step), level)
+
+    def log_hazard(self, ages: Array) -> Array:
+        ages = ages * self.time_scale
+        if self.form.is_single:
+            result = self.form.distributions[0].log_hazard(ages, *self.parameters(0))
+        else:
+            each = [d.log_hazard(ages, *self.parameters(i)) for i, d in enumerate(self.form.distributions)]
+            weights = self._log_phase_weights(ages) if self.form.phased else self._log_shares_of_survivors(ages)
+            result = np.logaddexp.reduce(np.where(np.isneginf(weights), -np.inf, np.add(each, weights)))
+        if self.form.step_age is not None:
+            result = result + (ages > self.form.step_age) * self.values[..., -1:]
+        return np.asarray(result + np.log(self.time_scale))
+
+    def age_at(self, levels: Array) -> Array:
+        """The age at which the cumulative hazard reaches each level; infinite where it never does."""
+        if self.form.is_single and self.form.step_age is None:
+            return np.maximum(self.form.distributions[0].age_at(levels, *self.parameters(0)), 0) / self.time_scale
+        low = np.full((*self.values.shape[:-1], len(levels)), -256.0)
+        for width in 256 * 0.5 ** np.arange(56):
+            low += width * (self.cumulative_hazard(np.exp(low + width)) < levels)
+        return np.where(low > 255, np.inf, np.exp(low))
+
+    def mean_life(self) -> Array:
+        """(..., 1); NaN where it has no closed form or some units never fail."""
+        if self.form.phased or self.form.some_never_fail or self.form.step_age is not None:
+            return np.full((*self.values.shape[:-1], 1), np.nan)
+        shares = self.shares
+        means = [shares[..., i, None] * d.mean(*self.parameters(i)) for i, d in enumerate(self.form.distributions)]
+        return np.asarray(np.sum(means, axis=0) / self.time_scale)
+
+    def _part(self, part: int, ages: Array) -> Array:
+        level = self.form.distributions[part].cumulative_hazard(ages, *self.parameters(part))
+        return level if ages.all() else np.where(ages > 0, level, 0.0)
+
+    def _unstepped(self, ages: Array) -> Array:
+        if self.form.is_single:
+            return self._part(0, ages)
+        return self._phased(ages) if self.form.phased else self._mixed(ages)
+
+    def _mixed(self, ages: Array) -> Array:
+        shares = self.shares
+        levels = [self._part(i, ages) for i in range(len(self.form.distributions))]
+        failed = sum(-shares[..., i, None] * np.expm1(-level) for i, level in enumerate(levels))
+        if np.all(failed < 0.999):
+            return np.asarray(-np.log1p(-failed))
+        logs = [np.log(shares[..., i, None]) - level for i, level in enumerate(levels)]
+        late = np.logaddexp.reduce(logs)
+        if self.form.some_never_fail:
+            late = np.logaddexp(late, np.log(shares[..., -1:]))
+        return np.where(failed < 0.999, -np.log1p(-failed), -late)
+
+    def _log_shares_of_survivors(self, ages: Array) -> list[Array]:
+        shares, whole = np.log(self.shares), self._mixed(ages)
+        return [shares[..., i, None] - self._part(i, ages) + whole for i in range(len(self.form.distributions))]
+
+    def _log_phase_weights(self, ages: Array) -> list[Array]:
+        changes, sharpness = self.change_ages, self.form.sharpness
+        past = [ages - changes[..., i, None] for i in range(changes.shape[-1])]
+        begun = [1.0 * (x > 0) if sharpness is None else expit(sharpness * x) for x in past]
+        return [np.log(a - b) for a, b in pairwise([np.ones_like(begun[0]), *begun, np.zeros_like(begun[0])])]
+
+    def _phased(self, ages: Array) -> Array:
+        changes = self.change_ages
+        edges = [changes[..., i, None] for i in range(changes.shape[-1])]
+        level = self._part(0, np.minimum(ages, edges[0]))
+        for i, (start, end) in enumerate(pairwise([*edges, np.array(np.inf)]), start=1):
+            level = level + self._part(i, np.clip(ages, start, end)) - self._part(i, start)
+            if self.form.sharpness is not None:
+                level = level + self._blend(i, start, self.form.sharpness, ages)
+        return level
+
+    def _blend(self, phase: int, start: Array, sharpness: float, ages: Array) -> Array:
+        """What the sigmoid s adds to a step: the integral of (s − step) · (h_phase − h_before)."""
+        first = np.maximum(_BLEND_KNOTS[0], -start * sharpness)
+        knots = np.where(_BLEND_KNOTS < 0, _BLEND_KNOTS * first / _BLEND_KNOTS[0], _BLEND_KNOTS)
+        middles = (knots[..., 1:] + knots[..., :-1]) / 2
+        weights = expit(middles) - (middles > 0)
+
+        def gap(at: Array) -> Array:
+            return self._part(phase, at) - self._part(phase - 1, at)
+
+        at_knots = gap(np.maximum(start + knots / sharpness, 0))
+        pieces = weights * np.diff(at_knots)
+        before = np.cumsum(pieces, axis=-1) - pieces
+        x = np.clip((ages - start) * sharpness, first, _BLEND_KNOTS[-1])
+        cell = np.searchsorted(_BLEND_KNOTS[1:-1], np.where(x < 0, x * _BLEND_KNOTS[0] / first, x))
+        whole, weight, edge = (np.take_along_axis(each, cell, -1) for each in (before, weights, at_knots))
+        return np.asarray(whole + weight * (gap(np.maximum(start + x / sharpness, 0)) - edge))

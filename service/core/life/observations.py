@@ -1,0 +1,144 @@
+"""Life data: exact, censored and truncated ages, collapsed into counts."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from service.core.arrays import Array, divide, tally
+from service.core.life.evidence import Nonparametric
+from service.core.life.model import Hazards
+
+_BINS = 128
+
+
+@dataclass(frozen=True)
+class Counted:
+    ages: Array  # ascending
+    counts: Array
+
+    @classmethod
+    def of(cls, ages: Array, counts: Array) -> "Counted":
+        keep = (ages > 0) & (counts > 0)
+        return cls(*tally(ages[keep], counts[keep]))
+
+    def condensed(self) -> "Counted":
+        """A few hundred ages that give nearly the same sum of any smooth function of log age.
+
+        Each narrow bin becomes two ages that keep its count and its first three moments (Gaussian quadrature).
+        """
+        if len(self.ages) <= 4 * _BINS:
+            return self
+        x = np.log(self.ages)
+        even = np.searchsorted(x, np.linspace(x[0], x[-1], _BINS, endpoint=False))
+        firsts = np.union1d(even, np.linspace(0, len(x), _BINS, endpoint=False).astype(int))
+        counts = np.add.reduceat(self.counts, firsts)
+        mean = np.add.reduceat(self.counts * x, firsts) / counts
+        off = x - np.repeat(mean, np.diff(firsts, append=len(x)))
+        weighted = self.counts * off * off
+        variance = np.add.reduceat(weighted, firsts) / counts
+        lean = divide(np.add.reduceat(weighted * off, firsts) / counts, 2 * variance)
+        reach = np.sqrt(variance + lean * lean)
+        upper_share = 0.5 - divide(lean, 2 * reach)
+        ages = np.exp(np.r_[mean + lean - reach, mean + lean + reach])
+        return Counted.of(ages, np.r_[counts * (1 - upper_share), counts * upper_share])
+
+    def count_from(self, ages: Array) -> Array:
+        """The count at or above each age."""
+        return np.r_[np.cumsum(self.counts[::-1])[::-1], 0][np.searchsorted(self.ages, ages)]
+
+
+@dataclass(frozen=True)
+class Observations:
+    failed: Counted
+    running: Counted
+    entered: Counted
+    interval_starts: Array
+    interval_ends: Array
+    interval_counts: Array
+
+    @classmethod
+    def of(cls, time: Array, failed: Array, count: Array, after: Array, entry: Array) -> "Observations":
+        """`after` is NaN where the age at failure is exact."""
+        between = failed & (after < time) & (count > 0)
+        exact = failed & ~between
+        pairs, counts = tally(time[between] + 1j * after[between], count[between])
+        running = Counted.of(time[~failed], count[~failed])
+        return cls(
+            Counted.of(time[exact], count[exact]), running, Counted.of(entry, count), pairs.imag, pairs.real, counts
+        )
+
+    @cached_property
+    def failures(self) -> float:
+        return float(self.failed.counts.sum() + self.interval_counts.sum())
+
+    @property
+    def oldest(self) -> float:
+        return float(np.r_[0, self.failed.ages[-1:], self.running.ages[-1:], self.interval_ends[-1:]].max())
+
+    @property
+    def unit_time(self) -> float:
+        ages, weights = self._survived
+        return float(ages @ weights + (self.interval_ends - self.interval_starts) @ self.interval_counts / 2)
+
+    @property
+    def cost(self) -> int:
+        return len(self._survived[0]) + len(self.interval_ends)
+
+    @cached_property
+    def failure_ages(self) -> tuple[Array, Array]:
+        if not len(self.interval_ends):
+            return self.failed.ages, self.failed.counts
+        return tally(np.r_[self.failed.ages, self.interval_ends], np.r_[self.failed.counts, self.interval_counts])
+
+    @cached_property
+    def _survived(self) -> tuple[Array, Array]:
+        """Ages known to be survived, intervals' starts last. An entry counts negatively."""
+        ages = np.r_[self.failed.ages, self.running.ages, self.entered.ages, self.interval_starts]
+        return ages, np.r_[self.failed.counts, self.running.counts, -self.entered.counts, self.interval_counts]
+
+    def condensed(self) -> "Observations":
+        parts = {name: getattr(self, name).condensed() for name in ("failed", "running", "entered")}
+        return self if all(part is getattr(self, name) for name, part in parts.items()) else replace(self, **parts)
+
+    def log_likelihood(self, model: Hazards) -> Array:
+        ages, weights = self._survived
+        levels = model.cumulative_hazard(ages)
+        total = -(levels @ weights)
+        if len(self.failed.ages):
+            total = total + model.log_hazard(self.failed.ages) @ self.failed.counts
+        if intervals := len(self.interval_ends):
+            rise = model.cumulative_hazard(self.interval_ends) - levels[..., -intervals:]
+            total = total + np.log(-np.expm1(-rise)) @ self.interval_counts
+        return np.asarray(total)
+
+    def dispersion(self, model: Hazards, parameters: int) -> float:
+        return 1.0
+
+    def nonparametric(self) -> Nonparametric:
+        """Kaplan–Meier; with intervals, Turnbull's estimate, whose mass is put at the intervals' ends."""
+        ages, failures = self.failure_ages
+        others = self.running.count_from(ages) - self.entered.count_from(ages)
+
+        def at_risk(failures: Array) -> Array:
+            return np.maximum(np.cumsum(failures[::-1])[::-1] + others, failures)
+
+        def failed_share(failures: Array) -> Array:
+            return 1 - np.cumprod(1 - divide(failures, at_risk(failures)))
+
+        if len(self.interval_ends):
+            size = len(ages)
+            first = np.searchsorted(ages, self.interval_starts, side="right")
+            past = np.searchsorted(ages, self.interval_ends, side="right")
+            exact = np.bincount(np.searchsorted(ages, self.failed.ages), self.failed.counts, size)
+            share = np.arange(1, size + 1) / (size + 1)
+            for _ in range(int(np.clip(2e7 // len(first), 100, 3000))):
+                edges = np.concatenate([[0], share])
+                pull = divide(self.interval_counts, edges[past] - edges[first])
+                reach = np.cumsum(np.bincount(first, pull, size + 1) - np.bincount(past, pull, size + 1))[:size]
+                failures = exact + np.maximum(reach, 0) * np.diff(edges)
+                share, before = failed_share(failures), share
+                if np.abs(share - before).max() < 1e-8 * share[-1]:
+                    break
+        is_step = not len(self.interval_ends)
+        return Nonparametric(ages, failed_share(failures), failures, at_risk(failures), is_step, self.oldest)

@@ -1,0 +1,49 @@
+"""Rank regression: the line through the probability plot, with age as the dependent variable."""
+
+import numpy as np
+
+from service.core.arrays import Array, thin
+from service.core.life.evidence import Nonparametric
+from service.core.life.fitting import Fit
+from service.core.optimise import maximise
+
+_MOST_POINTS = 5000
+
+
+def plotting_positions(observed: Nonparametric) -> tuple[Array, Array, Array]:
+    """Ages, failed shares and weights.
+
+    Exact failures get Johnson's adjusted ranks and Bernard's median, (rank − 0.3) / (n + 0.4), one point each.
+    Grouped ones get the nonparametric estimate at the end of their interval, weighted by their number.
+    """
+    if not observed.is_step:
+        keep = (observed.failures > 1e-6) & (observed.failed_share < 1 - 1e-9)
+        return observed.ages[keep], observed.failed_share[keep], observed.failures[keep]
+    failures, at_risk = observed.failures, observed.at_risk
+    through = np.cumsum(failures)
+    nth = thin(int(through[-1]), _MOST_POINTS) + 1
+    tie = np.searchsorted(through, nth)
+    before = np.r_[1, np.cumprod(1 - failures / (at_risk + 1))][tie]
+    surviving = before * (1 - (nth - (through - failures)[tie]) / (at_risk[tie] + 1))
+    units = (at_risk + through - failures).max()
+    return observed.ages[tie], ((units + 1) * (1 - surviving) - 0.3) / (units + 0.4), np.ones(len(nth))
+
+
+def regress_ranks(fit: Fit, observed: Nonparametric) -> Fit | None:
+    """Move a single distribution's estimate to the rank-regression line. None where too few points set one."""
+    ages, shares, weights = plotting_positions(observed)
+    coordinates = fit.surface.coordinates
+    distribution = coordinates.form.distributions[0]
+    if len(np.unique(ages)) < distribution.size:
+        return None
+    levels = -np.log1p(-shares)
+
+    def axis(at: Array) -> Array:
+        return np.log(at) if distribution.plotted_on_log_age else np.asarray(at / coordinates.reference_ages[0])
+
+    def closeness(points: Array, problems: Array) -> Array:
+        line = distribution.age_at(levels, *coordinates.model(points).parameters(0))
+        return np.asarray(-((axis(line) - axis(ages)) ** 2) @ weights / weights.sum())
+
+    found = maximise(closeness, fit.peak[None], tolerance=1e-15)
+    return fit.moved_to(found.points[0], float(-found.values[0] * weights.sum())) if found.converged[0] else None
