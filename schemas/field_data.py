@@ -100,7 +100,7 @@ class HistoryRow(Result):
 
 
 class Basis(Result):
-    """Which data and method were used."""
+    """What an answer rests on."""
 
     data: Literal["life", "cohorts", "totals", "mixed", "plan"]
     """Life data; returns that all name their shipping period, that none do, or a mix; or a plan alone."""

@@ -85,7 +85,8 @@ def rank_candidates(evidence: Evidence, options: FitOptions, notices: Notices) -
     if evidence.failures < FEW_FAILURES:
         notices.add(
             "few_failures",
-            f"With only {plural(evidence.failures, 'failure')}, the shape of the life is uncertain and the bounds are approximate.",
+            f"With only {plural(evidence.failures, 'failure')}, the shape of the life is uncertain and the "
+            f"bounds are approximate.",
         )
     return Ranking(fits, np.array([fit.bic(dispersion) for fit in fits]), _judge_fit(fits[0], notices))
 
@@ -116,5 +117,6 @@ def remark_extrapolation(notices: Notices, what: str, age: float, oldest: float)
     if age > FAR_PAST * oldest:
         notices.add(
             "extrapolation",
-            f"{what} reaches an age of {age:.4g}, and the oldest observed is {oldest:.4g}: it rests on the model's form, not on data.",
+            f"{what} reaches an age of {age:.4g}, and the oldest observed is {oldest:.4g}: it rests on the "
+            f"model's form, not on data.",
         )

@@ -91,6 +91,6 @@ def _remark_on_reach(response: FitResponse, oldest: float, notices: Notices) -> 
         else:
             remark_extrapolation(notices, name, age.value, oldest)
     remark_extrapolation(notices, "The curve", max(point.age for point in response.curve), oldest)
-    hazards = {"the hazard": point.hazard for point in response.curve if point.hazard.upper is None}
+    hazard = next((point.hazard for point in response.curve if point.hazard.upper is None), None)
     named = {each.name: each for each in response.parameters if None in (each.lower, each.upper)}
-    remark_open_bounds(notices, {**named, **lives, **hazards, "the mean life": response.mean_life})
+    remark_open_bounds(notices, {**named, **lives, "the hazard": hazard, "the mean life": response.mean_life})

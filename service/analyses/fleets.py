@@ -94,7 +94,8 @@ def build_fleet(rows: FieldRows, as_of: int, notices: Notices) -> Fleet:
     if lost := coded.counts[coded.cohorts == MISSING].sum():
         notices.add(
             "codes_excluded",
-            f"{plural(lost, 'return')} with an excluded code name no shipping period, so they are left out, not removed.",
+            f"{plural(lost, 'return')} with an excluded code name no shipping period, so they are left out, not "
+            f"removed.",
         )
     leaving = cells(removals.period, removals.shipped, removals.count)
     removed = leaving.where(leaving.periods < periods).table(len(units), periods)
@@ -241,7 +242,8 @@ def _moved_into_service(
         raise Refusal("impossible_data", "install_delay", message)
     notices.add(
         "returns_before_install",
-        f"{plural(returns.counts[soon].sum(), 'return')} came sooner than install_delay allows, and count at the youngest age.",
+        f"{plural(returns.counts[soon].sum(), 'return')} came sooner than install_delay allows, and count at "
+        f"the youngest age.",
     )
     cohorts = np.where(soon, np.minimum(cohorts, latest), cohorts)
     moved = np.where(soon, shipped_at[cohorts] + rules.first_lag, returns.periods)

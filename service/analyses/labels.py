@@ -60,5 +60,5 @@ class Labels:
 def default_resolution(*columns: Labels) -> Resolution:
     """The coarsest among the labels, but months for dates."""
     found = [period.resolution for column in columns for period in column.distinct if period]
-    coarsest = max(found, key=RESOLUTIONS.index, default="day")
+    coarsest = RESOLUTIONS[max(map(RESOLUTIONS.index, found), default=0)]
     return "month" if coarsest == "day" else coarsest

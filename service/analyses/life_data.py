@@ -39,12 +39,23 @@ def read_observations(request: FieldOrLifeData) -> Observations:
     entry = np.array([row.get("entry") or 0.0 for row in rows], dtype=float)
     check_counts(count, "observations", "count")
     checks = [
-        ("time", failed & (time < 1e-18), "A failure at age 0 has no likelihood. Give after: 0 and the first age checked as time."),
-        ("after", ~failed & ~np.isnan(after), "Only a failure has an interval. Leave after out, or set failed to true."),
+        (
+            "time",
+            failed & (time < 1e-18),
+            "A failure at age 0 has no likelihood. Give after: 0 and the first age checked as time.",
+        ),
+        (
+            "after",
+            ~failed & ~np.isnan(after),
+            "Only a failure has an interval. Leave after out, or set failed to true.",
+        ),
         ("after", after > time, "It is later than time. Swap or correct the two."),
-        ("entry", (entry > np.fmin(time, after)) | (failed & (entry == time) & (entry > 0)),
-         "A unit must be watched from before it fails or is last seen. Correct entry, time or after."),
-    ]  # fmt: skip
+        (
+            "entry",
+            (entry > np.fmin(time, after)) | (failed & (entry == time) & (entry > 0)),
+            "A unit must be watched from before it fails or is last seen. Correct entry, time or after.",
+        ),
+    ]
     faults = [
         Fault(f"observations[{row}].{field}", message)
         for field, bad, message in checks

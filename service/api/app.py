@@ -67,7 +67,10 @@ async def _read_body(request: Request) -> bytes:
     async for chunk in request.stream():
         chunks.append(chunk)
         if (size := size + len(chunk)) > limit:
-            message = f"It is past the limit of {limit:,} bytes (FIELDCAST_MAX_BODY_BYTES). Add up rows that share their periods."
+            message = (
+                f"It is past the limit of {limit:,} bytes (FIELDCAST_MAX_BODY_BYTES). Add up rows that share their "
+                f"periods."
+            )
             raise Refusal("body_too_large", "body", message)
     return b"".join(chunks)
 

@@ -18,7 +18,7 @@ def safe_log(values: Array) -> Array:
 def divide(top: Array | float, bottom: Array, otherwise: float = 0.0) -> Array:
     """top ÷ bottom where bottom is positive."""
     out = np.full(np.broadcast_shapes(np.shape(top), np.shape(bottom)), otherwise)
-    return np.divide(top, bottom, out=out, where=bottom > 0)
+    return np.asarray(np.divide(top, bottom, out=out, where=bottom > 0))
 
 
 def tally(values: Array, counts: Array) -> tuple[Array, Array]:
@@ -30,7 +30,7 @@ def tally(values: Array, counts: Array) -> tuple[Array, Array]:
 def weighted_quantiles(values: Array, weights: Array, shares: Array) -> Array:
     """Quantiles of ascending `values`; each is one of the values."""
     running = np.cumsum(weights)
-    return values[np.minimum(np.searchsorted(running, shares * running[-1]), len(values) - 1)]
+    return np.asarray(values[np.minimum(np.searchsorted(running, shares * running[-1]), len(values) - 1)])
 
 
 def thin(size: int, most: int) -> Array:

@@ -41,7 +41,7 @@ def differentiate(objective: Objective, points: Array, problems: Array) -> tuple
     size = points.shape[1]
     offsets, rows, columns = _stencil(size)
     values = objective(points[:, None] + offsets, problems)
-    usable = np.isfinite(values).all(1)
+    usable = np.asarray(np.isfinite(values).all(1))
     change = np.where(usable[:, None], values - values[:, :1], 0)
     up, down = change[:, 1 : size + 1], change[:, size + 1 : 2 * size + 1]
     straight = up + down

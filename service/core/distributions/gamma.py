@@ -36,7 +36,7 @@ def _log_standard_age(level: Array, log_shape: Array) -> Array:
     exact = gammaincinv(shape, failed)
     if np.any(level > 5):
         exact = np.where(level > 5, gammainccinv(shape, np.exp(-level)), exact)
-    return np.where(series < SMALL_LOG, series, np.log(exact))
+    return np.asarray(np.where(series < SMALL_LOG, series, np.log(exact)))
 
 
 GAMMA = Distribution(

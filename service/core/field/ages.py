@@ -110,7 +110,7 @@ class LagGrid:
 def rises(levels: Array) -> Array:
     steps = np.array(levels)
     steps[..., 1:] -= levels[..., :-1]
-    return np.maximum(steps, 0)
+    return np.asarray(np.maximum(steps, 0))
 
 
 @lru_cache(maxsize=64)

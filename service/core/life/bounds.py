@@ -106,7 +106,7 @@ class Region:
         return float(self.fit.surface(self.fit.peak))
 
     def _deviates(self, points: Array) -> Array:
-        return np.sqrt(2 * np.maximum(self._top - self.fit.surface(points), 0) / self.fit.dispersion)
+        return np.asarray(np.sqrt(2 * np.maximum(self._top - self.fit.surface(points), 0) / self.fit.dispersion))
 
     def _distances(self, lines: Array) -> tuple[Array, Array]:
         def deviates(distance: Array, which: Array) -> Array:

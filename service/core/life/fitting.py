@@ -62,10 +62,12 @@ class Fit:
         failures = max(self.surface.evidence.failures, 2)
         return float(-2 * self.log_likelihood / dispersion + len(self.peak) * np.log(failures))
 
-    def moved_to(self, estimate: Array, sum_of_squares: float) -> "Fit":
-        return replace(
+    def moved_to(self, estimate: Array, sum_of_squares: float) -> "Fit | None":
+        """None where that estimate could not have given the data."""
+        moved = replace(
             self, estimate=estimate, log_likelihood=float(self.surface(estimate)), sum_of_squares=sum_of_squares
         )
+        return moved if np.isfinite(moved.log_likelihood) and representable(moved.model) else None
 
 
 def typical_failure_age(evidence: Evidence) -> float:

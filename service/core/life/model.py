@@ -49,7 +49,7 @@ class Form:
 
     @property
     def size(self) -> int:
-        return self.joints.stop + (self.step_age is not None)
+        return int(self.joints.stop + (self.step_age is not None))
 
     @property
     def is_single(self) -> bool:

@@ -45,7 +45,7 @@ class Counted:
 
     def count_from(self, ages: Array) -> Array:
         """The count at or above each age."""
-        return np.r_[np.cumsum(self.counts[::-1])[::-1], 0][np.searchsorted(self.ages, ages)]
+        return np.asarray(np.r_[np.cumsum(self.counts[::-1])[::-1], 0][np.searchsorted(self.ages, ages)])
 
 
 @dataclass(frozen=True)
@@ -121,10 +121,10 @@ class Observations:
         others = self.running.count_from(ages) - self.entered.count_from(ages)
 
         def at_risk(failures: Array) -> Array:
-            return np.maximum(np.cumsum(failures[::-1])[::-1] + others, failures)
+            return np.asarray(np.maximum(np.cumsum(failures[::-1])[::-1] + others, failures))
 
         def failed_share(failures: Array) -> Array:
-            return 1 - np.cumprod(1 - divide(failures, at_risk(failures)))
+            return np.asarray(1 - np.cumprod(1 - divide(failures, at_risk(failures))))
 
         if len(self.interval_ends):
             size = len(ages)

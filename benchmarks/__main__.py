@@ -1,0 +1,29 @@
+"""Run every benchmark, or those named: python -m benchmarks [name...]."""
+
+import argparse
+import os
+import platform
+import warnings
+from importlib import import_module
+
+from threadpoolctl import threadpool_limits
+
+NAMES = ["weibull"]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks")
+    parser.add_argument("names", nargs="*", help=f"any of: {', '.join(NAMES)}")
+    names = parser.parse_args().names or NAMES
+    if unknown := set(names) - set(NAMES):
+        parser.error(f"no such benchmark: {', '.join(unknown)}")
+    warnings.simplefilter("ignore")  # the peers' own
+    print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
+    for name in names:
+        module = import_module(f"benchmarks.{name}")
+        print(f"\n## {name}: {module.__doc__}\n", flush=True)
+        with threadpool_limits(1):
+            module.run()
+
+
+main()

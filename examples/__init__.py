@@ -1,0 +1,1 @@
+"""Synthetic example data, and the command that makes it."""

@@ -1,0 +1,29 @@
+"""Write the example files: python -m examples."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from examples.synthetic import simulate_fleet, simulate_lives, weibull_life
+
+HERE = Path(__file__).parent
+
+
+def write_json(name: str, body: dict[str, Any]) -> None:
+    """One row a line."""
+    text = json.dumps(body).replace("[{", "[\n  {").replace("}, {", "},\n  {").replace("}], ", "}],\n ")
+    (HERE / name).write_text(text + "\n")
+
+
+def main() -> None:
+    units = [600, 900, 1400, 1800, 2100, 2300, 2400, 2200, 2500, 2600, 2400, 2700] + [2500] * 12
+    fleet = simulate_fleet(1, units, weibull_life(0.8, 2400))
+    write_json("fleet.json", fleet.request())
+    lives = simulate_lives(2, 60, 1.8, 9000)["observations"]
+    write_json(
+        "life.json", {"time_unit": "hour", "observations": [row | {"time": round(row["time"])} for row in lives]}
+    )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,77 @@
+"""Seeded odd requests: each gets an answer with ordered bounds, or a 422."""
+
+import numpy as np
+import pytest
+
+from tests.support import FAMILIES, assert_ordered
+
+FIELD_OPTIONS = {
+    "timing": ["interval", "exact"],
+    "install_delay": [0.5, 2, 30],
+    "reporting_delay": [[0.5, 1], [0, 0.2]],
+    "warranty": [0.5, 2, 6],
+    "returns_after_warranty": [True],
+    "service_life": [1, 4.5],
+    "repairable": [True],
+    "records_from": ["2025-03"],
+    "exclude_shipped": [["2025-01"]],
+    "exclude_codes": [["nff"]],
+    "as_of": ["2024-12", "2025-01", "2025-04", "2027-01"],
+    "resolution": ["quarter", "year"],
+    "confidence": [0.01, 0.999],
+}
+FIT_OPTIONS = {"distributions": [[family] for family in FAMILIES], "estimator": ["rank_regression"]}
+OPTIONS = {
+    "/fit-distribution": FIT_OPTIONS | {"ages": [[1e-9, 1e12]], "b_lives": [[1e-6, 99.999]]},
+    "/predict-returns": FIT_OPTIONS | {"horizon": [1, 200], "method": ["distribution"]},
+}
+TAKE_LIFE_DATA = ["/fit-distribution"]
+
+
+def some_of(random, options, chance):
+    return {name: each[random.integers(len(each))] for name, each in options.items() if random.random() < chance}
+
+
+def odd_fleet(random):
+    months, units = int(random.integers(1, 12)), int(10 ** random.choice([0, 1, 2, 4, 9]))
+    rate, assigned = 10 ** random.uniform(-4, -0.8), random.choice([0, 0.5, 1, 1])
+    cohorts = [month for month in range(1, months + 1) if month == 1 or random.random() < 0.7]
+    returns = [
+        {"period": f"2025-{month:02d}", "count": int(random.poisson(units * rate * random.exponential()))}
+        | ({"shipped": f"2025-{cohort:02d}"} if random.random() < assigned else {})
+        | some_of(random, {"code": ["nff"]}, 0.2)
+        for cohort in cohorts
+        for month in range(cohort + int(random.integers(2)), months + 1)
+    ]
+    removals = [{"shipped": "2025-01", "period": "2025-03", "count": units // 2}] * (random.random() < 0.2)
+    shipments = [{"period": f"2025-{cohort:02d}", "units": units} for cohort in cohorts]
+    return {"shipments": shipments, "returns": returns, "removals": removals} | some_of(random, FIELD_OPTIONS, 0.13)
+
+
+def odd_lives(random):
+    times = 10 ** random.uniform(-6, 9) * np.exp(random.normal(0, random.choice([1e-4, 1, 5]), random.integers(1, 30)))
+    return {
+        "observations": [
+            {"time": time, "failed": bool(random.random() < 0.6)}
+            | some_of(random, {"count": [0, 7, 10**9], "entry": [time / 3]}, 0.15)
+            | some_of(random, {"after": [0, time / 2], "failed": [True]}, 0.04)
+            for time in times
+        ]
+    }
+
+
+def odd_request(path, seed):
+    random = np.random.default_rng(seed)
+    data = odd_lives(random) if path in TAKE_LIFE_DATA and seed % 2 else odd_fleet(random)
+    return data | some_of(random, OPTIONS[path], 0.3)
+
+
+@pytest.mark.parametrize("path", OPTIONS)
+@pytest.mark.parametrize("batch", range(3))
+def test_odd_requests_never_break_the_service(api, path, batch):
+    statuses = []
+    for seed in range(30 * batch, 30 * batch + 30):
+        response = api.http.post(path, json=odd_request(path, seed))
+        statuses.append(response.status_code)
+        assert_ordered(response.json())
+    assert {200} <= set(statuses) <= {200, 422}

@@ -1,0 +1,44 @@
+import json
+import re
+
+import pytest
+
+from schemas.problems import ERRORS
+from tests.manual import PAGES, ROOT, examples_in
+
+
+def assert_shortens(shown, real):
+    if isinstance(shown, dict):
+        for key, value in shown.items():
+            assert_shortens(value, real[key])
+    elif isinstance(shown, list):
+        assert len(real) >= len(shown)
+        assert bool(real) == bool(shown)
+        for pair in zip(shown, real, strict=False):
+            assert_shortens(*pair)
+    else:
+        assert real == pytest.approx(shown, rel=0.01)
+
+
+@pytest.mark.parametrize("example", [each for page in PAGES for each in examples_in(page)], ids=lambda e: e.page.name)
+def test_examples_give_what_the_manual_shows(example, address, tmp_path):
+    output = example.run(address, tmp_path)
+    assert '"errors":' not in output or '"errors"' in example.shown[2]
+    if example.shown and example.shown[1] == "json":
+        assert_shortens(json.loads(example.shown[2]), json.loads(output))
+    elif example.shown:
+        assert output.split() == example.shown[2].split()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\(([^)#:]+)[)#]", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_every_code_is_listed():
+    source = "".join(path.read_text() for path in (ROOT / "service").rglob("*.py"))
+    codes = set(re.findall(r'notices\.add\(\s*"(\w+)"', source)) | set(ERRORS)
+    listed = set(re.findall(r"`(\w+)`", (ROOT / "docs/warnings-and-errors.md").read_text()))
+    assert len(codes) > len(ERRORS)
+    assert codes - listed == set()
