@@ -17,7 +17,7 @@ def assert_shortens(shown, real):
         for pair in zip(shown, real, strict=False):
             assert_shortens(*pair)
     else:
-        assert real == pytest.approx(shown, rel=0.01)
+        assert real == (pytest.approx(shown, rel=0.01) if isinstance(real, float) else shown)
 
 
 @pytest.mark.parametrize("example", [each for page in PAGES for each in examples_in(page)], ids=lambda e: e.page.name)
