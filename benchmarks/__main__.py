@@ -8,7 +8,7 @@ from importlib import import_module
 
 from threadpoolctl import threadpool_limits
 
-NAMES = ["weibull"]
+NAMES = ["weibull", "forecast", "backtests"]
 
 
 def main() -> None:

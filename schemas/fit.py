@@ -4,20 +4,35 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from schemas.common import Estimate, Positive, Response, Result, Schema, example
+from schemas.common import Estimate, PeriodLabel, Positive, Response, Result, Schema, example
 from schemas.examples import LIFE
 from schemas.field_data import Basis, HistoryRow
 from schemas.life_data import FieldOrLifeData
 from schemas.model import DistributionName, Model
 
-Estimator = Literal["maximum_likelihood", "rank_regression"]
+Estimator = Literal["maximum_likelihood", "rank_regression", "least_squares", "cumulative_least_squares"]
+
+
+class FitWindow(Schema):
+    """A run of calendar periods, ends included."""
+
+    start: PeriodLabel | None = None
+    """The first period; by default the first observed."""
+    end: PeriodLabel | None = None
+    """The last period; by default `as_of`."""
 
 
 class FitOptions(Schema):
     distributions: Annotated[list[DistributionName], Field(min_length=1, max_length=20)] | None = None
     """The families to try; all six by default."""
     estimator: Estimator = "maximum_likelihood"
-    """How the parameters are chosen."""
+    """How the parameters are chosen. The two least squares compare returns by period, and need field data."""
+    subpopulations: int = Field(1, ge=1, le=3)
+    """The number of populations in the mixture, all of one family."""
+    defective_share: bool = False
+    """Let a share of the units never fail."""
+    fit_window: FitWindow | None = None
+    """Fit only the returns of these periods. The history's trend index covers the others too."""
 
 
 class FitRequest(FitOptions, FieldOrLifeData):

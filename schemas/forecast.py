@@ -4,26 +4,88 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from schemas.common import ROWS, Estimate, Response, Result, example
+from schemas.common import ROWS, Amount, Estimate, Response, Result, Schema, example
 from schemas.examples import FLEET
 from schemas.field_data import Basis, FieldData, HistoryRow, Shipment
 from schemas.fit import FitOptions
 from schemas.model import Model
 
 
-class ForecastRequest(FitOptions, FieldData):
-    """Field data, and how far to look ahead."""
+class SparesPolicy(Schema):
+    """What the stock of spares must cover."""
 
-    model_config = example(FLEET | {"horizon": 12, "warranty": 24})
+    turnaround: float = Field(ge=0.001, le=10**6)
+    """The time until a returned unit is back in stock, in periods; may be fractional."""
+    service_level: float = Field(0.95, ge=0.01, le=0.999)
+    """The probability, as a share, that the stock lasts."""
 
+
+class ForecastOptions(FitOptions, FieldData):
     horizon: int = Field(12, ge=1, le=10**6)
     """The number of periods to forecast."""
     planned_shipments: Annotated[list[Shipment], ROWS] = []
     """Units to be shipped after `as_of`."""
-    method: Literal["distribution"] = "distribution"
-    """`distribution` fits one life distribution, with the options of `/fit-distribution`."""
+    method: Literal["adaptive", "distribution"] = "adaptive"
+    """`adaptive` lets the rate follow age, vintage and calendar. `distribution` fits one life distribution, with the
+    options of `/fit-distribution`."""
     model: Model | None = None
     """A saved or hand-typed model to forecast with, in place of a fit."""
+    cost_per_return: Amount | None = None
+    """The cost of one return, in any currency."""
+    spares: SparesPolicy | None = None
+    """Ask for the stock of spares by period."""
+
+
+class ForecastRequest(ForecastOptions):
+    """Field data, and how far to look ahead."""
+
+    model_config = example(FLEET | {"horizon": 12, "warranty": 24, "cost_per_return": 80, "spares": {"turnaround": 2}})
+
+
+class Cost(Estimate):
+    """The total, priced."""
+
+    trimmed_mean: float
+    """The mean cost without the highest and lowest 1% of paths, whose tails have no finite mean."""
+
+
+class Stock(Result):
+    period: str
+    """The period."""
+    stock: int
+    """The units that cover the returns of one turnaround from its start, at the service level."""
+
+
+class AgeEffect(Result):
+    age: float
+    """Periods since shipping, less `install_delay`."""
+    rate_fit: Estimate
+    """The return rate of an average vintage in an average period, per 10⁹ hours."""
+
+
+class VintageEffect(Result):
+    shipped: str
+    """The shipping period."""
+    ratio: Estimate
+    """Its return rate ÷ that of the average vintage at the same age."""
+
+
+class CalendarEffect(Result):
+    period: str
+    """The period."""
+    ratio: Estimate
+    """Its return rate ÷ that of the average past period, for the same units."""
+
+
+class Effects(Result):
+    """A cohort's rate in a period is the product of the three. Each runs on through the horizon."""
+
+    age: list[AgeEffect]
+    """By age."""
+    vintage: list[VintageEffect]
+    """By shipping period; empty with totals only, which cannot show it."""
+    calendar: list[CalendarEffect]
+    """By calendar period."""
 
 
 class ForecastRow(Result):
@@ -55,10 +117,16 @@ class ForecastResponse(Response):
     """Returns over the whole horizon, in units."""
     forecast: list[ForecastRow]
     """By period. The values add up to `total`; the bounds do not."""
+    cost: Cost | None
+    """The reserve for the horizon, in the currency of `cost_per_return`; null without it."""
+    spares: list[Stock] | None
+    """The stock of spares by period; null unless asked for."""
     history: list[HistoryRow]
     """Reported against fitted returns by past period."""
     cohorts: list[CohortForecast]
     """The total, split by shipping period."""
+    effects: Effects | None
+    """Why the rate moves; null unless the method is `adaptive`."""
     model: Model | None
     """The life model used, if any."""
     basis: Basis

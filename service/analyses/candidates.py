@@ -1,24 +1,28 @@
 """Fitting each family that a request names, and ranking them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from schemas.fit import FitOptions
+from service.analyses.labels import read_period
 from service.analyses.notices import Notices, plural
 from service.core.arrays import Array
 from service.core.distributions import DISTRIBUTIONS, EXPONENTIAL, WEIBULL, Distribution
 from service.core.errors import Refusal
 from service.core.field.fleet import Fleet
+from service.core.field.least_squares import least_squares
 from service.core.field.likelihood import CountEvidence, LagEvidence, gather_evidence
 from service.core.life.evidence import Evidence
 from service.core.life.fitting import Fit, fit_single
 from service.core.life.goodness import measure_misfit
+from service.core.life.mixtures import fit_mixture
 from service.core.life.model import Form
 from service.core.life.rank_regression import regress_ranks
 
 FEW_FAILURES = 10
 FAR_PAST = 2.0  # times the oldest age observed
+CLEAR_LEAD = 6.0  # in BIC
 
 
 @dataclass(frozen=True)
@@ -37,18 +41,38 @@ class Ranking:
         return np.asarray(odds / odds.sum())
 
 
-def fleet_evidence(fleet: Fleet, window: Array | None = None) -> Evidence:
-    evidence = gather_evidence(fleet, window)
+def fleet_evidence(fleet: Fleet, options: FitOptions | None = None) -> Evidence:
+    window = fit_window(fleet, options) if options else None
+    as_counts = bool(options and options.estimator.endswith("least_squares"))
+    evidence = gather_evidence(fleet, window, as_counts=as_counts)
     if isinstance(evidence, CountEvidence) and evidence.failures and fleet.removals.any():
         pilot = fit_single(evidence, Form((WEIBULL,))) or fit_single(evidence, Form((EXPONENTIAL,)))
-        return gather_evidence(fleet, window, pilot.model if pilot else None)
+        return gather_evidence(fleet, window, pilot.model if pilot else None, as_counts=True)
     return evidence
 
 
-def families(options: FitOptions) -> list[Distribution]:
-    return [
-        each for name, each in DISTRIBUTIONS.items() if options.distributions is None or name in options.distributions
-    ]
+def fit_window(fleet: Fleet, options: FitOptions) -> Array:
+    """Whether each period is fitted."""
+    numbers, inside = fleet.start.number + np.arange(fleet.periods), np.ones(fleet.periods, dtype=bool)
+    if window := options.fit_window:
+        if window.start is not None:
+            inside &= numbers >= read_period(window.start, "fit_window.start").span(fleet.start.resolution)[0]
+        if window.end is not None:
+            inside &= numbers <= read_period(window.end, "fit_window.end").span(fleet.start.resolution)[1]
+        if not inside.any():
+            message = (
+                f"It holds no observed period. Put it within {fleet.label(0)} to {fleet.label(fleet.periods - 1)}."
+            )
+            raise Refusal("insufficient_data", "fit_window", message)
+    return inside
+
+
+def families(names: list[str] | None) -> list[Distribution]:
+    return [each for name, each in DISTRIBUTIONS.items() if names is None or name in names]
+
+
+def family_of(fit: Fit) -> str:
+    return fit.model.form.distributions[0].name
 
 
 def warranty_step(evidence: Evidence, notices: Notices) -> float | None:
@@ -66,35 +90,74 @@ def warranty_step(evidence: Evidence, notices: Notices) -> float | None:
 
 
 def rank_candidates(evidence: Evidence, options: FitOptions, notices: Notices) -> Ranking:
-    step_age = warranty_step(evidence, notices)
-    tried = {each.name: _estimate(evidence, Form((each,), step_age=step_age), options) for each in families(options)}
+    _check_estimator(evidence, options)
+    tried = _fit_richest_identified(evidence, options, notices)
     fits = [fit for fit in tried.values() if fit]
-    if not fits:
-        raise Refusal(
-            "no_maximum",
-            "distributions",
-            f"The data gives no best fit for {', '.join(tried)}: its failures are too few or too alike to set every "
-            'parameter. Fit distributions: ["exponential"] by maximum likelihood, or wait for more failures.',
-        )
     if failed := [name for name, fit in tried.items() if fit is None]:
         notices.add(
             "candidate_failed", f"The data gives no best fit for {', '.join(failed)}, so the ranking is of the rest."
         )
     dispersion = min(fit.dispersion for fit in fits)
-    fits.sort(key=lambda fit: round(fit.bic(dispersion), 6))
+    by_squares = options.estimator.endswith("least_squares")
+    fits.sort(key=lambda fit: (fit.sum_of_squares or 0) if by_squares else round(fit.bic(dispersion), 6))
     if evidence.failures < FEW_FAILURES:
         notices.add(
             "few_failures",
             f"With only {plural(evidence.failures, 'failure')}, the shape of the life is uncertain and the "
             f"bounds are approximate.",
         )
-    return Ranking(fits, np.array([fit.bic(dispersion) for fit in fits]), _judge_fit(fits[0], notices))
+    ranking = Ranking(fits, np.array([fit.bic(dispersion) for fit in fits]), _judge_fit(fits[0], notices))
+    _remark_on_rivals(ranking, evidence, notices)
+    _remark_on_needless_parts(ranking.best, evidence, notices)
+    return ranking
+
+
+def _check_estimator(evidence: Evidence, options: FitOptions) -> None:
+    if options.estimator == "rank_regression" and (options.subpopulations > 1 or options.defective_share):
+        raise Refusal("invalid_request", "estimator", "Rank regression fits one population. Use maximum_likelihood.")
+    if isinstance(evidence, LagEvidence):
+        return
+    if options.estimator.endswith("least_squares"):
+        message = "Least squares compares returns by period, so it needs field data. Use rank_regression."
+        raise Refusal("invalid_request", "estimator", message)
+    if options.fit_window:
+        raise Refusal("invalid_request", "fit_window", "It names periods, so it needs field data. Leave it out.")
+
+
+def _fit_richest_identified(evidence: Evidence, options: FitOptions, notices: Notices) -> dict[str, Fit | None]:
+    """The model asked for or, where no family can set all its parts, the nearest simpler one."""
+    step_age, chosen = warranty_step(evidence, notices), families(list(options.distributions or DISTRIBUTIONS))
+    for count in range(options.subpopulations, 0, -1):
+        for some_never_fail in dict.fromkeys([options.defective_share, False]):
+            forms = {each.name: Form((each,) * count, some_never_fail, step_age=step_age) for each in chosen}
+            tried = {name: _estimate(evidence, form, options) for name, form in forms.items()}
+            if not any(tried.values()):
+                continue
+            if (count, some_never_fail) != (options.subpopulations, options.defective_share):
+                notices.add(
+                    "component_not_identified",
+                    f"The data cannot set every part asked for, so the model has {plural(count, 'population')}"
+                    f"{'' if some_never_fail else ' and no share that never fails'}.",
+                )
+            return tried
+    raise Refusal(
+        "no_maximum",
+        "distributions",
+        f"The data gives no best fit for {', '.join(each.name for each in chosen)}: its failures are too few or too "
+        'alike to set every parameter. Fit distributions: ["exponential"] by maximum likelihood, or wait for more.',
+    )
+
+
+def _maximum(evidence: Evidence, form: Form) -> Fit | None:
+    return fit_single(evidence, form) if form.is_single else fit_mixture(evidence, form)
 
 
 def _estimate(evidence: Evidence, form: Form, options: FitOptions) -> Fit | None:
-    fit = fit_single(evidence, form)
+    fit = _maximum(evidence, form)
     if options.estimator == "maximum_likelihood":
         return fit
+    if isinstance(evidence, CountEvidence) and options.estimator != "rank_regression":
+        return fit and least_squares(fit, evidence, options.estimator == "cumulative_least_squares")
     observed = evidence.nonparametric()
     if observed is None or form.step_age is not None:
         message = "Rank regression needs each failure's age, from age 0 and with no step. Use maximum_likelihood."
@@ -111,6 +174,34 @@ def _judge_fit(fit: Fit, notices: Notices) -> float | None:
             "are too narrow. Try subpopulations, or look for a change point.",
         )
     return misfit.p_value if misfit else None
+
+
+def _remark_on_rivals(ranking: Ranking, evidence: Evidence, notices: Notices) -> None:
+    close = [
+        family_of(fit)
+        for fit, bic in zip(ranking.fits, ranking.bics, strict=True)
+        if bic < ranking.bics.min() + CLEAR_LEAD
+    ]
+    if len(close) > 1 and isinstance(evidence, CountEvidence) and evidence.unassigned.sum() > evidence.returns.sum():
+        notices.add(
+            "candidates_indistinguishable",
+            f"Totals cannot tell {', '.join(close)} apart, and these may differ widely past the data. Each return's "
+            "shipping period would help.",
+        )
+
+
+def _remark_on_needless_parts(fit: Fit, evidence: Evidence, notices: Notices) -> None:
+    form = fit.model.form
+    simpler = (
+        {"one population fewer": replace(form, distributions=form.distributions[1:])} if len(form.parts) > 1 else {}
+    )
+    if form.some_never_fail:
+        simpler["no share that never fails"] = replace(form, some_never_fail=False)
+    for change, other in simpler.items():
+        if (rival := _maximum(evidence, other)) and rival.bic(fit.dispersion) < fit.bic(fit.dispersion):
+            notices.add(
+                "component_not_identified", f"A model with {change} fits as well, so the shares are not to be trusted."
+            )
 
 
 def remark_extrapolation(notices: Notices, what: str, age: float, oldest: float) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 from schemas.common import Estimate
 from service.analyses.notices import Notices
 from service.core.arrays import Array
+from service.core.forecast.paths import tail_rank
 from service.core.life.bounds import Bounded
 
 
@@ -34,7 +35,7 @@ def optional_estimates(bounded: Bounded) -> list[Estimate | None]:
 def from_paths(values: Array, paths: Array, confidence: float) -> Bounded:
     """Equal-tailed quantiles of (paths, n), stretched where needed to hold the values."""
     ordered = np.sort(paths.T)
-    tail = int(len(paths) * (1 - confidence) / 2 + 1e-9)
+    tail = tail_rank(len(paths), confidence)
     return Bounded(values, np.minimum(ordered[:, tail], values), np.maximum(ordered[:, -1 - tail], values))
 
 

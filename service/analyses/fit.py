@@ -4,10 +4,10 @@ import numpy as np
 
 from schemas.fit import Candidate, FitRequest, FitResponse
 from service.analyses import curves
-from service.analyses.candidates import Ranking, fleet_evidence, rank_candidates, remark_extrapolation
+from service.analyses.candidates import Ranking, fit_window, fleet_evidence, rank_candidates, remark_extrapolation
 from service.analyses.estimates import remark_open_bounds
 from service.analyses.fleets import read_fleet, require_history
-from service.analyses.history import describe_basis, describe_history
+from service.analyses.history import describe_basis, describe_history, remark_on_last_period, remark_on_scatter
 from service.analyses.life_data import describe_life_basis, has_life_data, read_observations
 from service.analyses.models import describe_model
 from service.analyses.notices import Notices
@@ -19,8 +19,9 @@ from service.core.periods import hours_in
 
 
 def fit_distribution(request: FitRequest) -> FitResponse:
-    """Fit six life distributions to life data or field data and rank them. The best comes with likelihood-ratio
-    bounds on its parameters, B-lives, failed share and hazard, and as a `model` to keep."""
+    """Fit six life distributions, or mixtures of them, to life data, a Nevada table or totals, and rank them. The
+    best comes with likelihood-ratio bounds on its parameters, B-lives, failed share and hazard, and as a `model` to
+    keep."""
     notices, fleet = Notices(), None
     evidence: Evidence
     if has_life_data(request):
@@ -29,7 +30,7 @@ def fit_distribution(request: FitRequest) -> FitResponse:
     else:
         fleet = read_fleet(request, notices)
         require_history(fleet)
-        evidence = fleet_evidence(fleet)
+        evidence = fleet_evidence(fleet, request)
         basis, time_unit = describe_basis(fleet, request.estimator), fleet.start.resolution
     require_failures(evidence, request.confidence, time_unit, "returns" if fleet else "observations")
 
@@ -37,6 +38,12 @@ def fit_distribution(request: FitRequest) -> FitResponse:
     region, observed, hours = Region(ranking.best, request.confidence), evidence.nonparametric(), hours_in(time_unit)
     ages = np.array(request.ages) if request.ages else curves.default_ages(evidence)
     candidates = _describe_candidates(ranking, time_unit)
+    history = None
+    if fleet:
+        fitted = expected_cells(fleet, ranking.best.model)[0].sum(0)
+        history = describe_history(fleet, fitted)
+        remark_on_last_period(fleet, fitted, notices)
+        remark_on_scatter(fleet, fitted, fit_window(fleet, request), notices)
     response = FitResponse(
         model=candidates[0].model,
         log_likelihood=ranking.best.log_likelihood,
@@ -48,7 +55,7 @@ def fit_distribution(request: FitRequest) -> FitResponse:
         curve=curves.describe_curve(region, ages, observed, hours),
         plot_points=curves.describe_plot_points(observed),
         candidates=candidates,
-        history=describe_history(fleet, expected_cells(fleet, ranking.best.model)[0].sum(0)) if fleet else None,
+        history=history,
         basis=basis,
         confidence=request.confidence,
     )

@@ -19,3 +19,7 @@ def check_rows(rows: int, location: str) -> None:
 def check_counts(counts: Array, table: str, field: str) -> None:
     if len(counts):
         check_limit("max_count", counts.max(), f"{table}[{counts.argmax()}].{field}", "units", "Check the number.")
+
+
+def check_horizon(periods: float, location: str) -> None:
+    check_limit("max_horizon", periods, location, "periods", "Shorten it, or use a coarser resolution.")

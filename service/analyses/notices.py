@@ -12,6 +12,11 @@ class Notices:
         if message not in messages:
             messages.append(message)
 
+    def take(self, other: "Notices", *codes: str) -> None:
+        for code in codes:
+            for message in other._messages.get(code, []):
+                self.add(code, message)
+
     def all(self) -> list[Notice]:
         """One warning for each code."""
         return [Notice(code=code, message=" ".join(messages)) for code, messages in self._messages.items()]

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any, get_type_hints
 
 from schemas.common import Response, Schema
+from service.analyses.backtest import backtest
 from service.analyses.fit import fit_distribution
 from service.analyses.forecast import predict_returns
 
@@ -43,6 +44,7 @@ ANALYSES = {
     analysis.path: analysis
     for analysis in (
         Analysis("/predict-returns", predict_returns, "Forecast returns", "forecast"),
+        Analysis("/backtest", backtest, "Check the forecast on past data", "forecast"),
         Analysis("/fit-distribution", fit_distribution, "Fit life distributions", "life"),
     )
 }

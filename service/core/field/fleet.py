@@ -51,6 +51,10 @@ class Fleet:
     def period_hours(self) -> float:
         return HOURS[self.start.resolution]
 
+    @property
+    def period_months(self) -> float:
+        return self.period_hours / HOURS["month"]
+
     def label(self, period: int) -> str:
         return (self.start + period).label
 
@@ -114,7 +118,7 @@ class Fleet:
         for period in range(self.periods):
             at_risk[:, period] = now = np.maximum(self.known_at_risk[:, period] - unseen, 0)
             expected = now * chances[:, period]
-            unseen += expected * (1 - self.recorded[period] + self.unassigned[period] / max(expected.sum(), 1e-12))
+            unseen += expected * (1 - self.recorded[period] + self.unassigned[period] / max(expected.sum(), 1e-200))
         return at_risk, np.maximum(survivors - unseen, 0)
 
     def chances(self, hazards: Array) -> Array:

@@ -158,14 +158,14 @@ def pearson_dispersion(counts: Array, expected: Array, parameters: int) -> tuple
 
 
 def gather_evidence(
-    fleet: Fleet, window: Array | None = None, pilot: Hazards | None = None
+    fleet: Fleet, window: Array | None = None, pilot: Hazards | None = None, *, as_counts: bool = False
 ) -> SurvivalEvidence | CountEvidence:
     """`window` marks the periods to fit. A `pilot` model says how many shipped units each removed one stands for."""
     grid = lag_grid(fleet.rules, fleet.periods)
     window = np.ones(fleet.periods, dtype=bool) if window is None else window
     cells = fleet.fitted_cells & window
     returns = fleet.returns * cells
-    if fleet.is_complete and not fleet.rules.repairable:
+    if fleet.is_complete and not fleet.rules.repairable and not as_counts:
         return SurvivalEvidence(grid, fleet.by_lag(returns), fleet.by_lag(fleet.known_at_risk * cells))
 
     removed = fleet.removals

@@ -11,7 +11,6 @@ from service.core.field.ages import lag_grid
 from service.core.field.fleet import Fleet
 from service.core.forecast.paths import (
     Forecast,
-    affordable_paths,
     balanced_normals,
     carry_forward,
     count_by_cohort,
@@ -32,10 +31,9 @@ def expected_cells(fleet: Fleet, model: LifeModel) -> tuple[Array, Array]:
     return at_risk * chances * fleet.recorded, survivors
 
 
-def plausible_models(fleet: Fleet, model: LifeModel, covariance: Array | None, periods: int) -> LifeModel:
+def plausible_models(model: LifeModel, covariance: Array | None, paths: int) -> LifeModel:
     if covariance is None:
         return LifeModel(model.form, model.values[None], model.time_scale)
-    paths = affordable_paths(len(fleet.units) * periods, _PATHS)
     return draw_models(model, covariance, balanced_normals(paths, model.form.size))
 
 
@@ -47,8 +45,7 @@ def models_without_returns(unit_time: float) -> tuple[LifeModel, LifeModel]:
     return LifeModel(form, np.array([np.inf])), LifeModel(form, -np.log(shuffled)[:, None])
 
 
-def forecast_from_model(fleet: Fleet, model: LifeModel, plausible: LifeModel, horizon: int, periods: int) -> Forecast:
-    """Simulate `periods` ahead, of which the first `horizon` count towards each cohort's total."""
+def forecast_from_model(fleet: Fleet, model: LifeModel, plausible: LifeModel, periods: int) -> Forecast:
     cells, survivors = expected_cells(fleet, model)
     grid = lag_grid(fleet.rules, fleet.periods + periods)
 
@@ -57,8 +54,8 @@ def forecast_from_model(fleet: Fleet, model: LifeModel, plausible: LifeModel, ho
         for period in range(fleet.periods, fleet.periods + periods):
             yield padded[:, np.maximum(period - fleet.shipped_at, -1)]
 
-    central = carry_forward(fleet, survivors, future(grid.hazards(model)[None]), horizon)
-    paths = carry_forward(fleet, survivors, future(grid.hazards(plausible)), horizon)
+    central = carry_forward(fleet, survivors, future(grid.hazards(model)[None]))
+    paths = carry_forward(fleet, survivors, future(grid.hazards(plausible)))
     return Forecast(
         by_period=central.by_period[0],
         by_cohort=central.by_cohort[0],

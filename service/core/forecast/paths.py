@@ -10,7 +10,8 @@ from service.core.arrays import Array, divide
 from service.core.field.fleet import Fleet
 
 SEED = 20251
-COUNTED_PATHS = 4000
+COUNTS_A_PATH = 4
+LEAST_COUNTS = 2000
 
 
 def generator(stream: int) -> np.random.Generator:
@@ -22,6 +23,11 @@ def balanced_normals(paths: int, size: int) -> Array:
     """Standard normal numbers (paths, size), each column holding every quantile once (a Latin hypercube)."""
     quantiles = ndtri((np.arange(paths) + 0.5) / paths)
     return generator(0).permuted(np.tile(quantiles, (size, 1)), axis=1).T
+
+
+def tail_rank(paths: int, confidence: float) -> int:
+    """How many of the ordered paths lie outside each bound."""
+    return int(paths * (1 - confidence) / 2 + 1e-9)
 
 
 def affordable_paths(cells: int, most: int) -> int:
@@ -38,8 +44,8 @@ class Expectations:
     pool: Array  # (paths, periods): units that could come back
 
 
-def carry_forward(fleet: Fleet, survivors: Array, hazards: Iterable[Array], horizon: int) -> Expectations:
-    """`hazards` gives (paths, cohorts) for each future period in turn; it may run past the horizon."""
+def carry_forward(fleet: Fleet, survivors: Array, hazards: Iterable[Array]) -> Expectations:
+    """`hazards` gives (paths, cohorts) for each future period in turn."""
     by_period, pool, plan = [], [], fleet.planned_removals
     alive = by_cohort = np.zeros(0)
     for step, hazard in enumerate(hazards):
@@ -53,8 +59,7 @@ def carry_forward(fleet: Fleet, survivors: Array, hazards: Iterable[Array], hori
         pool.append(alive @ (fleet.shipped_at <= period).astype(alive.dtype))
         returning = alive * fleet.chances(hazard)
         by_period.append(returning.sum(1))
-        if step < horizon:
-            by_cohort += returning
+        by_cohort += returning
         if not fleet.rules.repairable:
             alive -= returning
         if removed is not None:
@@ -66,22 +71,24 @@ def _poisson(random: np.random.Generator, means: Array) -> Array:
     return random.poisson(np.minimum(means, 1e17)).astype(float)
 
 
-def count_by_period(expected: Expectations, repairable: bool, paths: int = COUNTED_PATHS) -> Array:
+def count_by_period(expected: Expectations, repairable: bool, burstiness: float = 0.0) -> Array:
     """Whole returns (paths, periods): the expected ones with counting noise, never more than there are units."""
-    repeats = max(paths // len(expected.by_period), 1)
+    paths = len(expected.by_period)
+    repeats = max(LEAST_COUNTS // paths, COUNTS_A_PATH) if paths > 1 else 2 * LEAST_COUNTS
     means, pool = (np.tile(each.T.astype(float), repeats) for each in (expected.by_period, expected.pool))
     random = generator(1)
+    bursts = generator(5).gamma(1 / burstiness, burstiness, means.shape) if burstiness > 1e-9 else 1.0
     if repairable:
-        return _poisson(random, means).T
+        return _poisson(random, means * bursts).T
     counts, ahead = np.empty_like(means), np.zeros(means.shape[1])
-    for step, chance in enumerate(np.minimum(divide(means, pool), 1)):
+    for step, chance in enumerate(np.minimum(divide(means * bursts, pool), 1)):
         counts[step] = random.binomial(np.maximum(np.rint(pool[step] - ahead), 0).astype(np.int64), chance)
         ahead += counts[step] - means[step]
     return counts.T
 
 
-def count_by_cohort(expected: Expectations, survivors: Array, repairable: bool, paths: int = 500) -> Array:
-    means = np.resize(expected.by_cohort.astype(float), (paths, len(survivors)))
+def count_by_cohort(expected: Expectations, survivors: Array, repairable: bool) -> Array:
+    means = np.resize(expected.by_cohort.astype(float), (max(len(expected.by_cohort), 500), len(survivors)))
     if repairable:
         return _poisson(generator(2), means)
     units = np.ceil(survivors - 1e-6)

@@ -1,0 +1,56 @@
+"""/backtest."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from schemas.common import Estimate, PeriodLabel, Response, Result, example
+from schemas.examples import FLEET
+from schemas.field_data import Basis
+from schemas.forecast import ForecastOptions
+
+
+class BacktestRequest(ForecastOptions):
+    """A forecast request, and the dates from which to check it."""
+
+    model_config = example(FLEET | {"horizon": 1})
+
+    origins: Annotated[list[PeriodLabel], Field(min_length=1, max_length=60)] | None = None
+    """The periods as of which to forecast; by default up to 12, spread over those with a full horizon after them."""
+
+
+class Origin(Result):
+    as_of: str
+    """The last period that the forecast knew."""
+    actual: float
+    """Returns in the horizon after it, in units."""
+    forecast: Estimate
+    """The forecast of those, in units."""
+    baseline: Estimate | None
+    """That of one Weibull with counting noise, in units; null where none fits."""
+    held: bool
+    """Whether the forecast's interval held the actual."""
+
+
+class Score(Result):
+    coverage: float | None
+    """The share of intervals that held; null with no forecast."""
+    error: float | None
+    """The sum of the misses ÷ the sum of the actuals; null where nothing came back."""
+
+
+class BacktestResponse(Response):
+    """Past forecasts beside what happened."""
+
+    coverage: float
+    """The share of the forecast's intervals that held."""
+    error: float | None
+    """The sum of the forecast's misses ÷ the sum of the actuals; null where nothing came back."""
+    baseline: Score
+    """The same for one Weibull with counting noise."""
+    horizon: int
+    """The length of each forecast, in periods."""
+    origins: list[Origin]
+    """Each forecast, earliest first."""
+    basis: Basis
+    """Which data and method were used."""

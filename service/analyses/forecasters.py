@@ -1,0 +1,121 @@
+"""The ways to forecast a fleet. Each is fitted once, and can then be simulated for any length."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from schemas.fit import FitOptions
+from schemas.forecast import ForecastOptions
+from schemas.model import Model
+from service.analyses.candidates import FEW_FAILURES, fit_window, fleet_evidence, rank_candidates, remark_extrapolation
+from service.analyses.estimates import from_paths
+from service.analyses.history import remark_on_last_period, remark_on_scatter
+from service.analyses.models import describe_model, read_model
+from service.analyses.notices import Notices, plural
+from service.core.adaptive.design import pooled_prior
+from service.core.adaptive.draws import Effects, draw_effects
+from service.core.adaptive.forecast import forecast_from_effects
+from service.core.adaptive.rates import Rates, fit_rates
+from service.core.arrays import Array
+from service.core.errors import Refusal
+from service.core.field.fleet import Fleet
+from service.core.forecast.from_model import (
+    expected_cells,
+    forecast_from_model,
+    models_without_returns,
+    plausible_models,
+)
+from service.core.forecast.paths import Forecast, affordable_paths
+from service.core.life.bounds import Bounded
+from service.core.life.model import LifeModel
+
+_NO_RETURNS = "There are no returns yet: the upper bound reflects the time in service so far."
+
+
+@dataclass(frozen=True)
+class Forecaster:
+    fleet: Fleet
+    simulate: Callable[[int, int], Forecast]  # of periods and paths
+    model: Model | None = None
+    rates: Rates | None = None
+    effects: Callable[[int, int], Effects] | None = None
+
+    def paths(self, periods: int, tail: float = 0.5) -> int:
+        """Far tails need more."""
+        return affordable_paths(len(self.fleet.units) * periods, 500 if tail > 0.024 else 4000)
+
+    def run(self, periods: int, tail: float = 0.5) -> Forecast:
+        """A forecast with paths enough to measure a tail of this probability."""
+        return self.simulate(periods, self.paths(periods, tail))
+
+    def total(self, horizon: int, confidence: float) -> Bounded:
+        counts = self.run(horizon, (1 - confidence) / 2).period_counts.sum(1, keepdims=True)
+        return from_paths(self.run(horizon).by_period.cumsum()[-1:], counts, confidence)
+
+
+def choose_forecaster(fleet: Fleet, options: ForecastOptions, notices: Notices) -> Forecaster:
+    if options.model or options.method == "adaptive":
+        for name, field in FitOptions.model_fields.items():
+            if getattr(options, name) != field.default:
+                notices.add("option_ignored", f'{name} is used only with method "distribution" and no model.')
+    if options.model:
+        return from_model(fleet, *read_model(options.model, fleet.start.resolution, notices), options.model)
+    return (_adaptive if options.method == "adaptive" else _from_distribution)(fleet, options, notices)
+
+
+def from_model(fleet: Fleet, model: LifeModel, covariance: Array | None, saved: Model | None = None) -> Forecaster:
+    def simulate(periods: int, paths: int) -> Forecast:
+        return forecast_from_model(fleet, model, plausible_models(model, covariance, paths), periods)
+
+    return Forecaster(fleet, cache(simulate), saved)
+
+
+def _nothing_watched() -> Refusal:
+    message = "No unit has been in service by then, so there is nothing to learn from. Give a later as_of, or a model."
+    return Refusal("insufficient_data", "as_of", message)
+
+
+def _remark_on_reach(fleet: Fleet, horizon: int, oldest: float, notices: Notices) -> None:
+    reach = float(fleet.rules.mean_age(np.array(fleet.periods + horizon - 1)))
+    remark_extrapolation(notices, "The forecast", reach, oldest)
+
+
+def _from_distribution(fleet: Fleet, options: ForecastOptions, notices: Notices) -> Forecaster:
+    if not fleet.periods or not (evidence := fleet_evidence(fleet, options)).unit_time:
+        raise _nothing_watched()
+    if not evidence.failures:
+        notices.add("no_returns", _NO_RETURNS)
+        models = models_without_returns(evidence.unit_time)
+        return Forecaster(fleet, cache(lambda periods, _: forecast_from_model(fleet, *models, periods)))
+    fit = rank_candidates(evidence, options, notices).best
+    _remark_on_reach(fleet, options.horizon, evidence.oldest, notices)
+    fitted = expected_cells(fleet, fit.model)[0].sum(0)
+    remark_on_last_period(fleet, fitted, notices)
+    remark_on_scatter(fleet, fitted, fit_window(fleet, options), notices)
+    return from_model(
+        fleet, fit.model, fit.covariance, describe_model(fit.model, fit.covariance, fleet.start.resolution)
+    )
+
+
+def _adaptive(fleet: Fleet, options: ForecastOptions, notices: Notices) -> Forecaster:
+    if (prior := pooled_prior(fleet)) is None:
+        raise _nothing_watched()
+    rates = fit_rates(fleet, prior)
+    returns = (fleet.returns * fleet.fitted_cells).sum() + fleet.unassigned.sum()
+    if not returns:
+        notices.add("no_returns", _NO_RETURNS)
+    elif returns < FEW_FAILURES:
+        notices.add("few_failures", f"With only {plural(returns, 'return')}, the bounds say more than the value.")
+    _remark_on_reach(fleet, options.horizon, float(fleet.rules.mean_age(np.array(fleet.periods - 1))), notices)
+    remark_on_last_period(fleet, rates.steady, notices)
+
+    @cache
+    def effects(periods: int, paths: int) -> Effects:
+        return draw_effects(rates, periods, paths)
+
+    def simulate(periods: int, paths: int) -> Forecast:
+        return forecast_from_effects(rates, effects(periods, paths), periods)
+
+    return Forecaster(fleet, cache(simulate), rates=rates, effects=effects)

@@ -1,0 +1,199 @@
+"""The three effects as linear functions of coefficients that are independent before the data is seen."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from service.core.adaptive import priors
+from service.core.adaptive.knots import Knots, graded_edges, independent_shapes
+from service.core.adaptive.priors import RatePrior, Source
+from service.core.arrays import Array, divide
+from service.core.field.ages import ServiceRules, lag_grid
+from service.core.field.fleet import Fleet
+
+MOST_AGE_KNOTS = 44
+MOST_VINTAGE_KNOTS = 60
+MOST_CALENDAR_KNOTS = 44  # twice as many with totals only, where they are all the data there is
+MONTHS_TO_SEE_SEASONS = 18
+
+
+@lru_cache(maxsize=32)
+def log_ages(rules: ServiceRules, lags: int) -> Array:
+    """The mean of ln(age in periods) over each lag's time in service."""
+    grid = lag_grid(rules, lags)
+    integral = np.add.reduceat(grid.weights * grid.ages * (np.log(np.maximum(grid.ages, 1e-12)) - 1), grid.firsts)
+    time = rules.time_in_service(lags)
+    at_end = np.log(np.maximum(rules.typical_age(lags), 1e-3))
+    return np.where(time > 1e-4, divide(np.diff(integral, prepend=0), time), at_end)
+
+
+@dataclass(frozen=True)
+class Axis:
+    """An effect at each place (lag or knot) is `columns` @ coefficients. The drifting shapes come last."""
+
+    columns: Array
+    strengths: Array  # of the drifting shapes
+    last_position: float
+    last_shapes: Array
+
+
+@dataclass(frozen=True)
+class Design:
+    fleet: Fleet
+    prior: RatePrior
+
+    @cached_property
+    def totals_only(self) -> bool:
+        return bool(self.fleet.unassigned.any() and not self.fleet.returns.any())
+
+    @cached_property
+    def lags(self) -> int:
+        """The lags that the age axis covers."""
+        return max(self.fleet.periods, self.fleet.rules.first_lag + 1)
+
+    @cached_property
+    def vintage_knots(self) -> Knots:
+        shipped = self.fleet.shipped_at[self.fleet.shipped_at < self.fleet.periods]
+        return Knots.past(shipped, self.fleet.period_months, 1 if self.totals_only else MOST_VINTAGE_KNOTS)
+
+    @cached_property
+    def calendar_knots(self) -> Knots:
+        most = MOST_CALENDAR_KNOTS * (1 + self.totals_only)
+        return Knots.past(np.arange(self.fleet.periods), self.fleet.period_months, most)
+
+    def age_months(self, lags: int) -> Array:
+        return np.asarray(np.exp(log_ages(self.fleet.rules, lags)) * self.fleet.period_months)
+
+    def fixed_age_columns(self, lags: int) -> Array:
+        """The level, the slope, the first lag's own term, and the step at the warranty's end."""
+        rules = self.fleet.rules
+        step = np.zeros(lags) if rules.step_age is None else rules.share_past(lags, rules.step_age)
+        if len(straddling := np.flatnonzero((step > 1e-9) & (step < 1 - 1e-9))):  # rates mix, not their logarithms
+            step[straddling] = np.log1p(step[straddling] * np.expm1(priors.WARRANTY_STEP[0])) / priors.WARRANTY_STEP[0]
+        slope = np.log(self.age_months(lags)) - self.prior.centre
+        return np.column_stack([np.ones(lags), slope, np.arange(lags) == rules.first_lag, step])
+
+    def season_columns(self, knots: Knots) -> Array:
+        """Two harmonics of the year, faded where a knot is too long to show them."""
+        months = self.fleet.period_months
+        if months > 3 or self.fleet.periods * months < MONTHS_TO_SEE_SEASONS:
+            return np.zeros((len(knots.times), 0))
+        turns = np.array([1, 2]) / 12
+        waves = np.exp(2j * np.pi * turns * knots.times[:, None]) * np.sinc(turns * knots.widths[:, None]) * [1, 0.5]
+        return np.hstack([waves.real, waves.imag])
+
+    @cached_property
+    def age(self) -> Axis:
+        rules = self.fleet.rules
+        positions = priors.age_position(self.age_months(self.lags))
+        served = np.union1d(np.flatnonzero(rules.time_in_service(self.lags)), [rules.first_lag])
+        knots = np.unique(positions[served[graded_edges(len(served) - 1, MOST_AGE_KNOTS - 1)]])
+        shapes, strengths = independent_shapes(knots, np.ones(len(knots)))
+        place = np.interp(positions, knots, np.arange(len(knots)))
+        below, part = place.astype(int), (place % 1)[:, None]
+        between = shapes[below] * (1 - part) + shapes[np.minimum(below + 1, len(knots) - 1)] * part
+        return Axis(np.hstack([self.fixed_age_columns(self.lags), between]), strengths, knots[-1], shapes[-1])
+
+    @cached_property
+    def vintage(self) -> Axis:
+        axis = _drifting_axis(self.vintage_knots, priors.VINTAGE_MEMORY)
+        return replace(axis, columns=0 * axis.columns) if self.totals_only else axis
+
+    @cached_property
+    def calendar(self) -> Axis:
+        axis = _drifting_axis(self.calendar_knots, priors.CALENDAR_MEMORY)
+        return replace(axis, columns=np.hstack([self.season_columns(self.calendar_knots), axis.columns]))
+
+    @property
+    def axes(self) -> tuple[Axis, Axis, Axis]:
+        return self.age, self.vintage, self.calendar
+
+    @cached_property
+    def parts(self) -> list[slice]:
+        """Each axis's coefficients."""
+        ends = np.cumsum([each.columns.shape[1] for each in self.axes]).tolist()
+        return [slice(start, end) for start, end in zip([0, *ends], ends, strict=False)]
+
+    @cached_property
+    def drifts(self) -> list[slice]:
+        """Each axis's drifting coefficients."""
+        return [slice(p.stop - len(a.strengths), p.stop) for p, a in zip(self.parts, self.axes, strict=True)]
+
+    @property
+    def seasons(self) -> slice:
+        return slice(self.parts[2].start, self.drifts[2].start)
+
+    @cached_property
+    def means(self) -> Array:
+        return np.pad([self.prior.level, 0, 0, priors.WARRANTY_STEP[0]], (0, self.parts[2].stop - 4))
+
+    @cached_property
+    def loadings(self) -> Array:
+        """(coefficients, sources): what each source's variance adds to each coefficient's."""
+        loadings = np.zeros((len(self.means), len(Source)))
+        for source, drift, axis in zip(
+            (Source.AGE, Source.VINTAGE, Source.CALENDAR), self.drifts, self.axes, strict=True
+        ):
+            loadings[drift, source] = axis.strengths
+        loadings[self.drifts[1], Source.VINTAGE_NOISE] = loadings[self.drifts[2], Source.CALENDAR_NOISE] = 1
+        loadings[self.seasons, Source.SEASON] = 1
+        return loadings
+
+    @cached_property
+    def _fixed_variances(self) -> Array:
+        prior = self.prior
+        deviations = [prior.level_deviation, prior.slope_deviation, priors.FIRST_LAG_DEVIATION, priors.WARRANTY_STEP[1]]
+        return np.pad(np.square(deviations), (0, len(self.means) - 4))
+
+    def coefficient_variances(self, variances: Array) -> Array:
+        return np.asarray(self._fixed_variances + variances @ self.loadings.T)
+
+    def source_variances(self, scale: float) -> Array:
+        deviations = priors.DEVIATIONS.copy()
+        if self.totals_only:
+            deviations[Source.AGE] = priors.AGE_DEVIATION_WITH_TOTALS
+        return np.asarray((scale * deviations) ** 2)
+
+    def effects(self, coefficients: Array) -> list[Array]:
+        """By lag, vintage knot and calendar knot, for coefficients that are (n,) or (n, paths)."""
+        return [axis.columns @ coefficients[part] for axis, part in zip(self.axes, self.parts, strict=True)]
+
+    def known_by_lag(self, lags: int) -> Array:
+        """The factor on a lag's hazard that is not estimated: its time in service, and the prior's shape."""
+        return np.asarray(self.fleet.rules.time_in_service(lags) * np.exp(self.prior.age_shape(self.age_months(lags))))
+
+    @cached_property
+    def known_by_cohort(self) -> Array:
+        shipped = self.fleet.shipped_at
+        return np.exp(self.prior.vintage_shape((shipped - shipped[0]) * self.fleet.period_months))
+
+    @cached_property
+    def cohort_knots(self) -> Array:
+        """Every cohort's vintage knot; a planned one, which has no past, gets the first."""
+        known = self.vintage_knots.of_period
+        return np.pad(known, (0, len(self.fleet.units) - len(known)))
+
+    def hazards(self, age: Array, vintage: Array, calendar: Array) -> Array:
+        """By cohort and observed period."""
+        by_cohort = np.exp(vintage[self.cohort_knots]) * self.known_by_cohort
+        by_cell = self.fleet.by_cell(np.exp(age) * self.known_by_lag(self.lags))
+        return np.asarray(by_cell * by_cohort[:, None] * np.exp(calendar[self.calendar_knots.of_period]))
+
+
+def _drifting_axis(knots: Knots, memory: float) -> Axis:
+    shapes, strengths = independent_shapes((knots.times - knots.times[-1]) / memory, knots.widths)
+    return Axis(shapes, strengths, knots.times[-1] / memory, shapes[-1])
+
+
+def pooled_prior(fleet: Fleet) -> RatePrior | None:
+    """A vague prior around the fleet's pooled rate; None where no unit has been watched."""
+    if not fleet.periods:
+        return None
+    watched = fleet.known_at_risk * fleet.recorded * fleet.fitted_cells
+    exposure = fleet.by_lag(watched) * fleet.rules.time_in_service(fleet.periods)
+    if not exposure.sum() > 0:
+        return None
+    returns = (fleet.returns * fleet.fitted_cells).sum() + fleet.unassigned.sum()
+    centre = exposure @ log_ages(fleet.rules, fleet.periods) / exposure.sum() + np.log(fleet.period_months)
+    return RatePrior(float(np.log((returns + 0.5) / exposure.sum())), 2.0, float(centre))

@@ -1,0 +1,117 @@
+"""Plausible effects, past and future: a column for each path."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy.special import chdtri
+
+from service.core.adaptive import priors
+from service.core.adaptive.design import Design
+from service.core.adaptive.knots import Knots
+from service.core.adaptive.posterior import Mode
+from service.core.adaptive.priors import Source
+from service.core.adaptive.rates import Rates
+from service.core.arrays import Array
+from service.core.forecast.paths import generator
+
+
+@dataclass(frozen=True)
+class Effects:
+    """Log rates by lag, by cohort and by period, through the last period simulated."""
+
+    age: Array
+    vintage: Array
+    calendar: Array
+
+
+@lru_cache(maxsize=16)
+def _cached_normals(stream: int, rows: int, paths: int) -> Array:
+    return generator(stream).standard_normal((rows, paths // 2))
+
+
+def _normals(stream: int, rows: int, paths: int) -> Array:
+    """Neighbouring paths mirror each other, which steadies the median. A row does not depend on how many follow."""
+    few = rows <= 256 and paths <= 1000
+    half = _cached_normals(stream, 256, paths)[:rows] if few else generator(stream).standard_normal((rows, paths // 2))
+    return np.stack([half, -half], axis=2).reshape(rows, paths)
+
+
+@lru_cache(maxsize=8)
+def _tails(paths: int) -> Array:
+    """Factors that turn normal paths into Student's, spread evenly over any run of paths."""
+    shares = (0.5 + np.arange(paths // 2) * (np.sqrt(5) - 1) / 2) % 1
+    return np.repeat(np.sqrt(priors.TAIL_FREEDOM / chdtri(priors.TAIL_FREEDOM, shares)), 2)
+
+
+def draw_effects(rates: Rates, periods: int, paths: int, *, central: bool = False) -> Effects:
+    """With `central`, each path is its own mode's central one."""
+    design, fleet = rates.design, rates.design.fleet
+    owner = np.repeat(np.searchsorted(np.cumsum(rates.weights)[:-1], (np.arange(paths // 2) + 0.5) * 2 / paths), 2)
+    tails = _tails(paths) * (not central)
+
+    def shocks(stream: int, rows: int) -> Array:
+        return np.asarray(_normals(stream, rows, paths) * tails)
+
+    coefficients = shocks(10, len(design.means))
+    for i, mode in enumerate(rates.modes):
+        if (own := slice(*np.searchsorted(owner, [i, i + 1]))).stop > own.start:
+            coefficients[:, own] = _draw_coefficients(mode, coefficients[:, own])
+    variances = np.array([mode.variances for mode in rates.modes]).T[:, owner]
+    age, vintage, calendar = design.effects(coefficients)
+
+    def onward(axis: int, sources: tuple[Source, Source], knots: Knots, memory: float) -> Array:
+        drift, noise = variances[list(sources)]
+        start = _last_drift(design, axis, coefficients, drift, noise, shocks(11 + axis, 1)[0])
+        distances = np.diff(knots.times / memory, prepend=design.axes[axis].last_position)
+        values = _wander(start, distances, shocks(14 + axis, len(distances)) * np.sqrt(drift))
+        return np.asarray(values + shocks(17 + axis, len(distances)) * np.sqrt(noise / knots.widths[:, None]))
+
+    lags = max(fleet.periods + periods, design.lags)
+    positions = np.maximum(priors.age_position(design.age_months(lags)[design.lags :]), design.age.last_position)
+    older = _wander(
+        design.age.last_shapes @ coefficients[design.drifts[0]],
+        np.diff(positions, prepend=design.age.last_position),
+        shocks(14, len(positions)) * np.sqrt(variances[Source.AGE]),
+    )
+    older += design.fixed_age_columns(lags)[design.lags :] @ coefficients[: design.drifts[0].start]
+
+    plan = Knots.future(fleet.shipped_at[fleet.shipped_at >= fleet.periods], fleet.periods, fleet.period_months)
+    planned = onward(1, (Source.VINTAGE, Source.VINTAGE_NOISE), plan, priors.VINTAGE_MEMORY) * (not design.totals_only)
+    ahead = Knots.future(fleet.periods + np.arange(periods), fleet.periods, fleet.period_months)
+    coming = onward(2, (Source.CALENDAR, Source.CALENDAR_NOISE), ahead, priors.CALENDAR_MEMORY)
+    coming += design.season_columns(ahead) @ coefficients[design.seasons]
+    return Effects(
+        np.vstack([age, older]),
+        np.vstack([vintage[design.vintage_knots.of_period], planned[plan.of_period]]),
+        np.vstack([calendar[design.calendar_knots.of_period], coming[ahead.of_period]]),
+    )
+
+
+def _draw_coefficients(mode: Mode, shocks: Array) -> Array:
+    offsets = mode.root.T @ shocks
+    # After few returns the level is skewed like the logarithm of a gamma variable (Wilson and Hilferty's cube).
+    row = mode.expansion.information[0]
+    if row[0] > 0:
+        level, from_data = row @ offsets / row[0], min(np.sum((mode.root @ row) ** 2) / row[0], 1)
+        offsets[0] += from_data * (3 * np.log(np.maximum(1 + level / 3, 0.05)) - np.maximum(level, -2.85))
+    return np.asarray(mode.point[:, None] + offsets)
+
+
+def _last_drift(design: Design, axis: int, coefficients: Array, drift: Array, noise: Array, shocks: Array) -> Array:
+    """The part of the latest knot's effect that will last."""
+    lasting = design.axes[axis].strengths[:, None] * drift
+    share, shapes = lasting / (lasting + noise), design.axes[axis].last_shapes
+    return np.asarray(
+        shapes @ (share * coefficients[design.drifts[axis]]) + np.sqrt(shapes**2 @ share * noise) * shocks
+    )
+
+
+def _wander(start: Array, distances: Array, shocks: Array) -> Array:
+    """Carry on a process whose correlation is exp(−distance)."""
+    kept = np.exp(-np.maximum(distances, 0))
+    values = shocks * np.sqrt(1 - kept * kept)[:, None]
+    for row, share in zip(values, kept.tolist(), strict=True):
+        row += share * start
+        start = row
+    return np.asarray(values)

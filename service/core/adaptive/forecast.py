@@ -1,0 +1,78 @@
+"""Carrying a fleet forward along each path of its effects."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from service.core.adaptive.draws import Effects, draw_effects
+from service.core.adaptive.rates import Rates
+from service.core.arrays import Array, divide
+from service.core.forecast.paths import Forecast, carry_forward, count_by_cohort, count_by_period
+
+MOST_EFFECT = 25.0  # on the log rate; keeps the wildest path finite
+
+
+def forecast_from_effects(rates: Rates, effects: Effects, periods: int) -> Forecast:
+    fleet, paths = rates.design.fleet, effects.age.shape[1]
+    hazards = _hazards(rates, effects, periods)
+    if fleet.unassigned.sum() > fleet.returns.sum():
+        hazards = _linearised(
+            rates, hazards, _hazards(rates, draw_effects(rates, periods, paths, central=True), periods)
+        )
+    expected = carry_forward(fleet, rates.survivors, (each.T for each in hazards))
+    by_period, by_cohort = (_median(each) for each in (expected.by_period, expected.by_cohort))
+    if not fleet.rules.repairable:  # medians of periods can add up to more than any one path does
+        by_period = np.diff(np.minimum(by_period.cumsum(), rates.survivors.sum()), prepend=0)
+    return Forecast(
+        by_period=by_period,
+        by_cohort=_shared_out(by_period.sum(), by_cohort, np.inf if fleet.rules.repairable else rates.survivors),
+        period_counts=count_by_period(expected, fleet.rules.repairable, rates.burstiness),
+        cohort_counts=count_by_cohort(expected, rates.survivors, fleet.rules.repairable),
+        survivors=rates.survivors,
+        fitted=rates.fitted,
+    )
+
+
+def _median(paths: Array) -> Array:
+    middle = len(paths) // 2
+    return np.asarray(np.sort(paths.T)[:, middle - 1 : middle + 1].mean(1, dtype=float))
+
+
+def _shared_out(total: float, shares: Array, room: Array | float) -> Array:
+    """The cohorts' medians, scaled to add up to the total without passing their survivors."""
+    for _ in range(20):
+        full = shares >= room
+        shares = np.where(full, room, shares * divide(total - np.sum(room * full, where=full), (shares * ~full).sum()))
+        if (shares <= room).all():
+            break
+    return np.clip(shares, 0, room)
+
+
+def _hazards(rates: Rates, effects: Effects, periods: int) -> Iterator[Array]:
+    """(cohorts, paths) for each future period."""
+    design, fleet = rates.design, rates.design.fleet
+    age, vintage, calendar = (
+        np.exp(np.clip(each, -3 * MOST_EFFECT, MOST_EFFECT))
+        for each in (effects.age, effects.vintage, effects.calendar[fleet.periods :])
+    )
+    by_lag = np.vstack([age * design.known_by_lag(len(age))[:, None], np.zeros(age.shape[1])])
+    vintage *= design.known_by_cohort[:, None]
+    for step in range(periods):
+        hazards = by_lag[np.maximum(fleet.periods + step - fleet.shipped_at, -1)]
+        hazards *= vintage
+        hazards *= calendar[step]
+        yield hazards
+
+
+def _linearised(rates: Rates, drawn: Iterator[Array], central: Iterator[Array]) -> Iterator[Array]:
+    """Totals pin down a sum over cohorts, and not its terms, so drawing the terms alone would lift the sum.
+
+    Each period is scaled so that its logarithm moves by the weighted mean of its cohorts' moves.
+    """
+    alive = rates.survivors[:, None]
+    for hazards, centre in zip(drawn, central, strict=True):
+        weights, ratios = alive * centre, divide(hazards, centre, 1.0)
+        weights = divide(weights, weights.sum(0))
+        yield hazards * divide(np.exp((weights * np.log(ratios)).sum(0)), (weights * ratios).sum(0), 1.0)
+        if not rates.design.fleet.rules.repairable:
+            alive = alive * np.exp(-np.minimum(centre, 5))

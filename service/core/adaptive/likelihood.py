@@ -1,0 +1,101 @@
+"""The Poisson likelihood of the effects, from returns by cohort, totals, or both."""
+
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from service.core.adaptive.design import Design
+from service.core.arrays import Array, divide, safe_log
+
+MOST_RETURNS = 1e8  # more are weighed down: no rate is that steady, and rounding would swamp the prior
+
+
+@dataclass(frozen=True)
+class Expansion:
+    """The log-likelihood to second order around a point."""
+
+    point: Array
+    value: float
+    gradient: Array
+    information: Array
+    expected: Array  # by cell
+
+
+@dataclass(frozen=True)
+class Likelihood:
+    """Cells that share a lag and both knots are one. Totals are by calendar knot."""
+
+    design: Design
+    places: tuple[Array, Array, Array]  # each cell's lag, vintage knot and calendar knot
+    returns: Array
+    exposure: Array  # behind `returns`
+    totals: Array
+    pooled_exposure: Array | None  # behind `totals`
+
+    @classmethod
+    def of(cls, design: Design, at_risk: Array, dispersion: float = 1.0) -> "Likelihood":
+        """`at_risk` is the mean over each cell's period."""
+        fleet = design.fleet
+        known = fleet.by_cell(design.known_by_lag(design.lags)) * design.known_by_cohort[:, None]
+        weight = min(1 / dispersion, MOST_RETURNS / max(fleet.actual.sum(), 1))
+        watched = at_risk * known * (fleet.recorded * weight)
+        cohorts, periods = np.nonzero(watched > 0)
+        watched, fitted = watched[cohorts, periods], fleet.fitted_cells[cohorts, periods]
+        share = fleet.assigned_share[periods]
+        columns = [fleet.returns[cohorts, periods] * fitted * weight, watched * fitted * share, watched * (1 - share)]
+        calendar = design.calendar_knots
+        places = fleet.lags[cohorts, periods].astype(int), design.cohort_knots[cohorts], calendar.of_period[periods]
+        if len(calendar.times) < fleet.periods / 2:
+            shape = [len(axis.columns) for axis in design.axes]
+            distinct, cell = np.unique(np.ravel_multi_index(places, shape), return_inverse=True)
+            lags, vintages, knots = np.unravel_index(distinct, shape)
+            places, columns = (lags, vintages, knots), [np.bincount(cell, each) for each in columns]
+        totals = np.bincount(calendar.of_period, fleet.unassigned * weight, len(calendar.times))
+        totals = totals * (np.bincount(places[2], columns[2], len(totals)) > 0)
+        return cls(design, places, columns[0], columns[1], totals, columns[2] if totals.any() else None)
+
+    def log_rates(self, point: Array) -> Array:
+        age, vintage, calendar = self.design.effects(point)
+        return np.asarray(age[self.places[0]] + vintage[self.places[1]] + calendar[self.places[2]])
+
+    def value(self, point: Array) -> float:
+        log_rates = self.log_rates(point)
+        return self._value(log_rates, np.exp(log_rates))
+
+    def _value(self, log_rates: Array, rates: Array) -> float:
+        value = self.returns @ log_rates - self.exposure @ rates
+        if self.pooled_exposure is not None:
+            sums = self._sum(2, self.pooled_exposure * rates)
+            value += self.totals @ safe_log(sums) - sums.sum()
+        return float(value)
+
+    def _sum(self, axis: int, values: Array) -> Array:
+        return np.bincount(self.places[axis], values, len(self.design.axes[axis].columns))
+
+    def _table(self, first: int, second: int, values: Array) -> Array:
+        rows, columns = (len(self.design.axes[axis].columns) for axis in (first, second))
+        flat = np.bincount(self.places[first] * columns + self.places[second], values, rows * columns)
+        return flat.reshape(rows, columns)
+
+    def expand(self, point: Array) -> Expansion:
+        log_rates = self.log_rates(point)
+        rates = np.exp(log_rates)
+        expected = self.exposure * rates
+        columns, parts = [axis.columns for axis in self.design.axes], self.design.parts
+        gradient = np.concatenate([self._sum(i, self.returns - expected) @ columns[i] for i in range(3)])
+        information = np.empty((len(point), len(point)))
+        for i in range(3):
+            information[parts[i], parts[i]] = (columns[i].T * self._sum(i, expected)) @ columns[i]
+        for i, j in combinations(range(3), 2):
+            block = columns[i].T @ self._table(i, j, expected) @ columns[j]
+            information[parts[i], parts[j]], information[parts[j], parts[i]] = block, block.T
+        if self.pooled_exposure is not None:  # a total's mean is a sum over cells: Gauss–Newton
+            pooled = self.pooled_exposure * rates
+            sums = self._sum(2, pooled)
+            shares = divide(pooled, sums[self.places[2]])
+            slopes = np.hstack([*(self._table(2, i, shares) @ columns[i] for i in range(2)), columns[2]])
+            gradient = gradient + (self.totals - sums) @ slopes
+            information += (slopes.T * sums) @ slopes
+            expected = expected + pooled
+        return Expansion(point, self._value(log_rates, rates), gradient, information, expected)

@@ -1,0 +1,106 @@
+"""Laplace approximations of the effects, one for each scale of the variances, weighted by their evidence."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import lapack
+
+from service.core.adaptive import priors
+from service.core.adaptive.likelihood import Expansion, Likelihood
+from service.core.arrays import Array
+from service.core.errors import Refusal
+
+HOPELESS = 8.0  # a scale whose log evidence is this far behind has no say
+
+
+@dataclass(frozen=True)
+class Mode:
+    variances: Array  # by source
+    prior_variances: Array  # by coefficient
+    point: Array
+    factor: Array  # lower Cholesky factor of the posterior precision
+    log_evidence: float
+    expansion: Expansion
+
+    @cached_property
+    def root(self) -> Array:
+        """The covariance is rootᵀ · root."""
+        return np.asarray(lapack.dtrtri(self.factor, lower=True)[0])
+
+    @cached_property
+    def posterior_variances(self) -> Array:
+        return np.asarray(np.einsum("ij,ij->j", self.root, self.root))
+
+
+def find_mode(likelihood: Likelihood, variances: Array, near: Expansion) -> Mode:
+    """Newton's method. It stops once the expansion is accurate as far as its own peak."""
+    means, spread = likelihood.design.means, likelihood.design.coefficient_variances(variances)
+
+    def penalty(point: Array) -> float:
+        return float((point - means) ** 2 @ (0.5 / spread))
+
+    for _ in range(300):
+        precision = near.information.copy()
+        precision.ravel()[:: len(means) + 1] += 1 / spread
+        factor, failed = lapack.dpotrf(precision.T, lower=True, overwrite_a=True)
+        if failed:
+            break
+        gradient = near.gradient - (near.point - means) / spread
+        step = lapack.dpotrs(factor, gradient, lower=True)[0]
+        height, gain, moves = near.value - penalty(near.point), step @ gradient / 2, np.abs(likelihood.log_rates(step))
+        farthest = moves.max(initial=0)
+        if gain < 0.005 or (farthest < 0.5 and near.expected @ (moves * moves * moves) < 0.5):
+            log_evidence = height + gain - np.log(factor.diagonal()).sum() - np.log(spread).sum() / 2
+            return Mode(variances, spread, near.point + step, factor, float(log_evidence), near)
+        step *= min(1, 4 / max(farthest, 1e-9))
+        for _ in range(30):
+            if likelihood.value(near.point + step) - penalty(near.point + step) >= height - 1e-12 * abs(height):
+                break
+            step *= 0.4
+        near = likelihood.expand(near.point + step)
+    message = "No rates could be found that explain these returns. Check them with /screen-data."
+    raise Refusal("no_maximum", "returns", message)
+
+
+def _learn_variances(likelihood: Likelihood, mode: Mode, usual: Array) -> Array:
+    """Fellner–Schall steps. What the data alone says of each coefficient is held fixed, which makes them cheap."""
+    design, variances = likelihood.design, mode.variances
+    precision = np.maximum(1 / mode.posterior_variances - 1 / mode.prior_variances, 0)
+    pull = (mode.point - design.means) / mode.posterior_variances
+    for _ in range(4):
+        damping = 1 / (1 + precision * design.coefficient_variances(variances))
+        squares = variances**2 * ((pull * damping) ** 2 @ design.loadings)
+        freedom = variances * ((precision * damping) @ design.loadings)
+        variances = np.minimum((priors.PRIOR_OBSERVATIONS * usual + squares) / (priors.PRIOR_OBSERVATIONS + freedom), 9)
+    return variances
+
+
+def _fit_scale(likelihood: Likelihood, scale: float, near: Expansion) -> tuple[Mode, float]:
+    usual = likelihood.design.source_variances(scale)
+    mode = find_mode(likelihood, usual, near)
+    for _ in range(3):
+        learnt = _learn_variances(likelihood, mode, usual)
+        change = np.abs(np.log(learnt / mode.variances)).max()
+        if change > 0.1:
+            mode = find_mode(likelihood, learnt, mode.expansion)
+        if change < 1.5:
+            break
+    ratios = mode.variances / usual
+    surprise = priors.PRIOR_OBSERVATIONS / 2 * (np.log(ratios) + 1 / ratios - 1).sum()
+    return mode, float(mode.log_evidence - surprise + np.log(priors.SCALES[scale]))
+
+
+def mix_scales(likelihood: Likelihood, near: Expansion) -> tuple[list[Mode], Array]:
+    """The modes that matter, from the smallest scale up, and their weights."""
+    found: dict[float, tuple[Mode, float]] = {}
+    for scale in priors.SCALES:
+        neighbour = min(found, key=lambda other: abs(np.log(other / scale)), default=None)
+        if neighbour is not None:
+            if found[neighbour][1] < max(evidence for _, evidence in found.values()) - HOPELESS:
+                continue
+            near = found[neighbour][0].expansion
+        found[scale] = _fit_scale(likelihood, scale, near)
+    modes, evidence = zip(*(found[scale] for scale in sorted(found)), strict=True)
+    odds = np.exp(np.array(evidence) - max(evidence))
+    return list(modes), odds / odds.sum()

@@ -1,0 +1,49 @@
+"""What is believed of a fleet before its returns are seen. Effects are on the log rate; times are in months."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from service.core.arrays import Array
+
+
+class Source(IntEnum):
+    """The sources of variation whose size is learnt."""
+
+    AGE = 0
+    VINTAGE = 1
+    VINTAGE_NOISE = 2
+    CALENDAR = 3
+    CALENDAR_NOISE = 4
+    SEASON = 5
+
+
+DEVIATIONS = np.array([0.35, 0.3, 0.15, 0.3, 0.12, 0.05])
+AGE_DEVIATION_WITH_TOTALS = 0.6
+PRIOR_OBSERVATIONS = 4  # what the deviations above count for against the data
+SCALES = {1.0: 0.45, 2.0: 0.2, 0.3: 0.2, 0.05: 0.15}  # multiples of them, and the prior weight of each
+TAIL_FREEDOM = 5
+
+VINTAGE_MEMORY = -1 / np.log(0.9)  # the months over which a correlation falls to 1/e
+CALENDAR_MEMORY = -1 / np.log(0.97)
+FIRST_LAG_DEVIATION = 0.5  # dead-on-arrival units and transit times make the first period a case of its own
+WARRANTY_STEP = (-1.5, 1.0)  # mean and deviation
+
+
+def age_position(months: Array) -> Array:
+    """Ages one apart on this scale have a correlation of 1/e."""
+    return np.asarray(np.log(months + 3) / 1.5)
+
+
+@dataclass(frozen=True)
+class RatePrior:
+    """ln(rate a period) = level + slope · (ln age − centre) + the shapes, the slope being around 0."""
+
+    level: float
+    level_deviation: float
+    centre: float
+    slope_deviation: float = 0.5
+    age_shape: Callable[[Array], Array] = np.zeros_like  # of age in months
+    vintage_shape: Callable[[Array], Array] = np.zeros_like  # of months since the first shipment

@@ -1,0 +1,76 @@
+"""Fitting the effects to a fleet."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from service.core.adaptive.design import Design
+from service.core.adaptive.likelihood import Likelihood
+from service.core.adaptive.posterior import Mode, find_mode, mix_scales
+from service.core.adaptive.priors import RatePrior, Source
+from service.core.arrays import Array, divide
+from service.core.field.fleet import Fleet
+
+
+@dataclass(frozen=True)
+class Rates:
+    design: Design
+    modes: list[Mode]
+    weights: Array
+    survivors: Array  # by cohort
+    fitted: Array  # by period, with the calendar's drift and seasons but not its noise
+    steady: Array  # by period, without the calendar
+    exposure: Array  # by cohort and period: time at risk
+    burstiness: float  # the variance of a period's rate around its knot's, as a share squared
+
+
+def fit_rates(fleet: Fleet, prior: RatePrior) -> Rates:
+    design = Design(fleet, prior)
+    at_risk, survivors = fleet.deplete(fleet.by_cell(fleet.rules.time_in_service(design.lags) * 1e-9))
+    likelihood = Likelihood.of(design, _mean_at_risk(fleet, at_risk))
+    near, burstiness = likelihood.expand(design.means), 0.0
+    if not fleet.is_complete or len(design.calendar_knots.times) < fleet.periods / 2:
+        # A first fit shares out the unseen returns, and shows how far periods scatter within their knots.
+        point = find_mode(likelihood, design.source_variances(1), near).point
+        chances = fleet.chances(design.hazards(*design.effects(point)))
+        at_risk, survivors = fleet.deplete(chances)
+        dispersion, burstiness = _scatter(design, (at_risk * chances).sum(0) * fleet.recorded)
+        likelihood = Likelihood.of(design, _mean_at_risk(fleet, at_risk, chances), dispersion)
+        near = likelihood.expand(point)
+    modes, weights = mix_scales(likelihood, near)
+
+    age, vintage, _ = design.effects(weights @ [mode.point for mode in modes])
+    calendar = design.effects(weights @ [_without_calendar_noise(design, mode) for mode in modes])[2]
+    hazards, by_period = design.hazards(age, vintage, 0 * calendar), np.exp(calendar[design.calendar_knots.of_period])
+    fitted, steady = (
+        (at_risk * fleet.chances(each)).sum(0) * fleet.recorded for each in (hazards * by_period, hazards)
+    )
+    exposure = at_risk * fleet.by_cell(fleet.rules.time_in_service(design.lags))
+    return Rates(design, modes, weights, survivors, fitted, steady, exposure, burstiness)
+
+
+def _mean_at_risk(fleet: Fleet, at_risk: Array, chances: Array | None = None) -> Array:
+    """A returned unit was at risk for half its last period."""
+    if fleet.rules.repairable:
+        return at_risk
+    at_risk = np.maximum(at_risk, fleet.returns)
+    unseen = 0 if chances is None else at_risk * chances * (1 - fleet.recorded * fleet.assigned_share)
+    return np.asarray(np.maximum(at_risk - (fleet.returns + unseen) / 2, at_risk / 2))
+
+
+def _without_calendar_noise(design: Design, mode: Mode) -> Array:
+    point, drift = mode.point.copy(), design.drifts[2]
+    point[drift] *= mode.variances[Source.CALENDAR] * design.calendar.strengths / mode.prior_variances[drift]
+    return point
+
+
+def _scatter(design: Design, expected: Array) -> tuple[float, float]:
+    """Days and weeks scatter more than chance, as when nobody books returns on Sundays: by what factor and share."""
+    knot, actual = design.calendar_knots.of_period, design.fleet.actual
+    if design.fleet.period_months >= 1 or not actual.any():
+        return 1.0, 0.0
+    expected = expected * divide(np.bincount(knot, actual), np.bincount(knot, expected))[knot]
+    share = divide(expected, np.bincount(knot, expected)[knot])
+    excess = ((actual - expected) ** 2 - expected * (1 - share)).sum()
+    burstiness = float(np.clip(excess / max((expected**2 * (1 - share)).sum(), 1.0), 0, 30))
+    return float(1 + burstiness * (expected @ expected) / max(expected.sum(), 1e-9)), burstiness

@@ -1,0 +1,103 @@
+"""Fitting subpopulations and a defective share. Their likelihood has many peaks, so the search has many starts."""
+
+from itertools import combinations
+
+import numpy as np
+
+from service.core.arrays import Array, weighted_quantiles
+from service.core.distributions import EXPONENTIAL, WEIBULL
+from service.core.life.coordinates import Coordinates
+from service.core.life.evidence import Evidence
+from service.core.life.fitting import Fit, Surface, climb, fit_single, on_all_rows
+from service.core.life.model import Form, LifeModel
+from service.core.life.observations import Observations
+from service.core.optimise import maximise
+
+_CUTS = (0.08, 0.25, 0.5, 0.75, 0.92)  # shares of the failures at which one component may give way to the next
+_LEAST_FAILURES = 2.5  # a component with fewer is a spike on a few close ages, not a population
+
+
+def fit_mixture(evidence: Evidence, form: Form) -> Fit | None:
+    """None where the data does not set every component."""
+    condensed = evidence.condensed() if isinstance(evidence, Observations) else evidence
+    pilot = fit_single(condensed, Form((WEIBULL,))) or fit_single(condensed, Form((EXPONENTIAL,)))
+    if pilot is None:
+        return None
+    tries = [
+        _start(condensed, form, pilot.model, cuts, finished)
+        for cuts in combinations(_CUTS, len(form.distributions) - 1)
+        for finished in (0.9, 0.4)
+    ]
+    references, starts = (np.array(each) for each in zip(*tries, strict=True))
+
+    def heights(points: Array, problems: Array) -> Array:
+        return condensed.log_likelihood(Coordinates(form, references[problems, None]).model(points))
+
+    at_once = max(int(20_000 // condensed.cost), 1)
+    rough = []
+    for first in range(0, len(starts), at_once):
+        found = maximise(
+            lambda p, i, first=first: heights(p, i + first),
+            starts[first : first + at_once],
+            tolerance=1e-3,
+            most_steps=25,
+        )  # type: ignore[misc]
+        rough += list(zip(found.values.tolist(), found.points, references[first:], strict=False))
+    tried: list[float] = []
+    for height, point, ages in sorted(rough, key=lambda each: -each[0]):
+        if len(tried) == 4 or any(abs(height - other) < 0.01 for other in tried):
+            continue
+        tried.append(height)
+        fit = _polish(condensed, Coordinates(form, ages).model(point), ages)
+        if fit and not _has_spike(fit):
+            return fit if condensed is evidence else on_all_rows(fit, evidence)
+    return None
+
+
+def _start(
+    evidence: Evidence, form: Form, pilot: LifeModel, cuts: tuple[float, ...], finished: float
+) -> tuple[Array, Array]:
+    """Each component takes a run of the failures, and is taken to be `finished` this far by the run's end."""
+    edges = np.array([0, *cuts, 1])
+    early, middle, late = (
+        weighted_quantiles(*evidence.failure_ages, edges[:-1] + part * np.diff(edges)) for part in (0.15, 0.5, 0.85)
+    )
+    ends = weighted_quantiles(*evidence.failure_ages, edges[1:])
+    failed = np.maximum(np.diff(-np.expm1(-pilot.cumulative_hazard(ends)), prepend=0), 1e-3 * np.diff(edges) * 1e-6)
+    shares = failed / max(finished, failed.sum() / 0.98)
+    if form.some_never_fail:
+        odds = shares / (1 - shares.sum())
+    else:
+        shares[-1] = 1 - shares[:-1].sum()
+        odds = shares[:-1] / shares[-1]
+    point = np.zeros(form.size)
+    point[form.joints] = np.log(odds)
+    for i, part in enumerate(form.parts):
+        point[part.start] = np.log(-np.log1p(-0.5 * failed[i] / shares[i]))
+        if part.stop - part.start > 1:
+            point[part.start + 1] = np.log(1.8 / np.clip(np.log(late[i] / early[i]), 0.3, 5))
+    return middle, point
+
+
+def _polish(evidence: Evidence, model: LifeModel, references: Array) -> Fit | None:
+    """Climb to the top, with the components in order of their median life."""
+    form, count = model.form, len(model.form.distributions)
+    medians = [each.age_at(np.log([2.0]), *model.parameters(i))[0] for i, each in enumerate(form.distributions)]
+    order = np.argsort(medians, kind="stable")
+    log_shares = np.log(np.r_[model.shares[order], model.shares[count:]])
+    parts = [model.values[form.parts[i]] for i in order]
+    values = np.concatenate([*parts, log_shares[:-1] - log_shares[-1], model.values[form.joints.stop :]])
+    coordinates = Coordinates(form, references[order])
+    return climb(Surface(evidence, coordinates), coordinates.points(values)[None], most_steps=60)
+
+
+def _has_spike(fit: Fit) -> bool:
+    model, evidence = fit.model, fit.surface.evidence
+    if len(model.form.distributions) == 1:
+        return False
+    oldest = np.array([evidence.oldest])
+    levels = [
+        each.cumulative_hazard(oldest, *model.parameters(i))[0] for i, each in enumerate(model.form.distributions)
+    ]
+    failed = -np.expm1(-np.array(levels)) * model.shares[: len(levels)]
+    return bool(evidence.failures * failed.min() / failed.sum() < _LEAST_FAILURES)
