@@ -6,7 +6,7 @@ import platform
 import warnings
 from importlib import import_module
 
-from threadpoolctl import threadpool_limits
+from service.api.tuning import tune_process
 
 NAMES = ["weibull", "forecast", "backtests"]
 
@@ -22,8 +22,8 @@ def main() -> None:
     for name in names:
         module = import_module(f"benchmarks.{name}")
         print(f"\n## {name}: {module.__doc__}\n", flush=True)
-        with threadpool_limits(1):
-            module.run()
+        tune_process()  # for the peers too
+        module.run()
 
 
 main()

@@ -22,7 +22,7 @@ def surpyval_forecast(table: Table) -> object:
 def compare(months: int) -> list[object]:
     table = nevada_table(months)
     request = ForecastRequest.model_validate(table.request())
-    ours, peer = seconds(lambda: predict_returns(request)), seconds(lambda: surpyval_forecast(table))
+    ours, peer = seconds(lambda: predict_returns(request), lambda: surpyval_forecast(table))
     return [months, f"{len(request.returns):,}", milliseconds(ours), milliseconds(peer), f"{peer / ours:.1f}×"]
 
 

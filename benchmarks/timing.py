@@ -5,15 +5,19 @@ from collections.abc import Callable, Iterable, Sequence
 from statistics import median
 
 
-def seconds(call: Callable[[], object], budget: float = 1.5) -> float:
-    """The median of at least three calls, after one to warm up."""
-    call()
-    times: list[float] = []
-    while len(times) < 3 or (sum(times) < budget and len(times) < 500):
-        start = time.perf_counter()
+def seconds(*calls: Callable[[], object], budget: float = 4.0) -> list[float]:
+    """Each call's median time. They take turns, so that a busy spell of the machine slows them alike."""
+    times: list[list[float]] = [[] for _ in calls]
+    for call in calls:
         call()
-        times.append(time.perf_counter() - start)
-    return median(times)
+    deadline = time.perf_counter() + budget
+    while len(times[0]) < 3 or time.perf_counter() < deadline:
+        for call, taken in zip(calls, times, strict=True):
+            turn = time.perf_counter()
+            while (start := time.perf_counter()) < turn + 0.1:
+                call()
+                taken.append(time.perf_counter() - start)
+    return [median(taken) for taken in times]
 
 
 def milliseconds(time: float) -> str:

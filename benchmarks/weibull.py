@@ -21,7 +21,7 @@ def compare(units: int) -> list[str]:
         lambda: Fit_Weibull_2P(ages[failed], ages[~failed], **quiet).beta,
     ]
     np.testing.assert_allclose(shapes[0](), shapes[1](), rtol=1e-3)
-    ours, *peers = times = [seconds(shape) for shape in shapes]
+    ours, *peers = times = seconds(*shapes)
     return [f"{units:,}", *map(milliseconds, times), f"{min(peers) / ours:.0f}×"]
 
 

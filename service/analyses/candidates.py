@@ -3,9 +3,11 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import chdtrc
 
 from schemas.fit import FitOptions
 from service.analyses.labels import read_period
+from service.analyses.model_checks import remark_on_negative_lives
 from service.analyses.notices import Notices, plural
 from service.core.arrays import Array
 from service.core.distributions import DISTRIBUTIONS, EXPONENTIAL, WEIBULL, Distribution
@@ -107,6 +109,8 @@ def rank_candidates(evidence: Evidence, options: FitOptions, notices: Notices) -
             f"bounds are approximate.",
         )
     ranking = Ranking(fits, np.array([fit.bic(dispersion) for fit in fits]), _judge_fit(fits[0], notices))
+    remark_on_negative_lives(ranking.best.model, evidence.oldest, notices)
+    _remark_on_estimator(ranking.best, options, notices)
     _remark_on_rivals(ranking, evidence, notices)
     _remark_on_needless_parts(ranking.best, evidence, notices)
     return ranking
@@ -174,6 +178,17 @@ def _judge_fit(fit: Fit, notices: Notices) -> float | None:
             "are too narrow. Try subpopulations, or look for a change point.",
         )
     return misfit.p_value if misfit else None
+
+
+def _remark_on_estimator(fit: Fit, options: FitOptions, notices: Notices) -> None:
+    if fit.sum_of_squares is None:
+        return
+    if chdtrc(1, 2 * max(float(fit.surface(fit.peak) - fit.surface(fit.estimate)), 0) / fit.dispersion) < 0.1:
+        notices.add(
+            "estimators_disagree",
+            f"The {options.estimator} estimate is far from that of maximum_likelihood, whose bounds are "
+            f"stretched to hold it. Compare the two.",
+        )
 
 
 def _remark_on_rivals(ranking: Ranking, evidence: Evidence, notices: Notices) -> None:

@@ -27,10 +27,10 @@ def describe_effects(forecaster: Forecaster, horizon: int, confidence: float) ->
     age = drawn.age + design.prior.age_shape(design.age_months(lags))[:, None] + usual_vintage + usual_period
 
     def summary(paths: Array, factor: float = 1.0) -> list[Estimate]:
-        ordered, tail = np.sort(paths), tail_rank(paths.shape[1], confidence)
+        ordered, tail = np.sort(paths.astype(np.float32)), tail_rank(paths.shape[1], confidence)
         middle = ordered[:, paths.shape[1] // 2 - 1 :][:, :2].mean(1)
         bounded = Bounded(middle, ordered[:, tail], ordered[:, -1 - tail])
-        return estimates(bounded.map(lambda logs: np.exp(np.minimum(logs, MOST_EFFECT)) * factor))
+        return estimates(bounded.map(lambda logs: np.exp(np.minimum(logs, MOST_EFFECT, dtype=float)) * factor))
 
     by_age = zip(np.flatnonzero(served).tolist(), summary(age[served], FIT_HOURS / fleet.period_hours), strict=True)
     by_vintage = (

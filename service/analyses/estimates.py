@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from pydantic import TypeAdapter
 
 from schemas.common import Estimate
 from service.analyses.notices import Notices
@@ -10,19 +11,24 @@ from service.core.arrays import Array
 from service.core.forecast.paths import tail_rank
 from service.core.life.bounds import Bounded
 
+_ESTIMATES = TypeAdapter(list[Estimate])
+
 
 def finite(value: float) -> float | None:
     return float(value) if math.isfinite(value) else None
 
 
 def finite_list(values: Array) -> list[float | None]:
-    return [finite(value) for value in values.tolist()]
+    listed: list[float | None] = values.tolist()
+    return listed if np.isfinite(values).all() else [finite(value) for value in values.tolist()]
 
 
 def estimates(bounded: Bounded) -> list[Estimate]:
     """Bounds that are not finite become null."""
     rows = zip(bounded.value.tolist(), finite_list(bounded.lower), finite_list(bounded.upper), strict=True)
-    return [Estimate(value=value, lower=lower, upper=upper) for value, lower, upper in rows]
+    return _ESTIMATES.validate_python(
+        [{"value": value, "lower": lower, "upper": upper} for value, lower, upper in rows]
+    )
 
 
 def optional_estimates(bounded: Bounded) -> list[Estimate | None]:
@@ -34,7 +40,7 @@ def optional_estimates(bounded: Bounded) -> list[Estimate | None]:
 
 def from_paths(values: Array, paths: Array, confidence: float) -> Bounded:
     """Equal-tailed quantiles of (paths, n), stretched where needed to hold the values."""
-    ordered = np.sort(paths.T)
+    ordered = np.sort(paths.T.astype(np.float32 if paths.max(initial=0) < 2**24 else float, order="C"))  # whole counts
     tail = tail_rank(len(paths), confidence)
     return Bounded(values, np.minimum(ordered[:, tail], values), np.maximum(ordered[:, -1 - tail], values))
 

@@ -36,6 +36,7 @@ class FieldRows:
     plan_units: Array
     returns: Events
     removals: Events
+    label_resolutions: set[Resolution]
 
     def label(self, number: int) -> str:
         return Period(self.resolution, int(number)).label
@@ -74,7 +75,9 @@ def read_field_rows(request: FieldData, plan: Sequence[Shipment] = ()) -> FieldR
     shipped = {
         name: Labels.read([row.get("shipped") for row in rows], name + "[{}].shipped") for name, rows in events.items()
     }
-    resolution = request.resolution or default_resolution(*periods.values(), *shipped.values())
+    past = [column for name, column in periods.items() if name != "planned_shipments"] + list(shipped.values())
+    past = past if request.shipments else [periods["planned_shipments"]]
+    resolution = request.resolution or default_resolution(*past)
 
     def read_shipments(table: str) -> tuple[Array, Array]:
         units = np.array([row["units"] for row in shipments[table]], dtype=float)
@@ -94,6 +97,7 @@ def read_field_rows(request: FieldData, plan: Sequence[Shipment] = ()) -> FieldR
         *read_shipments("planned_shipments"),
         read_events("returns"),
         read_events("removals"),
+        {period.resolution for column in past for period in column.distinct if period},
     )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from schemas.field_data import FieldData, Shipment
+from service.analyses.as_of import last_observed
 from service.analyses.field_rows import FieldRows, read_field_rows, refuse_impossible_rows
 from service.analyses.labels import MISSING, read_period
 from service.analyses.limits import check_limit
@@ -37,29 +38,6 @@ def require_history(fleet: Fleet) -> None:
     if not fleet.periods:
         message = "Nothing was shipped by as_of, so there is nothing to learn from. Give shipments, or a later as_of."
         raise Refusal("insufficient_data", "as_of", message)
-
-
-def last_observed(rows: FieldRows, notices: Notices) -> int:
-    """The number of the period `as_of`."""
-    if rows.request.as_of is None:
-        seen = np.r_[rows.shipment_periods, rows.returns.period, rows.removals.period]
-        as_of = int(seen.max() if len(seen) else rows.plan_periods.min() - 1)
-        days = np.unique(rows.returns.period_labels.days()[rows.returns.period == as_of])
-        last_day, slack = (int(days[-1]) if len(days) >= 3 else None), 0.25
-    else:
-        given = read_period(rows.request.as_of, "as_of")
-        as_of, last_day, slack = given.span(rows.resolution)[1], given.last_day.toordinal(), 0.0
-    period = Period(rows.resolution, as_of)
-    if last_day and period.last_day.toordinal() - last_day > slack * HOURS[rows.resolution] / 24:
-        notices.add(
-            "last_period_incomplete",
-            f"The data stops on {Period('day', last_day).label}, but all of {period.label} counts as observed, which "
-            f"lowers the rate. If that period is not over, set as_of to {(period + -1).label}.",
-        )
-    if len(past := np.flatnonzero((rows.plan_periods <= as_of) & (rows.plan_units > 0))):
-        message = f"A plan must come after as_of ({period.label}). Move this row to shipments, or to a later period."
-        raise Refusal("invalid_request", f"planned_shipments[{past[0]}].period", message)
-    return as_of
 
 
 def service_rules(request: FieldData) -> ServiceRules:

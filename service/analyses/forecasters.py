@@ -12,6 +12,7 @@ from schemas.model import Model
 from service.analyses.candidates import FEW_FAILURES, fit_window, fleet_evidence, rank_candidates, remark_extrapolation
 from service.analyses.estimates import from_paths
 from service.analyses.history import remark_on_last_period, remark_on_scatter
+from service.analyses.model_checks import remark_on_agreement, remark_on_negative_lives
 from service.analyses.models import describe_model, read_model
 from service.analyses.notices import Notices, plural
 from service.core.adaptive.design import pooled_prior
@@ -61,7 +62,7 @@ def choose_forecaster(fleet: Fleet, options: ForecastOptions, notices: Notices) 
             if getattr(options, name) != field.default:
                 notices.add("option_ignored", f'{name} is used only with method "distribution" and no model.')
     if options.model:
-        return from_model(fleet, *read_model(options.model, fleet.start.resolution, notices), options.model)
+        return _from_saved_model(fleet, options.model, options.horizon, notices)
     return (_adaptive if options.method == "adaptive" else _from_distribution)(fleet, options, notices)
 
 
@@ -80,6 +81,15 @@ def _nothing_watched() -> Refusal:
 def _remark_on_reach(fleet: Fleet, horizon: int, oldest: float, notices: Notices) -> None:
     reach = float(fleet.rules.mean_age(np.array(fleet.periods + horizon - 1)))
     remark_extrapolation(notices, "The forecast", reach, oldest)
+
+
+def _from_saved_model(fleet: Fleet, saved: Model, horizon: int, notices: Notices) -> Forecaster:
+    model, covariance = read_model(saved, fleet.start.resolution, notices)
+    remark_on_negative_lives(model, fleet.periods + horizon, notices)
+    if fleet.actual.any():
+        _remark_on_reach(fleet, horizon, float(fleet.rules.mean_age(np.array(fleet.periods - 1))), notices)
+    remark_on_agreement(fleet, expected_cells(fleet, model)[0].sum(0), notices)
+    return from_model(fleet, model, covariance, saved)
 
 
 def _from_distribution(fleet: Fleet, options: ForecastOptions, notices: Notices) -> Forecaster:

@@ -44,7 +44,8 @@ class Labels:
                 raise Refusal(
                     "invalid_period",
                     self.location.format(int(np.argmax(self.places == place))),
-                    f"{period.label} cannot be split into {resolution}s. Set resolution to {period.resolution!r}.",
+                    f"{period.label} cannot be split into {resolution}s. Give it by {resolution}, or set "
+                    f"resolution to {period.resolution!r}.",
                 )
         return self.map(lambda period: period.within(resolution).number)
 

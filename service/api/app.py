@@ -9,7 +9,6 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.openapi.docs import get_swagger_ui_html
 from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
-from threadpoolctl import threadpool_limits
 
 from schemas.common import Health
 from service import __version__
@@ -17,6 +16,7 @@ from service.api.catalogue import ANALYSES
 from service.api.jobs import answer
 from service.api.replies import Reply, problem_reply
 from service.api.specification import build_specification, describe_operation
+from service.api.tuning import tune_process
 from service.core.errors import Refusal
 from service.settings import settings
 
@@ -25,7 +25,7 @@ _JSON_TYPES = ("application/json", "application/x-www-form-urlencoded", "")
 
 
 def create_app() -> FastAPI:
-    threadpool_limits(1)
+    tune_process()
     app = FastAPI(
         title="fieldcast",
         version=__version__,

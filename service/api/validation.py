@@ -36,10 +36,14 @@ def _location(path: Sequence[int | str]) -> str:
 def _message(schema: type[BaseModel], detail: ErrorDetails) -> str:
     if detail["type"] == "missing":
         return "This field is required. Add it."
+    if detail["type"] == "greater_than_equal" and 0 < detail["ctx"]["ge"] < 1e-6:
+        return f"Input should be greater than 0 (at least {detail['ctx']['ge']:g})."
+    if detail["type"] == "extra_forbidden" and detail["loc"] == ("observations",):
+        return "This analysis takes no life data. To forecast, send it to /fit-distribution, and use the model."
     if detail["type"] != "extra_forbidden":
         return f"{detail['msg'].removeprefix('Value error, ').rstrip('.')}."
     known = _fields_at(schema, detail["loc"][:-1])
-    nearest = get_close_matches(str(detail["loc"][-1])[:100].lower(), known, n=1, cutoff=0.5)
+    nearest = get_close_matches(str(detail["loc"][-1])[:100].lower(), known, n=1, cutoff=0.6)
     return f"Unknown field. Did you mean {nearest[0]!r}?" if nearest else f"Unknown field. Use: {', '.join(known)}."
 
 

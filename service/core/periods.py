@@ -84,6 +84,11 @@ class Period:
         return Period.holding(self.first_day, resolution).number, Period.holding(self.last_day, resolution).number
 
 
+@lru_cache(maxsize=16384)
+def period_label(resolution: Resolution, number: int) -> str:
+    return Period(resolution, int(number)).label
+
+
 @lru_cache(maxsize=65536)
 def parse_period(label: str) -> Period | None:
     """None for a label that names no period. Years stop at 7999, so that any forecast's labels exist."""

@@ -46,3 +46,20 @@ def test_returns_after_as_of_are_left_out_with_a_warning(api):
 def test_exact_timing_refuses_a_return_in_its_shipping_period(api):
     body = FLEET | {"returns": [{"shipped": "2025-02", "period": "2025-02"}], "timing": "exact"}
     assert "spread" in api.refuse(PATH, body, "impossible_data", "returns[0]")
+
+
+def test_a_coarser_plan_does_not_regroup_the_history(api):
+    body = FLEET | {"planned_shipments": [{"period": "2026-Q1", "units": 1}]}
+    api.refuse(PATH, body, "invalid_period", "planned_shipments[0].period")
+
+
+def test_months_that_stop_within_a_quarter_are_flagged(api):
+    body = FLEET | {"returns": [{"shipped": "2025-Q1", "period": month} for month in ("2025-03", "2025-04")]}
+    assert {"labels_grouped", "last_period_incomplete"} <= warned(api.post(PATH, body))
+
+
+def test_a_plan_among_the_shipments_is_flagged(api):
+    shipments = [{"period": "2025-02", "units": 900}, {"period": "2025-12", "units": 1}]
+    body = {"shipments": shipments, "returns": [{"period": "2025-03", "count": 20}]}
+    assert "quiet_periods" in warned(api.post(PATH, body))
+    assert "quiet_periods" not in warned(api.post(PATH, body | {"as_of": "2025-12"}))

@@ -112,3 +112,8 @@ def test_equal_failures_have_no_weibull(api):
 )  # fmt: skip
 def test_impossible_observations_are_named(api, row, field):
     api.refuse(PATH, {"observations": [*failures(5), row]}, "impossible_data", f"observations[1].{field}")
+
+
+def test_an_estimate_that_the_likelihood_rejects_is_flagged(api):
+    body = {"observations": failures(120) + running(2000, 15), "estimator": "rank_regression"}
+    assert "estimators_disagree" in warned(api.post(PATH, body))

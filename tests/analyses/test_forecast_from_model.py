@@ -87,3 +87,9 @@ def test_no_returns_still_bound_the_future(api):
 )
 def test_a_bad_model_is_named(api, model, location):
     api.refuse(PATH, BATCH | {"model": model}, "invalid_model", location)
+
+
+def test_a_model_that_does_not_suit_is_flagged(api):
+    returns = [{"shipped": "2025-01", "period": "2025-02", "count": 20}]
+    assert "model_contradicted" in warned(api.post(PATH, BATCH | {"returns": returns}))
+    assert "negative_lives" in warned(api.post(PATH, BATCH | {"model": typed_model("normal", mu=10, sigma=10)}))

@@ -20,11 +20,22 @@ FIELD_OPTIONS = {
     "resolution": ["quarter", "year"],
     "confidence": [0.01, 0.999],
 }
-FIT_OPTIONS = {"distributions": [[family] for family in FAMILIES], "estimator": ["rank_regression"]}
+FIT_OPTIONS = {
+    "distributions": [[family] for family in FAMILIES],
+    "subpopulations": [1, 1, 2],
+    "defective_share": [True, False],
+}
+FIT_OPTIONS |= {
+    "estimator": ["rank_regression", "least_squares", "cumulative_least_squares"],
+    "fit_window": [{"start": "2025-02"}],
+}
 OPTIONS = {
     "/fit-distribution": FIT_OPTIONS | {"ages": [[1e-9, 1e12]], "b_lives": [[1e-6, 99.999]]},
-    "/predict-returns": FIT_OPTIONS | {"horizon": [1, 200], "method": ["distribution"]},
+    "/predict-returns": FIT_OPTIONS
+    | {"horizon": [1, 200], "method": ["distribution"], "spares": [{"turnaround": 0.5}], "cost_per_return": [0, 1e18]},
+    "/backtest": {"horizon": [1, 2], "origins": [["2025-02"]]},
 }
+ALWAYS = {"/backtest": {"horizon": 3}}
 TAKE_LIFE_DATA = ["/fit-distribution"]
 
 
@@ -63,7 +74,7 @@ def odd_lives(random):
 def odd_request(path, seed):
     random = np.random.default_rng(seed)
     data = odd_lives(random) if path in TAKE_LIFE_DATA and seed % 2 else odd_fleet(random)
-    return data | some_of(random, OPTIONS[path], 0.3)
+    return data | ALWAYS.get(path, {}) | some_of(random, OPTIONS[path], 0.3)
 
 
 @pytest.mark.parametrize("path", OPTIONS)

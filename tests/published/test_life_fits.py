@@ -54,3 +54,10 @@ def test_weibull_plus_plus_warranty_example(api):
 def test_five_early_failures_among_a_hundred_survivors(api):
     body = {"observations": failures(1, 2, 3, 4, 5) + running(6, 100)} | WEIBULL
     assert parameters(api.post("/fit-distribution", body))["shape"] == approx(1.215545, rel=1e-5)
+
+
+@needs_public_data
+def test_the_defective_share_of_integrated_circuits(api):
+    fit = api.post("/fit-distribution", life_data("lfp1370") | WEIBULL | {"defective_share": True})
+    assert fit["model"]["components"][0]["share"] == approx(0.00674, rel=2e-3)
+    assert parameters(fit) == approx({"shape": 0.496, "scale": 28.37}, rel=2e-3)

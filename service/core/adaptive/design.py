@@ -149,11 +149,12 @@ class Design:
     def coefficient_variances(self, variances: Array) -> Array:
         return np.asarray(self._fixed_variances + variances @ self.loadings.T)
 
-    def source_variances(self, scale: float) -> Array:
+    def source_variances(self, temper: priors.Temper) -> Array:
         deviations = priors.DEVIATIONS.copy()
+        deviations[Source.CALENDAR_NOISE] *= temper.calendar_noise_scale
         if self.totals_only:
             deviations[Source.AGE] = priors.AGE_DEVIATION_WITH_TOTALS
-        return np.asarray((scale * deviations) ** 2)
+        return np.asarray((temper.scale * deviations) ** 2)
 
     def effects(self, coefficients: Array) -> list[Array]:
         """By lag, vintage knot and calendar knot, for coefficients that are (n,) or (n, paths)."""

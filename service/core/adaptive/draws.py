@@ -25,33 +25,31 @@ class Effects:
     calendar: Array
 
 
-@lru_cache(maxsize=16)
-def _cached_normals(stream: int, rows: int, paths: int) -> Array:
-    return generator(stream).standard_normal((rows, paths // 2))
-
-
-def _normals(stream: int, rows: int, paths: int) -> Array:
-    """Neighbouring paths mirror each other, which steadies the median. A row does not depend on how many follow."""
-    few = rows <= 256 and paths <= 1000
-    half = _cached_normals(stream, 256, paths)[:rows] if few else generator(stream).standard_normal((rows, paths // 2))
+def _fresh_shocks(stream: int, rows: int, paths: int) -> Array:
+    """Student's t numbers. A path has one scale throughout, and its neighbour mirrors it, which steadies the median."""
+    shares = (0.5 + np.arange(paths // 2) * (np.sqrt(5) - 1) / 2) % 1  # even over any run of paths
+    scales = np.sqrt(priors.TAIL_FREEDOM / chdtri(priors.TAIL_FREEDOM, shares))
+    half = generator(stream).standard_normal((rows, paths // 2)) * scales
     return np.stack([half, -half], axis=2).reshape(rows, paths)
 
 
-@lru_cache(maxsize=8)
-def _tails(paths: int) -> Array:
-    """Factors that turn normal paths into Student's, spread evenly over any run of paths."""
-    shares = (0.5 + np.arange(paths // 2) * (np.sqrt(5) - 1) / 2) % 1
-    return np.repeat(np.sqrt(priors.TAIL_FREEDOM / chdtri(priors.TAIL_FREEDOM, shares)), 2)
+_kept_shocks = lru_cache(maxsize=12)(_fresh_shocks)
+
+
+def _shocks(stream: int, rows: int, paths: int) -> Array:
+    """A row does not depend on how many follow, so a longer horizon leaves the earlier periods as they were."""
+    return (
+        _kept_shocks(stream, 256, paths)[:rows] if rows <= 256 and paths <= 500 else _fresh_shocks(stream, rows, paths)
+    )
 
 
 def draw_effects(rates: Rates, periods: int, paths: int, *, central: bool = False) -> Effects:
     """With `central`, each path is its own mode's central one."""
     design, fleet = rates.design, rates.design.fleet
     owner = np.repeat(np.searchsorted(np.cumsum(rates.weights)[:-1], (np.arange(paths // 2) + 0.5) * 2 / paths), 2)
-    tails = _tails(paths) * (not central)
 
     def shocks(stream: int, rows: int) -> Array:
-        return np.asarray(_normals(stream, rows, paths) * tails)
+        return _shocks(stream, rows, paths) * (not central)
 
     coefficients = shocks(10, len(design.means))
     for i, mode in enumerate(rates.modes):
@@ -95,6 +93,9 @@ def _draw_coefficients(mode: Mode, shocks: Array) -> Array:
     if row[0] > 0:
         level, from_data = row @ offsets / row[0], min(np.sum((mode.root @ row) ** 2) / row[0], 1)
         offsets[0] += from_data * (3 * np.log(np.maximum(1 + level / 3, 0.05)) - np.maximum(level, -2.85))
+        # The mode explains the returns so far. Scatter around it would add to them, by half the freedom that it has.
+        freedom = (1 - mode.posterior_variances / mode.prior_variances).sum() - from_data
+        offsets[0] -= from_data * np.log1p(freedom / (2 * row[0]))
     return np.asarray(mode.point[:, None] + offsets)
 
 

@@ -9,7 +9,7 @@ from service.core.adaptive.rates import Rates
 from service.core.arrays import Array, divide
 from service.core.forecast.paths import Forecast, carry_forward, count_by_cohort, count_by_period
 
-MOST_EFFECT = 25.0  # on the log rate; keeps the wildest path finite
+MOST_EFFECT = 15.0  # on the log rate; keeps the wildest path finite
 
 
 def forecast_from_effects(rates: Rates, effects: Effects, periods: int) -> Forecast:
@@ -49,13 +49,14 @@ def _shared_out(total: float, shares: Array, room: Array | float) -> Array:
 
 
 def _hazards(rates: Rates, effects: Effects, periods: int) -> Iterator[Array]:
-    """(cohorts, paths) for each future period."""
+    """(cohorts, paths) for each future period. Single precision halves the time, and is far finer than the paths."""
     design, fleet = rates.design, rates.design.fleet
     age, vintage, calendar = (
-        np.exp(np.clip(each, -3 * MOST_EFFECT, MOST_EFFECT))
+        np.exp(np.clip(each.astype(np.float32), -3 * MOST_EFFECT, MOST_EFFECT))
         for each in (effects.age, effects.vintage, effects.calendar[fleet.periods :])
     )
-    by_lag = np.vstack([age * design.known_by_lag(len(age))[:, None], np.zeros(age.shape[1])])
+    age *= design.known_by_lag(len(age))[:, None]
+    by_lag = np.vstack([age, 0 * age[:1]])
     vintage *= design.known_by_cohort[:, None]
     for step in range(periods):
         hazards = by_lag[np.maximum(fleet.periods + step - fleet.shipped_at, -1)]

@@ -1,4 +1,4 @@
-"""Laplace approximations of the effects, one for each scale of the variances, weighted by their evidence."""
+"""Laplace approximations of the effects, one for each temper of fleet, weighted by their evidence."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,7 +11,7 @@ from service.core.adaptive.likelihood import Expansion, Likelihood
 from service.core.arrays import Array
 from service.core.errors import Refusal
 
-HOPELESS = 8.0  # a scale whose log evidence is this far behind has no say
+HOPELESS = 6.0  # past a temper whose log evidence is this far behind, none is tried
 
 
 @dataclass(frozen=True)
@@ -76,31 +76,30 @@ def _learn_variances(likelihood: Likelihood, mode: Mode, usual: Array) -> Array:
     return variances
 
 
-def _fit_scale(likelihood: Likelihood, scale: float, near: Expansion) -> tuple[Mode, float]:
-    usual = likelihood.design.source_variances(scale)
+def _fit_temper(likelihood: Likelihood, temper: priors.Temper, near: Expansion) -> tuple[Mode, float]:
+    usual = likelihood.design.source_variances(temper)
     mode = find_mode(likelihood, usual, near)
     for _ in range(3):
         learnt = _learn_variances(likelihood, mode, usual)
         change = np.abs(np.log(learnt / mode.variances)).max()
-        if change > 0.1:
+        if change > 0.25:
             mode = find_mode(likelihood, learnt, mode.expansion)
         if change < 1.5:
             break
     ratios = mode.variances / usual
     surprise = priors.PRIOR_OBSERVATIONS / 2 * (np.log(ratios) + 1 / ratios - 1).sum()
-    return mode, float(mode.log_evidence - surprise + np.log(priors.SCALES[scale]))
+    return mode, float(mode.log_evidence - surprise + np.log(temper.weight))
 
 
-def mix_scales(likelihood: Likelihood, near: Expansion) -> tuple[list[Mode], Array]:
-    """The modes that matter, from the smallest scale up, and their weights."""
-    found: dict[float, tuple[Mode, float]] = {}
-    for scale in priors.SCALES:
-        neighbour = min(found, key=lambda other: abs(np.log(other / scale)), default=None)
-        if neighbour is not None:
-            if found[neighbour][1] < max(evidence for _, evidence in found.values()) - HOPELESS:
+def mix_tempers(likelihood: Likelihood, near: Expansion) -> tuple[list[Mode], Array]:
+    """The modes that matter, and their weights."""
+    found: dict[str, tuple[Mode, float]] = {}
+    for name, temper in priors.TEMPERS.items():
+        if temper.like is not None:
+            if temper.like not in found or found[temper.like][1] < max(each for _, each in found.values()) - HOPELESS:
                 continue
-            near = found[neighbour][0].expansion
-        found[scale] = _fit_scale(likelihood, scale, near)
-    modes, evidence = zip(*(found[scale] for scale in sorted(found)), strict=True)
+            near = found[temper.like][0].expansion
+        found[name] = _fit_temper(likelihood, temper, near)
+    modes, evidence = zip(*found.values(), strict=True)
     odds = np.exp(np.array(evidence) - max(evidence))
     return list(modes), odds / odds.sum()

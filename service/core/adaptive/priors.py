@@ -23,13 +23,31 @@ class Source(IntEnum):
 DEVIATIONS = np.array([0.35, 0.3, 0.15, 0.3, 0.12, 0.05])
 AGE_DEVIATION_WITH_TOTALS = 0.6
 PRIOR_OBSERVATIONS = 4  # what the deviations above count for against the data
-SCALES = {1.0: 0.45, 2.0: 0.2, 0.3: 0.2, 0.05: 0.15}  # multiples of them, and the prior weight of each
 TAIL_FREEDOM = 5
 
 VINTAGE_MEMORY = -1 / np.log(0.9)  # the months over which a correlation falls to 1/e
 CALENDAR_MEMORY = -1 / np.log(0.97)
 FIRST_LAG_DEVIATION = 0.5  # dead-on-arrival units and transit times make the first period a case of its own
 WARRANTY_STEP = (-1.5, 1.0)  # mean and deviation
+
+
+@dataclass(frozen=True)
+class Temper:
+    """A kind of fleet: multiples of the deviations, and how common it is."""
+
+    scale: float
+    weight: float
+    like: str | None  # the kind from whose fit its own starts
+    calendar_noise_scale: float = 1.0
+
+
+TEMPERS = {
+    "usual": Temper(1.0, 0.4, None),
+    "calm": Temper(0.3, 0.2, "usual"),
+    "textbook": Temper(0.05, 0.15, "calm"),
+    "wild": Temper(2.0, 0.2, "usual"),
+    "bursty": Temper(1.0, 0.05, "usual", calendar_noise_scale=6),  # as when returns are booked in batches
+}
 
 
 def age_position(months: Array) -> Array:

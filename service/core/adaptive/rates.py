@@ -6,8 +6,8 @@ import numpy as np
 
 from service.core.adaptive.design import Design
 from service.core.adaptive.likelihood import Likelihood
-from service.core.adaptive.posterior import Mode, find_mode, mix_scales
-from service.core.adaptive.priors import RatePrior, Source
+from service.core.adaptive.posterior import Mode, find_mode, mix_tempers
+from service.core.adaptive.priors import TEMPERS, RatePrior, Source
 from service.core.arrays import Array, divide
 from service.core.field.fleet import Fleet
 
@@ -31,13 +31,13 @@ def fit_rates(fleet: Fleet, prior: RatePrior) -> Rates:
     near, burstiness = likelihood.expand(design.means), 0.0
     if not fleet.is_complete or len(design.calendar_knots.times) < fleet.periods / 2:
         # A first fit shares out the unseen returns, and shows how far periods scatter within their knots.
-        point = find_mode(likelihood, design.source_variances(1), near).point
+        point = find_mode(likelihood, design.source_variances(TEMPERS["usual"]), near).point
         chances = fleet.chances(design.hazards(*design.effects(point)))
         at_risk, survivors = fleet.deplete(chances)
         dispersion, burstiness = _scatter(design, (at_risk * chances).sum(0) * fleet.recorded)
         likelihood = Likelihood.of(design, _mean_at_risk(fleet, at_risk, chances), dispersion)
         near = likelihood.expand(point)
-    modes, weights = mix_scales(likelihood, near)
+    modes, weights = mix_tempers(likelihood, near)
 
     age, vintage, _ = design.effects(weights @ [mode.point for mode in modes])
     calendar = design.effects(weights @ [_without_calendar_noise(design, mode) for mode in modes])[2]

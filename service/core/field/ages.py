@@ -49,8 +49,7 @@ class ServiceRules:
 
     def time_in_service(self, lags: int, cap: float = np.inf) -> Array:
         """The share of each lag that a unit spends in service and counted, before age `cap`."""
-        time = np.diff(self.mean_age(np.arange(-1, lags), cap))
-        return np.where(time > 1e-9, time, 0.0)
+        return _time_in_service(self, lags, cap)
 
     def share_past(self, lags: int, age: float) -> Array:
         """The share of each lag's time in service that is past an age."""
@@ -65,6 +64,14 @@ class ServiceRules:
     def first_lag(self) -> int:
         """The first lag with any time in service."""
         return int(np.floor(self.install_delay + 1e-4)) + (self.timing != "spread")
+
+
+@lru_cache(maxsize=64)
+def _time_in_service(rules: ServiceRules, lags: int, cap: float) -> Array:
+    time = np.diff(rules.mean_age(np.arange(-1, lags), cap))
+    time[time < 1e-9] = 0
+    time.flags.writeable = False
+    return time
 
 
 @cache

@@ -7,7 +7,7 @@ import numpy as np
 
 from service.core.arrays import Array, divide
 from service.core.field.ages import ServiceRules
-from service.core.periods import HOURS, Period
+from service.core.periods import HOURS, Period, period_label
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class Fleet:
         return self.period_hours / HOURS["month"]
 
     def label(self, period: int) -> str:
-        return (self.start + period).label
+        return period_label(self.start.resolution, self.start.number + period)
 
     @cached_property
     def lags(self) -> Array:

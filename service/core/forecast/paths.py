@@ -12,6 +12,7 @@ from service.core.field.fleet import Fleet
 SEED = 20251
 COUNTS_A_PATH = 4
 LEAST_COUNTS = 2000
+LARGE_VARIANCE = 9
 
 
 def generator(stream: int) -> np.random.Generator:
@@ -50,7 +51,7 @@ def carry_forward(fleet: Fleet, survivors: Array, hazards: Iterable[Array]) -> E
     alive = by_cohort = np.zeros(0)
     for step, hazard in enumerate(hazards):
         if step == 0:
-            alive, by_cohort = survivors + np.zeros_like(hazard), np.zeros_like(hazard)
+            alive, by_cohort = survivors.astype(hazard.dtype) + np.zeros_like(hazard), np.zeros_like(hazard)
         period = fleet.periods + step
         leaving = plan.where(plan.periods == period)
         removed = np.bincount(leaving.cohorts, leaving.counts, len(fleet.units)) if len(leaving.counts) else None
@@ -67,8 +68,23 @@ def carry_forward(fleet: Fleet, survivors: Array, hazards: Iterable[Array]) -> E
     return Expectations(np.column_stack(by_period), by_cohort, np.column_stack(pool))
 
 
-def _poisson(random: np.random.Generator, means: Array) -> Array:
-    return random.poisson(np.minimum(means, 1e17)).astype(float)
+def _count(random: np.random.Generator, means: Array, units: Array | None) -> Array:
+    """Binomial counts, or Poisson ones where there is no limit of units.
+
+    Large ones come from a normal number corrected for skew (Cornish–Fisher), which is several times as fast.
+    """
+    chances = 0.0 if units is None else np.minimum(means / np.maximum(units, 1), 1)
+    means = np.minimum(means, 1e17) if units is None else chances * units
+    variances, normals = means * (1 - chances), random.standard_normal(means.shape)
+    counts = np.rint(means + np.sqrt(variances) * normals + (1 - 2 * chances) / 6 * (normals * normals - 1))
+    if (few := variances < LARGE_VARIANCE).any():
+        if units is None:
+            counts[few] = random.poisson(means[few])
+        else:
+            counts[few] = random.binomial(
+                np.broadcast_to(units, few.shape)[few].astype(np.int64), np.asarray(chances)[few]
+            )
+    return np.asarray(np.minimum(np.maximum(counts, 0), np.inf if units is None else units))
 
 
 def count_by_period(expected: Expectations, repairable: bool, burstiness: float = 0.0) -> Array:
@@ -78,21 +94,17 @@ def count_by_period(expected: Expectations, repairable: bool, burstiness: float 
     means, pool = (np.tile(each.T.astype(float), repeats) for each in (expected.by_period, expected.pool))
     random = generator(1)
     bursts = generator(5).gamma(1 / burstiness, burstiness, means.shape) if burstiness > 1e-9 else 1.0
-    if repairable:
-        return _poisson(random, means * bursts).T
     counts, ahead = np.empty_like(means), np.zeros(means.shape[1])
-    for step, chance in enumerate(np.minimum(divide(means * bursts, pool), 1)):
-        counts[step] = random.binomial(np.maximum(np.rint(pool[step] - ahead), 0).astype(np.int64), chance)
+    for step, chance in enumerate(divide(means * bursts, pool)):
+        left = pool[step] if repairable else np.maximum(np.rint(pool[step] - ahead), 0)
+        counts[step] = _count(random, chance * left, None if repairable else left)
         ahead += counts[step] - means[step]
     return counts.T
 
 
 def count_by_cohort(expected: Expectations, survivors: Array, repairable: bool) -> Array:
-    means = np.resize(expected.by_cohort.astype(float), (max(len(expected.by_cohort), 500), len(survivors)))
-    if repairable:
-        return _poisson(generator(2), means)
-    units = np.ceil(survivors - 1e-6)
-    return np.asarray(generator(2).binomial(units.astype(np.int64), np.minimum(divide(means, units), 1)), dtype=float)
+    means = np.tile(expected.by_cohort.T.astype(float), 1 if len(expected.by_cohort) > 1 else 500)
+    return _count(generator(2), means, None if repairable else np.ceil(survivors - 1e-6)[:, None]).T
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Fitting subpopulations and a defective share. Their likelihood has many peaks, so the search has many starts."""
 
+from functools import partial
 from itertools import combinations
 
 import numpy as np
@@ -30,18 +31,18 @@ def fit_mixture(evidence: Evidence, form: Form) -> Fit | None:
     ]
     references, starts = (np.array(each) for each in zip(*tries, strict=True))
 
-    def heights(points: Array, problems: Array) -> Array:
-        return condensed.log_likelihood(Coordinates(form, references[problems, None]).model(points))
+    def heights(first: int, points: Array, problems: Array) -> Array:
+        return condensed.log_likelihood(Coordinates(form, references[first + problems, None]).model(points))
 
     at_once = max(int(20_000 // condensed.cost), 1)
     rough = []
     for first in range(0, len(starts), at_once):
         found = maximise(
-            lambda p, i, first=first: heights(p, i + first),
+            partial(heights, first),
             starts[first : first + at_once],
             tolerance=1e-3,
             most_steps=25,
-        )  # type: ignore[misc]
+        )
         rough += list(zip(found.values.tolist(), found.points, references[first:], strict=False))
     tried: list[float] = []
     for height, point, ages in sorted(rough, key=lambda each: -each[0]):

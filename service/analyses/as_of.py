@@ -1,0 +1,64 @@
+"""Where the observed past ends, and the signs that it was taken to end too late."""
+
+import numpy as np
+
+from service.analyses.field_rows import FieldRows
+from service.analyses.labels import read_period
+from service.analyses.notices import Notices, plural
+from service.core.errors import Refusal
+from service.core.periods import HOURS, Period
+
+SURELY_SOME = 6  # expected returns, of which to see none is a surprise
+
+
+def last_observed(rows: FieldRows, notices: Notices) -> int:
+    """The number of the period `as_of`."""
+    if rows.request.resolution is None and len(kinds := rows.label_resolutions - {"day"}) > 1:
+        notices.add(
+            "labels_grouped",
+            f"The labels mix {' and '.join(f'{kind}s' for kind in sorted(kinds))}, so all are grouped into "
+            f"{rows.resolution}s, which ages and horizons then count.",
+        )
+    if rows.request.as_of is None:
+        seen = np.r_[rows.shipment_periods, rows.returns.period, rows.removals.period]
+        as_of = int(seen.max() if len(seen) else rows.plan_periods.min() - 1)
+        last_day, slack = _last_day_with_returns(rows, as_of), 0.25
+        _remark_on_quiet_end(rows, as_of, notices)
+    else:
+        given = read_period(rows.request.as_of, "as_of")
+        as_of, last_day, slack = given.span(rows.resolution)[1], given.last_day.toordinal(), 0.0
+    period = Period(rows.resolution, as_of)
+    if last_day and period.last_day.toordinal() - last_day > slack * HOURS[rows.resolution] / 24:
+        notices.add(
+            "last_period_incomplete",
+            f"The data stops on {Period('day', last_day).label}, but all of {period.label} counts as observed, which "
+            f"lowers the rate. If that period is not over, set as_of to {(period + -1).label}.",
+        )
+    if len(past := np.flatnonzero((rows.plan_periods <= as_of) & (rows.plan_units > 0))):
+        message = f"A plan must come after as_of ({period.label}). Move this row to shipments, or to a later period."
+        raise Refusal("invalid_request", f"planned_shipments[{past[0]}].period", message)
+    return as_of
+
+
+def _last_day_with_returns(rows: FieldRows, as_of: int) -> int | None:
+    """None where too few dates show it: one or two may stand for their whole period."""
+    labels = [
+        each for each in rows.returns.period_labels.distinct if each and each.within(rows.resolution).number == as_of
+    ]
+    if len(labels) < 3 and all(each.resolution == "day" for each in labels):
+        return None
+    return max(each.last_day.toordinal() for each in labels)
+
+
+def _remark_on_quiet_end(rows: FieldRows, as_of: int, notices: Notices) -> None:
+    returns = rows.returns
+    if not returns.count.any() or not (quiet := as_of - (last := int(returns.period.max()))):
+        return
+    span = max(quiet, 3)
+    if returns.count[returns.period > last - span].sum() / span * quiet >= SURELY_SOME:
+        notices.add(
+            "quiet_periods",
+            f"The rows run to {rows.label(as_of)}, so {plural(quiet, 'period')} after the last return count as "
+            f"observed "
+            f"with none. If the later rows are a plan, set as_of to {rows.label(last)}.",
+        )

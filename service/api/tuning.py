@@ -1,0 +1,17 @@
+"""Setting up a process that computes."""
+
+import ctypes
+from contextlib import suppress
+
+from threadpoolctl import threadpool_limits
+
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
+
+
+def tune_process() -> None:
+    threadpool_limits(1)  # the matrices are small, and other workers need the cores
+    # glibc hands each freed array back to the system, and faulting the pages in again costs a third of a forecast.
+    with suppress(OSError, AttributeError, TypeError):
+        mallopt = ctypes.CDLL(None).mallopt
+        mallopt(_M_MMAP_THRESHOLD, 8 * 2**20)
+        mallopt(_M_TRIM_THRESHOLD, 48 * 2**20)
