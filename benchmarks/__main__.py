@@ -8,7 +8,7 @@ from importlib import import_module
 
 from service.api.tuning import tune_process
 
-NAMES = ["weibull", "forecast", "backtests"]
+NAMES = ["weibull", "forecast", "screening", "backtests"]
 
 
 def main() -> None:

@@ -5,7 +5,7 @@ import socket
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import IO
@@ -18,6 +18,10 @@ class Server:
     process: subprocess.Popen
     address: str
     http: httpx.Client
+
+    def caller(self, path: str, body: str) -> Callable[[], object]:
+        content = body.encode()
+        return lambda: self.http.post(path, content=content).raise_for_status()
 
 
 def free_port() -> int:

@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
+from examples.scenarios import circuit_boards
 from examples.synthetic import simulate_fleet, simulate_lives, weibull_life
 
 HERE = Path(__file__).parent
@@ -19,6 +20,7 @@ def main() -> None:
     units = [600, 900, 1400, 1800, 2100, 2300, 2400, 2200, 2500, 2600, 2400, 2700] + [2500] * 12
     fleet = simulate_fleet(1, units, weibull_life(0.8, 2400))
     write_json("fleet.json", fleet.request())
+    write_json("boards.json", circuit_boards(1))
     lives = simulate_lives(2, 60, 1.8, 9000)["observations"]
     write_json(
         "life.json", {"time_unit": "hour", "observations": [row | {"time": round(row["time"])} for row in lives]}

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy.special import expit
 
-from examples.synthetic import Table, life_from_hazard, simulate_fleet, weibull_life
+from examples.synthetic import Life, Table, life_from_hazard, simulate_fleet, weibull_life
 
 MONTHS = 54
 Scenario = tuple[Table, dict[str, Any]]
@@ -74,3 +74,29 @@ def epidemic(random: np.random.Generator) -> Scenario:
 
 
 SCENARIOS = [tidy, hump, warranty_cliff, undeclared_cliff, bad_vintage, seasons, epidemic]
+
+
+def two_phases(change: float, ratio: float) -> Life:
+    """Early failures, then a constant rate that is `ratio` times theirs at the change."""
+    early = weibull_life(0.715, 75_000)
+    rate = ratio * 0.715 * early(np.array(change)) / change
+    return lambda age: early(np.minimum(age, change)) + rate * np.maximum(age - change, 0)
+
+
+def within_warranty(life: Life, months: float) -> Life:
+    return lambda age: life(np.minimum(age, months))
+
+
+def circuit_boards(seed: int) -> dict[str, Any]:
+    """Like the boards of Comert et al.: 54 months, a 36-month warranty, and a change at 14 months.
+
+    Many early failures of the first 18 months' boards were never recorded, and three rows are wrong.
+    """
+    random = np.random.default_rng(seed)
+    table = simulate_fleet(random, [20_000] * MONTHS, within_warranty(two_phases(14, 2), 36))
+    ages = np.arange(MONTHS) - np.arange(MONTHS)[:, None]
+    recorded = np.where(np.arange(MONTHS)[:, None] < 18, np.clip(ages / 16, 0.05, 1), 1)
+    body = table.with_returns(random.binomial(table.returned, recorded)).request()
+    slips = [("2023-04", "2022-04"), ("2012-06", "2023-01"), ("2021-02", "2025-03")]
+    body["returns"] += [{"shipped": shipped, "period": period, "count": 1} for shipped, period in slips]
+    return body | {"warranty": 36}

@@ -22,9 +22,12 @@ class FitWindow(Schema):
     """The last period; by default `as_of`."""
 
 
-class FitOptions(Schema):
+class FamilyOptions(Schema):
     distributions: Annotated[list[DistributionName], Field(min_length=1, max_length=20)] | None = None
     """The families to try; all six by default."""
+
+
+class FitOptions(FamilyOptions):
     estimator: Estimator = "maximum_likelihood"
     """How the parameters are chosen. The two least squares compare returns by period, and need field data."""
     subpopulations: int = Field(1, ge=1, le=3)

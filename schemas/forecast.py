@@ -1,5 +1,6 @@
 """/predict-returns."""
 
+import math
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -34,6 +35,11 @@ class ForecastOptions(FitOptions, FieldData):
     """The cost of one return, in any currency."""
     spares: SparesPolicy | None = None
     """Ask for the stock of spares by period."""
+
+    @property
+    def reach(self) -> int:
+        """The periods that must be simulated: the last one's spares cover a turnaround from its start."""
+        return self.horizon + (math.ceil(self.spares.turnaround) - 1 if self.spares else 0)
 
 
 class ForecastRequest(ForecastOptions):

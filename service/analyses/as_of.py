@@ -5,9 +5,11 @@ import numpy as np
 from service.analyses.field_rows import FieldRows
 from service.analyses.labels import read_period
 from service.analyses.notices import Notices, plural
+from service.core.arrays import Array
 from service.core.errors import Refusal
 from service.core.periods import HOURS, Period
 
+STRAY_YEARS = 3  # of silence before a date that is taken for a slip
 SURELY_SOME = 6  # expected returns, of which to see none is a surprise
 
 
@@ -52,6 +54,13 @@ def _last_day_with_returns(rows: FieldRows, as_of: int) -> int | None:
 
 def _remark_on_quiet_end(rows: FieldRows, as_of: int, notices: Notices) -> None:
     returns = rows.returns
+    if returns.count.any() and len(rows.shipment_periods) and len(stray := np.flatnonzero(stray_dates(rows))):
+        notices.add(
+            "quiet_periods",
+            f"A return in {rows.label(returns.period[stray[0]])} is years after all other rows, and the periods "
+            f"between count "
+            "as observed with none. Look for a mistyped date, or set as_of.",
+        )
     if not returns.count.any() or not (quiet := as_of - (last := int(returns.period.max()))):
         return
     span = max(quiet, 3)
@@ -62,3 +71,15 @@ def _remark_on_quiet_end(rows: FieldRows, as_of: int, notices: Notices) -> None:
             f"observed "
             f"with none. If the later rows are a plan, set as_of to {rows.label(last)}.",
         )
+
+
+def stray_dates(rows: FieldRows) -> Array:
+    """A few returns after a silence that is longer than all the history before it."""
+    returns = rows.returns
+    periods = np.unique(np.r_[rows.shipment_periods, returns.period[returns.period >= rows.shipment_periods.min()]])
+    silence = np.maximum(periods[:-1] - periods[0], STRAY_YEARS * HOURS["year"] / HOURS[rows.resolution])
+    for last in periods[:-1][np.diff(periods) > silence]:
+        stray = returns.period > last
+        if last >= rows.shipment_periods.max() and returns.count[stray].sum() <= 0.2 * returns.count.sum():
+            return np.asarray(stray)
+    return np.zeros(len(returns.period), dtype=bool)

@@ -1,5 +1,6 @@
 """Fitting each family that a request names, and ranking them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -63,13 +64,14 @@ def fit_window(fleet: Fleet, options: FitOptions) -> Array:
             inside &= numbers <= read_period(window.end, "fit_window.end").span(fleet.start.resolution)[1]
         if not inside.any():
             message = (
-                f"It holds no observed period. Put it within {fleet.label(0)} to {fleet.label(fleet.periods - 1)}."
+                f"It holds no observed period. Put start before end, within {fleet.label(0)} to "
+                f"{fleet.label(fleet.periods - 1)}."
             )
             raise Refusal("insufficient_data", "fit_window", message)
     return inside
 
 
-def families(names: list[str] | None) -> list[Distribution]:
+def families(names: Sequence[str] | None) -> list[Distribution]:
     return [each for name, each in DISTRIBUTIONS.items() if names is None or name in names]
 
 
@@ -108,7 +110,7 @@ def rank_candidates(evidence: Evidence, options: FitOptions, notices: Notices) -
             f"With only {plural(evidence.failures, 'failure')}, the shape of the life is uncertain and the "
             f"bounds are approximate.",
         )
-    ranking = Ranking(fits, np.array([fit.bic(dispersion) for fit in fits]), _judge_fit(fits[0], notices))
+    ranking = Ranking(fits, np.array([fit.bic(dispersion) for fit in fits]), judge_fit(fits[0], notices))
     remark_on_negative_lives(ranking.best.model, evidence.oldest, notices)
     _remark_on_estimator(ranking.best, options, notices)
     _remark_on_rivals(ranking, evidence, notices)
@@ -130,7 +132,7 @@ def _check_estimator(evidence: Evidence, options: FitOptions) -> None:
 
 def _fit_richest_identified(evidence: Evidence, options: FitOptions, notices: Notices) -> dict[str, Fit | None]:
     """The model asked for or, where no family can set all its parts, the nearest simpler one."""
-    step_age, chosen = warranty_step(evidence, notices), families(list(options.distributions or DISTRIBUTIONS))
+    step_age, chosen = warranty_step(evidence, notices), families(options.distributions)
     for count in range(options.subpopulations, 0, -1):
         for some_never_fail in dict.fromkeys([options.defective_share, False]):
             forms = {each.name: Form((each,) * count, some_never_fail, step_age=step_age) for each in chosen}
@@ -169,7 +171,7 @@ def _estimate(evidence: Evidence, form: Form, options: FitOptions) -> Fit | None
     return fit and regress_ranks(fit, observed)
 
 
-def _judge_fit(fit: Fit, notices: Notices) -> float | None:
+def judge_fit(fit: Fit, notices: Notices) -> float | None:
     misfit = measure_misfit(fit)
     if misfit and misfit.matters:
         notices.add(

@@ -85,12 +85,18 @@ def default_ages(evidence: Evidence) -> Array:
 
 
 def describe_curve(
-    region: Region, ages: Array, observed: Nonparametric | None, hours: float | None
+    region: Region, ages: Array, observed: Nonparametric | None, hours: float | None, rivals: LifeModel | None = None
 ) -> list[CurvePoint]:
+    """The bounds are stretched to hold a batch of `rivals` too."""
+
     def logs(model: LifeModel) -> Array:
         return np.concatenate([safe_log(model.cumulative_hazard(ages)), np.clip(model.log_hazard(ages), -690, 600)], -1)
 
-    bounded = region.bounds(logs, profile=False).map(np.exp)
+    bounded = region.bounds(logs, profile=False)
+    if rivals:
+        others = logs(rivals)
+        bounded = Bounded(bounded.value, np.fmin(bounded.lower, others.min(0)), np.fmax(bounded.upper, others.max(0)))
+    bounded = bounded.map(np.exp)
     bounded = Bounded(np.nan_to_num(bounded.value, nan=np.exp(600)), bounded.lower, bounded.upper)
     shares, hazards = bounded[: len(ages)].map(lambda level: -np.expm1(-level)), bounded[len(ages) :]
     in_fit = optional_estimates(hazards.map(lambda each: each * FIT_HOURS / (hours or np.nan)))

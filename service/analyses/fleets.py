@@ -10,6 +10,13 @@ from service.analyses.field_rows import FieldRows, read_field_rows, refuse_impos
 from service.analyses.labels import MISSING, read_period
 from service.analyses.limits import check_limit
 from service.analyses.notices import Notices, plural
+from service.analyses.return_rules import (
+    moved_into_service,
+    on_record,
+    pool_uneven_periods,
+    refuse_returns_at_lag_zero,
+    within_cover,
+)
 from service.core.arrays import Array
 from service.core.errors import Refusal
 from service.core.field.ages import ServiceRules
@@ -67,7 +74,7 @@ def build_fleet(rows: FieldRows, as_of: int, notices: Notices) -> Fleet:
 
     excluded = _has_excluded_code(rows.request, notices)
     returns, removals = rows.returns, rows.removals
-    reported = _on_record(cells(returns.period, returns.shipped, returns.count * ~excluded), recorded, notices)
+    reported = on_record(cells(returns.period, returns.shipped, returns.count * ~excluded), recorded, notices)
     coded = cells(returns.period, returns.shipped, returns.count * (excluded & (returns.period <= as_of)))
     if lost := coded.counts[coded.cohorts == MISSING].sum():
         notices.add(
@@ -79,10 +86,10 @@ def build_fleet(rows: FieldRows, as_of: int, notices: Notices) -> Fleet:
     removed = leaving.where(leaving.periods < periods).table(len(units), periods)
     removed += coded.where(coded.cohorts != MISSING).table(len(units), periods)
 
-    _refuse_returns_at_lag_zero(rows, first, as_of)
-    counted = _within_cover(reported, shipped_at, rules, periods, notices)
+    refuse_returns_at_lag_zero(rows, first, as_of)
+    counted = within_cover(reported, shipped_at, rules, periods, notices)
     overruns = counted.counts[counted.cohorts != MISSING].sum() < reported.counts[reported.cohorts != MISSING].sum()
-    placed = _moved_into_service(counted, shipped_at, rules, periods, notices)
+    placed = moved_into_service(counted, shipped_at, rules, periods, notices)
     unassigned = placed.where(placed.cohorts == MISSING)
     included = _included_cohorts(rows, cohorts)
     if len(unassigned.counts) and not included.all():
@@ -90,7 +97,7 @@ def build_fleet(rows: FieldRows, as_of: int, notices: Notices) -> Fleet:
             "exclusion_incomplete",
             "Returns without a shipping period cannot be traced to exclude_shipped, so they stay in the fit.",
         )
-    return Fleet(
+    fleet = Fleet(
         start=Period(rows.resolution, first),
         rules=rules,
         shipped_at=shipped_at,
@@ -104,6 +111,7 @@ def build_fleet(rows: FieldRows, as_of: int, notices: Notices) -> Fleet:
         included=included,
         overruns_cover=bool(overruns),
     )
+    return pool_uneven_periods(fleet, notices)
 
 
 def _check_size(rows: FieldRows, first: int, as_of: int) -> None:
@@ -153,76 +161,3 @@ def _included_cohorts(rows: FieldRows, cohorts: Array) -> Array:
     if not included.any():
         raise Refusal("insufficient_data", "exclude_shipped", "It leaves no shipping period to fit. Exclude fewer.")
     return included
-
-
-def _on_record(returns: Cells, recorded: Array, notices: Notices) -> Cells:
-    later = returns.periods >= len(recorded)
-    if later.any():
-        notices.add("returns_after_as_of", f"Left out: {plural(returns.counts[later].sum(), 'return')} after as_of.")
-    returns = returns.where(~later)
-    unrecorded = recorded[returns.periods] == 0
-    if unrecorded.any():
-        notices.add(
-            "returns_outside_records",
-            f"Left out: {plural(returns.counts[unrecorded].sum(), 'return')} in periods that records_from or "
-            "reporting_delay marks as not on record.",
-        )
-    return returns.where(~unrecorded)
-
-
-def _refuse_returns_at_lag_zero(rows: FieldRows, first: int, as_of: int) -> None:
-    if rows.request.timing == "spread":
-        return
-    returns = rows.returns
-    at_once = (returns.period == np.where(returns.shipped == MISSING, first, returns.shipped)) & (
-        returns.period <= as_of
-    )
-    if len(found := np.flatnonzero(at_once & (returns.count > 0))):
-        message = f'Timing "{rows.request.timing}" gives a return in its shipping period no age. Use timing "spread".'
-        raise Refusal("impossible_data", f"returns[{found[0]}]", message)
-
-
-def _within_cover(returns: Cells, shipped_at: Array, rules: ServiceRules, periods: int, notices: Notices) -> Cells:
-    if not np.isfinite(rules.last_age) or not len(returns.counts):
-        return returns
-    lags = np.arange(periods)
-    in_service = rules.time_in_service(periods) > 0
-    if rules.timing == "exact":
-        in_service &= lags - rules.install_delay <= rules.last_age
-    last_lag = max(lags[in_service].max(initial=0), rules.first_lag)
-    # An unassigned return is given the benefit of the youngest cohort that was in service.
-    youngest = np.maximum(np.searchsorted(shipped_at, returns.periods - rules.first_lag, side="right") - 1, 0)
-    late = returns.periods - shipped_at[np.where(returns.cohorts == MISSING, youngest, returns.cohorts)] > last_lag
-    if late.any():
-        by_warranty = rules.last_age == rules.warranty and not rules.returns_after_warranty
-        code, limit = (
-            ("returns_past_warranty", "warranty") if by_warranty else ("returns_past_service_life", "service_life")
-        )
-        remedy = " Set returns_after_warranty to count them." if by_warranty else ""
-        notices.add(
-            code, f"Not counted: {plural(returns.counts[late].sum(), 'return')} at an age past the {limit}.{remedy}"
-        )
-    return returns.where(~late)
-
-
-def _moved_into_service(
-    returns: Cells, shipped_at: Array, rules: ServiceRules, periods: int, notices: Notices
-) -> Cells:
-    """Returns that came sooner than the install delay go to the youngest age that has been observed."""
-    unassigned = returns.cohorts == MISSING
-    cohorts = np.where(unassigned, 0, returns.cohorts)
-    soon = returns.periods - shipped_at[cohorts] < rules.first_lag
-    if not soon.any():
-        return returns
-    latest = np.searchsorted(shipped_at, periods - rules.first_lag) - 1
-    if latest < 0:
-        message = "No unit would be in service yet, but some have come back. Shorten the delay."
-        raise Refusal("impossible_data", "install_delay", message)
-    notices.add(
-        "returns_before_install",
-        f"{plural(returns.counts[soon].sum(), 'return')} came sooner than install_delay allows, and count at "
-        f"the youngest age.",
-    )
-    cohorts = np.where(soon, np.minimum(cohorts, latest), cohorts)
-    moved = np.where(soon, shipped_at[cohorts] + rules.first_lag, returns.periods)
-    return Cells(np.where(unassigned, MISSING, cohorts), moved, returns.counts)

@@ -1,7 +1,5 @@
 """/predict-returns."""
 
-import math
-
 import numpy as np
 
 from schemas.forecast import (
@@ -41,7 +39,7 @@ def predict_returns(request: ForecastRequest) -> ForecastResponse:
         total=rows[-1].cumulative,
         forecast=rows,
         cost=None if price is None else _describe_cost(rows[-1], central, price),
-        spares=request.spares and _describe_spares(forecaster, horizon, request.spares),
+        spares=request.spares and _describe_spares(forecaster, request.reach, request.spares),
         history=describe_history(fleet, central.fitted),
         cohorts=_describe_cohorts(fleet, central, spread, confidence),
         effects=describe_effects(forecaster, horizon, confidence),
@@ -77,8 +75,8 @@ def _describe_cost(last: ForecastRow, forecast: Forecast, price: float) -> Cost:
     return Cost(**priced, trimmed_mean=totals[cut : len(totals) - cut].mean() * price)
 
 
-def _describe_spares(forecaster: Forecaster, horizon: int, policy: SparesPolicy) -> list[Stock]:
+def _describe_spares(forecaster: Forecaster, reach: int, policy: SparesPolicy) -> list[Stock]:
     check_horizon(policy.turnaround, "spares.turnaround")
-    counts = forecaster.run(horizon + math.ceil(policy.turnaround) - 1, 1 - policy.service_level).period_counts
+    counts = forecaster.run(reach, 1 - policy.service_level).period_counts
     stocks, fleet = spare_stock(counts, policy.turnaround, policy.service_level), forecaster.fleet
     return [Stock(period=fleet.label(fleet.periods + i), stock=int(stock)) for i, stock in enumerate(stocks)]

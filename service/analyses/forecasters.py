@@ -62,7 +62,7 @@ def choose_forecaster(fleet: Fleet, options: ForecastOptions, notices: Notices) 
             if getattr(options, name) != field.default:
                 notices.add("option_ignored", f'{name} is used only with method "distribution" and no model.')
     if options.model:
-        return _from_saved_model(fleet, options.model, options.horizon, notices)
+        return _from_saved_model(fleet, options.model, options.reach, notices)
     return (_adaptive if options.method == "adaptive" else _from_distribution)(fleet, options, notices)
 
 
@@ -100,7 +100,7 @@ def _from_distribution(fleet: Fleet, options: ForecastOptions, notices: Notices)
         models = models_without_returns(evidence.unit_time)
         return Forecaster(fleet, cache(lambda periods, _: forecast_from_model(fleet, *models, periods)))
     fit = rank_candidates(evidence, options, notices).best
-    _remark_on_reach(fleet, options.horizon, evidence.oldest, notices)
+    _remark_on_reach(fleet, options.reach, evidence.oldest, notices)
     fitted = expected_cells(fleet, fit.model)[0].sum(0)
     remark_on_last_period(fleet, fitted, notices)
     remark_on_scatter(fleet, fitted, fit_window(fleet, options), notices)
@@ -118,7 +118,7 @@ def _adaptive(fleet: Fleet, options: ForecastOptions, notices: Notices) -> Forec
         notices.add("no_returns", _NO_RETURNS)
     elif returns < FEW_FAILURES:
         notices.add("few_failures", f"With only {plural(returns, 'return')}, the bounds say more than the value.")
-    _remark_on_reach(fleet, options.horizon, float(fleet.rules.mean_age(np.array(fleet.periods - 1))), notices)
+    _remark_on_reach(fleet, options.reach, float(fleet.rules.mean_age(np.array(fleet.periods - 1))), notices)
     remark_on_last_period(fleet, rates.steady, notices)
 
     @cache

@@ -8,8 +8,10 @@ from typing import Any, get_type_hints
 
 from schemas.common import Response, Schema
 from service.analyses.backtest import backtest
+from service.analyses.changepoint import find_change_points
 from service.analyses.fit import fit_distribution
 from service.analyses.forecast import predict_returns
+from service.analyses.screening import screen_data
 
 
 @dataclass(frozen=True)
@@ -46,5 +48,7 @@ ANALYSES = {
         Analysis("/predict-returns", predict_returns, "Forecast returns", "forecast"),
         Analysis("/backtest", backtest, "Check the forecast on past data", "forecast"),
         Analysis("/fit-distribution", fit_distribution, "Fit life distributions", "life"),
+        Analysis("/screen-data", screen_data, "Screen bad data", "life"),
+        Analysis("/changepoint", find_change_points, "Find change points", "life"),
     )
 }

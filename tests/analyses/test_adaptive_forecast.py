@@ -144,3 +144,36 @@ def test_a_half_reported_last_period_is_flagged(api, method):
 
 def test_fit_options_are_not_ignored_silently(api):
     assert "option_ignored" in warned(api.post(PATH, FLEET.request(6) | WEIBULL))
+
+
+@pytest.mark.parametrize(
+    "unnamed", [[(1, 6)], [(1, k) for k in range(1, 7)], [(v, k) for v in (2, 3) for k in range(7)]]
+)
+def test_shipping_periods_may_be_missing_from_particular_cohorts(api, unnamed):
+    returns = [
+        {
+            "period": f"2024-0{k}",
+            "count": 500 if k == v else 1000,
+            "shipped": None if (v, k) in unnamed else f"2024-0{v}",
+        }
+        for v in (1, 2, 3)
+        for k in range(v, 7)
+    ]
+    shipments = [{"period": f"2024-0{v}", "units": 100_000} for v in (1, 2, 3)]
+    answer = api.post(PATH, {"shipments": shipments, "returns": returns, "horizon": 3})
+    assert [row["returns"]["value"] for row in answer["cohorts"]] == approx([2950] * 3, rel=0.1)
+    assert "shipping_periods_uneven" in warned(answer)
+
+
+def test_mixed_returns_leave_the_right_number_of_survivors(api):
+    table = simulate_fleet(1, [1000] * 6 + [0] * 30, weibull_life(3, 20))
+    rows = [row | ({"shipped": None} if i % 3 else {}) for i, row in enumerate(table.request()["returns"])]
+    answer = api.post(PATH, table.request() | {"returns": rows})
+    assert sum(row["survivors"] for row in answer["cohorts"]) == approx(6000 - table.returned.sum())
+
+
+def test_slips_and_far_reaches_are_flagged(api):
+    body = simulate_fleet(1, [1000] + [0] * 5, weibull_life(1, 100)).request() | {"as_of": None, "horizon": 3}
+    assert "quiet_periods" in warned(api.post(PATH, body | {"returns": [*body["returns"], {"period": "2042-06"}]}))
+    assert "extrapolation" in warned(api.post(PATH, body | {"spares": {"turnaround": 24}}))
+    assert api.post(PATH, body | {"warranty": 0.5})["total"]["upper"] == 0

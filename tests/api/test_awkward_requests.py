@@ -33,10 +33,19 @@ OPTIONS = {
     "/fit-distribution": FIT_OPTIONS | {"ages": [[1e-9, 1e12]], "b_lives": [[1e-6, 99.999]]},
     "/predict-returns": FIT_OPTIONS
     | {"horizon": [1, 200], "method": ["distribution"], "spares": [{"turnaround": 0.5}], "cost_per_return": [0, 1e18]},
+    "/screen-data": {"window": [1, 2], "min_failures": [1]},
+    "/changepoint": {
+        "axis": ["shipped", "calendar"],
+        "max_change_points": [1, 3],
+        "sharpness": [1e-3, 5],
+        "significance": [0.5],
+        "estimator": ["rank_regression"],
+        "distributions": [["weibull"], ["normal"]],
+    },
     "/backtest": {"horizon": [1, 2], "origins": [["2025-02"]]},
 }
 ALWAYS = {"/backtest": {"horizon": 3}}
-TAKE_LIFE_DATA = ["/fit-distribution"]
+TAKE_LIFE_DATA = ["/fit-distribution", "/changepoint"]
 
 
 def some_of(random, options, chance):

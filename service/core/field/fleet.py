@@ -1,6 +1,6 @@
 """A fleet as tables of counts: a row for each cohort (shipping period), a column for each observed period."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -63,6 +63,13 @@ class Fleet:
         """By cohort and period; negative before shipping."""
         return np.arange(self.periods, dtype=np.int32) - self.shipped_at[:, None].astype(np.int32)
 
+    def cohorts_between(self, first: int, past: int) -> "Fleet":
+        """A run of the cohorts, for a fit to their own returns."""
+        rows = {
+            name: getattr(self, name)[first:past] for name in ("shipped_at", "units", "returns", "removals", "included")
+        }
+        return replace(self, **rows)
+
     def by_cell(self, by_lag: Array) -> Array:
         """Spread values by lag over cohorts and periods, with zero before shipping."""
         return np.asarray(np.append(by_lag[: self.periods], 0)[np.maximum(self.lags, -1)])
@@ -76,7 +83,8 @@ class Fleet:
         usable = self.rules.time_in_service(self.periods) > 0
         if self.overruns_cover:  # then a lag that straddles the end holds returns from both sides of it
             whole = np.arange(self.periods) - self.rules.install_delay + (self.rules.timing == "spread")
-            usable &= whole <= self.rules.last_age
+            if (inside := usable & (whole <= self.rules.last_age)).any():
+                usable = inside
         return np.asarray((self.by_cell(usable) > 0) & self.included[:, None] & (self.recorded > 0))
 
     @cached_property
@@ -119,7 +127,10 @@ class Fleet:
             at_risk[:, period] = now = np.maximum(self.known_at_risk[:, period] - unseen, 0)
             expected = now * chances[:, period]
             unseen += expected * (1 - self.recorded[period] + self.unassigned[period] / max(expected.sum(), 1e-200))
-        return at_risk, np.maximum(survivors - unseen, 0)
+        left = np.maximum(survivors - unseen, 0)
+        shipped = self.shipped_at < self.periods  # what an emptied cohort could not give, the others gave
+        left[shipped] *= divide(max((survivors - unseen)[shipped].sum(), 0), left[shipped].sum())
+        return at_risk, left
 
     def chances(self, hazards: Array) -> Array:
         """Returns expected of a unit at risk that gathers these hazards."""

@@ -31,6 +31,13 @@ class Nonparametric:
             found = np.interp(ages, known_ages, shares)
         return np.where(ages <= self.oldest * (1 + 1e-12), found, np.nan)
 
+    def between(self, start: float, end: float) -> "Nonparametric":
+        """Of the units that survive `start`."""
+        inside = (self.ages > start) & (self.ages <= end)
+        before = np.r_[0, self.failed_share][np.searchsorted(self.ages, start, side="right")]
+        shares = (self.failed_share[inside] - before) / max(1 - before, 1e-300)
+        return Nonparametric(self.ages[inside], shares, self.failures[inside], self.at_risk[inside], self.is_step, end)
+
 
 class Evidence(Protocol):
     @property

@@ -10,6 +10,7 @@ from service.core.life.evidence import Nonparametric
 from service.core.life.model import Hazards
 
 _BINS = 128
+NO_AGES = np.zeros(0)
 
 
 @dataclass(frozen=True)
@@ -22,16 +23,18 @@ class Counted:
         keep = (ages > 0) & (counts > 0)
         return cls(*tally(ages[keep], counts[keep]))
 
-    def condensed(self) -> "Counted":
+    def condensed(self, breaks: Array = NO_AGES) -> "Counted":
         """A few hundred ages that give nearly the same sum of any smooth function of log age.
 
         Each narrow bin becomes two ages that keep its count and its first three moments (Gaussian quadrature).
+        The function may jump at the `breaks`.
         """
         if len(self.ages) <= 4 * _BINS:
             return self
         x = np.log(self.ages)
         even = np.searchsorted(x, np.linspace(x[0], x[-1], _BINS, endpoint=False))
         firsts = np.union1d(even, np.linspace(0, len(x), _BINS, endpoint=False).astype(int))
+        firsts = np.union1d(firsts, np.searchsorted(self.ages, breaks, side="right") % len(x))
         counts = np.add.reduceat(self.counts, firsts)
         mean = np.add.reduceat(self.counts * x, firsts) / counts
         off = x - np.repeat(mean, np.diff(firsts, append=len(x)))
@@ -42,6 +45,13 @@ class Counted:
         upper_share = 0.5 - divide(lean, 2 * reach)
         ages = np.exp(np.r_[mean + lean - reach, mean + lean + reach])
         return Counted.of(ages, np.r_[counts * (1 - upper_share), counts * upper_share])
+
+    def time_before(self, ages: Array) -> Array:
+        """The time that all these units together lived before each age."""
+        return np.asarray(
+            np.r_[0, np.cumsum(self.ages * self.counts)][np.searchsorted(self.ages, ages)]
+            + ages * self.count_from(ages)
+        )
 
     def count_from(self, ages: Array) -> Array:
         """The count at or above each age."""
@@ -97,8 +107,26 @@ class Observations:
         ages = np.r_[self.failed.ages, self.running.ages, self.entered.ages, self.interval_starts]
         return ages, np.r_[self.failed.counts, self.running.counts, -self.entered.counts, self.interval_counts]
 
-    def condensed(self) -> "Observations":
-        parts = {name: getattr(self, name).condensed() for name in ("failed", "running", "entered")}
+    def between(self, start: float, end: float) -> "Observations":
+        """Watched from `start` until `end`. An interval that an edge cuts counts on the side of its middle."""
+        failed, intervals = self.failed, len(self.interval_ends)
+        time = np.r_[failed.ages, self.interval_ends, self.running.ages]
+        after = np.r_[failed.ages, self.interval_starts, self.running.ages]
+        counts, middles = np.r_[failed.counts, self.interval_counts, self.running.counts], (time + after) / 2
+        fails = (np.arange(len(time)) < len(failed.ages) + intervals) & (middles <= end)
+        counts = counts * (middles > start)
+        window = Observations.of(np.minimum(time, end), fails, counts, np.maximum(after, start), 0 * time)
+        late = self.entered.ages > start
+        entries = np.r_[np.minimum(self.entered.ages[late], end), start]
+        return replace(
+            window,
+            entered=Counted.of(
+                entries, np.r_[self.entered.counts[late], counts.sum() - self.entered.counts[late].sum()]
+            ),
+        )
+
+    def condensed(self, breaks: Array = NO_AGES) -> "Observations":
+        parts = {name: getattr(self, name).condensed(breaks) for name in ("failed", "running", "entered")}
         return self if all(part is getattr(self, name) for name, part in parts.items()) else replace(self, **parts)
 
     def log_likelihood(self, model: Hazards) -> Array:

@@ -29,8 +29,13 @@ def plotting_positions(observed: Nonparametric) -> tuple[Array, Array, Array]:
     return observed.ages[tie], ((units + 1) * (1 - surviving) - 0.3) / (units + 0.4), np.ones(len(nth))
 
 
-def regress_ranks(fit: Fit, observed: Nonparametric) -> Fit | None:
-    """Move a single distribution's estimate to the rank-regression line. None where too few points set one."""
+def regress_ranks(fit: Fit, observed: Nonparametric, start: float = 0.0) -> Fit | None:
+    """Move a single distribution's estimate to the rank-regression line. None where too few points set one.
+
+    `observed` is of the units that survive the age `start`.
+    """
+    if not len(observed.ages):
+        return None
     ages, shares, weights = plotting_positions(observed)
     coordinates = fit.surface.coordinates
     distribution = coordinates.form.distributions[0]
@@ -42,7 +47,8 @@ def regress_ranks(fit: Fit, observed: Nonparametric) -> Fit | None:
         return np.log(at) if distribution.plotted_on_log_age else np.asarray(at / coordinates.reference_ages[0])
 
     def closeness(points: Array, problems: Array) -> Array:
-        line = distribution.age_at(levels, *coordinates.model(points).parameters(0))
+        model = coordinates.model(points)
+        line = distribution.age_at(levels + model.cumulative_hazard(np.array([start])), *model.parameters(0))
         return np.asarray(-((axis(line) - axis(ages)) ** 2) @ weights / weights.sum())
 
     found = maximise(closeness, fit.peak[None], tolerance=1e-15)

@@ -1,0 +1,1 @@
+"""Finding where a rate changes: with age, with the production period, or with the calendar."""
