@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import IO
 
 import httpx
@@ -18,6 +19,18 @@ class Server:
     process: subprocess.Popen
     address: str
     http: httpx.Client
+
+    def memory(self, measure: str = "VmHWM") -> int:
+        """In megabytes, of the service and its workers: the peak, or with VmRSS the present."""
+        statuses = [Path(f"/proc/{pid}/status").read_text() for pid in [self.process.pid, *self.workers()]]
+        return sum(int(status.split(f"{measure}:")[1].split()[0]) for status in statuses) // 1024
+
+    def workers(self) -> list[int]:
+        parents = {}
+        for status in Path("/proc").glob("[0-9]*/status"):
+            with suppress(OSError):
+                parents[int(status.parent.name)] = int(status.read_text().split("PPid:")[1].split()[0])
+        return [pid for pid, parent in parents.items() if parent == self.process.pid]
 
     def caller(self, path: str, body: str) -> Callable[[], object]:
         content = body.encode()

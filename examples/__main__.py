@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from examples.scenarios import circuit_boards
+from examples.scenarios import catalogue, circuit_boards
 from examples.synthetic import simulate_fleet, simulate_lives, weibull_life
 
 HERE = Path(__file__).parent
@@ -21,6 +21,7 @@ def main() -> None:
     fleet = simulate_fleet(1, units, weibull_life(0.8, 2400))
     write_json("fleet.json", fleet.request())
     write_json("boards.json", circuit_boards(1))
+    write_json("catalogue.json", catalogue(1, 20, 2))
     lives = simulate_lives(2, 60, 1.8, 9000)["observations"]
     write_json(
         "life.json", {"time_unit": "hour", "observations": [row | {"time": round(row["time"])} for row in lives]}

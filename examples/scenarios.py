@@ -100,3 +100,19 @@ def circuit_boards(seed: int) -> dict[str, Any]:
     slips = [("2023-04", "2022-04"), ("2012-06", "2023-01"), ("2021-02", "2025-03")]
     body["returns"] += [{"shipped": shipped, "period": period, "count": 1} for shipped, period in slips]
     return body | {"warranty": 36}
+
+
+def catalogue(seed: int, products: int, customers: int) -> dict[str, Any]:
+    """QMP records for six months. Returns run at 0.7 times the prediction, but at 3 times for every 12th product."""
+    random, records = np.random.default_rng(seed), []
+    for product in range(products):
+        rate, index = int(random.integers(5, 90)) * 100, 3 if product % 12 == 5 else 0.7
+        for customer in range(customers):
+            units = int(10 ** random.uniform(1.3, 3.3))
+            labels = {"product": f"Pack {product + 1}", "customer": f"Customer {customer + 1}"}
+            for month, returns in enumerate(random.poisson(index * rate * 730e-9 * units * 1.5, 6).tolist(), 1):
+                records.append(
+                    labels
+                    | {"period": f"2025-{month:02d}", "returns": returns, "units": units, "failure_rate_fit": rate}
+                )
+    return {"records": records}

@@ -51,6 +51,17 @@ class Estimate(Result):
     """The upper bound; null, with a warning, where the data sets none."""
 
 
+class OpenEstimate(Result):
+    """An estimate that is one-sided where nothing has failed, in the unit of the field that holds it."""
+
+    value: float | None
+    """The central value; null where it is not finite."""
+    lower: float | None
+    """The lower bound; null where the data sets none."""
+    upper: float | None
+    """The upper bound; null where the data sets none."""
+
+
 class Notice(Result):
     """Something to know before relying on the answer."""
 

@@ -22,3 +22,17 @@ LIFE: dict[str, Any] = {
         {"time": 3000, "failed": False, "count": 38},
     ],
 }
+
+QMP_PERIODS = [
+    {"period": f"2025-{month:02d}", "returns": n, "units": 770} for month, n in enumerate([5, 7, 12, 15, 19, 16], 1)
+]
+
+QMP_RECORDS = [
+    {"product": product, "period": f"2025-{month:02d}", "returns": n, "units": units, "failure_rate_fit": rate}
+    for product, units, rate, counts in [
+        ("Line card", 9000, 2400, [20, 25, 19, 22, 24, 21]),
+        ("Power unit", 1500, 1400, [4, 5, 4, 6, 5, 8]),
+        ("Fan tray", 20, 7000, [0, 0, 1, 0, 0, 1]),
+    ]
+    for month, n in enumerate(counts, 1)
+]

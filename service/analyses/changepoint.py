@@ -10,9 +10,9 @@ from schemas.common import Estimate
 from service.analyses.age_changes import find_age_changes
 from service.analyses.fit import require_failures
 from service.analyses.fleets import read_fleet, require_history
-from service.analyses.history import describe_basis
+from service.analyses.history import describe_basis, remark_on_totals
 from service.analyses.life_data import describe_life_basis, has_life_data, read_observations
-from service.analyses.notices import Notices, plural
+from service.analyses.notices import Notices
 from service.core.adaptive.design import pooled_prior
 from service.core.arrays import divide
 from service.core.changes.age_table import evidence_by_age, levelled
@@ -37,16 +37,8 @@ def find_change_points(request: ChangePointRequest) -> ChangePointResponse:
         )
     fleet = read_fleet(request, notices)
     require_history(fleet)
-    if request.axis != "calendar" and fleet.unassigned.any():
-        if not fleet.returns.any():
-            message = (
-                f'Totals do not show "{request.axis}". Give each return its shipping period, or use axis "calendar".'
-            )
-            raise Refusal("insufficient_data", "axis", message)
-        notices.add(
-            "totals_not_used",
-            f"{plural(fleet.unassigned.sum(), 'return')} with no shipping period are taken to be spread like the rest.",
-        )
+    if request.axis != "calendar":
+        remark_on_totals(fleet, "axis", 'Give each return its shipping period, or use axis "calendar".', notices)
     if request.axis != "age":
         return _find_steps(fleet, request.axis, request, notices)
     evidence, unit = evidence_by_age(fleet), fleet.start.resolution

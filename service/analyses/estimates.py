@@ -5,7 +5,7 @@ import math
 import numpy as np
 from pydantic import TypeAdapter
 
-from schemas.common import Estimate
+from schemas.common import Estimate, OpenEstimate
 from service.analyses.notices import Notices
 from service.core.arrays import Array
 from service.core.forecast.paths import tail_rank
@@ -36,6 +36,11 @@ def optional_estimates(bounded: Bounded) -> list[Estimate | None]:
     known = np.isfinite(bounded.value)
     found = iter(estimates(bounded[known]))
     return [next(found) if each else None for each in known]
+
+
+def open_estimates(bounded: Bounded) -> list[OpenEstimate]:
+    rows = zip(*map(finite_list, (bounded.value, bounded.lower, bounded.upper)), strict=True)
+    return [OpenEstimate(value=value, lower=lower, upper=upper) for value, lower, upper in rows]
 
 
 def from_paths(values: Array, paths: Array, confidence: float) -> Bounded:

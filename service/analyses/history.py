@@ -9,6 +9,7 @@ from schemas.field_data import Basis, HistoryRow
 from service.analyses.estimates import finite_list
 from service.analyses.notices import Notices, plural
 from service.core.arrays import Array, divide
+from service.core.errors import Refusal
 from service.core.field.fleet import Fleet
 from service.core.field.likelihood import pearson_dispersion
 from service.core.periods import HOURS
@@ -64,3 +65,15 @@ def remark_on_scatter(fleet: Fleet, expected: Array, inside: Array, notices: Not
             f"Returns by period vary {dispersion:.3g} times as much as chance explains: the rate depends on more than "
             'age. A forecast from one life model will be too sure of itself; use method "adaptive".',
         )
+
+
+def remark_on_totals(fleet: Fleet, location: str, remedy: str, notices: Notices) -> None:
+    """For an analysis that needs each return's cohort."""
+    if not fleet.unassigned.any():
+        return
+    if not fleet.returns.any():
+        raise Refusal("insufficient_data", location, f"Totals alone cannot show this. {remedy}")
+    notices.add(
+        "totals_not_used",
+        f"{plural(fleet.unassigned.sum(), 'return')} with no shipping period are taken to be spread like the rest.",
+    )

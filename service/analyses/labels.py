@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
@@ -10,6 +11,14 @@ from service.core.errors import Refusal
 from service.core.periods import RESOLUTIONS, Period, Resolution, parse_period
 
 MISSING = -1
+
+Value = TypeVar("Value")
+
+
+def factorise(values: Sequence[Value]) -> tuple[list[Value], Array]:
+    """The distinct values in order of appearance, and each value's place among them."""
+    place = {value: i for i, value in enumerate(dict.fromkeys(values))}
+    return list(place), np.fromiter(map(place.__getitem__, values), np.int64, len(values))
 
 
 def read_period(label: str, location: str) -> Period:
@@ -28,12 +37,12 @@ class Labels:
 
     @classmethod
     def read(cls, labels: Sequence[str | None], location: str) -> "Labels":
-        place = {label: i for i, label in enumerate(dict.fromkeys(labels))}
+        place, places = factorise(labels)
         distinct = [None if label is None else parse_period(label) for label in place]
         for label, period in zip(place, distinct, strict=True):
             if label is not None and period is None:
                 read_period(label, location.format(labels.index(label)))
-        return cls(location, distinct, np.fromiter(map(place.__getitem__, labels), np.int64, len(labels)))
+        return cls(location, distinct, places)
 
     def map(self, number: Callable[[Period], int]) -> Array:
         return np.array([number(each) if each else MISSING for each in self.distinct], dtype=np.int64)[self.places]

@@ -21,12 +21,16 @@ def has_life_data(request: FieldOrLifeData) -> bool:
         if request.time_unit is not None:
             raise Refusal("invalid_request", "time_unit", "It is for observations. With field data, use resolution.")
         return False
-    for name, default in _FIELD_ONLY.items():
-        if getattr(request, name) != default:
-            raise Refusal(
-                "invalid_request", name, "It is for field data, but there are observations. Give one or the other."
-            )
+    refuse_field_data(request, "observations")
     return True
+
+
+def refuse_field_data(request: FieldData, instead: str, allowed: str = "") -> None:
+    for name, default in _FIELD_ONLY.items():
+        if name != allowed and getattr(request, name) != default:
+            raise Refusal(
+                "invalid_request", name, f"It is for field data, but there are {instead}. Give one or the other."
+            )
 
 
 def read_observations(request: FieldOrLifeData) -> Observations:

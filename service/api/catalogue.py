@@ -9,8 +9,12 @@ from typing import Any, get_type_hints
 from schemas.common import Response, Schema
 from service.analyses.backtest import backtest
 from service.analyses.changepoint import find_change_points
+from service.analyses.cohort_analysis import cohort_analysis
 from service.analyses.fit import fit_distribution
 from service.analyses.forecast import predict_returns
+from service.analyses.qmp_index import qmp_index
+from service.analyses.qmp_ranking import qmp_ranking
+from service.analyses.return_metrics import return_metrics
 from service.analyses.screening import screen_data
 
 
@@ -50,5 +54,9 @@ ANALYSES = {
         Analysis("/fit-distribution", fit_distribution, "Fit life distributions", "life"),
         Analysis("/screen-data", screen_data, "Screen bad data", "life"),
         Analysis("/changepoint", find_change_points, "Find change points", "life"),
+        Analysis("/qmp-index", qmp_index, "Track a product against its prediction", "monitoring"),
+        Analysis("/qmp-ranking", qmp_ranking, "Rank a catalogue", "monitoring"),
+        Analysis("/cohort-analysis", cohort_analysis, "Compare vintages", "monitoring"),
+        Analysis("/return-metrics", return_metrics, "Work out return rates", "monitoring"),
     )
 }

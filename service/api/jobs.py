@@ -4,6 +4,7 @@ import numpy as np
 
 from service.api.catalogue import ANALYSES
 from service.api.replies import Reply, problem_reply
+from service.api.tuning import collector_paused
 from service.api.validation import parse_json
 from service.core.errors import Refusal
 
@@ -12,7 +13,7 @@ def answer(path: str, body: bytes) -> Reply:
     analysis = ANALYSES[path]
     try:
         # Searches pass through overflow on their way. A response's schema refuses any value that is not finite.
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore"), collector_paused():
             return Reply(analysis.run(parse_json(analysis.request, body)).model_dump_json().encode())
     except Refusal as refusal:
         return problem_reply(refusal)

@@ -33,6 +33,9 @@ OPTIONS = {
     "/fit-distribution": FIT_OPTIONS | {"ages": [[1e-9, 1e12]], "b_lives": [[1e-6, 99.999]]},
     "/predict-returns": FIT_OPTIONS
     | {"horizon": [1, 200], "method": ["distribution"], "spares": [{"turnaround": 0.5}], "cost_per_return": [0, 1e18]},
+    "/qmp-index": {"window": [1, 120], "failure_rate_fit": [0, 1e-9, 1e15], "no_fault_share": [0]},
+    "/cohort-analysis": {"vintage": ["month", "quarter"]},
+    "/return-metrics": {},
     "/screen-data": {"window": [1, 2], "min_failures": [1]},
     "/changepoint": {
         "axis": ["shipped", "calendar"],
@@ -44,7 +47,11 @@ OPTIONS = {
     },
     "/backtest": {"horizon": [1, 2], "origins": [["2025-02"]]},
 }
-ALWAYS = {"/backtest": {"horizon": 3}}
+ALWAYS = {
+    "/qmp-index": {"failure_rate_fit": 900},
+    "/cohort-analysis": {"vintage": "month"},
+    "/backtest": {"horizon": 3},
+}
 TAKE_LIFE_DATA = ["/fit-distribution", "/changepoint"]
 
 

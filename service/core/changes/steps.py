@@ -45,10 +45,7 @@ class StepTable:
 
 def tabulate(fleet: Fleet, prior: RatePrior, axis: Literal["shipped", "calendar"]) -> StepTable:
     design = Design(fleet, prior)
-    time = fleet.by_cell(fleet.rules.time_in_service(fleet.periods))
-    at_risk = fleet.deplete(time * np.exp(prior.level) * (np.exp(prior.level) < 0.5))[0]
-    at_risk = np.maximum(at_risk - fleet.returns / 2 * (not fleet.rules.repairable), fleet.returns / 2)
-    watched = at_risk * time * fleet.recorded * np.exp(prior.level)
+    watched = fleet.unit_periods * np.exp(prior.level)
     assigned = watched * fleet.fitted_cells * fleet.assigned_share
     pooled = watched * (1 - fleet.assigned_share) * (axis == "calendar")
     cohorts, periods = np.nonzero(assigned + pooled > 0)

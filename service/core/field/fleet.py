@@ -132,6 +132,17 @@ class Fleet:
         left[shipped] *= divide(max((survivors - unseen)[shipped].sum(), 0), left[shipped].sum())
         return at_risk, left
 
+    @cached_property
+    def unit_periods(self) -> Array:
+        """By cohort and period: the time in service whose returns are on record."""
+        time = self.by_cell(self.rules.time_in_service(self.periods))
+        watched = (self.known_at_risk * time).sum(0)
+        pooled_rate = self.actual.sum() / max(watched @ self.recorded, 1e-300)
+        at_risk = self.deplete(time * min(pooled_rate, 1))[0]
+        returned = self.returns + self.unassigned * divide(at_risk * time, (at_risk * time).sum(0))
+        mean_at_risk = np.maximum(at_risk - returned / 2 * (not self.rules.repairable), self.returns / 2)
+        return np.asarray(mean_at_risk * time * self.recorded)
+
     def chances(self, hazards: Array) -> Array:
         """Returns expected of a unit at risk that gathers these hazards."""
         return hazards if self.rules.repairable else np.asarray(-np.expm1(-hazards))

@@ -34,6 +34,12 @@ class Bounded:
     def map(self, rising: Callable[[Array], Array]) -> "Bounded":
         return Bounded(rising(self.value), rising(self.lower), rising(self.upper))
 
+    def times(self, factor: Array | float) -> "Bounded":
+        return self.map(lambda each: each * factor)
+
+    def inverse(self) -> "Bounded":
+        return Bounded(1 / self.value, 1 / self.upper, 1 / self.lower)
+
     def __getitem__(self, where: slice | int | Array) -> "Bounded":
         return Bounded(self.value[where], self.lower[where], self.upper[where])
 

@@ -1,0 +1,78 @@
+"""/return-metrics."""
+
+import numpy as np
+
+from schemas.vintages import MetricsRequest, MetricsResponse, MetricsRow
+from service.analyses.as_of import last_observed
+from service.analyses.estimates import finite_list, open_estimates, optional_estimates
+from service.analyses.fleets import build_fleet, read_checked_rows, require_history
+from service.analyses.history import describe_basis
+from service.analyses.notices import Notices
+from service.core.arrays import Array, divide
+from service.core.counts import poisson_rate
+from service.core.field.fleet import Fleet
+from service.core.periods import FIT_HOURS
+
+# The months since shipping of the returns, and of the units, behind each rate.
+RATES = {"early": ((0, 6), (1, 6)), "yearly": ((7, 18), (7, 18)), "long_term": ((19, np.inf), (19, np.inf))}
+
+
+def return_metrics(request: MetricsRequest) -> MetricsResponse:
+    """TL 9000-style early, yearly and long-term return rates by month, and the return rate in FIT with exact Poisson
+    bounds and its MTBF. A rate with no units behind it is null."""
+    notices = Notices()
+    rows = read_checked_rows(request)
+    if rows.resolution == "week" and request.resolution is None:
+        rows = read_checked_rows(request.model_copy(update={"resolution": "month"}))
+    fleet = build_fleet(rows, last_observed(rows, notices), notices)
+    require_history(fleet)
+    used = fleet.included | fleet.unassigned.any()
+    returns, hours = used @ fleet.returns + fleet.unassigned, used @ fleet.unit_periods * fleet.period_hours
+    rate = poisson_rate(np.append(returns, returns.sum()), np.append(hours, hours.sum()), request.confidence)
+    *by_period, overall = optional_estimates(rate.map(lambda each: each * FIT_HOURS))
+    percents = _percents(fleet, notices)
+    if not returns.any():
+        notices.add("no_returns", "There are no returns yet, so the MTBF has only a lower bound.")
+    return MetricsResponse(
+        rate_fit=overall,
+        mtbf_hours=open_estimates(rate[-1:].inverse())[0],
+        unit_hours=hours.sum(),
+        periods=[
+            MetricsRow(
+                period=fleet.label(i),
+                returns=returns[i] if fleet.recorded[i] else None,
+                unit_hours=hours[i],
+                rate_fit=by_period[i],
+                **{f"{name}_return_percent": column[i] for name, column in percents.items()},
+            )
+            for i in range(fleet.periods)
+        ],
+        basis=describe_basis(fleet, "counts"),
+        confidence=request.confidence,
+        warnings=notices.all(),
+    )
+
+
+def _percents(fleet: Fleet, notices: Notices) -> dict[str, list[float | None]]:
+    if fleet.start.resolution != "month":
+        notices.add("rates_need_months", "The early, yearly and long-term rates are by month, so here they are null.")
+        return {name: [None] * fleet.periods for name in RATES}
+    if fleet.unassigned.any():
+        notices.add(
+            "totals_not_used",
+            "Returns with no shipping period are taken to be spread like their month's others; where there are none, "
+            "the early, yearly and long-term rates are null.",
+        )
+    covered = np.arange(fleet.periods) <= np.flatnonzero(fleet.rules.time_in_service(fleet.periods)).max(
+        initial=fleet.rules.first_lag
+    )
+    units = (fleet.units * fleet.included)[:, None] * fleet.by_cell(covered) * fleet.recorded * fleet.assigned_share
+
+    def within(table: Array, lags: tuple[float, float]) -> Array:
+        return np.asarray((table * ((fleet.lags >= lags[0]) & (fleet.lags <= lags[1]))).sum(0))
+
+    returns = fleet.returns * fleet.included[:, None]
+    return {
+        name: finite_list(divide(1200 * within(returns, top), within(units, bottom), np.nan))
+        for name, (top, bottom) in RATES.items()
+    }
