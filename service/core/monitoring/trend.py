@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import chdtrc, stdtr
 
-from service.core.arrays import Array, divide, safe_log
+from service.core.arrays import Array, divide
 
 FALSE_ALARMS = 0.05
 LEAST_BREAK = 1.2  # times or over the trend
 LEAST_SCATTER = 0.1**2  # a few vintages can agree more closely than that by luck
+FLOOR_FREEDOM = 4  # the vintages that this floor counts for
 _NORMAL = 1e9  # degrees of freedom
 
 
@@ -77,7 +78,9 @@ def find_breaks(returns: Array, exposure: Array, years: Array) -> Array:
 def _chance_of(vintage: int, returns: Array, exposure: Array, years: Array, used: Array) -> float:
     others = used & (np.arange(len(used)) != vintage)
     trend = fit_trend(returns, exposure, years, others)
+    freedom = others.sum() - 2
     if trend and trend.scatter < LEAST_SCATTER:
+        freedom += FLOOR_FREEDOM
         weights = others / (1 + LEAST_SCATTER * trend.expected.sum(1))
         trend = _fit(returns, exposure, years - years.mean(), weights, LEAST_SCATTER)
     if trend is None or not (due := trend.expected[vintage].sum()):
@@ -85,5 +88,5 @@ def _chance_of(vintage: int, returns: Array, exposure: Array, years: Array, used
     seen = returns[vintage] @ (trend.expected[vintage] > 0)
     if 1 / LEAST_BREAK < seen / due < LEAST_BREAK:
         return 1.0
-    deviance = 2 * (seen * safe_log(seen / due) - seen + due)
-    return float(2 * stdtr(trend.freedom, -np.sqrt(deviance / (1 + due * (trend.scatter + trend.leverage[vintage])))))
+    variance = 2 / (seen + due) + trend.scatter + trend.leverage[vintage]
+    return float(2 * stdtr(freedom, -abs(np.log((seen + 0.5) / (due + 0.5))) / np.sqrt(variance)))
