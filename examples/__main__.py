@@ -6,6 +6,7 @@ from typing import Any
 
 from examples.scenarios import catalogue, circuit_boards
 from examples.synthetic import simulate_fleet, simulate_lives, weibull_life
+from schemas.examples import HANDBOOK
 
 HERE = Path(__file__).parent
 
@@ -22,6 +23,8 @@ def main() -> None:
     write_json("fleet.json", fleet.request())
     write_json("boards.json", circuit_boards(1))
     write_json("catalogue.json", catalogue(1, 20, 2))
+    write_json("handbook.json", HANDBOOK)
+    write_json("launch.json", simulate_fleet(3, [1500] * 24, weibull_life(0.85, 5000)).request())
     lives = simulate_lives(2, 60, 1.8, 9000)["observations"]
     write_json(
         "life.json", {"time_unit": "hour", "observations": [row | {"time": round(row["time"])} for row in lives]}

@@ -36,3 +36,42 @@ QMP_RECORDS = [
     ]
     for month, n in enumerate(counts, 1)
 ]
+
+_PARTS = [
+    ("Controller", 1, 310),
+    ("Supply A", 1, 420),
+    ("Supply B", 1, 420),
+    ("Capacitor", 48, 6),
+    ("Connector", 6, 25),
+]
+
+HANDBOOK: dict[str, Any] = {
+    "new": {
+        "parts": [
+            {"name": name, "quantity": quantity, "failure_rate_fit": rate, "factors": [4]}
+            for name, quantity, rate in _PARTS
+        ],
+        "fault_tree": {
+            "gates": [
+                {"name": "Board", "type": "or", "inputs": ["Controller", "Power", "Capacitor", "Connector"]},
+                {"name": "Power", "type": "and", "inputs": ["Supply A", "Supply B"]},
+            ]
+        },
+    },
+    "similar": {
+        "failure_rate_fit": 9000,
+        "revised_fit": 5200,
+        "field": {"failures": 41, "systematic_failures": 9, "unit_hours": 3e7},
+    },
+}
+
+MATRIX: dict[str, Any] = {
+    "new": [
+        {"component": "U1", "handbook_share": 0.004, "life_test_share": 0.0012},
+        {"component": "C1", "quantity": 12, "handbook_share": 0.0005, "process_defect_share": 0.0002},
+    ],
+    "reference": [
+        {"component": "U7", "handbook_share": 0.006, "line_return_share": 0.0004, "field_return_share": 0.0007},
+        {"component": "C1", "quantity": 9, "handbook_share": 0.0005, "field_return_share": 0.00004},
+    ],
+}

@@ -10,6 +10,7 @@ from schemas.examples import FLEET
 from schemas.field_data import Basis, FieldData, HistoryRow, Shipment
 from schemas.fit import FitOptions
 from schemas.model import Model
+from schemas.yields import TestYields
 
 
 class SparesPolicy(Schema):
@@ -19,6 +20,26 @@ class SparesPolicy(Schema):
     """The time until a returned unit is back in stock, in periods; may be fractional."""
     service_level: float = Field(0.95, ge=0.01, le=0.999)
     """The probability, as a share, that the stock lasts."""
+
+
+class RateRange(Schema):
+    """A return rate per 10⁹ hours, with a 90% range. A `corrected_fit` can be passed as it is."""
+
+    value: Amount
+    """The central rate; 0 where only an upper bound is known."""
+    lower: Amount | None = None
+    """By default a third of it."""
+    upper: Amount | None = None
+    """By default three times it."""
+
+
+class Prior(Schema):
+    """What is known before the returns: one of the two."""
+
+    test_yields: TestYields | None = None
+    """Rejection rates, which set the level, its fall with age, and its fall with each manufacturing year."""
+    failure_rate_fit: RateRange | None = None
+    """A rate that counts returns."""
 
 
 class ForecastOptions(FitOptions, FieldData):
@@ -31,6 +52,8 @@ class ForecastOptions(FitOptions, FieldData):
     options of `/fit-distribution`."""
     model: Model | None = None
     """A saved or hand-typed model to forecast with, in place of a fit."""
+    prior: Prior | None = None
+    """A first guess, from which a plan alone can be forecast. Returns take over as they arrive."""
     cost_per_return: Amount | None = None
     """The cost of one return, in any currency."""
     spares: SparesPolicy | None = None
@@ -133,6 +156,8 @@ class ForecastResponse(Response):
     """The total, split by shipping period."""
     effects: Effects | None
     """Why the rate moves; null unless the method is `adaptive`."""
+    prior_weight: float | None
+    """The share of the fleet's level that still comes from the `prior`; null without one."""
     model: Model | None
     """The life model used, if any."""
     basis: Basis

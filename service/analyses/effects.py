@@ -15,16 +15,16 @@ from service.core.periods import FIT_HOURS
 
 def describe_effects(forecaster: Forecaster, horizon: int, confidence: float) -> Effects | None:
     """Vintages and periods are relative to their own average so far, and the rate by age is at both averages."""
-    if forecaster.rates is None or forecaster.effects is None:
+    if forecaster.blend is None or forecaster.effects is None:
         return None
-    rates, design, fleet = forecaster.rates, forecaster.rates.design, forecaster.fleet
+    rates, design, fleet = forecaster.blend.likelier, forecaster.blend.likelier.design, forecaster.fleet
     drawn = forecaster.effects(horizon, forecaster.paths(horizon))
-    vintage = drawn.vintage + np.log(design.known_by_cohort)[:, None]
+    vintage = drawn.vintage
     weights = rates.exposure / max(rates.exposure.sum(), 1e-300)
     usual_vintage, usual_period = weights.sum(1) @ vintage, weights.sum(0) @ drawn.calendar[: fleet.periods]
     lags = len(drawn.age)
     served = fleet.rules.time_in_service(lags) > 0
-    age = drawn.age + design.prior.age_shape(design.age_months(lags))[:, None] + usual_vintage + usual_period
+    age = drawn.age + usual_vintage + usual_period
 
     def summary(paths: Array, factor: float = 1.0) -> list[Estimate]:
         ordered, tail = np.sort(paths.astype(np.float32)), tail_rank(paths.shape[1], confidence)

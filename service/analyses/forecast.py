@@ -43,6 +43,7 @@ def predict_returns(request: ForecastRequest) -> ForecastResponse:
         history=describe_history(fleet, central.fitted),
         cohorts=_describe_cohorts(fleet, central, spread, confidence),
         effects=describe_effects(forecaster, horizon, confidence),
+        prior_weight=forecaster.blend.prior_weight if forecaster.blend and request.prior else None,
         model=forecaster.model,
         basis=describe_basis(fleet, "model" if request.model else request.method),
         confidence=confidence,

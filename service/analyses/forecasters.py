@@ -15,10 +15,10 @@ from service.analyses.history import remark_on_last_period, remark_on_scatter
 from service.analyses.model_checks import remark_on_agreement, remark_on_negative_lives
 from service.analyses.models import describe_model, read_model
 from service.analyses.notices import Notices, plural
-from service.core.adaptive.design import pooled_prior
-from service.core.adaptive.draws import Effects, draw_effects
+from service.analyses.priors import read_prior, remark_on_prior
+from service.core.adaptive.blend import Blend, fit_blend
+from service.core.adaptive.draws import Effects
 from service.core.adaptive.forecast import forecast_from_effects
-from service.core.adaptive.rates import Rates, fit_rates
 from service.core.arrays import Array
 from service.core.errors import Refusal
 from service.core.field.fleet import Fleet
@@ -40,7 +40,7 @@ class Forecaster:
     fleet: Fleet
     simulate: Callable[[int, int], Forecast]  # of periods and paths
     model: Model | None = None
-    rates: Rates | None = None
+    blend: Blend | None = None
     effects: Callable[[int, int], Effects] | None = None
 
     def paths(self, periods: int, tail: float = 0.5) -> int:
@@ -61,6 +61,8 @@ def choose_forecaster(fleet: Fleet, options: ForecastOptions, notices: Notices) 
         for name, field in FitOptions.model_fields.items():
             if getattr(options, name) != field.default:
                 notices.add("option_ignored", f'{name} is used only with method "distribution" and no model.')
+    if options.prior and (options.model or options.method != "adaptive"):
+        raise Refusal("invalid_request", "prior", 'It is for method "adaptive" with no model. Leave one of them out.')
     if options.model:
         return _from_saved_model(fleet, options.model, options.reach, notices)
     return (_adaptive if options.method == "adaptive" else _from_distribution)(fleet, options, notices)
@@ -74,7 +76,10 @@ def from_model(fleet: Fleet, model: LifeModel, covariance: Array | None, saved: 
 
 
 def _nothing_watched() -> Refusal:
-    message = "No unit has been in service by then, so there is nothing to learn from. Give a later as_of, or a model."
+    message = (
+        "No unit has been in service by then, so there is nothing to learn from. Give a later as_of, a prior or "
+        "a model."
+    )
     return Refusal("insufficient_data", "as_of", message)
 
 
@@ -110,22 +115,20 @@ def _from_distribution(fleet: Fleet, options: ForecastOptions, notices: Notices)
 
 
 def _adaptive(fleet: Fleet, options: ForecastOptions, notices: Notices) -> Forecaster:
-    if (prior := pooled_prior(fleet)) is None:
+    if (blend := fit_blend(fleet, read_prior(options.prior, fleet.period_hours) if options.prior else None)) is None:
         raise _nothing_watched()
-    rates = fit_rates(fleet, prior)
-    returns = (fleet.returns * fleet.fitted_cells).sum() + fleet.unassigned.sum()
-    if not returns:
+    if options.prior:
+        remark_on_prior(blend, notices)
+    elif not blend.returns:
         notices.add("no_returns", _NO_RETURNS)
-    elif returns < FEW_FAILURES:
-        notices.add("few_failures", f"With only {plural(returns, 'return')}, the bounds say more than the value.")
-    _remark_on_reach(fleet, options.reach, float(fleet.rules.mean_age(np.array(fleet.periods - 1))), notices)
-    remark_on_last_period(fleet, rates.steady, notices)
-
-    @cache
-    def effects(periods: int, paths: int) -> Effects:
-        return draw_effects(rates, periods, paths)
+    elif blend.returns < FEW_FAILURES:
+        notices.add("few_failures", f"With only {plural(blend.returns, 'return')}, the bounds say more than the value.")
+    if not options.prior or blend.prior_weight < 0.5:
+        _remark_on_reach(fleet, options.reach, float(fleet.rules.mean_age(np.array(fleet.periods - 1))), notices)
+    remark_on_last_period(fleet, blend.likelier.steady, notices)
+    effects = cache(blend.draw)
 
     def simulate(periods: int, paths: int) -> Forecast:
-        return forecast_from_effects(rates, effects(periods, paths), periods)
+        return forecast_from_effects(blend, effects(periods, paths), periods)
 
-    return Forecaster(fleet, cache(simulate), rates=rates, effects=effects)
+    return Forecaster(fleet, cache(simulate), blend=blend, effects=effects)

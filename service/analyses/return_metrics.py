@@ -26,8 +26,7 @@ def return_metrics(request: MetricsRequest) -> MetricsResponse:
         rows = read_checked_rows(request.model_copy(update={"resolution": "month"}))
     fleet = build_fleet(rows, last_observed(rows, notices), notices)
     require_history(fleet)
-    used = fleet.included | fleet.unassigned.any()
-    returns, hours = used @ fleet.returns + fleet.unassigned, used @ fleet.unit_periods * fleet.period_hours
+    returns, hours = fleet.service_by_period()
     rate = poisson_rate(np.append(returns, returns.sum()), np.append(hours, hours.sum()), request.confidence)
     *by_period, overall = optional_estimates(rate.map(lambda each: each * FIT_HOURS))
     percents = _percents(fleet, notices)

@@ -12,10 +12,13 @@ from service.analyses.changepoint import find_change_points
 from service.analyses.cohort_analysis import cohort_analysis
 from service.analyses.fit import fit_distribution
 from service.analyses.forecast import predict_returns
+from service.analyses.handbook import predict_from_handbook
+from service.analyses.matrix import reliability_matrix
 from service.analyses.qmp_index import qmp_index
 from service.analyses.qmp_ranking import qmp_ranking
 from service.analyses.return_metrics import return_metrics
 from service.analyses.screening import screen_data
+from service.analyses.yield_prediction import predict_from_yields
 
 
 @dataclass(frozen=True)
@@ -58,5 +61,8 @@ ANALYSES = {
         Analysis("/qmp-ranking", qmp_ranking, "Rank a catalogue", "monitoring"),
         Analysis("/cohort-analysis", cohort_analysis, "Compare vintages", "monitoring"),
         Analysis("/return-metrics", return_metrics, "Work out return rates", "monitoring"),
+        Analysis("/yield-prediction", predict_from_yields, "Predict from test yields", "before launch"),
+        Analysis("/handbook-prediction", predict_from_handbook, "Correct a handbook prediction", "before launch"),
+        Analysis("/reliability-matrix", reliability_matrix, "Weigh a new product's risk", "before launch"),
     )
 }

@@ -18,6 +18,10 @@ class Refusal(Exception):
         self.code = code
         self.faults = (Fault(location, message), *more)
 
+    def under(self, field: str) -> "Refusal":
+        """The same faults, for data that is nested in a field."""
+        return Refusal.of(self.code, [Fault(f"{field}.{each.location}", each.message) for each in self.faults])
+
     @classmethod
     def of(cls, code: str, faults: Sequence[Fault]) -> "Refusal":
         return cls(code, faults[0].location, faults[0].message, faults[1:])

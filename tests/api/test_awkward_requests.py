@@ -29,10 +29,18 @@ FIT_OPTIONS |= {
     "estimator": ["rank_regression", "least_squares", "cumulative_least_squares"],
     "fit_window": [{"start": "2025-02"}],
 }
+PRIORS = [{"failure_rate_fit": {"value": value}} for value in (1e-6, 900, 1e12)]
+PRIORS += [{"test_yields": {"board_test_percent": 3, "system_test_percent": 1}}]
 OPTIONS = {
     "/fit-distribution": FIT_OPTIONS | {"ages": [[1e-9, 1e12]], "b_lives": [[1e-6, 99.999]]},
     "/predict-returns": FIT_OPTIONS
-    | {"horizon": [1, 200], "method": ["distribution"], "spares": [{"turnaround": 0.5}], "cost_per_return": [0, 1e18]},
+    | {
+        "horizon": [1, 200],
+        "method": ["distribution"],
+        "spares": [{"turnaround": 0.5}],
+        "cost_per_return": [0, 1e18],
+        "prior": PRIORS,
+    },
     "/qmp-index": {"window": [1, 120], "failure_rate_fit": [0, 1e-9, 1e15], "no_fault_share": [0]},
     "/cohort-analysis": {"vintage": ["month", "quarter"]},
     "/return-metrics": {},

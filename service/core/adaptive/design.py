@@ -195,6 +195,5 @@ def pooled_prior(fleet: Fleet) -> RatePrior | None:
     exposure = fleet.by_lag(watched) * fleet.rules.time_in_service(fleet.periods)
     if not exposure.sum() > 0:
         return None
-    returns = (fleet.returns * fleet.fitted_cells).sum() + fleet.unassigned.sum()
     centre = exposure @ log_ages(fleet.rules, fleet.periods) / exposure.sum() + np.log(fleet.period_months)
-    return RatePrior(float(np.log((returns + 0.5) / exposure.sum())), 2.0, float(centre))
+    return RatePrior(float(np.log((fleet.fitted_returns + 0.5) / exposure.sum())), 2.0, float(centre))

@@ -80,8 +80,9 @@ def draw_effects(rates: Rates, periods: int, paths: int, *, central: bool = Fals
     coming = onward(2, (Source.CALENDAR, Source.CALENDAR_NOISE), ahead, priors.CALENDAR_MEMORY)
     coming += design.season_columns(ahead) @ coefficients[design.seasons]
     return Effects(
-        np.vstack([age, older]),
-        np.vstack([vintage[design.vintage_knots.of_period], planned[plan.of_period]]),
+        np.vstack([age, older]) + design.prior.age_shape(design.age_months(lags))[:, None],
+        np.vstack([vintage[design.vintage_knots.of_period], planned[plan.of_period]])
+        + np.log(design.known_by_cohort)[:, None],
         np.vstack([calendar[design.calendar_knots.of_period], coming[ahead.of_period]]),
     )
 
@@ -91,7 +92,7 @@ def _draw_coefficients(mode: Mode, shocks: Array) -> Array:
     # After few returns the level is skewed like the logarithm of a gamma variable (Wilson and Hilferty's cube).
     row = mode.expansion.information[0]
     if row[0] > 0:
-        level, from_data = row @ offsets / row[0], min(np.sum((mode.root @ row) ** 2) / row[0], 1)
+        level, from_data = row @ offsets / row[0], mode.share_from_data
         offsets[0] += from_data * (3 * np.log(np.maximum(1 + level / 3, 0.05)) - np.maximum(level, -2.85))
         # The mode explains the returns so far. Scatter around it would add to them, by half the freedom that it has.
         freedom = (1 - mode.posterior_variances / mode.prior_variances).sum() - from_data

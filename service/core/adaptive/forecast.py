@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from service.core.adaptive.draws import Effects, draw_effects
+from service.core.adaptive.blend import Blend
+from service.core.adaptive.draws import Effects
 from service.core.adaptive.rates import Rates
 from service.core.arrays import Array, divide
 from service.core.forecast.paths import Forecast, carry_forward, count_by_cohort, count_by_period
@@ -12,13 +13,12 @@ from service.core.forecast.paths import Forecast, carry_forward, count_by_cohort
 MOST_EFFECT = 15.0  # on the log rate; keeps the wildest path finite
 
 
-def forecast_from_effects(rates: Rates, effects: Effects, periods: int) -> Forecast:
+def forecast_from_effects(blend: Blend, effects: Effects, periods: int) -> Forecast:
+    rates = blend.likelier
     fleet, paths = rates.design.fleet, effects.age.shape[1]
     hazards = _hazards(rates, effects, periods)
     if fleet.unassigned.sum() > fleet.returns.sum():
-        hazards = _linearised(
-            rates, hazards, _hazards(rates, draw_effects(rates, periods, paths, central=True), periods)
-        )
+        hazards = _linearised(rates, hazards, _hazards(rates, blend.draw(periods, paths, central=True), periods))
     expected = carry_forward(fleet, rates.survivors, (each.T for each in hazards))
     by_period, by_cohort = (_median(each) for each in (expected.by_period, expected.by_cohort))
     if not fleet.rules.repairable:  # medians of periods can add up to more than any one path does
@@ -26,7 +26,7 @@ def forecast_from_effects(rates: Rates, effects: Effects, periods: int) -> Forec
     return Forecast(
         by_period=by_period,
         by_cohort=_shared_out(by_period.sum(), by_cohort, np.inf if fleet.rules.repairable else rates.survivors),
-        period_counts=count_by_period(expected, fleet.rules.repairable, rates.burstiness),
+        period_counts=count_by_period(expected, fleet.rules.repairable, rates.scatter.burstiness),
         cohort_counts=count_by_cohort(expected, rates.survivors, fleet.rules.repairable),
         survivors=rates.survivors,
         fitted=rates.fitted,
@@ -50,14 +50,13 @@ def _shared_out(total: float, shares: Array, room: Array | float) -> Array:
 
 def _hazards(rates: Rates, effects: Effects, periods: int) -> Iterator[Array]:
     """(cohorts, paths) for each future period. Single precision halves the time, and is far finer than the paths."""
-    design, fleet = rates.design, rates.design.fleet
+    fleet = rates.design.fleet
     age, vintage, calendar = (
         np.exp(np.clip(each.astype(np.float32), -3 * MOST_EFFECT, MOST_EFFECT))
         for each in (effects.age, effects.vintage, effects.calendar[fleet.periods :])
     )
-    age *= design.known_by_lag(len(age))[:, None]
+    age *= fleet.rules.time_in_service(len(age))[:, None]
     by_lag = np.vstack([age, 0 * age[:1]])
-    vintage *= design.known_by_cohort[:, None]
     for step in range(periods):
         hazards = by_lag[np.maximum(fleet.periods + step - fleet.shipped_at, -1)]
         hazards *= vintage

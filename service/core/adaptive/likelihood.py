@@ -32,6 +32,7 @@ class Likelihood:
     exposure: Array  # behind `returns`
     totals: Array
     pooled_exposure: Array | None  # behind `totals`
+    constant: float  # the part of the log-likelihood that no effect moves, but a prior's shapes do
 
     @classmethod
     def of(cls, design: Design, at_risk: Array, dispersion: float = 1.0) -> "Likelihood":
@@ -44,7 +45,7 @@ class Likelihood:
         watched, fitted = watched[cohorts, periods], fleet.fitted_cells[cohorts, periods]
         share = fleet.assigned_share[periods]
         columns = [fleet.returns[cohorts, periods] * fitted * weight, watched * fitted * share, watched * (1 - share)]
-        calendar = design.calendar_knots
+        constant, calendar = float(columns[0] @ safe_log(columns[1])), design.calendar_knots
         places = fleet.lags[cohorts, periods].astype(int), design.cohort_knots[cohorts], calendar.of_period[periods]
         if len(calendar.times) < fleet.periods / 2:
             shape = [len(axis.columns) for axis in design.axes]
@@ -53,7 +54,7 @@ class Likelihood:
             places, columns = (lags, vintages, knots), [np.bincount(cell, each) for each in columns]
         totals = np.bincount(calendar.of_period, fleet.unassigned * weight, len(calendar.times))
         totals = totals * (np.bincount(places[2], columns[2], len(totals)) > 0)
-        return cls(design, places, columns[0], columns[1], totals, columns[2] if totals.any() else None)
+        return cls(design, places, columns[0], columns[1], totals, columns[2] if totals.any() else None, constant)
 
     def log_rates(self, point: Array) -> Array:
         age, vintage, calendar = self.design.effects(point)

@@ -32,6 +32,12 @@ class Mode:
     def posterior_variances(self) -> Array:
         return np.asarray(np.einsum("ij,ij->j", self.root, self.root))
 
+    @cached_property
+    def share_from_data(self) -> float:
+        """How much of what is known of the fleet's overall level comes from its returns."""
+        row = self.expansion.information[0]
+        return float(min(np.sum((self.root @ row) ** 2) / row[0], 1)) if row[0] > 0 else 0.0
+
 
 def find_mode(likelihood: Likelihood, variances: Array, near: Expansion) -> Mode:
     """Newton's method. It stops once the expansion is accurate as far as its own peak."""
@@ -91,8 +97,8 @@ def _fit_temper(likelihood: Likelihood, temper: priors.Temper, near: Expansion) 
     return mode, float(mode.log_evidence - surprise + np.log(temper.weight))
 
 
-def mix_tempers(likelihood: Likelihood, near: Expansion) -> tuple[list[Mode], Array]:
-    """The modes that matter, and their weights."""
+def mix_tempers(likelihood: Likelihood, near: Expansion) -> tuple[list[Mode], Array, float]:
+    """The modes that matter, their weights, and the log evidence of all together."""
     found: dict[str, tuple[Mode, float]] = {}
     for name, temper in priors.TEMPERS.items():
         if temper.like is not None:
@@ -102,4 +108,4 @@ def mix_tempers(likelihood: Likelihood, near: Expansion) -> tuple[list[Mode], Ar
         found[name] = _fit_temper(likelihood, temper, near)
     modes, evidence = zip(*found.values(), strict=True)
     odds = np.exp(np.array(evidence) - max(evidence))
-    return list(modes), odds / odds.sum()
+    return list(modes), odds / odds.sum(), float(max(evidence) + np.log(odds.sum()) + likelihood.constant)

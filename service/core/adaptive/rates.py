@@ -13,6 +13,14 @@ from service.core.field.fleet import Fleet
 
 
 @dataclass(frozen=True)
+class Scatter:
+    """Of periods within their knot, beyond chance."""
+
+    dispersion: float = 1.0
+    burstiness: float = 0.0  # the variance of a period's rate, as a share squared
+
+
+@dataclass(frozen=True)
 class Rates:
     design: Design
     modes: list[Mode]
@@ -21,23 +29,24 @@ class Rates:
     fitted: Array  # by period, with the calendar's drift and seasons but not its noise
     steady: Array  # by period, without the calendar
     exposure: Array  # by cohort and period: time at risk
-    burstiness: float  # the variance of a period's rate around its knot's, as a share squared
+    scatter: Scatter
+    log_evidence: float
 
 
-def fit_rates(fleet: Fleet, prior: RatePrior) -> Rates:
+def fit_rates(fleet: Fleet, prior: RatePrior, scatter: Scatter | None = None) -> Rates:
     design = Design(fleet, prior)
     at_risk, survivors = fleet.deplete(fleet.by_cell(fleet.rules.time_in_service(design.lags) * 1e-9))
     likelihood = Likelihood.of(design, _mean_at_risk(fleet, at_risk))
-    near, burstiness = likelihood.expand(design.means), 0.0
+    near = likelihood.expand(design.means)
     if not fleet.is_complete or len(design.calendar_knots.times) < fleet.periods / 2:
         # A first fit shares out the unseen returns, and shows how far periods scatter within their knots.
         point = find_mode(likelihood, design.source_variances(TEMPERS["usual"]), near).point
         chances = fleet.chances(design.hazards(*design.effects(point)))
         at_risk, survivors = fleet.deplete(chances)
-        dispersion, burstiness = _scatter(design, (at_risk * chances).sum(0) * fleet.recorded)
-        likelihood = Likelihood.of(design, _mean_at_risk(fleet, at_risk, chances), dispersion)
+        scatter = scatter or _scatter(design, (at_risk * chances).sum(0) * fleet.recorded)
+        likelihood = Likelihood.of(design, _mean_at_risk(fleet, at_risk, chances), scatter.dispersion)
         near = likelihood.expand(point)
-    modes, weights = mix_tempers(likelihood, near)
+    modes, weights, log_evidence = mix_tempers(likelihood, near)
 
     age, vintage, _ = design.effects(weights @ [mode.point for mode in modes])
     calendar = design.effects(weights @ [_without_calendar_noise(design, mode) for mode in modes])[2]
@@ -46,7 +55,7 @@ def fit_rates(fleet: Fleet, prior: RatePrior) -> Rates:
         (at_risk * fleet.chances(each)).sum(0) * fleet.recorded for each in (hazards * by_period, hazards)
     )
     exposure = at_risk * fleet.by_cell(fleet.rules.time_in_service(design.lags))
-    return Rates(design, modes, weights, survivors, fitted, steady, exposure, burstiness)
+    return Rates(design, modes, weights, survivors, fitted, steady, exposure, scatter or Scatter(), log_evidence)
 
 
 def _mean_at_risk(fleet: Fleet, at_risk: Array, chances: Array | None = None) -> Array:
@@ -64,13 +73,13 @@ def _without_calendar_noise(design: Design, mode: Mode) -> Array:
     return point
 
 
-def _scatter(design: Design, expected: Array) -> tuple[float, float]:
+def _scatter(design: Design, expected: Array) -> Scatter:
     """Days and weeks scatter more than chance, as when nobody books returns on Sundays: by what factor and share."""
     knot, actual = design.calendar_knots.of_period, design.fleet.actual
     if design.fleet.period_months >= 1 or not actual.any():
-        return 1.0, 0.0
+        return Scatter()
     expected = expected * divide(np.bincount(knot, actual), np.bincount(knot, expected))[knot]
     share = divide(expected, np.bincount(knot, expected)[knot])
     excess = ((actual - expected) ** 2 - expected * (1 - share)).sum()
     burstiness = float(np.clip(excess / max((expected**2 * (1 - share)).sum(), 1.0), 0, 30))
-    return float(1 + burstiness * (expected @ expected) / max(expected.sum(), 1e-9)), burstiness
+    return Scatter(float(1 + burstiness * (expected @ expected) / max(expected.sum(), 1e-9)), burstiness)

@@ -88,6 +88,10 @@ class Fleet:
         return np.asarray((self.by_cell(usable) > 0) & self.included[:, None] & (self.recorded > 0))
 
     @cached_property
+    def fitted_returns(self) -> float:
+        return float((self.returns * self.fitted_cells).sum() + self.unassigned.sum())
+
+    @cached_property
     def assigned_share(self) -> Array:
         """By period: the share of returns that name their cohort."""
         assigned = self.returns.sum(0)
@@ -142,6 +146,11 @@ class Fleet:
         returned = self.returns + self.unassigned * divide(at_risk * time, (at_risk * time).sum(0))
         mean_at_risk = np.maximum(at_risk - returned / 2 * (not self.rules.repairable), self.returns / 2)
         return np.asarray(mean_at_risk * time * self.recorded)
+
+    def service_by_period(self) -> tuple[Array, Array]:
+        """Returns, and hours in service. Totals cannot be traced to excluded cohorts, so with them all count."""
+        used = self.included | self.unassigned.any()
+        return used @ self.returns + self.unassigned, used @ self.unit_periods * self.period_hours
 
     def chances(self, hazards: Array) -> Array:
         """Returns expected of a unit at risk that gathers these hazards."""

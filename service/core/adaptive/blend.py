@@ -1,0 +1,80 @@
+"""A prior that may be wrong: the fit under it and the fit without it, mixed by their evidence."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import expit, logit
+
+from service.core.adaptive.design import pooled_prior
+from service.core.adaptive.draws import Effects, draw_effects
+from service.core.adaptive.priors import RatePrior
+from service.core.adaptive.rates import Rates, fit_rates
+from service.core.arrays import Array, divide
+from service.core.field.fleet import Fleet
+
+TRUST = 0.97  # before any return, that the prior's range and shapes are about right
+SOME_RETURNS = 3  # expected, of which to see none begins to tell
+
+
+@dataclass(frozen=True)
+class Blend:
+    main: Rates
+    rival: Rates | None = None  # the fit without the prior, where the main one has it
+    trust: float = 1.0  # in the main one
+    expected_by_prior: float = 0.0
+    surprise: float = 0.0  # how far the returns are from that, in standard deviations
+
+    @property
+    def likelier(self) -> Rates:
+        return self.rival if self.rival and self.trust < 0.5 else self.main
+
+    @property
+    def returns(self) -> float:
+        return self.main.design.fleet.fitted_returns
+
+    @property
+    def is_contradicted(self) -> bool:
+        return self.trust < 0.5 or self.surprise > 2
+
+    @property
+    def prior_weight(self) -> float:
+        """How far the fleet's log rate at the prior's typical age would follow a move of the prior's."""
+        follows = []
+        for mode in self.main.modes:
+            level = divide(mode.expansion.information[0], mode.expansion.information[0, 0])
+            level[:4] = 1, 0, 0, 0
+            follows.append((mode.root @ level) @ mode.root[:, 0] / mode.prior_variances[0])
+        return self.trust * float(np.clip(self.main.weights @ follows, 0, 1).round(6))
+
+    def draw(self, periods: int, paths: int, *, central: bool = False) -> Effects:
+        own = draw_effects(self.main, periods, paths, central=central)
+        if self.rival is None:
+            return own
+        other = draw_effects(self.rival, periods, paths, central=central)
+        trusting = np.repeat((0.5 + np.arange(paths // 2) * np.sqrt(2)) % 1 < self.trust, 2)
+
+        def mixed(name: str) -> Array:
+            return np.asarray(np.where(trusting, getattr(own, name), getattr(other, name)))
+
+        return Effects(mixed("age"), mixed("vintage"), mixed("calendar"))
+
+
+def fit_blend(fleet: Fleet, prior: RatePrior | None) -> Blend | None:
+    """None with neither a prior nor any time in service."""
+    pooled = pooled_prior(fleet)
+    if pooled is None:
+        return Blend(fit_rates(fleet, prior)) if prior else None
+    plain = fit_rates(fleet, pooled)
+    if prior is None:
+        return Blend(plain)
+    informed, returns = fit_rates(fleet, prior, plain.scatter), fleet.fitted_returns
+    design = informed.design
+    cells = informed.design.hazards(*design.effects(design.means)) * fleet.known_at_risk * fleet.recorded
+    expected = float((cells * (fleet.fitted_cells | fleet.unassigned.any())).sum())
+    variance = prior.level_deviation**2 + (prior.slope_deviation * (pooled.centre - prior.centre)) ** 2
+    surprise = abs(np.log((returns + 0.5) / (expected + 0.5))) / np.sqrt(variance + 0.05 + 2 / (returns + expected + 1))
+    if not returns and expected < SOME_RETURNS:  # the plain fit then knows nothing, and would only add wild paths
+        return Blend(informed, expected_by_prior=expected)
+    return Blend(
+        informed, plain, float(expit(logit(TRUST) + informed.log_evidence - plain.log_evidence)), expected, surprise
+    )
