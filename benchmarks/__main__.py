@@ -8,7 +8,7 @@ from importlib import import_module
 
 from service.api.tuning import tune_process
 
-NAMES = ["weibull", "forecast", "screening", "ranking", "qmp", "backtests"]
+NAMES = ["weibull", "forecast", "screening", "ranking", "upload", "qmp", "backtests"]
 
 
 def main() -> None:

@@ -1,11 +1,15 @@
 """Write the example files: python -m examples."""
 
+import csv
 import json
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+import xlsxwriter
+
 from examples.scenarios import catalogue, circuit_boards
-from examples.synthetic import simulate_fleet, simulate_lives, weibull_life
+from examples.synthetic import Table, simulate_fleet, simulate_lives, weibull_life
 from schemas.examples import HANDBOOK
 
 HERE = Path(__file__).parent
@@ -17,6 +21,21 @@ def write_json(name: str, body: dict[str, Any]) -> None:
     (HERE / name).write_text(text + "\n")
 
 
+def write_nevada(name: str, table: Table) -> None:
+    months = [table.month(i) for i in range(len(table.units))]
+    rows = [["Synthetic warranty returns"], ["Ship month", "Units shipped", *months]]
+    rows += [
+        [month, int(table.units[i]), *[None] * i, *table.returned[i, i:].tolist()] for i, month in enumerate(months)
+    ]
+    with (HERE / f"{name}.csv").open("w", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows(rows)
+    with xlsxwriter.Workbook(HERE / f"{name}.xlsx") as book:
+        book.set_properties({"created": datetime(2000, 1, 1)})
+        sheet = book.add_worksheet("Returns")
+        for i, row in enumerate(rows):
+            sheet.write_row(i, 0, row)
+
+
 def main() -> None:
     units = [600, 900, 1400, 1800, 2100, 2300, 2400, 2200, 2500, 2600, 2400, 2700] + [2500] * 12
     fleet = simulate_fleet(1, units, weibull_life(0.8, 2400))
@@ -25,6 +44,7 @@ def main() -> None:
     write_json("catalogue.json", catalogue(1, 20, 2))
     write_json("handbook.json", HANDBOOK)
     write_json("launch.json", simulate_fleet(3, [1500] * 24, weibull_life(0.85, 5000)).request())
+    write_nevada("returns", fleet)
     lives = simulate_lives(2, 60, 1.8, 9000)["observations"]
     write_json(
         "life.json", {"time_unit": "hour", "observations": [row | {"time": round(row["time"])} for row in lives]}

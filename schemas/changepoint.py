@@ -4,7 +4,8 @@ from typing import Literal
 
 from pydantic import Field
 
-from schemas.common import Estimate, Positive, Response, Result, example
+from schemas.base import Result
+from schemas.common import Estimate, Positive, Response, example
 from schemas.examples import FLEET
 from schemas.field_data import Basis
 from schemas.fit import CurvePoint, FamilyOptions

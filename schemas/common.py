@@ -2,11 +2,10 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import ConfigDict, Field
 
-WIRE = ConfigDict(
-    extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True, coerce_numbers_to_str=True, defer_build=True
-)
+from schemas.base import Result, Schema
+from schemas.reading import Reading
 
 Resolution = Literal["day", "week", "month", "quarter", "year"]
 PeriodLabel = Annotated[str, Field(max_length=32, examples=["2025-07"])]
@@ -20,10 +19,6 @@ Percent = Annotated[float, Field(ge=0, le=100)]
 ROWS = Field(fail_fast=True)  # one bad column in a million rows is one error, not a million
 
 
-class Schema(BaseModel):
-    model_config = WIRE
-
-
 def example(body: dict[str, Any]) -> ConfigDict:
     """The configuration of a request whose documented example runs as it stands."""
     return ConfigDict(json_schema_extra={"examples": [body]})
@@ -32,12 +27,6 @@ def example(body: dict[str, Any]) -> ConfigDict:
 class Request(Schema):
     confidence: float = Field(0.9, ge=0.01, le=0.999)
     """The probability, as a share, that bounds are meant to hold. They are two-sided and equal-tailed."""
-
-
-class Result(BaseModel):
-    """Part of a response. It is left open, so that clients accept fields that later releases add."""
-
-    model_config = WIRE | ConfigDict(extra="ignore", json_schema_serialization_defaults_required=True)
 
 
 class Estimate(Result):
@@ -76,6 +65,8 @@ class Response(Result):
     """Empty where there is nothing to remark."""
     confidence: float = 0.9
     """The probability, as a share, that the bounds are meant to hold."""
+    reading: Reading | None = None
+    """How the files were read; null unless the request was an upload."""
 
 
 class Health(Result):

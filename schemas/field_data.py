@@ -8,7 +8,8 @@ from typing import Annotated, Literal, NotRequired
 from pydantic import Field, with_config
 from typing_extensions import TypedDict
 
-from schemas.common import ROWS, WIRE, Count, Name, PeriodLabel, Request, Resolution, Result
+from schemas.base import WIRE, Result
+from schemas.common import ROWS, Count, Name, PeriodLabel, Request, Resolution
 
 CountOfOne = Annotated[Count, Field(default=1)]
 Periods = Annotated[float, Field(ge=0.001, le=100_000)]

@@ -4,7 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from schemas.common import Estimate, PeriodLabel, Positive, Response, Result, Schema, example
+from schemas.base import Result, Schema
+from schemas.common import Estimate, PeriodLabel, Positive, Response, example
 from schemas.examples import LIFE
 from schemas.field_data import Basis, HistoryRow
 from schemas.life_data import FieldOrLifeData

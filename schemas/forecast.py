@@ -5,7 +5,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from schemas.common import ROWS, Amount, Estimate, Response, Result, Schema, example
+from schemas.base import Result, Schema
+from schemas.common import ROWS, Amount, Estimate, Response, example
 from schemas.examples import FLEET
 from schemas.field_data import Basis, FieldData, HistoryRow, Shipment
 from schemas.fit import FitOptions

@@ -4,19 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from schemas.common import (
-    Amount,
-    Count,
-    Estimate,
-    Name,
-    OpenEstimate,
-    Positive,
-    Request,
-    Response,
-    Result,
-    Schema,
-    example,
-)
+from schemas.base import Result, Schema
+from schemas.common import Amount, Count, Estimate, Name, OpenEstimate, Positive, Request, Response, example
 from schemas.examples import HANDBOOK
 from schemas.field_data import FieldData
 

@@ -5,7 +5,8 @@ from typing import Annotated, NotRequired
 from pydantic import with_config
 from typing_extensions import TypedDict
 
-from schemas.common import ROWS, WIRE, Amount, Name
+from schemas.base import WIRE
+from schemas.common import ROWS, Amount, Name
 from schemas.field_data import CountOfOne, FieldData
 
 

@@ -4,7 +4,8 @@ from typing import Literal
 
 from pydantic import Field
 
-from schemas.common import Count, Name, Request, Response, Result, Schema, Share, example
+from schemas.base import Result, Schema
+from schemas.common import Count, Name, Request, Response, Share, example
 from schemas.examples import MATRIX
 
 

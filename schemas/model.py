@@ -4,7 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from schemas.common import Name, Positive, Schema
+from schemas.base import Schema
+from schemas.common import Name, Positive
 
 DistributionName = Literal["exponential", "weibull", "lognormal", "normal", "gamma", "loglogistic"]
 

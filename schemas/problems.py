@@ -1,6 +1,6 @@
 """Errors, as RFC 9457 problem documents."""
 
-from schemas.common import Result
+from schemas.base import Result
 
 MEDIA_TYPE = "application/problem+json"
 
@@ -19,15 +19,24 @@ ERRORS: dict[str, tuple[int, str]] = {
     "insufficient_data": (422, "The data cannot support an answer"),
     "no_failures": (422, "There are no failures to fit"),
     "no_maximum": (422, "No distribution has a best fit"),
+    "unreadable_file": (422, "A file cannot be read"),
+    "unknown_layout": (422, "A file's layout is not recognised"),
+    "ambiguous_file": (422, "A file reads more than one way"),
+    "bad_cell": (422, "A cell cannot be read"),
     "internal_error": (500, "The service failed"),
 }
 
 
 class ProblemDetail(Result):
     location: str
-    """The field or row at fault, such as `returns[3].shipped`. Rows count from 0."""
+    """The field or row at fault, such as `returns[3].shipped`. Rows count from 0. For an upload: the file, sheet,
+    row and column, as a spreadsheet shows them."""
     message: str
     """What is wrong, and the remedy."""
+    option: str | None = None
+    """For an upload: the option that would settle it, such as `date_order` or `columns.shipped`."""
+    choices: list[str] = []
+    """The values that this option could take."""
 
 
 class Problem(Result):

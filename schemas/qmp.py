@@ -5,9 +5,9 @@ from typing import Annotated, Literal, NotRequired, get_args
 from pydantic import Field, with_config
 from typing_extensions import TypedDict
 
+from schemas.base import WIRE, Result, Schema
 from schemas.common import (
     ROWS,
-    WIRE,
     Amount,
     Count,
     Estimate,
@@ -18,8 +18,6 @@ from schemas.common import (
     Request,
     Resolution,
     Response,
-    Result,
-    Schema,
     example,
 )
 from schemas.examples import QMP_PERIODS, QMP_RECORDS

@@ -4,7 +4,8 @@ from typing import Annotated
 
 from pydantic import Field
 
-from schemas.common import Estimate, Name, OpenEstimate, Resolution, Response, Result, example
+from schemas.base import Result
+from schemas.common import Estimate, Name, OpenEstimate, Resolution, Response, example
 from schemas.examples import FLEET
 from schemas.field_data import Basis, FieldData
 

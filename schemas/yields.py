@@ -4,7 +4,8 @@ from typing import Annotated
 
 from pydantic import Field
 
-from schemas.common import Amount, Count, Estimate, Name, Percent, Positive, Request, Response, Result, Schema, example
+from schemas.base import Result, Schema
+from schemas.common import Amount, Count, Estimate, Name, Percent, Positive, Request, Response, example
 
 Coefficient = Annotated[float, Field(ge=-1e30, le=1e30)]
 ByYear = Annotated[list[Count], Field(max_length=1000)]

@@ -19,6 +19,9 @@ class Settings(BaseSettings):
     max_years: PositiveInt = 100
     max_periods: PositiveInt = 5000
     max_horizon: PositiveInt = 1200
+    max_unpacked_bytes: PositiveInt = 400 * 2**20
+    max_columns: PositiveInt = 5100
+    max_file_cells: PositiveInt = 20_000_000
     max_cells: PositiveInt = 16_000_000
 
 

@@ -14,6 +14,15 @@ class Api:
         assert response.status_code == 200, response.text
         return response.json()
 
+    def send(self, path, files, **fields):
+        parts = [("file", (name, text.encode() if isinstance(text, str) else text)) for name, text in files.items()]
+        return self.http.post(path, files=parts, data=fields)
+
+    def upload(self, path, files, **fields):
+        response = self.send(path, files, **fields)
+        assert response.status_code == 200, response.text
+        return response.json()
+
     def refuse(self, path, body, code, location=None):
         return self.problem(self.http.post(path, json=body), code, location)
 

@@ -38,7 +38,9 @@ def find_age_changes(
     )
     if phasing is None:
         raise Refusal(
-            "no_maximum", "distributions", "No model has a best fit. Allow every family, and leave sharpness out."
+            "no_maximum",
+            "distributions",
+            "No model of these families, or with this sharpness, has a best fit. Leave both out.",
         )
     if evidence.failures < 2 * FEW_FAILURES:
         notices.add("few_failures", "With so few failures, only a very large change could be seen.")

@@ -9,7 +9,7 @@ import numpy as np
 from schemas.qmp import GROUP_KEYS, Difference, QmpGroup, QmpRankingRequest, QmpRankingResponse
 from service.analyses.estimates import finite_list, open_estimates
 from service.analyses.limits import check_limit
-from service.analyses.notices import Notices
+from service.analyses.notices import Notices, plural
 from service.analyses.qmp_records import Records, current_period, derive_records, label_of, read_records
 from service.analyses.qmp_rows import Windows, remark_on_unpredicted
 from service.core.arrays import Array, divide
@@ -56,6 +56,7 @@ def qmp_ranking(request: QmpRankingRequest) -> QmpRankingResponse:
 
     groups = _gather(records, chosen, list(dict.fromkeys(request.group_by)), now, request)
     remark_on_unpredicted(groups.windows.returns[:, -1], groups.windows.predicted[:, -1], notices)
+    _remark_on_gaps(records, groups, chosen, now, request, notices)
     order = _rank(groups, records, request)[: request.limit or MOST_ROWS]
     if request.limit is None and len(groups.units) > MOST_ROWS:
         notices.add("ranking_cut", f"Only the first {MOST_ROWS:,} groups are listed. Set limit, or narrow `where`.")
@@ -75,6 +76,23 @@ def qmp_ranking(request: QmpRankingRequest) -> QmpRankingResponse:
         confidence=request.confidence,
         warnings=notices.all(),
     )
+
+
+def _remark_on_gaps(
+    records: Records, groups: Groups, chosen: Array, now: int, request: QmpRankingRequest, notices: Notices
+) -> None:
+    present = len(_number_groups(records, chosen[records.periods[chosen] == now], list(groups.names))[1])
+    if absent := len(groups.units) - present:
+        notices.add(
+            "periods_missing",
+            f"{label_of(records, now)} has no row for {plural(absent, 'group')}, whose indices are null.",
+        )
+    if request.period is None and request.returns and not records.returns[records.periods == now].any():
+        notices.add(
+            "quiet_periods",
+            f"The latest row is in {label_of(records, now)}, which has no returns at all. If it is a plan or a "
+            f"slip, set period.",
+        )
 
 
 def _filters(records: Records, request: QmpRankingRequest) -> dict[str, Array]:

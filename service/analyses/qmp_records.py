@@ -73,10 +73,14 @@ def read_records(
     labels = table.labels("period")
     resolution = resolution or default_resolution(labels)
     periods, given, units = labels.numbers(resolution), table.numbers("predicted"), table.numbers("units")
-    # Units in service are a level, not a flow: where finer rows are grouped, a period has their mean.
+    # Units in service are a level, not a flow: where finer rows are grouped, each counts for its part of the period.
     wholes = [each.within(resolution).number if each else 0 for each in labels.distinct]
     _, whole, parts = np.unique(wholes, return_inverse=True, return_counts=True)
-    units = units / parts[whole][labels.places]
+    covered = [
+        HOURS[each.resolution] / HOURS[resolution] if each and each.resolution != "day" else np.nan
+        for each in labels.distinct
+    ]
+    units = units * np.where(np.isnan(covered), 1 / parts[whole], covered)[labels.places]
     derived = units * returns_a_unit(table.numbers("failure_rate_fit", options.failure_rate_fit), options, resolution)
     predicted = np.where(np.isnan(given), np.where(units == 0, 0, derived), given)
     table.refuse(np.isnan(predicted), "invalid_request", "Give it `predicted`, or `units` and a failure_rate_fit.")

@@ -1,5 +1,7 @@
 """/return-metrics."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from schemas.vintages import MetricsRequest, MetricsResponse, MetricsRow
@@ -26,7 +28,12 @@ def return_metrics(request: MetricsRequest) -> MetricsResponse:
         rows = read_checked_rows(request.model_copy(update={"resolution": "month"}))
     fleet = build_fleet(rows, last_observed(rows, notices), notices)
     require_history(fleet)
-    returns, hours = fleet.service_by_period()
+    hours = fleet.service_by_period()[1]
+    if delay := request.install_delay:  # it bears on the hours, but these rates go by the months since shipping
+        limits = {name: age + delay for name in ("warranty", "service_life") if (age := getattr(request, name))}
+        undelayed = replace(rows, request=request.model_copy(update={"install_delay": 0} | limits))
+        fleet = build_fleet(undelayed, fleet.start.number + fleet.periods - 1, Notices())
+    returns = fleet.service_by_period()[0]
     rate = poisson_rate(np.append(returns, returns.sum()), np.append(hours, hours.sum()), request.confidence)
     *by_period, overall = optional_estimates(rate.map(lambda each: each * FIT_HOURS))
     percents = _percents(fleet, notices)

@@ -8,20 +8,23 @@ from fastapi import FastAPI, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.openapi.docs import get_swagger_ui_html
 from fastapi.staticfiles import StaticFiles
+from pydantic import BaseModel
 from starlette.exceptions import HTTPException
 
 from schemas.common import Health
+from schemas.uploads import ImportResponse
 from service import __version__
-from service.api.catalogue import ANALYSES
-from service.api.jobs import answer
+from service.api.catalogue import ANALYSES, IMPORT_PATH, UPLOAD_SUFFIX
+from service.api.jobs import Job, answer
 from service.api.replies import Reply, problem_reply
-from service.api.specification import build_specification, describe_operation
+from service.api.specification import build_specification, describe_operation, upload_name
 from service.api.tuning import tune_process
 from service.core.errors import Refusal
 from service.settings import settings
 
 # curl -d labels any body as a form, so that counts as JSON too.
 _JSON_TYPES = ("application/json", "application/x-www-form-urlencoded", "")
+_FORM_TYPES = ("multipart/form-data",)
 
 
 def create_app() -> FastAPI:
@@ -33,16 +36,7 @@ def create_app() -> FastAPI:
         docs_url=None,
         redoc_url=None,
     )
-    for analysis in ANALYSES.values():
-        app.post(
-            analysis.path,
-            operation_id=analysis.name,
-            summary=analysis.summary,
-            description=analysis.description,
-            tags=[analysis.tag],
-            response_class=Response,
-            openapi_extra=describe_operation(analysis),
-        )(_route(analysis.path))
+    _add_analyses(app)
     app.get("/health", operation_id="health", summary="Check the service", tags=["service"])(_health)
     app.get("/docs", include_in_schema=False)(_docs)
     app.mount("/docs/assets", StaticFiles(directory=str(files("fastapi_offline") / "static")))
@@ -53,11 +47,47 @@ def create_app() -> FastAPI:
     return app
 
 
-def _route(path: str) -> Callable[[Request], Awaitable[Response]]:
+def _add_analyses(app: FastAPI) -> None:
+    def add(
+        path: str, name: str, summary: str, description: str, tag: str, body: str, response: type[BaseModel]
+    ) -> None:
+        media_types = _JSON_TYPES if path in ANALYSES else _FORM_TYPES
+        operation = describe_operation(media_types[0], body, response)
+        app.post(
+            path,
+            operation_id=name,
+            summary=summary,
+            description=description,
+            tags=[tag],
+            response_class=Response,
+            openapi_extra=operation,
+        )(_route(path, media_types))
+
+    for each in ANALYSES.values():
+        add(each.path, each.name, each.summary, each.description, each.tag, each.request.__name__, each.response)
+        description = f"As `{each.path}`, from CSV or Excel files. `reading` says how they were read."
+        add(
+            each.path + UPLOAD_SUFFIX,
+            f"{each.name}_upload",
+            f"{each.summary}, from files",
+            description,
+            each.tag,
+            upload_name(each),
+            each.response,
+        )
+    description = "Read CSV or Excel files, and return the JSON request that they amount to, and how they were read."
+    add(IMPORT_PATH, "import_files", "Turn files into a request", description, "files", "ImportUpload", ImportResponse)
+
+
+def _route(path: str, media_types: tuple[str, ...]) -> Callable[[Request], Awaitable[Response]]:
     async def analyse(request: Request) -> Response:
-        if request.headers.get("content-type", "").partition(";")[0].strip().lower() not in _JSON_TYPES:
-            raise Refusal("unsupported_media_type", "Content-Type", "Send the body as application/json.")
-        return _respond(await run_in_threadpool(answer, path, await _read_body(request)))
+        content_type = request.headers.get("content-type", "")
+        if content_type.partition(";")[0].strip().lower() not in media_types:
+            other = (
+                f"Files go to {path}{UPLOAD_SUFFIX}." if path in ANALYSES else "With curl, use -F file=@returns.csv."
+            )
+            raise Refusal("unsupported_media_type", "Content-Type", f"Send the body as {media_types[0]}. {other}")
+        return _respond(await run_in_threadpool(answer, Job(path, await _read_body(request), content_type)))
 
     return analyse
 

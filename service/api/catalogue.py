@@ -1,4 +1,4 @@
-"""The table of analyses. Each line gets its route, its errors and its place in the specification."""
+"""The table of analyses. Each line gets its routes, its errors and its place in the specification."""
 
 import inspect
 from collections.abc import Callable
@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, get_type_hints
 
-from schemas.common import Response, Schema
+from schemas.base import Schema
+from schemas.common import Response
+from schemas.reading import Subject
 from service.analyses.backtest import backtest
 from service.analyses.changepoint import find_change_points
 from service.analyses.cohort_analysis import cohort_analysis
@@ -20,6 +22,8 @@ from service.analyses.return_metrics import return_metrics
 from service.analyses.screening import screen_data
 from service.analyses.yield_prediction import predict_from_yields
 
+IMPORT_PATH, UPLOAD_SUFFIX = "/import", "/upload"
+
 
 @dataclass(frozen=True)
 class Analysis:
@@ -29,6 +33,7 @@ class Analysis:
     run: Callable[[Any], Response]
     summary: str
     tag: str
+    subjects: tuple[Subject, ...] = ("field",)  # what its uploads may hold
 
     @property
     def name(self) -> str:
@@ -54,15 +59,19 @@ ANALYSES = {
     for analysis in (
         Analysis("/predict-returns", predict_returns, "Forecast returns", "forecast"),
         Analysis("/backtest", backtest, "Check the forecast on past data", "forecast"),
-        Analysis("/fit-distribution", fit_distribution, "Fit life distributions", "life"),
+        Analysis("/fit-distribution", fit_distribution, "Fit life distributions", "life", ("field", "life")),
         Analysis("/screen-data", screen_data, "Screen bad data", "life"),
-        Analysis("/changepoint", find_change_points, "Find change points", "life"),
-        Analysis("/qmp-index", qmp_index, "Track a product against its prediction", "monitoring"),
-        Analysis("/qmp-ranking", qmp_ranking, "Rank a catalogue", "monitoring"),
+        Analysis("/changepoint", find_change_points, "Find change points", "life", ("field", "life")),
+        Analysis("/qmp-index", qmp_index, "Track a product against its prediction", "monitoring", ("qmp", "field")),
+        Analysis("/qmp-ranking", qmp_ranking, "Rank a catalogue", "monitoring", ("qmp", "field")),
         Analysis("/cohort-analysis", cohort_analysis, "Compare vintages", "monitoring"),
         Analysis("/return-metrics", return_metrics, "Work out return rates", "monitoring"),
-        Analysis("/yield-prediction", predict_from_yields, "Predict from test yields", "before launch"),
-        Analysis("/handbook-prediction", predict_from_handbook, "Correct a handbook prediction", "before launch"),
-        Analysis("/reliability-matrix", reliability_matrix, "Weigh a new product's risk", "before launch"),
+        Analysis(
+            "/yield-prediction", predict_from_yields, "Predict from test yields", "before launch", ("production",)
+        ),
+        Analysis(
+            "/handbook-prediction", predict_from_handbook, "Correct a handbook prediction", "before launch", ("parts",)
+        ),
+        Analysis("/reliability-matrix", reliability_matrix, "Weigh a new product's risk", "before launch", ("matrix",)),
     )
 }

@@ -17,7 +17,12 @@ class Reply:
 def problem_reply(refusal: Refusal) -> Reply:
     status, title = ERRORS[refusal.code]
     errors = [
-        ProblemDetail(location=_printable(each.location), message=_printable(each.message))
+        ProblemDetail(
+            location=_printable(each.location),
+            message=_printable(each.message),
+            option=each.option,
+            choices=list(map(_printable, each.choices)),
+        )
         for each in refusal.faults[:20]
     ]
     detail = f"{errors[0].location}: {errors[0].message}"

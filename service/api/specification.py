@@ -8,6 +8,7 @@ from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
 from schemas.problems import ERRORS, MEDIA_TYPE, Problem
+from schemas.uploads import ImportResponse, ReadOptions
 from service.api.catalogue import ANALYSES, Analysis
 
 _REFERENCE = "#/components/schemas/{model}"
@@ -35,24 +36,57 @@ def _problems() -> dict[str, Any]:
     }
 
 
-def describe_operation(analysis: Analysis) -> dict[str, Any]:
-    success = {
-        "description": analysis.response.__doc__,
-        "content": {"application/json": {"schema": _reference(analysis.response)}},
+def describe_operation(media_type: str, body: str, response: type[BaseModel]) -> dict[str, Any]:
+    success = {"description": response.__doc__, "content": {"application/json": {"schema": _reference(response)}}}
+    return {
+        "requestBody": {"required": True, "content": {media_type: {"schema": {"$ref": _REFERENCE.format(model=body)}}}},
+        "responses": {"200": success, **_problems()},
+    }
+
+
+def upload_name(analysis: Analysis) -> str:
+    return analysis.request.__name__.removesuffix("Request") + "Upload"
+
+
+def _form(*schemas: dict[str, Any]) -> dict[str, Any]:
+    """Files, each simple field of the schemas, and `options` for the rest."""
+    file = {"type": "string", "format": "binary"}
+    fields = {"file": {"type": "array", "items": file, "description": "CSV, TSV, xlsx, xls or ods files."}}
+    for schema in schemas:
+        for name, details in schema["properties"].items():
+            plain = details.get("anyOf", [details])[0]
+            if "$ref" not in str(plain) and name != "production":
+                is_json = plain.get("type") == "object"
+                fields[name] = ({"type": "string"} if is_json else plain) | {"description": details["description"]}
+                fields[name].pop("default", None)
+                fields[name].pop("examples", None)
+    fields["options"] = {
+        "type": "string",
+        "description": "Any fields of the JSON request, nested ones too, as a JSON object.",
     }
     return {
-        "requestBody": {"required": True, "content": {"application/json": {"schema": _reference(analysis.request)}}},
-        "responses": {"200": success, **_problems()},
+        "type": "object",
+        "description": "Files, and how to read and analyse them.",
+        "properties": fields,
+        "required": ["file"],
     }
 
 
 def build_specification(app: FastAPI) -> dict[str, Any]:
     specification = get_openapi(title=app.title, version=app.version, description=app.description, routes=app.routes)
-    schemas: list[type[BaseModel]] = [Problem, *(each for a in ANALYSES.values() for each in (a.request, a.response))]
+    schemas: list[type[BaseModel]] = [
+        Problem,
+        ReadOptions,
+        ImportResponse,
+        *(each for a in ANALYSES.values() for each in (a.request, a.response)),
+    ]
     _, found = models_json_schema(
         [(each, "validation") for each in schemas], ref_template=_REFERENCE, schema_generator=_Untitled
     )
     components = specification["components"]["schemas"] | found["$defs"]
+    reading = components.pop("ReadOptions")
+    components |= {upload_name(each): _form(components[each.request.__name__], reading) for each in ANALYSES.values()}
+    components["ImportUpload"] = _form(reading)
     components["Problem"]["properties"]["code"]["examples"] = list(ERRORS)
     specification["components"]["schemas"] = dict(sorted(components.items()))
     return specification

@@ -8,15 +8,17 @@ from dataclasses import dataclass
 class Fault:
     location: str
     message: str
+    option: str | None = None  # the one that would settle it
+    choices: Sequence[str] = ()
 
 
 class Refusal(Exception):
     """A request that cannot be answered: a stable code, and where and how to put it right."""
 
-    def __init__(self, code: str, location: str, message: str, more: Sequence[Fault] = ()) -> None:
+    def __init__(self, code: str, location: str, message: str) -> None:
         super().__init__(message)
         self.code = code
-        self.faults = (Fault(location, message), *more)
+        self.faults: tuple[Fault, ...] = (Fault(location, message),)
 
     def under(self, field: str) -> "Refusal":
         """The same faults, for data that is nested in a field."""
@@ -24,4 +26,6 @@ class Refusal(Exception):
 
     @classmethod
     def of(cls, code: str, faults: Sequence[Fault]) -> "Refusal":
-        return cls(code, faults[0].location, faults[0].message, faults[1:])
+        refusal = cls(code, faults[0].location, faults[0].message)
+        refusal.faults = tuple(faults)
+        return refusal

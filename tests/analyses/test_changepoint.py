@@ -5,7 +5,7 @@ from scipy.special import expit
 
 from examples.scenarios import two_phases
 from examples.synthetic import life_from_hazard, simulate_fleet, weibull_life
-from tests.support import EXPONENTIAL, WEIBULL, failures, parameters, running, typed_model
+from tests.support import EXPONENTIAL, WEIBULL, failures, holds, parameters, running, typed_model
 
 PATH = "/changepoint"
 
@@ -79,7 +79,9 @@ def test_a_bad_spell_is_two_steps(api, axis, factor, totals):
     body = simulate_fleet(1, [20_000] * 40, weibull_life(0.8, 5000), **{factor: spell}).request(totals=totals)
     up, down = api.post(PATH, body | {"axis": axis})["change_points"]
     assert (up["period"], down["period"]) == ("2022-09", "2023-01")
-    assert (up["ratio"]["value"], down["ratio"]["value"]) == approx((2, 0.5), rel=0.1)
+    for point, truth in [(up, 2), (down, 0.5)]:
+        assert holds(point["ratio"], truth)
+        assert point["ratio"]["upper"] / point["ratio"]["lower"] < 1.3
 
 
 def test_totals_show_only_the_calendar(api):
@@ -99,3 +101,17 @@ def test_the_model_of_comert_et_al(api):
     }
     rows = api.post("/predict-returns", body | {"model": {"time_unit": "day", "phases": [early, useful]}})["forecast"]
     assert [rows[day - 1]["cumulative"]["value"] for day in (420, 1080)] == approx([2033.3, 4203.4], rel=1e-4)
+
+
+@pytest.mark.parametrize("factor", [10, 50])
+def test_one_very_bad_batch_is_not_taken_for_scatter(api, factor):
+    table = simulate_fleet(1, [2000] * 24, weibull_life(1, 500), vintage=np.where(np.arange(24) == 5, factor, 1))
+    points = api.post(PATH, table.request() | {"axis": "shipped"})["change_points"]
+    assert [point["period"] for point in points] == ["2021-06", "2021-07"]
+
+
+@pytest.mark.parametrize(("failing", "age"), [((0, 6), 6), ((12, 99), 12)])
+def test_a_phase_with_no_failures(api, failing, age):
+    table = simulate_fleet(1, [3000] + [0] * 24, lambda ages: 0.01 * (np.clip(ages, *failing) - failing[0]))
+    [point] = api.post(PATH, table.request())["change_points"]
+    assert point["age"]["value"] == approx(age, abs=0.7)

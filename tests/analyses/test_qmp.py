@@ -115,3 +115,17 @@ def test_classes_are_derived_from_dated_shipments(api):
 )
 def test_a_bad_ranking_request_is_named(api, change, code, location):
     api.refuse("/qmp-ranking", {"records": months([1], product="A", predicted=1)} | change, code, location)
+
+
+def test_part_of_a_quarter_is_predicted_for_that_part(api):
+    body = {"failure_rate_fit": 1000, "resolution": "quarter", "periods": months([11] * 4, units=10_000)}
+    assert [row["predicted"] for row in api.post("/qmp-index", body)["periods"]] == approx([32.85, 10.95])
+
+
+def test_a_period_that_lacks_data_is_flagged(api):
+    records = months([20], product="A", predicted=2) + months([2, 2], product="B", predicted=2)
+    assert "periods_missing" in warned(api.post("/qmp-ranking", {"records": records}))
+    shipments = [{"product": "A", "period": period, "units": 1000} for period in ("2025-01", "2026-01")]
+    returns = [{"product": "A", "period": "2025-03", "shipped": "2025-01"}]
+    body = {"shipments": shipments, "returns": returns, "failure_rate_fit": 1000}
+    assert "quiet_periods" in warned(api.post("/qmp-ranking", body))

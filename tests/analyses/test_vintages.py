@@ -72,3 +72,16 @@ def test_the_overall_rate_has_exact_bounds(api):
     assert api.post("/return-metrics", body)["mtbf_hours"] == approx(
         {"value": None, "lower": hours / np.log(20), "upper": None}
     )
+
+
+def test_an_install_delay_moves_no_return_to_another_month(api):
+    returns = [{"period": period, "shipped": "2025-01", "count": 5} for period in ("2025-02", "2025-05")]
+    body = {"shipments": [{"period": "2025-01", "units": 1000}], "returns": returns, "install_delay": 3}
+    rows = api.post("/return-metrics", body)["periods"]
+    assert [(row["returns"], row["unit_hours"] > 0) for row in rows] == [
+        (0, False),
+        (5, False),
+        (0, False),
+        (0, True),
+        (5, True),
+    ]

@@ -23,7 +23,7 @@ def best_partitions(table: AgeTable, most: int) -> list[Array]:
 
     failures = between(table.failures)
     by_shape = between(table.failures * np.log(expected)) - failures * safe_log(between(expected))
-    roomy = (failures >= LEAST_FAILURES) & (between(np.ones_like(table.failures)) >= LEAST_BANDS)
+    roomy = (between(table.substance) >= LEAST_FAILURES) & (between(np.ones_like(table.failures)) >= LEAST_BANDS)
     heights = np.where(roomy, by_shape.max(0) + failures * safe_log(failures), -np.inf)
     best, choices, partitions = heights[0], [], []
     for _ in range(most):
@@ -97,7 +97,7 @@ def fit_weibull_phases(table: AgeTable, changes: Array) -> WeibullPhases:
 def _room(table: AgeTable, changes: Array, which: int) -> tuple[float, float]:
     """How far a change can move, and leave failures and bands enough on both sides."""
     limits, room = np.r_[0, changes, table.edges[-1]][[which, which + 2]], []
-    for amounts, least in ((table.failures, LEAST_FAILURES), (np.ones_like(table.failures), LEAST_BANDS - 0.5)):
+    for amounts, least in ((table.substance, LEAST_FAILURES), (np.ones_like(table.failures), LEAST_BANDS - 0.5)):
         running = np.r_[0, np.cumsum(amounts + 1e-9)]
         room.append(
             np.interp(np.interp(limits, table.edges, running) + np.array([least, -least]), running, table.edges)

@@ -55,6 +55,12 @@ class AgeTable:
     def middles(self) -> Array:
         return np.asarray(self.ages**2 @ self.weights / (2 * self.time_at_risk))
 
+    @property
+    def substance(self) -> Array:
+        """What each band can tell: its failures or, where it has none, part of those that a constant rate expects."""
+        expected = self.time_at_risk * self.failures.sum() / self.time_at_risk.sum()
+        return np.where(self.failures < 0.5, expected / 2, self.failures)
+
     @classmethod
     def of(cls, evidence: AgeEvidence, most: int = MOST_BANDS) -> "AgeTable":
         table = _of_lives(evidence, most) if isinstance(evidence, Observations) else _of_lags(evidence, most)
@@ -100,6 +106,15 @@ def _of_lives(lives: Observations, most: int) -> AgeTable:
     weights[steps + 1, steps // 4] += at_risk
     weights[steps, steps // 4] -= at_risk
     return AgeTable(nodes, weights, np.diff(failed), edges)
+
+
+def without_silence(evidence: LagTerms) -> LagTerms:
+    """A long run of ages with no failure gets half of one, so that its phase has a rate above zero."""
+    due = evidence.exposure * evidence.grid.rules.time_in_service(len(evidence.exposure))
+    due = due * evidence.failures / due.sum() * (evidence.returns == 0)
+    runs = np.cumsum(evidence.returns > 0)
+    in_run = np.bincount(runs, due)[runs]
+    return replace(evidence, returns=evidence.returns + 0.5 * divide(due, in_run) * (in_run >= 10))
 
 
 def levelled(evidence: LagTerms, fleet: Fleet) -> LagTerms:

@@ -10,7 +10,7 @@ from scipy.special import chdtrc, ndtri
 
 from service.core.arrays import Array
 from service.core.changes.age_search import best_partitions, bound_change, fit_weibull_phases, refine_changes
-from service.core.changes.age_table import AgeEvidence, AgeTable
+from service.core.changes.age_table import AgeEvidence, AgeTable, without_silence
 from service.core.changes.age_windows import fit_windows, window_of
 from service.core.changes.testing import Search
 from service.core.distributions import DISTRIBUTIONS, EXPONENTIAL, WEIBULL, Distribution
@@ -60,6 +60,7 @@ def find_phases(
     confidence: float,
 ) -> Phasing | None:
     """None where no model fits at all."""
+    evidence = evidence if isinstance(evidence, Observations) else without_silence(evidence)
     table = AgeTable.of(evidence)
     rough = [np.zeros(0), *best_partitions(table, most)]
     [singles] = fit_windows([evidence], list(DISTRIBUTIONS.values()))
@@ -84,6 +85,8 @@ def find_phases(
 
     search = _search(evidence, table, changes_of(len(rough) - 1))
     count = search.count_changes(gain, len(rough) - 1, significance)
+    while count and chosen(count) is None:
+        count -= 1
     if (fit := chosen(count)) is None:
         return None
     fit, changes = replace(fit, dispersion=search.dispersion), changes_of(count)
@@ -135,7 +138,7 @@ def _fit_phases(evidence: AgeEvidence, table: AgeTable, changes: Array, families
         (EXPONENTIAL, reference, np.array([level + shape]))
         for reference, level, shape in zip(rough.references[0], rough.log_levels[0], rough.log_shapes[0], strict=True)
     ]
-    for allowed in (families, [WEIBULL, EXPONENTIAL], []):
+    for allowed in (families, [WEIBULL, EXPONENTIAL], [EXPONENTIAL], []):
         best = [
             min((f for f in fits if f.model.form.distributions[0] in allowed), key=Fit.bic, default=None)
             for fits in own

@@ -148,6 +148,11 @@ def find_steps(table: StepTable, most: int, significance: float, confidence: flo
     weights = np.full(groups, scale)
     for _ in range(2):
         pilot = _best_cuts(table.weighted(weights), ())[1] if groups > 1 else fit_steps(table, np.zeros((1, 0)))
+        if groups > 8:
+            spell = fit_steps(table.weighted(weights), np.array([_best_spell(table.weighted(weights), (), pilot)]))
+            pilot = (
+                spell if spell.heights[0] > pilot.heights[0] and spell.levels.max() > 4 * spell.levels.min() else pilot
+            )
         scatter = _scatter(table.observed, pilot.unstepped[0] / weights * pilot.levels[0])
         weights = 1 / (1 / scale + scatter * pilot.unstepped[0] / weights * pilot.levels[0])
         if scatter == 0:
@@ -222,7 +227,9 @@ def _scatter(observed: Array, expected: Array) -> float:
 
     def excess(scatter: float) -> float:
         residuals = (observed - expected) / np.sqrt(np.maximum(expected, 0.5) + scatter * expected**2)
-        return float(np.mean(np.diff(residuals) ** 2) / 2 - 1)
+        return float(np.mean(np.minimum(np.diff(residuals) ** 2 / 2, cap)) - 0.97)
+
+    cap = np.clip(len(observed) / 4, 3, 12)  # or one bad batch would pass for scatter
 
     if len(observed) < 4 or excess(0) <= 0:
         return 0.0

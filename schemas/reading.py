@@ -1,0 +1,76 @@
+"""How an upload was read."""
+
+from typing import Literal
+
+from schemas.base import Result
+
+Subject = Literal["field", "life", "qmp", "production", "parts", "matrix"]
+DateOrder = Literal["day_first", "month_first", "year_first"]
+Layout = Literal[
+    "nevada_by_calendar",
+    "nevada_by_age",
+    "totals",
+    "counts",
+    "units",
+    "shipments",
+    "returns",
+    "removals",
+    "plan",
+    "life",
+    "qmp",
+    "parts",
+    "matrix",
+]
+
+
+class SkippedRows(Result):
+    reason: Literal["title", "empty", "total", "note", "header", "other_product", "bad_cell"]
+    """Why they hold no data."""
+    count: int
+    """How many rows."""
+    rows: list[int]
+    """The first 20, numbered as a spreadsheet shows them."""
+
+
+class TableReading(Result):
+    file: str
+    """The file's name."""
+    sheet: str | None
+    """The sheet; null for a text file."""
+    layout: Layout
+    """What kind of table it is."""
+    header_row: int
+    """The header's row, counted from 1."""
+    columns: dict[str, str]
+    """The header of each role."""
+    unused_columns: list[str]
+    """The headers of the rest."""
+    rows: int
+    """The rows of data used."""
+    skipped: list[SkippedRows]
+    """Every other row."""
+    encoding: str | None
+    """Of a text file."""
+    separator: str | None
+    """Of a text file."""
+    date_order: DateOrder | None
+    """Null where no date needed one."""
+    decimal: str | None
+    """The decimal mark; null where no number needed one."""
+
+
+class Reading(Result):
+    """What the files were taken to mean. Check the totals against your own."""
+
+    layout: str
+    """The tables' layouts, joined by `+`."""
+    rows: int
+    """The rows of data used."""
+    units: float | None
+    """Units shipped, planned, observed or in service; null where the layout has none."""
+    returns: float | None
+    """Returns or failures, in units; null where the layout has none."""
+    tables: list[TableReading]
+    """Each file or sheet that was used."""
+    unused_sheets: list[str]
+    """The sheets that were not."""

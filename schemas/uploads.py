@@ -1,0 +1,37 @@
+"""Uploads: how to read users' files, and how they were read."""
+
+from typing import Any, Literal
+
+from pydantic import Field
+
+from schemas.base import Schema
+from schemas.common import Name, Response
+from schemas.reading import DateOrder, Layout
+
+
+class ReadOptions(Schema):
+    """Each is needed only where a file reads two ways; the refusal then names it."""
+
+    product: list[Name] = []
+    """The product to take from a file that has several. More than one are pooled."""
+    sheet: list[Name] = []
+    """The sheets to read; by default all that are recognised."""
+    layout: list[Layout] = []
+    """The layout of every table, or of each in turn; by default it is recognised."""
+    columns: dict[Name, Name | None] = Field({}, max_length=100)
+    """A role's header or column letter, such as `{"shipped": "Build date"}`; null to leave a role out."""
+    date_order: DateOrder | None = None
+    """How to read dates such as 01/02/2025."""
+    decimal: Literal[".", ",", "point", "comma"] | None = None
+    """The decimal mark, for numbers such as 1.200."""
+    cumulative: bool | None = None
+    """Whether the returns of a Nevada table, or by period, are running totals."""
+    encoding: Name | None = None
+    """The code page of a text file, such as `cp1251`; by default it is recognised."""
+
+
+class ImportResponse(Response):
+    """The JSON request that the files amount to."""
+
+    request: dict[str, Any]
+    """Add any options, and post it to an analysis."""
