@@ -1,0 +1,131 @@
+// What the page offers. A field's `name` is its dotted path in the request; fields.js explains the rest.
+
+import * as summaries from "./summaries.js";
+
+export const EXAMPLES = {
+  "synthetic-nevada.csv": "Returns by shipping month",
+  "synthetic-totals.csv": "Monthly totals",
+  "synthetic-life.csv": "Life test",
+  "synthetic-catalogue.csv": "Product catalogue",
+  "synthetic-production.csv": "Production plan",
+  "synthetic-parts.csv": "Parts list",
+  "synthetic-matrix.csv": "Component matrix",
+};
+
+const horizon = (initial) => ({ name: "horizon", label: "Periods ahead", initial });
+const warranty = { name: "warranty", label: "Warranty, in periods" };
+const cost = { name: "cost_per_return", label: "Cost of a return" };
+const confidence = { name: "confidence", label: "Range", choices: [[0.9, "90%"], [0.8, "80%"], [0.95, "95%"]] };
+const predictedRate = { name: "failure_rate_fit", label: "Predicted FIT, if not in the file" };
+const qmpWindow = { name: "window", label: "Window, in periods", initial: "6" };
+const choice = (name, label, choices) => ({ name, label, choices: Object.entries(choices) });
+const components = (name, label, measured, initial) => ({
+  name,
+  label,
+  columns: ["component", "quantity", "handbook_share", measured],
+  initial,
+  inFile: true,
+});
+
+const FIELD_DATA = { example: "synthetic-nevada.csv", takes: "shipments and returns" };
+
+export const ANALYSES = [
+  {
+    ...FIELD_DATA, group: "Forecast", title: "Forecast", path: "predict-returns", summarise: summaries.forecast,
+    purpose: "How many units will come back, with a check of the method on your own history.",
+    fields: [horizon("12"), warranty, cost, { name: "spares.turnaround", label: "Repair time for spares, in periods" }, confidence],
+    hasVerdict: true,
+  },
+  {
+    ...FIELD_DATA, group: "Forecast", title: "Backtest", path: "backtest", summarise: summaries.backtest,
+    purpose: "Forecasts from earlier dates, beside what then happened.",
+    fields: [horizon("3"), warranty, confidence],
+  },
+  {
+    group: "Life", title: "Life distribution", path: "fit-distribution", summarise: summaries.fit,
+    purpose: "The distribution that best describes the age at failure.",
+    example: "synthetic-life.csv", takes: "life data, or shipments and returns",
+    fields: [
+      {
+        ...choice("distributions", "Family", {
+          "": "Best of all", weibull: "Weibull", lognormal: "Lognormal", exponential: "Exponential",
+          gamma: "Gamma", loglogistic: "Loglogistic", normal: "Normal",
+        }),
+        inList: true,
+      },
+      choice("subpopulations", "Populations", { 1: "One", 2: "Two", 3: "Three" }),
+      confidence,
+    ],
+  },
+  {
+    ...FIELD_DATA, group: "Life", title: "Screening", path: "screen-data", summarise: summaries.screening,
+    purpose: "Rows that cannot be true, and shipping periods whose records look incomplete.",
+    fields: [{ name: "window", label: "Window, in shipping periods", initial: "6" }],
+  },
+  {
+    ...FIELD_DATA, group: "Life", title: "Change points", path: "changepoint", summarise: summaries.changePoints,
+    purpose: "Where the return rate changes.", takes: "life data, or shipments and returns",
+    fields: [choice("axis", "Look along", { age: "Age", shipped: "Shipping period", calendar: "Calendar" }), confidence],
+  },
+  {
+    ...FIELD_DATA, group: "Monitoring", title: "QMP index", path: "qmp-index", summarise: summaries.qmpIndex,
+    purpose: "One product against its predicted rate, period by period. FIT is failures per billion hours.",
+    takes: "returns and units in service by period, or shipments and returns",
+    fields: [predictedRate, qmpWindow, confidence],
+  },
+  {
+    group: "Monitoring", title: "QMP ranking", path: "qmp-ranking", summarise: summaries.qmpRanking,
+    purpose: "A catalogue against its predicted rates, worst first. FIT is failures per billion hours.",
+    example: "synthetic-catalogue.csv", takes: "returns and units in service by product and period",
+    fields: [
+      { ...choice("group_by", "Group by", { product: "Product", product_line: "Product line", customer: "Customer" }), inList: true },
+      choice("sort_by", "Sort by", { best_measure: "Best measure", excess_returns: "Excess returns", excess_cost: "Excess cost" }),
+      predictedRate,
+      cost,
+    ],
+  },
+  {
+    ...FIELD_DATA, group: "Monitoring", title: "Vintages", path: "cohort-analysis", summarise: summaries.vintages,
+    purpose: "Whether newer production comes back less often than older.",
+    fields: [choice("vintage", "One vintage is a", { year: "Year", quarter: "Quarter", month: "Month" }), confidence],
+  },
+  {
+    ...FIELD_DATA, group: "Monitoring", title: "Return rates", path: "return-metrics", summarise: summaries.metrics,
+    purpose: "Early, yearly and long-term return rates by month.",
+    fields: [warranty, confidence],
+  },
+  {
+    group: "Before launch", title: "Test yields", path: "yield-prediction", summarise: summaries.yields,
+    purpose: "Returns by year from the factory's rejection rates. The form starts with synthetic numbers.",
+    example: "synthetic-production.csv", takes: "production by year", hasForm: true,
+    fields: [
+      { name: "board_test_percent", label: "Rejected at board test, %", initial: "3" },
+      { name: "system_test_percent", label: "Rejected at system test, %", initial: "0.85" },
+      { name: "production", label: "Units a year, with spaces between", isList: true, initial: "4000 9000 12000", inFile: true },
+      { name: "part_count_fit", label: "Parts count to compare, in FIT" },
+    ],
+  },
+  {
+    group: "Before launch", title: "Handbook", path: "handbook-prediction", summarise: summaries.handbook,
+    purpose: "A handbook rate, corrected by how a similar product did. The form starts with synthetic numbers.",
+    example: "synthetic-parts.csv", takes: "a parts list", hasForm: true,
+    fields: [
+      { name: "new.failure_rate_fit", label: "New product: handbook FIT", initial: "6400", inFile: true },
+      { name: "similar.failure_rate_fit", label: "Similar product: handbook FIT", initial: "9000" },
+      { name: "similar.field.failures", label: "Its failures in the field", initial: "41" },
+      { name: "similar.field.unit_hours", label: "Its hours in service", initial: "30000000" },
+    ],
+  },
+  {
+    group: "Before launch", title: "Reliability matrix", path: "reliability-matrix", summarise: summaries.matrix,
+    purpose: "A new product's risk beside an established one. The form starts with synthetic numbers.",
+    example: "synthetic-matrix.csv", takes: "components and their failed shares", hasForm: true,
+    fields: [
+      components("new", "New product. Each line: component, quantity, handbook share, life test share",
+        "life_test_share", "U1, 1, 0.004, 0.0012\nC1, 12, 0.0005"),
+      components("reference", "Established product. Each line: component, quantity, handbook share, field share",
+        "field_return_share", "U7, 1, 0.006, 0.0007\nC1, 9, 0.0005, 0.00004"),
+      { name: "escape_share", label: "Share of defects that tests miss", initial: "0.1" },
+    ],
+  },
+];

@@ -1,0 +1,113 @@
+// How the files were read, and the controls that settle a file which reads two ways.
+
+import { bullets, element } from "./dom.js";
+import { count, spaced } from "./words.js";
+
+const REPEATABLE = ["product", "sheet"];
+const CHOICE_NAMES = {
+  date_order: { day_first: "Day first (31/12/2025)", month_first: "Month first (12/31/2025)", year_first: "Year first" },
+  decimal: { ".": "Decimal point (1.5)", ",": "Decimal comma (1,5)" },
+};
+const LAYOUT_NAMES = {
+  nevada_by_calendar: "returns by shipping period and calendar period",
+  nevada_by_age: "returns by shipping period and age",
+  totals: "totals by period",
+  units: "one row a unit",
+  life: "life data",
+  qmp: "QMP records",
+};
+
+const layoutName = (layout) => LAYOUT_NAMES[layout] ?? layout;
+
+function describeTable(table) {
+  const skipped = ({ reason, count: rows, rows: numbers }) =>
+    `${count(rows, "row")} passed over (${spaced(reason)}): ${numbers.join(", ")}${rows > numbers.length ? "…" : ""}`;
+  return element(
+    "div",
+    {},
+    element("h3", {}, table.sheet ? `${table.file}, sheet ${table.sheet}` : table.file),
+    bullets([
+      `${count(table.rows, "row")} of ${layoutName(table.layout)}, under the header in row ${table.header_row}`,
+      ...Object.entries(table.columns).map(([role, header]) => `“${header}” is read as ${spaced(role)}`),
+      table.unused_columns.length && `Columns not used: ${table.unused_columns.join(", ")}`,
+      table.date_order && `Dates are ${spaced(table.date_order)}`,
+      table.decimal && `The decimal mark is “${table.decimal}”`,
+      ...table.skipped.map(skipped),
+    ]),
+  );
+}
+
+export function describeReading(reading, onAnswer) {
+  const totals = [[reading.rows, "row"], [reading.units, "unit"], [reading.returns, "return"]]
+    .filter(([value]) => value != null)
+    .map(([value, noun]) => count(value, noun));
+  // Running totals are only ever suspected, never refused, so they need a control of their own.
+  const mayBeCumulative = /nevada|totals/.test(reading.layout);
+  return element(
+    "details",
+    {},
+    element("summary", {}, `Read as ${reading.layout.split("+").map(layoutName).join(" and ")}: ${totals.join(", ")}`),
+    reading.tables.map(describeTable),
+    reading.unused_sheets.length && element("p", {}, `Sheets not used: ${reading.unused_sheets.join(", ")}`),
+    mayBeCumulative &&
+      element("button", { type: "button", click: () => onAnswer("cumulative", true) }, "The returns are running totals"),
+  );
+}
+
+function choiceBoxes(option, choices) {
+  const type = REPEATABLE.includes(option) ? "checkbox" : "radio";
+  const box = (value) =>
+    element(
+      "label",
+      {},
+      element("input", { type, name: "answer", value, required: type === "radio" ? "" : null }),
+      ` ${CHOICE_NAMES[option]?.[value] ?? value}`,
+    );
+  return element("div", { class: "choices" }, [...new Set(choices)].map(box));
+}
+
+function textBox(option) {
+  const prompts = {
+    columns: "Each as role=header, such as shipped=Build date; separate several with semicolons",
+    layout: "One for each table in turn, such as shipments; returns",
+  };
+  const input = element("input", { name: "answer", required: "" });
+  return element("label", { class: "field" }, prompts[option] ?? "Value", input);
+}
+
+/** A form that settles the error's `option`. */
+export function question({ option, choices }, onAnswer) {
+  const hasChoices = choices?.length > 0 && option !== "columns";
+  function submit(event) {
+    event.preventDefault();
+    const answers = new FormData(event.target).getAll("answer");
+    if (!answers.length) return;
+    const parts = hasChoices ? answers : answers[0].split(";").map((part) => part.trim()).filter(Boolean);
+    onAnswer(option, [...REPEATABLE, "layout", "columns"].includes(option) ? parts : answers[0]);
+  }
+  return element(
+    "form",
+    { submit },
+    element(
+      "fieldset",
+      {},
+      element("legend", {}, `Choose the ${spaced(option).replace(/^columns\.(.*)/, "column for $1")}`),
+      hasChoices ? choiceBoxes(option, choices) : textBox(option),
+      option === "columns" && choices?.length && element("p", { class: "hint" }, `Choices: ${choices.join(", ")}`),
+    ),
+    element("button", { class: "primary" }, "Read it this way"),
+  );
+}
+
+/** The reading options, with one more answer. */
+export function withAnswer(answers, option, value) {
+  if (!option.startsWith("columns")) return { ...answers, [option]: value };
+  const pairs = option === "columns" ? value.map((pair) => pair.split(/=(.*)/s)) : [[option.split(".")[1], value]];
+  const columns = Object.fromEntries(pairs.map(([role, header]) => [role.trim(), header?.trim() || null]));
+  return { ...answers, columns: { ...answers.columns, ...columns } };
+}
+
+export function describeAnswer(option, value) {
+  const parts = option === "columns" ? Object.entries(value).map((pair) => pair.join("=")) : [value].flat();
+  return `${spaced(option)}: ${parts.join(", ")}`;
+}
