@@ -33,7 +33,7 @@ export const ANALYSES = [
   {
     ...FIELD_DATA, group: "Forecast", title: "Forecast", path: "predict-returns", summarise: summaries.forecast,
     purpose: "How many units will come back, with a check of the method on your own history.",
-    fields: [horizon("12"), warranty, cost, { name: "spares.turnaround", label: "Repair time for spares, in periods" }, confidence],
+    fields: [horizon("12"), warranty, cost, { name: "spares.turnaround", label: "Spares: repair periods" }, confidence],
     hasVerdict: true,
   },
   {

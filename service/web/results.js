@@ -18,7 +18,7 @@ export function clearResult() {
 
 // As an image, an SVG can neither run a script nor restyle the page.
 function chart(request, alt, signal) {
-  const figure = element("figure", { tabindex: 0, "aria-label": "Chart" }, running("Drawing the chart…"));
+  const figure = element("figure", {}, running("Drawing the chart…"));
   send(request, "svg", signal).then(
     (blob) => {
       chartAddress = URL.createObjectURL(blob);
