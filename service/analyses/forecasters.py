@@ -118,7 +118,7 @@ def _adaptive(fleet: Fleet, options: ForecastOptions, notices: Notices) -> Forec
     if (blend := fit_blend(fleet, read_prior(options.prior, fleet.period_hours) if options.prior else None)) is None:
         raise _nothing_watched()
     if options.prior:
-        remark_on_prior(blend, notices)
+        remark_on_prior(options.prior, blend, notices)
     elif not blend.returns:
         notices.add("no_returns", _NO_RETURNS)
     elif blend.returns < FEW_FAILURES:

@@ -6,7 +6,7 @@ from scipy.special import ndtri
 from schemas.forecast import Prior, RateRange
 from schemas.yields import TestYields
 from service.analyses.notices import Notices, plural
-from service.analyses.yield_prediction import levels_of, rate_curve
+from service.analyses.yield_prediction import levels_of, rate_curve, remark_on_yields
 from service.core.adaptive.blend import Blend
 from service.core.adaptive.priors import RatePrior
 from service.core.errors import Refusal
@@ -66,7 +66,9 @@ def _from_yields(yields: TestYields, period_hours: float) -> RatePrior:
     )
 
 
-def remark_on_prior(blend: Blend, notices: Notices) -> None:
+def remark_on_prior(prior: Prior, blend: Blend, notices: Notices) -> None:
+    if prior.test_yields:
+        remark_on_yields(prior.test_yields, notices)
     if blend.is_contradicted:
         notices.add(
             "prior_contradicted",

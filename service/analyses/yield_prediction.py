@@ -36,6 +36,7 @@ def predict_from_yields(request: YieldRequest) -> YieldResponse:
         notices.add(
             "borrowed_constants", "The constants are Ericsson's, of the 1990s. Give earlier_products to fit your own."
         )
+    remark_on_yields(request, notices)
     base_rate, five_year_percent = levels_of(request, constants, "")
     curve, production = (
         rate_curve(constants),
@@ -94,6 +95,14 @@ def predict_from_yields(request: YieldRequest) -> YieldResponse:
         confidence=request.confidence,
         warnings=notices.all(),
     )
+
+
+def remark_on_yields(yields: TestYields, notices: Notices) -> None:
+    if max(yields.board_test_percent or 0, yields.system_test_percent or 0) > 50:
+        notices.add(
+            "pass_yield_suspected",
+            "The test percentages are those rejected, and one is above 50. If it is a pass yield, give 100 less it.",
+        )
 
 
 def rate_curve(constants: YieldConstants) -> RateCurve:

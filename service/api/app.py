@@ -15,7 +15,9 @@ from schemas.common import Health
 from schemas.uploads import ImportResponse
 from service import __version__
 from service.api.catalogue import ANALYSES, IMPORT_PATH, UPLOAD_SUFFIX
+from service.api.formats import choose_format
 from service.api.jobs import Job, answer
+from service.api.page import add_page
 from service.api.replies import Reply, problem_reply
 from service.api.specification import build_specification, describe_operation, upload_name
 from service.api.tuning import tune_process
@@ -37,6 +39,7 @@ def create_app() -> FastAPI:
         redoc_url=None,
     )
     _add_analyses(app)
+    add_page(app)
     app.get("/health", operation_id="health", summary="Check the service", tags=["service"])(_health)
     app.get("/docs", include_in_schema=False)(_docs)
     app.mount("/docs/assets", StaticFiles(directory=str(files("fastapi_offline") / "static")))
@@ -87,7 +90,9 @@ def _route(path: str, media_types: tuple[str, ...]) -> Callable[[Request], Await
                 f"Files go to {path}{UPLOAD_SUFFIX}." if path in ANALYSES else "With curl, use -F file=@returns.csv."
             )
             raise Refusal("unsupported_media_type", "Content-Type", f"Send the body as {media_types[0]}. {other}")
-        return _respond(await run_in_threadpool(answer, Job(path, await _read_body(request), content_type)))
+        kind = choose_format(request.query_params.get("format"), request.headers.get("accept", ""))
+        job = Job(path, await _read_body(request), content_type, kind, request.query_params.get("table"))
+        return _respond(await run_in_threadpool(answer, job))
 
     return analyse
 

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from schemas.common import Response
+from schemas.uploads import ReadOptions
 from service.api.catalogue import ANALYSES, IMPORT_PATH, UPLOAD_SUFFIX
+from service.api.formats import choose_format, render
 from service.api.replies import Reply, problem_reply
 from service.api.tuning import collector_paused
 from service.api.validation import parse_json
@@ -17,22 +18,30 @@ class Job:
     path: str
     body: bytes
     content_type: str = "application/json"
+    format: str = "json"
+    table: str | None = None
 
 
 def answer(job: Job) -> Reply:
     try:
         # Searches pass through overflow on their way. A response's schema refuses any value that is not finite.
         with np.errstate(all="ignore"), collector_paused():
-            return Reply(_analyse(job).model_dump_json().encode())
+            return _analyse(job)
     except Refusal as refusal:
         return problem_reply(refusal)
 
 
-def _analyse(job: Job) -> Response:
+def _analyse(job: Job) -> Reply:
+    name = job.path.split("/")[1]
     if analysis := ANALYSES.get(job.path):
-        return analysis.run(parse_json(analysis.request, job.body))
-    from service.api import upload_jobs  # pandas is slow to load, and JSON needs none
+        return render(analysis.run(parse_json(analysis.request, job.body)), job.format, job.table, name)
+    from service.api import forms, upload_jobs  # pandas is slow to load, and JSON needs none
 
     if job.path == IMPORT_PATH:
-        return upload_jobs.import_files(job.content_type, job.body)
-    return upload_jobs.analyse_upload(ANALYSES[job.path.removesuffix(UPLOAD_SUFFIX)], job.content_type, job.body)
+        return render(
+            upload_jobs.import_files(forms.read_form(job.content_type, job.body, ReadOptions)), "json", None, name
+        )
+    analysis = ANALYSES[job.path.removesuffix(UPLOAD_SUFFIX)]
+    form = forms.read_form(job.content_type, job.body, analysis.request)
+    kind = choose_format(str(form.options.pop("format", job.format)), "")
+    return render(upload_jobs.analyse_upload(analysis, form), kind, job.table, name)

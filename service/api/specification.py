@@ -10,6 +10,7 @@ from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 from schemas.problems import ERRORS, MEDIA_TYPE, Problem
 from schemas.uploads import ImportResponse, ReadOptions
 from service.api.catalogue import ANALYSES, Analysis
+from service.api.formats import MEDIA_TYPES
 
 _REFERENCE = "#/components/schemas/{model}"
 
@@ -36,11 +37,32 @@ def _problems() -> dict[str, Any]:
     }
 
 
+def _query(name: str, schema: dict[str, str], description: str) -> dict[str, Any]:
+    return {"name": name, "in": "query", "required": False, "schema": schema, "description": description}
+
+
 def describe_operation(media_type: str, body: str, response: type[BaseModel]) -> dict[str, Any]:
-    success = {"description": response.__doc__, "content": {"application/json": {"schema": _reference(response)}}}
+    content: dict[str, Any] = {"application/json": {"schema": _reference(response)}}
+    parameters = []
+    if response is not ImportResponse:
+        binary = {"schema": {"type": "string", "format": "binary"}}
+        content |= {each: binary for each in MEDIA_TYPES.values() if each not in content}
+        parameters = [
+            _query(
+                "format",
+                {"$ref": _REFERENCE.format(model="Format")},
+                "The result's format; by default from Accept, else json.",
+            ),
+            _query(
+                "table",
+                {"type": "string"},
+                "For csv: the table to give, by its xlsx sheet's name; by default the main one.",
+            ),
+        ]
     return {
+        "parameters": parameters,
         "requestBody": {"required": True, "content": {media_type: {"schema": {"$ref": _REFERENCE.format(model=body)}}}},
-        "responses": {"200": success, **_problems()},
+        "responses": {"200": {"description": response.__doc__, "content": content}, **_problems()},
     }
 
 
@@ -86,6 +108,7 @@ def build_specification(app: FastAPI) -> dict[str, Any]:
     components = specification["components"]["schemas"] | found["$defs"]
     reading = components.pop("ReadOptions")
     components |= {upload_name(each): _form(components[each.request.__name__], reading) for each in ANALYSES.values()}
+    components["Format"] = {"type": "string", "enum": list(MEDIA_TYPES), "description": "Data, a table or a chart."}
     components["ImportUpload"] = _form(reading)
     components["Problem"]["properties"]["code"]["examples"] = list(ERRORS)
     specification["components"]["schemas"] = dict(sorted(components.items()))

@@ -7,7 +7,7 @@ from schemas.common import Response
 from schemas.screening import Rejected, ScreeningResponse
 from schemas.uploads import ImportResponse, ReadOptions
 from service.api.catalogue import Analysis
-from service.api.forms import read_form
+from service.api.forms import Form
 from service.api.validation import parse_python
 from service.core.errors import Refusal
 from service.intake.uploads import Target, Upload, read_upload
@@ -17,16 +17,14 @@ ANYTHING = Target(
 )
 
 
-def import_files(content_type: str, body: bytes) -> ImportResponse:
-    form = read_form(content_type, body, ReadOptions)
+def import_files(form: Form) -> ImportResponse:
     upload = read_upload(form.files, form.read_options, ANYTHING, form.options)
     return ImportResponse(
         request=_merge(upload.request, form.options), reading=upload.reading, warnings=upload.notices.all()
     )
 
 
-def analyse_upload(analysis: Analysis, content_type: str, body: bytes) -> Response:
-    form = read_form(content_type, body, analysis.request)
+def analyse_upload(analysis: Analysis, form: Form) -> Response:
     fields = analysis.request.model_fields
     target = Target(
         analysis.subjects,

@@ -153,3 +153,15 @@ def whole_months(labels: list[str | None]) -> list[str | None]:
     if len(periods) > 1 and any(all((each + step).first_day.day == 1 for each in days) for step in (0, 1)):
         return [label[:7] if label and len(label) == 10 else label for label in labels]
     return labels
+
+
+def subtotals(labels: Iterable[str | None]) -> set[str]:
+    """The years and quarters that stand among their own months or quarters."""
+    periods = [period for label in set(labels) if label and (period := parse_period(label))]
+    wholes = {
+        each.within(size).label
+        for each in periods
+        for size in ("quarter", "year")
+        if each.resolution in ("month", "quarter") and each.resolution != size
+    }
+    return wholes & {each.label for each in periods}

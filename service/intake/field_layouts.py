@@ -6,7 +6,6 @@ from service.analyses.notices import Notices, plural
 from service.core.arrays import Array
 from service.core.periods import parse_period
 from service.intake import vocabulary as v
-from service.intake.dates import read_date
 from service.intake.grid import as_text
 from service.intake.headers import is_status
 from service.intake.nevada import remark_on_blanks, remark_on_cumulative, shift
@@ -19,7 +18,11 @@ CATALOGUE_LABELS = ("customer", "product_line", "process")
 
 def start_with_dates(table: Table, key: int | None) -> None:
     assert key is not None  # a layout is only chosen where it has its roles
-    table.set_aside_other_rows(key, lambda cell: read_date(cell, table.in_weeks(key)))
+    table.set_aside_undated_rows(
+        key,
+        has_subtotals=table.layout in ("totals", "shipments", "plan", "qmp")
+        or (table.layout == "returns" and "returns" in table.header),
+    )
 
 
 def _details(table: Table, *roles: str) -> dict[str, Array]:

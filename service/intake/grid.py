@@ -70,6 +70,8 @@ class Grid:
     separator: str | None = None
     line_widths: list[int] = field(default_factory=list)  # the fields on each of a text file's first lines
 
+    is_turned: bool = False  # rows and columns have changed places
+
     @property
     def height(self) -> int:
         return len(self.columns[0]) if self.columns else 0

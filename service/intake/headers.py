@@ -66,6 +66,7 @@ def read_header(grid: Grid, row: int, given: dict[str, str | None]) -> Header:
     chosen = {role: column for role, name in given.items() if name and (column := _find(header, name)) is not None}
     for column, cell in enumerate(grid.top[row]):
         text, words = header.text(column), v.words_of(header.text(column))
+        text, words = re.sub(r"(?i)^sum of ", "", text), words.removeprefix("sum of ")
         if column in chosen.values() or not words:
             continue
         if read_date(cell):
@@ -106,7 +107,10 @@ def _role(text: str, words: str, sample: list[Cell]) -> tuple[str, int, bool] | 
     cells = [
         cell
         for cell in sample
-        if not is_blank(cell) and cell not in DASHES and not v.TOTAL.fullmatch(v.words_of(as_text(cell)))
+        if not is_blank(cell)
+        and cell not in DASHES
+        and cell not in ("9999-12-31", "0000-00-00", "00.00.0000")
+        and not v.TOTAL.fullmatch(v.words_of(as_text(cell)))
     ]
     in_weeks = "week" in words
     dates = sum(bool(read_date(cell, in_weeks)) for cell in cells) / max(len(cells), 1)
@@ -146,19 +150,27 @@ def _role(text: str, words: str, sample: list[Cell]) -> tuple[str, int, bool] | 
         return "failed", 1, False
     if v.NOT_A_COUNT.search(words) or (cells and numbers < 0.5 and not counted) or "%" in text:
         return None
-    if count_role == "count" and (words == "units" or v.IN_SERVICE.search(words)):
+    if count_role == "count" and (
+        (words.split()[0] == "units" and (words == "units" or v.scale_of(text) > 1)) or v.IN_SERVICE.search(words)
+    ):
         return "units", 1, False
-    if count_role == "count" and not (
-        counted
-        and all(
-            v.QUANTITY.fullmatch(w) or w in ("of", "in", "state", "total", "items", "per", "board", "unit")
-            for w in words.split()
+    if (
+        count_role == "count"
+        and v.scale_of(text) == 1
+        and not (
+            counted
+            and all(
+                v.QUANTITY.fullmatch(w) or w in ("of", "in", "state", "total", "items", "per", "board", "unit")
+                for w in words.split()
+            )
         )
     ):
         return None
+    if count_role == "count" and not counted:
+        return None
     return (
         count_role,
-        2 * bool(v.CUMULATIVE.search(words)),
+        2 * bool(v.CUMULATIVE.search(words)) + (words == "weight"),
         not counted and (dates >= 0.9 or not cells) and count_role != "count",
     )
 

@@ -9,10 +9,10 @@ import numpy as np
 from service.analyses.labels import factorise
 from service.analyses.notices import Notices, plural
 from service.core.arrays import Array
-from service.core.errors import Refusal
+from service.core.errors import Fault, Refusal
 from service.core.periods import Period, Resolution, parse_period
 from service.intake import vocabulary as v
-from service.intake.dates import read_date
+from service.intake.dates import subtotals
 from service.intake.grid import column_letter
 from service.intake.pieces import Piece
 from service.intake.table import Table
@@ -82,18 +82,23 @@ def _end(label: str) -> int:
 def read_nevada(table: Table, notices: Notices) -> Piece:
     header, by_age, dates = table.header, table.layout == "nevada_by_age", table.use("shipped")
     assert dates is not None
-    table.set_aside_other_rows(dates, lambda cell: read_date(cell, table.in_weeks(dates)))
+    table.set_aside_undated_rows(dates, has_subtotals=True)
+    sums: list[int] = []
     if by_age:
         columns, titles = sorted(header.ages, key=header.ages.__getitem__), []
     else:
         named = table.labels([table.grid.top[header.row][column] for column in header.periods], table.in_weeks(dates))
+        sums = [column for label, column in zip(named, header.periods, strict=True) if label in subtotals(named)]
+        named = [None if column in sums else label for label, column in zip(named, header.periods, strict=True)]
         columns = [
             column
             for label, column in sorted(zip(named, header.periods, strict=True), key=lambda pair: _end(pair[0] or ""))
             if label
         ]
         titles = sorted(filter(None, named), key=_end)
-    _refuse_unread_columns(table, columns)
+    _refuse_unread_columns(table, columns, sums)
+    if by_age:
+        _check_age_gaps(table, sorted(header.ages.values()), notices)
     table.counts_columns = columns
     table.settle_decimal([units := table.use("units"), *columns])
     shipped, shipped_units = table.periods(dates), table.numbers(units, 0, whole=True)
@@ -171,9 +176,24 @@ def _gap(earlier: str, later: str) -> int:
     return second.number - first.number if first.resolution == second.resolution != "day" else 0
 
 
-def _refuse_unread_columns(table: Table, columns: list[int]) -> None:
+def _check_age_gaps(table: Table, ages: list[int], notices: Notices) -> None:
+    if (np.diff(ages) <= 1).all():
+        return
+    if table.options.cumulative is None:
+        message = (
+            "Its ages skip, as in a table of running totals at 1, 3 and 6 months. Set cumulative to true or false."
+        )
+        raise Refusal.of("ambiguous_file", [Fault(table.grid.name, message, "cumulative", ["true", "false"])])
+    notices.add(
+        "layout_assumed",
+        f"The ages in {table.grid.name} skip, so returns between two of them count at the later, which distorts "
+        f"the shape.",
+    )
+
+
+def _refuse_unread_columns(table: Table, columns: list[int], sums: list[int]) -> None:
     """A mistyped header among the periods would lose its returns."""
-    taken = {*columns, *(column for each in table.header.candidates.values() for _, column in each)}
+    taken = {*columns, *sums, *(column for each in table.header.candidates.values() for _, column in each)}
     for column in range(
         min(columns, default=0), min(max(columns, default=len(table.grid.columns)) + 2, len(table.grid.columns))
     ):
@@ -183,7 +203,7 @@ def _refuse_unread_columns(table: Table, columns: list[int]) -> None:
             column not in taken
             and is_inside
             and table.grid.sample(column, table.header.row)
-            and not re.search(r"total|sum", text, re.I)
+            and not re.search(r"total|sum|%|rate", text, re.I)
         ):
             where = f"{table.grid.name}, row {table.header.row + 1}, column {column_letter(column)}"
             raise Refusal(

@@ -19,6 +19,10 @@ from service.intake.table import Table
 
 def read_life(table: Table, notices: Notices) -> Piece:
     header = table.header
+    modes = header.candidates.get("code", [])[:1]
+    by_mode = not ("failed" in header or "censored" in header) and any(
+        v.RUNNING.fullmatch(v.words_of(as_text(cell))) for _, i in modes for cell in table.column(i).distinct
+    )
     has_status = "failed" in header or "censored" in header
     if has_status and min(header.candidates.get("after") or [(0, 0)])[0] == 1 and "entry" not in header:
         name = header.text(header.column("after"))
@@ -40,6 +44,10 @@ def read_life(table: Table, notices: Notices) -> Piece:
     time, after = table.numbers(ends, None if starts is None else np.nan), table.numbers(starts, np.nan)
     failed, entry = read_failed(table), table.numbers(entries, np.nan)
     table.reject(np.isnan(time) & np.isnan(after), ends, "The age is missing. Fill it in, or remove the row.")
+    if by_mode:
+        failed = np.array(
+            [bool(text) and not v.RUNNING.fullmatch(v.words_of(text)) for text in table.texts(table.use("code"))]
+        )
     if failed is None:
         failed = ~np.isnan(time)
         if starts is not None:
@@ -62,11 +70,30 @@ def read_life(table: Table, notices: Notices) -> Piece:
             after=np.where(fails & (after != time), after, np.nan),
             entry=entry,
         )
+    if len(tallies) == 1 and "at_risk" in header:
+        _add_survivors(piece, time, table.numbers(table.use("at_risk"), whole=True), counts, notices)
     if unit := v.TIME_UNITS.search(v.words_of(header.text(ends))):
         piece.settings["time_unit"] = next(
             (name for name, hours in HOURS.items() if hours == hours_in(unit[0])), unit[0]
         )
     return piece
+
+
+def _add_survivors(piece: Piece, time: Array, at_risk: Array, failures: Array, notices: Notices) -> None:
+    """Units that neither fail on a row nor are at risk on the next were last seen running."""
+    table, left = piece.table, np.zeros(len(time))
+    order = np.flatnonzero(table.live)[np.argsort(time[table.live], kind="stable")]
+    left[order] = at_risk[order] - failures[order] - np.append(at_risk[order][1:], 0)
+    table.reject(
+        left < 0,
+        table.roles["at_risk"],
+        "{} less this row's failures is fewer than the next row has at risk. Correct it.",
+    )
+    piece.add("observations", left > 0, time=time, failed=left < 0, count=left)
+    notices.add(
+        "layout_assumed",
+        f"The rows of {table.grid.name} are taken to follow one group of units, each failure at its row's age.",
+    )
 
 
 def read_qmp(table: Table, notices: Notices) -> Piece:
@@ -134,7 +161,11 @@ def read_parts(table: Table, notices: Notices) -> Piece:
     factors = [column for _, column in table.header.candidates.get("factor", [])]
     table.roles |= {f"factor {i}": column for i, column in enumerate(factors, 1)}
     table.settle_decimal([quantity := table.use("count", "units")], [rate := table.use("failure_rate_fit"), *factors])
-    if rate is not None and "fit" not in v.words_of(table.header.text(rate)):
+    if (
+        rate is not None
+        and "fit" not in v.words_of(table.header.text(rate))
+        and v.scale_of(table.header.text(rate)) == 1
+    ):
         notices.add("layout_assumed", f"The rates in {table.grid.name} are taken to be in FIT, failures per 10⁹ hours.")
     fields |= {"quantity": table.numbers(quantity, 1, whole=True), "failure_rate_fit": table.numbers(rate)}
     if factors:

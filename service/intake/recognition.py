@@ -44,6 +44,14 @@ def recognise(grid: Grid, columns: dict[str, str | None], layout: Layout | None)
     for row in rows[:12]:
         _join_year_columns(grid, row)
         header = read_header(grid, row, columns)
+        if not any(role in header for role in ("time", "upper")):  # only life data counts by weight
+            header.candidates["count"] = [each for each in header.candidates["count"] if each[0] != 1]
+        if (
+            len(header.periods) > 1
+            and (turned := _turned(grid, row))
+            and (across := recognise(turned, columns, layout))
+        ):
+            return across
         is_matrix = (len(header.periods) > 1 or len(header.ages) > 1) and _complete_nevada(header)
         if (
             len(header.periods) + len(header.ages) == 1
@@ -65,6 +73,24 @@ def recognise(grid: Grid, columns: dict[str, str | None], layout: Layout | None)
         elif "period" in header and ("count" in header or "serial" in header):
             return Recognised(header, None)
     return None
+
+
+def _turned(grid: Grid, row: int) -> Grid | None:
+    """Totals with the periods across the top, and a row each for units and returns."""
+    names = " ".join(
+        v.words_of(as_text(cell)) for cells in grid.top[row + 1 :] for cell in cells[:2] if not read_date(cell)
+    )
+    if (
+        grid.is_turned
+        or grid.height > row + 12
+        or not (v.RETURNING.search(names) and (v.SHIPPING.search(names) or "units" in names))
+    ):
+        return None
+    if any(read_date(cell) for cells in grid.top[row + 1 :] for cell in cells[:1]):
+        return None
+    rows = [np.array(cells if i >= row else [""] * len(cells), dtype=object) for i, cells in enumerate(grid.top)]
+    rows[row][next(i for i, cell in enumerate(rows[row]) if read_date(cell)) - 1] = "period"
+    return Grid(grid.file, grid.sheet, rows, grid.encoding, grid.separator, is_turned=True)
 
 
 def _may_be_header(grid: Grid, row: int, columns: dict[str, str | None]) -> bool:
@@ -90,8 +116,9 @@ def _join_year_columns(grid: Grid, row: int) -> None:
     """`Year` and `Month` in two columns become one."""
     words = [v.words_of(as_text(cell)) for cell in grid.top[row]]
     for column, own in enumerate(words):
-        part = re.search(r"\b(month|quarter|week)\b", own)
-        if not part or (partner := own.replace(part[1], "year")) not in words:
+        part = re.search(r"\b(month|quarter|week|period)\b", own)
+        partner = part and next((each for each in (own.replace(part[1], "year"), "fiscal year") if each in words), None)
+        if not part or not partner:
             continue
         cells = [as_text(cell).casefold().rstrip(".") for cell in grid.sample(column, row)]
         if sum(cell in MONTHS or bool(re.fullmatch(r"[qwm]?\d\d?", cell)) for cell in cells) > len(cells) / 2:
@@ -99,7 +126,16 @@ def _join_year_columns(grid: Grid, row: int) -> None:
             pairs = zip(
                 *([as_text(clean(cell)) for cell in grid.columns[i][row + 1 :]] for i in (years, column)), strict=True
             )
-            joined = [f"{year} {part[1][0] * number.isdigit()}{number}".strip() for year, number in pairs]
+            joined, last = [], ""
+            for year, number in pairs:  # a pivot table writes each year once
+                last = year if year.isdigit() else last
+                joined.append(
+                    f"{year or last} {part[1][0] * number.isdigit()}{number}"
+                    if number
+                    else year
+                    if not year.isdigit()
+                    else "Total"
+                )
             grid.columns[column] = np.array([*grid.columns[column][: row + 1], *joined], dtype=object)
             grid.top[row][years] = ""
 
@@ -141,6 +177,8 @@ def _layout(header: Header) -> Layout | None:
         return any(role in header for role in roles)
 
     named = has("part", "description")
+    if has("shipped") and has("failed", "censored") and not has("time", "kind"):
+        header.rename("period", "returned")  # an end date
     if named and has(*SHARES):
         return "matrix"
     if has("failure_rate_fit") and not has(*v.DATE_ROLES) and (named or has("product")):

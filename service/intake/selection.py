@@ -12,7 +12,7 @@ from service.intake.dates import possible_orders
 from service.intake.grid import Grid, column_letter
 from service.intake.numbers import is_blank
 from service.intake.recognition import Recognised, name_words, recognise, unknown_layout
-from service.intake.table import Table
+from service.intake.table import NO_DATE, Table
 from service.intake.text_files import read_text
 from service.intake.workbooks import is_workbook, read_workbook
 
@@ -234,7 +234,7 @@ def _field_layouts(found: list[Recognised], has_shipments: bool, is_told: bool) 
             ]
             dates = grid.columns[each.header.column("shipped")][each.header.row + 1 :][:: max(grid.height // 20_000, 1)]
             running = sum(
-                is_blank(cell.strip()) or cell.strip() == "-"
+                is_blank(cell.strip()) or cell.strip() in NO_DATE
                 for cell, date in zip(cells, dates, strict=True)
                 if isinstance(cell, str) and date != ""
             )

@@ -10,13 +10,13 @@ from schemas.uploads import ReadOptions
 from service.core.arrays import Array
 from service.core.errors import Fault, Refusal
 from service.intake import vocabulary as v
-from service.intake.dates import Triple, in_order, possible_orders, read_date, whole_months
+from service.intake.dates import Triple, in_order, possible_orders, read_date, subtotals, whole_months
 from service.intake.grid import Cell, Column, as_text, column_letter
 from service.intake.headers import Header
 from service.intake.numbers import DASHES, is_blank, is_number, read_number, weigh_marks
 
 MOST_BAD_CELLS = 100_000
-_NO_DATE = {"0", "00.00.0000", "0000-00-00", "00/00/0000", "00000000", "9999-12-31", "31.12.9999", *DASHES}
+NO_DATE = {"0", "00.00.0000", "0000-00-00", "00/00/0000", "00000000", "9999-12-31", "31.12.9999", *DASHES}
 
 
 @dataclass
@@ -51,6 +51,12 @@ class Table:
         return self._columns[index]
 
     def place(self, row: int, column: int | None = None) -> str:
+        if self.grid.is_turned:
+            return (
+                f"{self.grid.name}, "
+                + (f"row {column + 1}, " if column is not None and column >= 0 else "")
+                + f"column {column_letter(row + self.header.row + 1)}"
+            )
         where = f"{self.grid.name}, row {row + self.header.row + 2}"
         if column is None or column < 0:
             return where
@@ -167,12 +173,17 @@ class Table:
     def in_weeks(self, index: int) -> bool:
         return bool({"week", "wk", "woche", "kw"} & set(v.words_of(self.header.text(index)).split()))
 
+    def set_aside_undated_rows(self, key: int, *, has_subtotals: bool = False) -> None:
+        self.set_aside_other_rows(key, lambda cell: read_date(cell, self.in_weeks(key)))
+        if has_subtotals and (sums := subtotals(labels := self.labels(self.column(key).distinct, self.in_weeks(key)))):
+            self.skip("total", self.column(key).spread([label in sums for label in labels], bool))
+
     def periods(self, index: int | None, *, required: bool = True) -> Array:
         """Labels, and "" where there is none."""
         if index is None:
             return np.full(len(self.live), "", dtype=object)
         column = self.column(index)
-        blank = [is_blank(cell) or as_text(cell) in _NO_DATE for cell in column.distinct]
+        blank = [is_blank(cell) or as_text(cell) in NO_DATE for cell in column.distinct]
         labels = self.labels(
             ["" if none else cell for cell, none in zip(column.distinct, blank, strict=True)], self.in_weeks(index)
         )
@@ -226,6 +237,8 @@ class Table:
         values = column.spread(
             [0 if cell in DASHES else read_number(cell, self.decimal or ".") for cell in column.distinct], float
         )
+        if (scale := v.scale_of(self.header.text(index))) != 1:
+            values = (values * scale).round(6 if whole else 18)
         wrong = ~empty & ~((values >= 0) & ((values == np.rint(values)) | (not whole)))
         kind = "a whole number of 0 or more" if whole else "a number of 0 or more"
         self.reject(wrong, index, f"{{}} is not {kind}. Correct it, or remove the row.", whole_row=whole_row)

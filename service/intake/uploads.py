@@ -12,7 +12,7 @@ from schemas.reading import Layout, Reading, Subject
 from schemas.uploads import ReadOptions
 from service.analyses.labels import read_period
 from service.analyses.limits import check_limit
-from service.analyses.notices import Notices
+from service.analyses.notices import Notices, plural
 from service.core.errors import Fault, Refusal
 from service.intake import field_layouts, other_layouts
 from service.intake import vocabulary as v
@@ -71,7 +71,8 @@ class Upload:
         if not found or found[1] not in self.origins or int(found[2]) >= len(self.origins[found[1]]):
             return location
         table, row, column = (int(self.origins[found[1]][name].iat[int(found[2])]) for name in _BOOKKEEPING)
-        return self.pieces[table].table.place(row, column)
+        source = self.pieces[table].table
+        return source.place(row, column if column >= 0 else source.roles.get(location.rpartition("].")[2]))
 
     def put(self, path: str, frame: pd.DataFrame, fields: Sequence[str], add_up: str | None = None) -> None:
         present = [name for name in fields if name in frame]
@@ -152,6 +153,8 @@ def read_upload(files: Sequence[File], options: ReadOptions, target: Target, giv
     else:
         _put_two_products(upload, frames, subject)
     upload.reading = _describe(pieces, frames, selection.unused_sheets)
+    if subject == "field":
+        _remark_on_unused(upload.reading, pieces, notices)
     return upload
 
 
@@ -188,6 +191,29 @@ def _put_field_data(upload: Upload, frames: Frames, target: Target, is_catalogue
             and len(found) == sum(any(kind == "returns" for kind, _ in piece.frames) for piece in upload.pieces)
         ):
             upload.request[name] = pick(found, key=lambda label: read_period(label, "as_of").last_day)
+
+
+def _remark_on_unused(reading: Reading, pieces: list[Piece], notices: Notices) -> None:
+    unused = [name for table in reading.tables for name in table.unused_columns]
+    if reading.returns is None and unused:
+        notices.add(
+            "no_returns_read",
+            f"No column was read as returns. Not used: {', '.join(map(repr, unused[:8]))}. Name any that holds "
+            f"them with columns.",
+        )
+    for table in (piece.table for piece in pieces if piece.table.layout in ("returns", "units")):
+        for _, column in table.header.candidates.get("failed", []):
+            cells = table.column(column)
+            if count := (
+                cells.spread([bool(v.CANCELLED.fullmatch(v.words_of(str(cell)))) for cell in cells.distinct], bool)
+                & table.live
+            ).sum():
+                notices.add(
+                    "cancelled_rows_counted",
+                    f"In {table.grid.name}, {table.header.text(column)!r} marks {plural(count, 'row')} as "
+                    f"cancelled or rejected, but they are "
+                    "counted. Remove them, or make that column the `code` and give exclude_codes.",
+                )
 
 
 def _put_production(upload: Upload, frame: pd.DataFrame) -> None:

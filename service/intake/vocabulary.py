@@ -39,13 +39,13 @@ DATE = _any_word(
     r"|wk|qtr|yyyymm|mois|mes|fecha"
 )
 QUANTITY = _any_word(
-    r"\w*qty|quantit(y|ies|e)|units|counts?|cnt|number|num|no|n|volume|pcs|pieces|freq(uency)?|\w*menge|anzahl"
+    r"\w*qty|quantit(y|ies|e)|units|counts?|cnt|number|num|no|n|volume|pcs|pieces|freq(uency)?|weight|\w*menge|anzahl"
     r"|stuck\w*|antal|cantidad"
 )
 PLURAL = _any_word(r"returns|shipments|sales|failures|claims|rmas|repairs|removals|deliveries")
 NOT_A_COUNT = _any_word(
     r"rate|percent|pct|ratio|ppm|cost|price|value|amount|revenue|eur|usd|code|reason|type|id|site|plant|line|status"
-    r"|days|hours|weight|zip"
+    r"|days|hours|kg|net|gross|zip"
 )
 CUMULATIVE = _any_word(r"cum\w*|accumulated|ytd|to date")
 IDENTIFIER = re.compile(
@@ -91,8 +91,10 @@ NAMED_ROLES = {
     ],
     "cost_per_return": ["cost per return|(return|repair|unit) cost"],
     "censored": [
-        r"(is |right )?(censor\w*|cens|suspended|suspension|running|survived)( (flag|indicator|status|\d.*|y n))?"
+        r"(is |right )?(censor\w*|cens|suspended|suspension|running|survived)"
+        r"( (flag|indicator|code|value|status|\d.*|y n))?"
     ],
+    "at_risk": ["((units|number|no|n) )?(at risk|on test)"],
     "suspensions": ["suspensions|survivors|(number|no|qty) (of )?(suspended|suspensions|censored|running|survivors)"],
     "failed": [
         "(is |has )?(failed|failure|fail|event|dead|died|observed|delta)( "
@@ -134,6 +136,7 @@ DATE_ROLES = ("shipped", "returned", "removed", "period")
 ROLES = (*DATE_ROLES, "units", "returns", "removals", "count", *NAMED_ROLES)
 
 YES, NO = {"1", "1 0", "true", "yes", "y", "t", "x", "ja", "wahr"}, {"0", "0 0", "false", "no", "n", "nein", "falsch"}
+CANCELLED = re.compile(r"cancell?ed|void(ed)?|denied|rejected|declined|storniert")
 FAILED = re.compile(
     r"f|fail(ed|ure)?|dead|died|broken|defective|returned|event|exact|ausfall|ausgefallen|(left|interval)( censored)?"
 )
@@ -145,6 +148,7 @@ RUNNING = re.compile(
 
 def named_role(header: str) -> tuple[str, int] | None:
     """The role and how far down its spellings this one is. A unit, in brackets or not, is passed over."""
+    header = re.sub(r"(?i)^fpmh$", "rate", header)
     whole = words_of(header)
     bare = words_of(re.sub(r"[(\[].*?[)\]]", " ", header[:200]))
     for words in dict.fromkeys([whole, bare, re.sub(rf"( in)? {TIME_UNITS.pattern}$", "", bare)]):
@@ -159,3 +163,18 @@ def is_known_header(header: str) -> bool:
     return bool(words) and bool(
         named_role(header) or any(each.search(words) for each in (SHIPPING, RETURNING, DATE, QUANTITY))
     )
+
+
+_SCALES = {
+    r"fpmh|per (million|10 6|1 e 6|1000000)|10 6 (h|hrs?|hours)": 1e3,  # into FIT
+    r"ppm": 1e-6,
+    r"k (units|pcs|hours|cycles)|000 ?s?|thousands?|(x|in) 1 ?000|(?<=\w )k$": 1e3,
+    r"1 ?000 (units|pcs|hours|h|cycles|km|s)": 1e3,
+    r"millions?": 1e6,
+}
+
+
+def scale_of(header: str) -> float:
+    """What a header such as `Units (000s)` says to multiply by."""
+    words = words_of(header)
+    return next((scale for pattern, scale in _SCALES.items() if _any_word(pattern).search(words)), 1.0)

@@ -51,3 +51,8 @@ def test_constants_are_fitted_to_earlier_products(api):
     assert (answer["base_rate_fit"], answer["five_year_percent"]) == approx((35, 0.3))
     assert api.post(PATH, body | {"constants": answer["constants"]})["years"] == answer["years"]
     assert warned(api.post(PATH, body | {"earlier_products": products[:1]})) == {"weak_calibration"}
+
+
+def test_pass_yields_are_suspected(api):
+    body = {"board_test_percent": 98, "system_test_percent": 99, "production": [1000]}
+    assert "pass_yield_suspected" in warned(api.post(PATH, body))

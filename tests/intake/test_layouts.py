@@ -235,3 +235,42 @@ def test_a_gap_among_the_counts_is_flagged(api):
 def test_a_nevada_tables_columns_may_be_in_any_order(api):
     mirrored = "\n".join(",".join(line.split(",")[::-1]) for line in NEVADA.splitlines())
     assert imported(api, mirrored) == imported(api, NEVADA)
+
+
+@pytest.mark.parametrize(
+    ("lines", "units", "returns"),
+    [
+        ("Row Labels,Sum of Shipped,Sum of Returns|2023,200,3|2023-11,100,1|2023-12,100,2", 200, 3),
+        ("Ship Month,Units,Jan-24,Feb-24,Mar-24,Q1-24|Jan-24,100,1,2,3,6|Feb-24,200,,2,1,3", 300, 9),
+        ("Month,Shipments (k units),Returns|2024-01,1.5,1|2024-02,150,2", 151_500, 3),
+        ("Month,Units (000s),Returns|2024-01,120,1", 120_000, 1),
+        ("Hours,Units on test,Failures|100,100,2|500,98,4", 100, 6),
+        ("Serial,Install Date,End Date,Status|A1,2024-01-15,2024-06-30,Running|A2,2024-01-16,2024-05-03,Failed", 2, 1),
+        ("Days,Censor Code,Weight|450,0,1|460,1,30|1150,0,2", 33, 3),
+        ("Unit,Hours,Failure Mode|1,1000,Bearing|2,2000,Censored", 2, 1),
+        ("Serial,Ship Date,Return Date|A1,2024-01-15,9999-12-31|A2,2024-01-16,2024-05-03", 2, 1),
+        ("Serial,Ship Date,Return Date,Weight|A1,2024-01-15,,7|A2,2024-01-16,2024-05-03,7", 2, 1),
+        ("Year,Month,Shipped,Returns|2023,Nov,100,1|,Dec,100,2", 200, 3),
+        ("Fiscal Year,Period,Shipped,Returned|2024,1,100,1", 100, 1),
+        ("Month,Jan-24,Feb-24,Mar-24|Shipped,100,200,300|Returned,1,2,3", 600, 6),
+    ],
+)
+def test_tables_as_users_keep_them(api, lines, units, returns):
+    reading = api.upload("/import", {"a.csv": lines.replace("|", "\n")})["reading"]
+    assert (reading["units"], reading["returns"]) == (units, returns)
+
+
+def test_scales_in_headers(api):
+    assert imported(api, "Hours (x1000),Status\n1.5,F")["observations"][0]["time"] == 1500
+    assert imported(api, "Part,Failure rate (FPMH)\nMCU,0.02")["new"]["parts"][0]["failure_rate_fit"] == 20
+    assert imported(api, "Component,Field returns (ppm)\nPSU,80")["new"][0]["field_return_share"] == approx(8e-5)
+
+
+def test_what_is_passed_over_is_flagged(api):
+    assert "no_returns_read" in warned(api.upload("/import", {"a.csv": "Ship Month,Units,0-30 days\n2024-01,1000,1"}))
+    rmas = "Return Date,Ship Date,Status\n2024-03-20,2024-01-15,Cancelled"
+    assert "cancelled_rows_counted" in warned(
+        api.upload("/import", {"a.csv": "Ship Date,Qty\n2024-01-15,100", "b.csv": rmas})
+    )
+    gaps = {"a.csv": "Production Month,Volume,1 MIS,3 MIS,6 MIS\n2024-01,1000,1,4,9"}
+    assert "cumulative" in api.problem(api.send("/import", gaps), "ambiguous_file")

@@ -1,0 +1,101 @@
+"""The forecast and the backtest."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from schemas.backtest import BacktestResponse
+from schemas.field_data import HistoryRow
+from schemas.forecast import Effects, ForecastResponse
+from service.reports import style
+from service.reports.style import BLUE, GREY, INK, ORANGE, band, dots, finish, i_bars, number, spread, values
+
+
+def draw_history(axes: Axes, history: list[HistoryRow], names: tuple[str, str] = ("Actual", "Fitted")) -> None:
+    if history:
+        at = values(range(len(history)))
+        dots(axes, at, values(row.actual for row in history), names[0])
+        axes.plot(
+            at,
+            values(row.fitted for row in history),
+            color=GREY,
+            linestyle="--",
+            marker="_" * (len(at) < 2),
+            label=names[1],
+        )
+
+
+def forecast_chart(response: ForecastResponse) -> Figure:
+    unit, count, past = response.basis.resolution or "period", len(response.forecast), len(response.history)
+    ahead = f"{count} {unit}s" if count > 1 else unit
+    title = (
+        f"Expect {number(response.total.value)} returns in the next {ahead}; "
+        f"{style.in_words(response.total, response.confidence)}"
+    )
+    figure = style.new_figure(title, response, 6.8 if response.effects else 4.6)
+    top, *bottom = np.ravel(np.array(figure.subfigures(2, 1, height_ratios=[3, 2]) if response.effects else figure))
+    axes = top.add_subplot()
+    draw_history(axes, response.history)
+    band(
+        axes,
+        values(range(past, past + count)),
+        [row.returns for row in response.forecast],
+        "Forecast",
+        f"{100 * response.confidence:g}% range",
+    )
+    axes.axvline(past - 0.5, color=GREY, linewidth=0.8, linestyle=":")
+    style.use_periods(axes, [row.period for row in response.history] + [row.period for row in response.forecast])
+    finish(axes, unit.capitalize(), f"Returns a {unit} (units)", from_zero=True)
+    if response.effects:
+        _draw_effects([bottom[0].add_subplot(1, 3, i) for i in (1, 2, 3)], response.effects, unit, past)
+    return figure
+
+
+def _draw_effects(panels: list[Axes], effects: Effects, unit: str, past: int) -> None:
+    rates = [row.rate_fit for row in effects.age]
+    band(panels[0], values(row.age for row in effects.age), rates)
+    style.use_log(panels[0], "y", *spread(rates))
+    finish(panels[0], f"Age ({unit}s)", "Rate (FIT)", "Age effect")
+    for axes, name, labels, ratios in (
+        (panels[1], "Vintage", [row.shipped for row in effects.vintage], [row.ratio for row in effects.vintage]),
+        (panels[2], "Calendar", [row.period for row in effects.calendar], [row.ratio for row in effects.calendar]),
+    ):
+        if not ratios:
+            axes.set_axis_off()
+            axes.set_title(f"{name} effect")
+            axes.text(0.5, 0.5, "Totals cannot show it", ha="center", color=GREY, transform=axes.transAxes)
+            continue
+        band(axes, values(range(len(ratios))), ratios)
+        axes.axhline(1, color=INK, linewidth=0.8)
+        style.use_log(axes, "y", *spread(ratios), values([0.7, 1.4]))
+        style.use_periods(axes, labels, 3)
+        finish(axes, f"Shipping {unit}" if name == "Vintage" else unit.capitalize(), "Rate ÷ average", f"{name} effect")
+    panels[2].axvline(past - 0.5, color=GREY, linewidth=0.8, linestyle=":")
+
+
+def backtest_chart(response: BacktestResponse) -> Figure:
+    origins, unit = response.origins, response.basis.resolution or "period"
+    title = (
+        f"The {100 * response.confidence:g}% range held in {sum(each.held for each in origins)} of {len(origins)} "
+        f"past forecasts"
+    )
+    if response.baseline.coverage is not None:
+        title += f" ({response.coverage:.0%}); one Weibull's in {response.baseline.coverage:.0%}"
+    figure = style.new_figure(title, response)
+    axes, at = figure.add_subplot(), values(range(len(origins)))
+    for shift, name, color, marker, estimates in (
+        (-0.14, "Forecast", BLUE, "o", [each.forecast for each in origins]),
+        (0.14, "One Weibull", ORANGE, "^", [each.baseline for each in origins]),
+    ):
+        i_bars(axes, at + shift, estimates, color=color)
+        dots(axes, at + shift, spread(estimates)[0], name, marker, color)
+    actual = values(each.actual for each in origins)
+    axes.hlines(actual, at - 0.36, at + 0.36, color=INK, linewidth=2, label="Actual")
+    style.use_periods(axes, [each.as_of for each in origins], 10)
+    finish(
+        axes,
+        "Forecast as of",
+        f"Returns in the next {response.horizon} {unit}{'s' * (response.horizon > 1)} (units)",
+        from_zero=True,
+    )
+    return figure

@@ -1,0 +1,195 @@
+"""The fit, screening and change points."""
+
+from collections.abc import Callable
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from scipy.special import logit, ndtri
+
+from schemas.changepoint import ChangePointResponse
+from schemas.fit import FitResponse
+from schemas.screening import ScreeningResponse
+from service.reports import style
+from service.reports.forecast_charts import draw_history
+from service.reports.style import BLUE, GREY, INK, ORANGE, PALE, Values, band, dots, finish, number, spread, values
+
+_PAPERS: dict[str, Callable[[Values], Values]] = {"lognormal": ndtri, "normal": ndtri, "loglogistic": logit}
+_PERCENTS = values([*(10.0**power for power in range(-10, -1)), 0.03, 0.1, 0.3, 1, 2, 5, 10, 20, 50, 80, 95, 99, 99.9])
+
+
+def fit_chart(response: FitResponse) -> Figure:
+    parts, unit = response.model.components or [], response.model.time_unit or "unit of time"
+    title = f"{parts[0].distribution.capitalize()}: " + "; ".join(
+        ", ".join(
+            f"{name} {number(value)}"
+            for name, value in [*part.parameters.items(), *[("share", part.share)] * (part.share < 1)]
+        )
+        for part in parts
+    )
+    from_totals = response.basis.data in ("totals", "mixed")
+    figure = style.new_figure(title, response, 7.6 if from_totals else 4.8)
+    if from_totals and response.history:
+        _draw_trend(figure.add_subplot(2, 2, 1), figure.add_subplot(2, 2, 2), response, unit)
+    probability, hazard = (figure.add_subplot(1 + from_totals, 2, i + 2 * from_totals) for i in (1, 2))
+    ages, age_label = values(point.age for point in response.curve), f"Age ({unit})"
+    order, bounds = np.argsort(ages), f"{100 * response.confidence:g}% bounds"
+    curve = [response.curve[i] for i in order]
+    _draw_probability_plot(probability, response, ages[order], spread([point.failed_share for point in curve]), bounds)
+    finish(probability, age_label, "Failed (%)", "Probability plot", columns=3)
+    in_fit = all(point.hazard_fit for point in curve)
+    rates = [point.hazard_fit if in_fit else point.hazard for point in curve]
+    band(hazard, ages[order], rates, "Fitted", bounds)
+    style.use_log(hazard, "y", spread(rates)[0] * 2, spread(rates)[0] / 2)
+    finish(hazard, age_label, "Hazard (FIT)" if in_fit else f"Hazard (per {unit})", "Hazard")
+    hazard.locator_params(axis="x", nbins=5)
+    return figure
+
+
+def _draw_probability_plot(
+    axes: Axes, response: FitResponse, ages: Values, shares: tuple[Values, ...], bounds: str
+) -> None:
+    """On the best family's own paper, where it is a straight line."""
+    family = (response.model.components or [])[0].distribution
+
+    def paper(share: Values) -> Values:
+        return _PAPERS.get(family, lambda each: np.log(-np.log1p(-each)))(np.clip(share, 1e-13, 1 - 1e-9))
+
+    seen_ages, seen = (
+        values(p.age for p in response.plot_points),
+        paper(values(p.failed_share for p in response.plot_points)),
+    )
+    axes.fill_between(ages, paper(shares[1]), paper(shares[2]), color=PALE, linewidth=0, label=bounds)
+    axes.plot(ages, paper(shares[0]), color=BLUE, marker="_" * (len(ages) < 2), label="Fitted")
+    if len(seen):
+        dots(axes, seen_ages, seen, "Observed")
+    if family != "normal":
+        style.use_log(axes, "x", ages, seen_ages)
+    heights = np.r_[seen, paper(shares[0]), paper(shares[1])[-1:].clip(paper(shares[0])[-1] - 2), paper(shares[2])[-1:]]
+    heights = heights[np.isfinite(heights)]
+    low, high, ticks = heights.min() - 0.6, heights.max() + 0.6, list[float]()
+    for percent in _PERCENTS:
+        if low <= (place := paper(percent / 100)) <= high and (
+            not ticks or place - paper(values(ticks)[-1] / 100) > (high - low) / 14
+        ):
+            ticks.append(percent)
+    axes.set_yticks(paper(values(ticks) / 100), [f"{percent:g}" for percent in ticks])
+    axes.set_ylim(low, high)
+
+
+def _draw_trend(counts: Axes, index: Axes, response: FitResponse, unit: str) -> None:
+    history = response.history or []
+    draw_history(counts, history, ("Reported", "Calculated"))
+    dots(
+        index,
+        values(range(len(history))),
+        values(row.index for row in history),
+        color=BLUE,
+        linestyle="-",
+        linewidth=0.8,
+    )
+    index.axhline(1, color=INK, linewidth=0.8)
+    for axes, label, title in (
+        (counts, f"Returns a {unit} (units)", "Reported and calculated"),
+        (index, "Reported ÷ calculated", "Trend index"),
+    ):
+        style.use_periods(axes, [row.period for row in history], 4)
+        finish(axes, unit.capitalize(), label, title, from_zero=True)
+
+
+def screening_chart(response: ScreeningResponse) -> Figure:
+    excluded = len(response.exclude_shipped)
+    title = (
+        f"Rows rejected: {response.rows.rejected:,} of {response.rows.received:,}. Shipping periods to exclude: "
+        f"{excluded or 'none'}"
+    )
+    figure = style.new_figure(title, response, 7.4 if response.separate else 1.6)
+    if not response.separate:
+        figure.text(0.01, 0.45, "No return names its shipping period, so there are no windows to compare.", color=GREY)
+        return figure
+    panels = [
+        ("Forward: from the first shipment", "Last", response.forward),
+        ("Backward: to the last shipment", "First", response.backward[::-1]),
+        ("Separate windows", "First", response.separate),
+    ]
+    marks = [("sound", "o", BLUE, BLUE), ("suspect", "^", ORANGE, ORANGE), ("too_few_failures", "o", GREY, "white")]
+    for i, (name, edge, windows) in enumerate(panels, 1):
+        axes, at, shapes = figure.add_subplot(3, 1, i), values(range(len(windows))), [each.shape for each in windows]
+        style.i_bars(axes, at, shapes, color=GREY)
+        for verdict, marker, color, face in marks:
+            chosen = np.array([each.verdict == verdict for each in windows])
+            label = verdict.replace("_", " ").capitalize() * (i == 3)
+            dots(axes, at[chosen], spread(shapes)[0][chosen], label, marker, color, markerfacecolor=face, markersize=7)
+        out = [
+            place
+            for place, each in enumerate(windows)
+            if i == 3 and any(each.start <= p <= each.end for p in response.exclude_shipped)
+        ]
+        for place in out:
+            axes.axvspan(place - 0.5, place + 0.5, color="#eeeeee", zorder=0, label="To exclude" * (place == out[0]))
+        axes.axhline(1, color=INK, linewidth=0.8)
+        axes.set_ylim(0, 1.15 * max(axes.get_ylim()[1], 1))
+        style.use_periods(axes, [each.end if edge == "Last" else each.start for each in windows], 10)
+        finish(axes, f"{edge} shipping period of the window", "Weibull shape", name, from_zero=True)
+    return figure
+
+
+def change_point_chart(response: ChangePointResponse) -> Figure:
+    return _age_chart(response) if response.axis == "age" else _step_chart(response)
+
+
+def _age_chart(response: ChangePointResponse) -> Figure:
+    unit, changes = (
+        (response.model and response.model.time_unit) or "unit of time",
+        [p.age for p in response.change_points if p.age],
+    )
+    found = " and ".join(f"{number(age.value)} ({number(age.lower)} to {number(age.upper)})" for age in changes)
+    figure = style.new_figure(f"The hazard changes at age {found}" if changes else "No change with age", response, 5)
+    axes, ages = figure.add_subplot(), values(row.age for row in response.rates)
+    observed, fitted = values(row.observed for row in response.rates), values(row.fitted for row in response.rates)
+    dots(axes, ages, observed, "Observed")
+    axes.plot(
+        ages,
+        fitted,
+        color=BLUE,
+        linewidth=2,
+        marker="_" * (len(ages) < 2),
+        label="Blend of the phases" if changes else "Fitted",
+    )
+    for i, phase in enumerate(response.phases if changes else []):
+        label = f"{phase.name.replace('_', ' ').capitalize()} ({phase.distribution})"
+        own = values(row.by_phase[i] for row in response.rates)
+        axes.plot(ages, own, color=ORANGE, linewidth=1, linestyle=["--", ":", "-.", (0, (8, 3))][i], label=label)
+    for i, age in enumerate(changes):
+        axes.axvspan(age.lower or 0, age.upper or 0, color=PALE, zorder=0, label="Change, with its bounds" * (not i))
+        axes.axvline(age.value, color=GREY, linewidth=0.8)
+    finish(axes, f"Age ({unit})", f"Hazard (per {unit})", columns=3)
+    axes.set_ylim(0, 1.15 * max(observed.max(), fitted.max(), 1e-30))
+    return figure
+
+
+def _step_chart(response: ChangePointResponse) -> Figure:
+    what, unit = "production" if response.axis == "shipped" else "the calendar", response.basis.resolution or "period"
+    found = "; ".join(f"× {number(p.ratio.value)} from {p.period}" for p in response.change_points if p.ratio)
+    figure = style.new_figure(f"The rate steps with {what}: {found}" if found else f"No change with {what}", response)
+    axes, labels = figure.add_subplot(), [row.period or "" for row in response.rates]
+    dots(axes, values(range(len(labels))), values(row.observed for row in response.rates), "Observed")
+    axes.stairs(
+        [row.fitted for row in response.rates],
+        np.arange(len(labels) + 1) - 0.5,
+        baseline=None,
+        color=BLUE,
+        linewidth=2,
+        label="Level",
+    )
+    for i, point in enumerate(response.change_points):
+        first, last = np.searchsorted(labels, [point.earliest or "", point.latest or ""])
+        axes.axvspan(first - 0.7, last - 0.3, color=PALE, zorder=0, label="Change, with its bounds" * (not i))
+    style.use_periods(axes, labels)
+    finish(
+        axes,
+        f"Shipping {unit}" if response.axis == "shipped" else unit.capitalize(),
+        "Rate at equal age ÷ the first level",
+        from_zero=True,
+    )
+    return figure

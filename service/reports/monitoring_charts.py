@@ -1,0 +1,187 @@
+"""QMP's trend and ranking charts, vintages, and the return rates."""
+
+from collections.abc import Sequence
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from schemas.qmp import QmpFigures, QmpIndexResponse, QmpRankingResponse
+from schemas.vintages import CohortResponse, MetricsResponse
+from service.reports import style
+from service.reports.style import BLUE, GREY, INK, ORANGE, Values, dots, finish, number, spread, values
+
+MOST_RANKED = 40
+MOST_LINES = 12
+
+
+def _draw_qmp(axes: Axes, at: Values, rows: Sequence[QmpFigures], confidence: float, *, across: bool) -> None:
+    best = [row.best_measure for row in rows]
+    style.i_bars(axes, at, best, f"{100 * confidence:g}% bounds", across=across)
+    size = 8 if across or len(rows) < 70 else 3
+    for label, marker, color, series in (
+        ("Current index", "x", ORANGE, values(row.current_index for row in rows)),
+        ("Best measure", "|" if across else "_", BLUE, spread(best)[0]),
+        ("Process average", "o", INK, values(row.process_average for row in rows)),
+    ):
+        look = (
+            {"markersize": size / 2, "linestyle": "" if across else "-", "linewidth": 0.9}
+            if marker == "o"
+            else {
+                "markersize": size * (0.75 if marker == "x" else 1.3),
+                "markeredgewidth": 1.2 if marker == "x" else 2.2,
+            }
+        )
+        x, y = (series, at) if across else (at, series)
+        dots(axes, x, y, label, marker, color, **look)
+    (axes.axvline if across else axes.axhline)(1, color=INK, linewidth=1)
+
+
+def qmp_index_chart(response: QmpIndexResponse) -> Figure:
+    last = response.periods[-1]
+    title = (
+        f"Best measure in {last.period}: {number(last.best_measure.value)} times predicted"
+        if last.best_measure
+        else "QMP trend"
+    )
+    figure = style.new_figure(title + "; action is needed" * last.action, response)
+    axes, at = figure.add_subplot(), values(range(len(response.periods)))
+    _draw_qmp(axes, at, response.periods, response.confidence, across=False)
+    if len(flagged := at[[row.action for row in response.periods]]):
+        dots(
+            axes,
+            flagged,
+            np.full(len(flagged), 1.03),
+            "Action",
+            "*",
+            transform=axes.get_xaxis_transform(),
+            clip_on=False,
+            markersize=8 if len(at) < 70 else 4,
+        )
+    style.use_periods(axes, [row.period for row in response.periods])
+    finish(axes, "Period", "Index (returns ÷ predicted)", from_zero=True)
+    return figure
+
+
+def qmp_ranking_chart(response: QmpRankingResponse) -> Figure:
+    rows = [response.composite, *response.ranking[:MOST_RANKED]]
+    names = [" / ".join(name or "(none)" for name in row.group.values()) or "Composite" for row in rows]
+    title = (
+        f"{response.period}: {response.groups_above_one:,} of {response.groups:,} groups above 1, "
+        f"{response.groups_with_action:,} for action"
+    )
+    title += f"; the first {len(rows) - 1} are shown" * (len(rows) - 1 < response.groups)
+    figure = style.new_figure(
+        title, response, 1.9 + sum(style.row_heights(names)), 11 + 2 * (max(map(len, names)) > 20)
+    )
+    figures, chart = figure.subplots(1, 2, width_ratios=[1.1, 1])
+    at = style.row_labels(figures, names)
+    columns: dict[str, list[float | None]] = {
+        "Units": [row.units for row in rows],
+        "Returns": [row.returns for row in rows],
+        "Predicted": [row.predicted for row in rows],
+        "Current\nindex": [row.current_index for row in rows],
+        "Best\nmeasure": [row.best_measure.value if row.best_measure else None for row in rows],
+    }
+    for x, (heading, column) in enumerate(columns.items(), 1):
+        figures.annotate(
+            heading,
+            (x, 0),
+            (0, 4),
+            textcoords="offset points",
+            ha="right",
+            va="bottom",
+            fontweight="bold",
+            annotation_clip=False,
+        )
+        for y, value in zip(at, column, strict=True):
+            figures.text(
+                x, y, number(value if value is None or value < 1e8 else float(f"{value:.3g}")), ha="right", va="center"
+            )
+    figures.set(xlim=(0, len(columns) + 0.1), xticks=[], frame_on=False)
+    figures.get_yticklabels()[0].set_fontweight("bold")
+    _draw_qmp(chart, at, rows, response.confidence, across=True)
+    flagged = at[[row.action for row in rows]]
+    dots(
+        chart,
+        np.full(len(flagged), 1.025),
+        flagged,
+        "Action",
+        "*",
+        transform=chart.get_yaxis_transform(),
+        clip_on=False,
+        markersize=9,
+    )
+    for axes in (figures, chart):
+        axes.axhline(2 * at[0], color=GREY, linewidth=0.6)
+    chart.set(ylim=figures.get_ylim(), yticks=[], xlim=(0, chart.get_xlim()[1]))
+    finish(chart, "Index (returns ÷ predicted)", "", columns=3)
+    return figure
+
+
+def cohort_chart(response: CohortResponse) -> Figure:
+    factor, vintages = response.improvement_factor, [each for each in response.vintages if each.ages]
+    title = (
+        f"Yearly improvement factor {number(factor.value)}; {style.in_words(factor, response.confidence)}"
+        if factor
+        else "Vintages by age"
+    )
+    figure = style.new_figure(title, response, 5.2)
+    accumulated, rate = figure.subplots(1, 2)
+    named = set(np.linspace(0, len(vintages) - 1, min(len(vintages), MOST_LINES)).round().tolist())
+    named |= set([i for i, each in enumerate(vintages) if each.breaks_trend][:6])
+    for i, (vintage, marker) in enumerate(zip(vintages, cycle("os^vDPX<>ph*"), strict=False)):
+        color = ORANGE if vintage.breaks_trend else colormaps["Blues"](0.4 + 0.6 * (i + 1) / len(vintages))
+        look: dict[str, Any] = {
+            "color": color,
+            "marker": marker * (i in named),
+            "linewidth": 1.3 if i in named else 0.4,
+            "linestyle": "--" if vintage.breaks_trend else "-",
+        }
+        ages, label = (
+            values(row.age_years for row in vintage.ages),
+            (vintage.shipped + " (breaks trend)" * vintage.breaks_trend) * (i in named),
+        )
+        every = max(len(ages) // 8, 1)
+        dots(
+            accumulated,
+            ages,
+            100 * spread([row.accumulated_share for row in vintage.ages])[0],
+            label,
+            markevery=every,
+            **look,
+        )
+        dots(rate, ages, spread([row.rate_fit for row in vintage.ages])[0], markevery=every, **look)
+    handles = accumulated.get_legend_handles_labels()
+    for line in handles[0]:
+        line.set_label("")
+    finish(accumulated, "Age (years)", "Returned (%)", "Accumulated returns", from_zero=True)
+    finish(rate, "Age (years)", "Rate (FIT)", "Return rate", from_zero=True)
+    rate.legend(*handles, loc="upper left", bbox_to_anchor=(1.02, 1), title="Vintage", alignment="left")
+    return figure
+
+
+def metrics_chart(response: MetricsResponse) -> Figure:
+    overall, rows = response.rate_fit, response.periods
+    title = (
+        f"Overall return rate {number(overall.value)} FIT; {style.in_words(overall, response.confidence)}"
+        if overall
+        else "Return rates"
+    )
+    rates = {
+        name: values(getattr(row, f"{name}_return_percent") for row in rows)
+        for name in ("early", "yearly", "long_term")
+    }
+    rates = {name: series for name, series in rates.items() if np.isfinite(series).any()}
+    figure, at = style.new_figure(title, response, 6.8 if rates else 4.6), values(range(len(rows)))
+    *top, bottom = figure.subplots(1 + bool(rates), 1, squeeze=False, height_ratios=[3, 2][: 1 + bool(rates)])[:, 0]
+    for (name, series), marker, color in zip(rates.items(), "os^", (BLUE, ORANGE, INK), strict=False):
+        dots(top[0], at, series, name.replace("_", "-").capitalize(), marker, color, linestyle="-", linewidth=1)
+    style.band(bottom, at, [row.rate_fit for row in rows], "All units", f"{100 * response.confidence:g}% bounds")
+    for axes, label in [*((each, "Returns (% a year)") for each in top), (bottom, "Rate (FIT)")]:
+        style.use_periods(axes, [row.period for row in rows])
+        finish(axes, (response.basis.resolution or "period").capitalize(), label, from_zero=True)
+    return figure

@@ -1,0 +1,81 @@
+"""Tiny, typical and crowded requests for every analysis."""
+
+import numpy as np
+
+from examples.scenarios import catalogue, circuit_boards
+from examples.synthetic import simulate_fleet, simulate_lives, weibull_life
+from schemas.examples import HANDBOOK, MATRIX, QMP_PERIODS
+
+NAMES = ["=1+1", "<script>alert(1)</script>", r"$\frac{a$", "Größe 基板", "@SUM(A1)", "{=A1}", "http://example.invalid"]
+LONG = [
+    f"Subscriber line interface board, 48 channels, revision {i} " + "with extended temperature range" * (i % 3)
+    for i in range(40)
+]
+
+
+def fleet(months, **more):
+    return simulate_fleet(1, [4000] * months, weibull_life(0.8, 3000), **more)
+
+
+def samples():
+    one, usual = fleet(1).request(), fleet(48, calendar=np.where(np.arange(48) < 30, 1, 1.6))
+    crowded, boards = fleet(190).request(), circuit_boards(1)
+    periods = [
+        {"period": row["period"], "returns": 3 + i % 9 + 9 * (i > 150), "predicted": 7}
+        for i, row in enumerate(crowded["shipments"])
+    ]
+    records = [
+        {"product": name, "period": "2025-01", "returns": 3 * i, "predicted": 40} for i, name in enumerate(LONG + NAMES)
+    ]
+    yields = {"board_test_percent": 3, "system_test_percent": 0.85}
+    parts = [{"name": name, "failure_rate_fit": 5 + i} for i, name in enumerate(LONG + NAMES)]
+    return {
+        "/predict-returns": [
+            one | {"horizon": 1},
+            usual.request(),
+            crowded | {"horizon": 120},
+            usual.request(totals=True),
+        ],
+        "/backtest": [fleet(2).request() | {"horizon": 1}, usual.request() | {"horizon": 6}, crowded],
+        "/fit-distribution": [
+            one,
+            simulate_lives(1, 60, 1.8, 9000) | {"time_unit": NAMES[2]},
+            crowded,
+            usual.request(totals=True),
+        ],
+        "/screen-data": [one, boards, crowded],
+        "/changepoint": [
+            one,
+            boards | {"returns": boards["returns"][:-3]},
+            crowded | {"axis": "shipped"},
+            usual.request() | {"axis": "calendar"},
+        ],
+        "/qmp-index": [
+            {"periods": periods[:1]},
+            {"periods": QMP_PERIODS, "failure_rate_fit": 9627},
+            {"periods": periods},
+        ],
+        "/qmp-ranking": [{"records": records[-1:]}, catalogue(1, 20, 2), {"records": records}],
+        "/cohort-analysis": [one, usual.request(), crowded | {"vintage": "quarter"}],
+        "/return-metrics": [one, usual.request(), crowded],
+        "/yield-prediction": [
+            yields | {"production": [1000]},
+            yields
+            | {
+                "production": [4000, 9000, 9000, 5000],
+                "part_count_fit": 2400,
+                "actual_returns": [130, 900],
+                "first_year": 2027,
+            },
+            yields | {"production": [1000] * 90},
+        ],
+        "/handbook-prediction": [{"new": {"failure_rate_fit": 100}}, HANDBOOK, {"new": {"parts": parts}}],
+        "/reliability-matrix": [
+            {"new": MATRIX["new"][:1]},
+            MATRIX,
+            MATRIX
+            | {
+                "new": [{"component": part["name"], "handbook_share": part["failure_rate_fit"] / 1e4} for part in parts]
+            },
+        ],
+    }

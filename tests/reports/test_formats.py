@@ -1,0 +1,126 @@
+import csv
+import io
+from itertools import combinations
+from xml.etree import ElementTree
+
+import numpy as np
+import openpyxl
+import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.text import Text
+from pytest import approx
+
+from schemas.examples import FLEET
+from service.api.catalogue import ANALYSES
+from service.api.formats import MEDIA_TYPES, choose_format
+from service.reports.charts import CHARTS
+from tests.api.test_awkward_requests import OPTIONS, odd_request
+from tests.reports.samples import NAMES, samples
+
+SAMPLES = samples()
+
+
+def fetch(api, path, body, kind, **more):
+    response = api.http.post(path, json=body, params={"format": kind, **more})
+    assert response.status_code == 200, response.text
+    assert response.headers["content-type"].startswith(MEDIA_TYPES[kind])
+    return response.content
+
+
+def rows_of(content):
+    return list(csv.DictReader(io.StringIO(content.decode("utf-8-sig"))))
+
+
+@pytest.mark.parametrize("path", ANALYSES)
+def test_every_format_opens_and_repeats(api, path):
+    found = {kind: fetch(api, path, SAMPLES[path][1], kind) for kind in ("csv", "xlsx", "svg", "png")}
+    assert found == {kind: fetch(api, path, SAMPLES[path][1], kind) for kind in found}
+    book = openpyxl.load_workbook(io.BytesIO(found["xlsx"]))
+    assert book.worksheets[0].max_row == len(rows_of(found["csv"])) + 1 > 1
+    assert {"summary", "warnings"} <= set(book.sheetnames)
+    assert ElementTree.fromstring(found["svg"]).find(".//{*}text") is not None
+    assert found["png"].startswith(b"\x89PNG")
+
+
+@pytest.mark.filterwarnings("ignore:Glyph")
+@pytest.mark.parametrize(
+    ("path", "size"), [(path, size) for path, bodies in SAMPLES.items() for size in range(len(bodies))]
+)
+def test_no_text_overlaps_or_is_cut_off(path, size, monkeypatch):
+    analysis, boxes, draw = ANALYSES[path], [], Text.draw
+    with np.errstate(all="ignore"):
+        figure = CHARTS[analysis.response](analysis.run(analysis.request.model_validate(SAMPLES[path][size])))
+        canvas = FigureCanvasAgg(figure)
+        canvas.draw()
+
+        def record(text, renderer):
+            draw(text, renderer)
+            if text.get_visible() and text.get_text():
+                boxes.append((text.get_text(), Text.get_window_extent(text, renderer).padded(-1)))
+
+        monkeypatch.setattr(Text, "draw", record)
+        canvas.draw()
+    assert len(boxes) > 3
+    assert [
+        name for name, box in boxes if not (figure.bbox.contains(*box.min) and figure.bbox.contains(*box.max))
+    ] == []
+    assert [(a, b) for (a, one), (b, other) in combinations(boxes, 2) if one.overlaps(other)] == []
+
+
+def test_the_csv_has_the_numbers_of_the_json(api):
+    answer = api.post("/predict-returns", FLEET)
+    rows = rows_of(fetch(api, "/predict-returns", FLEET, "csv"))
+    assert [float(row["returns_upper"]) for row in rows] == [row["returns"]["upper"] for row in answer["forecast"]]
+    assert float(rows[-1]["cumulative"]) == approx(answer["total"]["value"])
+    assert len(rows_of(fetch(api, "/predict-returns", FLEET, "csv", table="cohorts"))) == len(answer["cohorts"])
+
+
+def test_names_stay_text(api):
+    body = {
+        "records": [{"product": name, "period": "2025-01", "returns": 3, "predicted": 1} for name in [*NAMES, "a\0b"]]
+    }
+    chart = ElementTree.fromstring(fetch(api, "/qmp-ranking", body, "svg"))
+    assert set(NAMES) <= {node.text for node in chart.iter()}
+    products = {row["product"] for row in rows_of(fetch(api, "/qmp-ranking", body, "csv"))}
+    assert {"'=1+1", "'@SUM(A1)", NAMES[3]} <= products
+    cells = openpyxl.load_workbook(io.BytesIO(fetch(api, "/qmp-ranking", body, "xlsx")))["ranking"]["A"]
+    assert set(NAMES) <= {cell.value for cell in cells if cell.data_type == "s" and not cell.hyperlink}
+
+
+def test_an_upload_answers_in_any_format_under_a_safe_name(api):
+    files = {'a";\r\nX: y.csv': "Month,Units,Returns\n2025-01,900,1\n2025-02,900,4"}
+    for path, fields in [("/predict-returns/upload?format=csv", {}), ("/predict-returns/upload", {"format": "csv"})]:
+        response = api.send(path, files, **fields)
+        assert response.headers["content-disposition"] == 'attachment; filename="predict-returns.csv"'
+        assert "few_failures" in response.headers["fieldcast-warnings"]
+
+
+@pytest.mark.parametrize(
+    ("accept", "kind"),
+    [
+        ("", "json"),
+        ("text/csv", "csv"),
+        ("*/*, image/png", "png"),
+        ("text/csv;q=0.2, image/svg+xml;q=0.5", "svg"),
+        ("text/csv;q=0", "json"),
+        ("text/html", "json"),
+    ],
+)
+def test_the_accept_header(accept, kind):
+    assert choose_format(None, accept) == kind
+
+
+def test_an_unknown_format_or_table_is_named(api):
+    api.refuse("/predict-returns?format=pdf", FLEET, "invalid_request", "format")
+    assert "cohorts" in api.refuse("/predict-returns?format=csv&table=x", FLEET, "invalid_request", "table")
+
+
+@pytest.mark.parametrize("path", OPTIONS)
+def test_odd_results_can_be_drawn(api, path):
+    statuses = {
+        api.http.post(
+            path, json=odd_request(path, seed), params={"format": ["svg", "svg", "xlsx"][seed % 3]}
+        ).status_code
+        for seed in range(100, 112)
+    }
+    assert {200} <= statuses <= {200, 422}
