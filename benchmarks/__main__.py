@@ -8,7 +8,18 @@ from importlib import import_module
 
 from service.api.tuning import tune_process
 
-NAMES = ["weibull", "forecast", "screening", "ranking", "upload", "qmp", "backtests"]
+NAMES = [
+    "weibull",
+    "forecast",
+    "screening",
+    "ranking",
+    "upload",
+    "qmp",
+    "whole_requests",
+    "load",
+    "limits",
+    "backtests",
+]
 
 
 def main() -> None:

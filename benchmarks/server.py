@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from http.client import HTTPConnection
 from pathlib import Path
 from typing import IO
 
@@ -33,8 +34,16 @@ class Server:
         return [pid for pid, parent in parents.items() if parent == self.process.pid]
 
     def caller(self, path: str, body: str) -> Callable[[], object]:
-        content = body.encode()
-        return lambda: self.http.post(path, content=content).raise_for_status()
+        """The standard library's client adds the least time of its own."""
+        connection, content = HTTPConnection(self.address, timeout=120), body.encode()
+
+        def call() -> bytes:
+            connection.request("POST", path, content, {"Content-Type": "application/json"})
+            response = connection.getresponse()
+            assert response.status == 200, response.read()
+            return response.read()
+
+        return call
 
 
 def free_port() -> int:

@@ -7,6 +7,7 @@ MEDIA_TYPE = "application/problem+json"
 # Code: status and title. A released code stays for good.
 ERRORS: dict[str, tuple[int, str]] = {
     "unreadable_body": (400, "The body cannot be read"),
+    "unauthorized": (401, "An API key is missing or wrong"),
     "not_found": (404, "No such route"),
     "method_not_allowed": (405, "The route does not take this method"),
     "body_too_large": (413, "The body is past a size limit"),
@@ -24,6 +25,7 @@ ERRORS: dict[str, tuple[int, str]] = {
     "ambiguous_file": (422, "A file reads more than one way"),
     "bad_cell": (422, "A cell cannot be read"),
     "internal_error": (500, "The service failed"),
+    "busy": (503, "The service is busy"),
 }
 
 

@@ -1,8 +1,8 @@
-"""Settings, from FIELDCAST_* environment variables."""
+"""Settings, from FIELDCAST_* environment variables. docs/operations.md describes each."""
 
 from functools import cache
 
-from pydantic import PositiveInt
+from pydantic import NonNegativeInt, PositiveFloat, PositiveInt, SecretStr
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 
@@ -12,17 +12,27 @@ class Settings(BaseSettings):
     host: str = "127.0.0.1"
     port: int = 8000
     workers: PositiveInt = 1
+    api_keys: SecretStr = SecretStr("")
+    max_queue: NonNegativeInt = 32
 
     max_body_bytes: PositiveInt = 64 * 2**20
+    max_unpacked_bytes: PositiveInt = 400 * 2**20
+    max_values: PositiveInt = 10_000_000
     max_rows: PositiveInt = 2_000_000
+    max_columns: PositiveInt = 5100
+    max_file_cells: PositiveInt = 20_000_000
     max_count: PositiveInt = 10**12
     max_years: PositiveInt = 100
     max_periods: PositiveInt = 5000
     max_horizon: PositiveInt = 1200
-    max_unpacked_bytes: PositiveInt = 400 * 2**20
-    max_columns: PositiveInt = 5100
-    max_file_cells: PositiveInt = 20_000_000
-    max_cells: PositiveInt = 16_000_000
+    max_cells: PositiveInt = 10_000_000
+    max_fit_work: PositiveInt = 400_000
+    max_seconds: PositiveFloat = 60
+    max_memory_bytes: PositiveInt = 2 * 10**9
+
+    @property
+    def keys(self) -> list[bytes]:
+        return [key.strip().encode() for key in self.api_keys.get_secret_value().split(",") if key.strip()]
 
 
 @cache

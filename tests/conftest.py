@@ -3,6 +3,7 @@ from fastapi.testclient import TestClient
 
 from benchmarks.server import serving
 from service.api.app import create_app
+from service.api.tuning import tune_process
 
 
 class Api:
@@ -38,6 +39,7 @@ class Api:
 
 @pytest.fixture(scope="session")
 def api():
+    tune_process()
     with TestClient(create_app()) as http:
         yield Api(http)
 

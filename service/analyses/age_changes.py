@@ -7,15 +7,17 @@ import numpy as np
 from schemas.changepoint import AgeWindow, ChangePoint, ChangePointRequest, ChangePointResponse, LifePhase, RateRow
 from schemas.common import Estimate
 from schemas.field_data import Basis
-from service.analyses.candidates import FEW_FAILURES, families, family_of, judge_fit
+from service.analyses.candidates import FEW_FAILURES, families, family_of, judge_fit, search_cost
 from service.analyses.curves import default_ages, describe_curve
 from service.analyses.estimates import finite_list, remark_open_bounds
+from service.analyses.limits import check_fit_work
 from service.analyses.models import describe_model, named_parameters
 from service.analyses.notices import Notices
 from service.core.arrays import Array, thin
 from service.core.changes.age_table import AgeEvidence, AgeTable
 from service.core.changes.age_windows import fit_windows, window_of
 from service.core.changes.phases import Phasing, find_phases
+from service.core.distributions import DISTRIBUTIONS
 from service.core.errors import Refusal
 from service.core.life.bounds import Region
 from service.core.life.fitting import Fit
@@ -33,6 +35,7 @@ def find_age_changes(
     evidence: AgeEvidence, request: ChangePointRequest, time_unit: str | None, basis: Basis, notices: Notices
 ) -> ChangePointResponse:
     chosen = families(request.distributions)
+    check_fit_work(search_cost(evidence), len(DISTRIBUTIONS))
     phasing = find_phases(
         evidence, chosen, request.max_change_points, request.significance, request.sharpness, request.confidence
     )

@@ -14,7 +14,7 @@ from service.analyses.fleets import build_fleet, read_checked_rows, require_hist
 from service.analyses.forecasters import choose_forecaster, from_model
 from service.analyses.history import describe_basis
 from service.analyses.labels import read_period
-from service.analyses.limits import check_horizon
+from service.analyses.limits import check_horizon, check_limit
 from service.analyses.notices import Notices, plural
 from service.core.arrays import thin
 from service.core.distributions import WEIBULL
@@ -38,7 +38,16 @@ def backtest(request: BacktestRequest) -> BacktestResponse:
     whole = build_fleet(rows, last_observed(rows, notices), notices)
     require_history(whole)
     origins, refusals = [], []
-    for origin in _choose_origins(whole, request):
+    chosen = _choose_origins(whole, request)
+    cells = len(whole.units) * sum(origin + 3 * request.horizon for origin in chosen)
+    check_limit(
+        "max_cells",
+        cells / 3,
+        "origins",
+        "shipping periods × periods × origins ÷ 3",
+        "Name fewer, or use a coarser resolution.",
+    )
+    for origin in chosen:
         try:
             origins.append(_look_back(rows, whole, origin, request, notices))
         except Refusal as refusal:

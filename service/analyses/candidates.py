@@ -8,6 +8,7 @@ from scipy.special import chdtrc
 
 from schemas.fit import FitOptions
 from service.analyses.labels import read_period
+from service.analyses.limits import check_fit_work
 from service.analyses.model_checks import remark_on_negative_lives
 from service.analyses.notices import Notices, plural
 from service.core.arrays import Array
@@ -21,6 +22,7 @@ from service.core.life.fitting import Fit, fit_single
 from service.core.life.goodness import measure_misfit
 from service.core.life.mixtures import fit_mixture
 from service.core.life.model import Form
+from service.core.life.observations import Observations
 from service.core.life.rank_regression import regress_ranks
 
 FEW_FAILURES = 10
@@ -69,6 +71,10 @@ def fit_window(fleet: Fleet, options: FitOptions) -> Array:
             )
             raise Refusal("insufficient_data", "fit_window", message)
     return inside
+
+
+def search_cost(evidence: Evidence) -> int:
+    return (evidence.condensed() if isinstance(evidence, Observations) else evidence).cost
 
 
 def families(names: Sequence[str] | None) -> list[Distribution]:
@@ -133,6 +139,7 @@ def _check_estimator(evidence: Evidence, options: FitOptions) -> None:
 def _fit_richest_identified(evidence: Evidence, options: FitOptions, notices: Notices) -> dict[str, Fit | None]:
     """The model asked for or, where no family can set all its parts, the nearest simpler one."""
     step_age, chosen = warranty_step(evidence, notices), families(options.distributions)
+    check_fit_work(search_cost(evidence), len(chosen), options.subpopulations)
     for count in range(options.subpopulations, 0, -1):
         for some_never_fail in dict.fromkeys([options.defective_share, False]):
             forms = {each.name: Form((each,) * count, some_never_fail, step_age=step_age) for each in chosen}
@@ -225,6 +232,6 @@ def remark_extrapolation(notices: Notices, what: str, age: float, oldest: float)
     if age > FAR_PAST * oldest:
         notices.add(
             "extrapolation",
-            f"{what} reaches an age of {age:.4g}, and the oldest observed is {oldest:.4g}: it rests on the "
+            f"{what} reaches an age of {age:.4g}, and the oldest observed is {oldest:.4g},  it rests on the "
             f"model's form, not on data.",
         )

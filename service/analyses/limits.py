@@ -23,3 +23,14 @@ def check_counts(counts: Array, table: str, field: str) -> None:
 
 def check_horizon(periods: float, location: str) -> None:
     check_limit("max_horizon", periods, location, "periods", "Shorten it, or use a coarser resolution.")
+
+
+def check_fit_work(ages: int, families: int, populations: int = 1) -> None:
+    remedy = "Name fewer distributions or subpopulations, round the intervals' ends, or use a coarser resolution."
+    check_limit(
+        "max_fit_work",
+        ages * families * populations**3,
+        "distributions",
+        "for ages × families × subpopulations³",
+        remedy,
+    )

@@ -1,13 +1,16 @@
-"""The application: one route an analysis, health, and the API pages."""
+"""The application: two routes an analysis, health, metrics and the pages."""
 
 from collections.abc import Awaitable, Callable
+from dataclasses import replace
 from functools import cache
 from importlib.resources import files
 
 from fastapi import FastAPI, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.openapi.docs import get_swagger_ui_html
+from fastapi.responses import PlainTextResponse
 from fastapi.staticfiles import StaticFiles
+from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from pydantic import BaseModel
 from starlette.exceptions import HTTPException
 
@@ -16,36 +19,47 @@ from schemas.uploads import ImportResponse
 from service import __version__
 from service.api.catalogue import ANALYSES, IMPORT_PATH, UPLOAD_SUFFIX
 from service.api.formats import choose_format
-from service.api.jobs import Job, answer
+from service.api.gate import Bodies, check_key
+from service.api.jobs import answer
+from service.api.logs import describe_fault
+from service.api.observing import Metrics, Observer
 from service.api.page import add_page
-from service.api.replies import Reply, problem_reply
+from service.api.pool import Pool
+from service.api.replies import Job, Reply, internal_error, problem_reply
 from service.api.specification import build_specification, describe_operation, upload_name
-from service.api.tuning import tune_process
 from service.core.errors import Refusal
-from service.settings import settings
 
 # curl -d labels any body as a form, so that counts as JSON too.
 _JSON_TYPES = ("application/json", "application/x-www-form-urlencoded", "")
 _FORM_TYPES = ("multipart/form-data",)
 
 
-def create_app() -> FastAPI:
-    tune_process()
+def create_app(pool: Pool | None = None) -> FastAPI:
+    """Without a pool, jobs run on this process's threads, where a test can see their exceptions."""
     app = FastAPI(
         title="fieldcast",
         version=__version__,
         description="How many units will come back, when, and which products are going wrong.",
         docs_url=None,
         redoc_url=None,
+        lifespan=(lambda _: pool.running()) if pool else None,
     )
+    app.state.pool, app.state.bodies, app.state.metrics = pool, Bodies(), Metrics(pool)
     _add_analyses(app)
     add_page(app)
     app.get("/health", operation_id="health", summary="Check the service", tags=["service"])(_health)
+    app.get(
+        "/metrics",
+        operation_id="metrics",
+        summary="Read the metrics",
+        tags=["service"],
+        response_class=PlainTextResponse,
+    )(_metrics)
     app.get("/docs", include_in_schema=False)(_docs)
     app.mount("/docs/assets", StaticFiles(directory=str(files("fastapi_offline") / "static")))
-    app.add_exception_handler(Refusal, _on_error)
-    app.add_exception_handler(HTTPException, _on_error)
-    app.add_exception_handler(Exception, _on_error)
+    for kind in (Refusal, HTTPException, Exception):
+        app.add_exception_handler(kind, _on_error)
+    app.add_middleware(Observer, app.state.metrics)
     app.openapi = cache(lambda: build_specification(app))  # type: ignore[method-assign]
     return app
 
@@ -84,39 +98,37 @@ def _add_analyses(app: FastAPI) -> None:
 
 def _route(path: str, media_types: tuple[str, ...]) -> Callable[[Request], Awaitable[Response]]:
     async def analyse(request: Request) -> Response:
-        content_type = request.headers.get("content-type", "")
+        check_key(request)
+        content_type, pool = request.headers.get("content-type", ""), request.app.state.pool
         if content_type.partition(";")[0].strip().lower() not in media_types:
             other = (
                 f"Files go to {path}{UPLOAD_SUFFIX}." if path in ANALYSES else "With curl, use -F file=@returns.csv."
             )
             raise Refusal("unsupported_media_type", "Content-Type", f"Send the body as {media_types[0]}. {other}")
         kind = choose_format(request.query_params.get("format"), request.headers.get("accept", ""))
-        job = Job(path, await _read_body(request), content_type, kind, request.query_params.get("table"))
-        return _respond(await run_in_threadpool(answer, job))
+        async with request.app.state.bodies.read(request) as body:
+            job = Job(path, body, content_type, kind, request.query_params.get("table"))
+            return _respond(request, await (pool.run(job) if pool else run_in_threadpool(answer, job)))
 
     return analyse
 
 
-async def _read_body(request: Request) -> bytes:
-    limit, chunks, size = settings().max_body_bytes, [], 0
-    async for chunk in request.stream():
-        chunks.append(chunk)
-        if (size := size + len(chunk)) > limit:
-            message = (
-                f"It is past the limit of {limit:,} bytes (FIELDCAST_MAX_BODY_BYTES). Add up rows that share their "
-                f"periods."
-            )
-            raise Refusal("body_too_large", "body", message)
-    return b"".join(chunks)
-
-
-def _respond(reply: Reply) -> Response:
+def _respond(request: Request, reply: Reply) -> Response:
+    request.scope.get("log", {}).update(
+        {name: each for name, each in (("code", reply.code), ("fault", reply.fault)) if each}
+    )
     return Response(reply.body, reply.status, reply.headers, reply.media_type)
 
 
 async def _health() -> Health:
-    """Answers as long as the service is up."""
+    """Answers as long as the service is up, also while every worker is busy. It needs no key."""
     return Health(status="ok", version=__version__)
+
+
+async def _metrics(request: Request) -> Response:
+    """Requests, their times, the workers and the queue, in Prometheus's text format."""
+    check_key(request)
+    return Response(generate_latest(request.app.state.metrics.registry), media_type=CONTENT_TYPE_LATEST)
 
 
 async def _docs() -> Response:
@@ -132,12 +144,9 @@ async def _docs() -> Response:
 
 async def _on_error(request: Request, error: Exception) -> Response:
     if isinstance(error, Refusal):
-        return _respond(problem_reply(error))
+        return _respond(request, problem_reply(error))
     if isinstance(error, HTTPException):
         code = "method_not_allowed" if error.status_code == 405 else "not_found"
-        response = _respond(problem_reply(Refusal(code, "path", "Analyses take POST. /docs lists every route.")))
-        response.headers.update(error.headers or {})
-        return response
-    return _respond(
-        problem_reply(Refusal("internal_error", "request", "This is a fault in fieldcast. Please report it."))
-    )
+        reply = problem_reply(Refusal(code, "path", "Analyses take POST. /docs lists every route."))
+        return _respond(request, replace(reply, headers=dict(error.headers or {})))
+    return _respond(request, replace(problem_reply(internal_error()), fault=describe_fault(error)))

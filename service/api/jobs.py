@@ -1,25 +1,14 @@
 """The work of one request, from bytes to bytes. Nothing here touches the event loop."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from schemas.uploads import ReadOptions
 from service.api.catalogue import ANALYSES, IMPORT_PATH, UPLOAD_SUFFIX
 from service.api.formats import choose_format, render
-from service.api.replies import Reply, problem_reply
+from service.api.replies import Job, Reply, problem_reply
 from service.api.tuning import collector_paused
 from service.api.validation import parse_json
 from service.core.errors import Refusal
-
-
-@dataclass(frozen=True)
-class Job:
-    path: str
-    body: bytes
-    content_type: str = "application/json"
-    format: str = "json"
-    table: str | None = None
 
 
 def answer(job: Job) -> Reply:

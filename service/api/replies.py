@@ -1,9 +1,21 @@
-"""What a request comes to: a status, a media type and bytes."""
+"""What passes between the HTTP process and a worker: a job, and its reply."""
 
 from dataclasses import dataclass, field
 
 from schemas.problems import ERRORS, MEDIA_TYPE, Problem, ProblemDetail
 from service.core.errors import Refusal
+from service.settings import settings
+
+_HEADERS = {"busy": {"Retry-After": "2"}, "unauthorized": {"WWW-Authenticate": "Bearer"}}
+
+
+@dataclass(frozen=True)
+class Job:
+    path: str
+    body: bytes
+    content_type: str = "application/json"
+    format: str = "json"
+    table: str | None = None
 
 
 @dataclass(frozen=True)
@@ -12,6 +24,25 @@ class Reply:
     media_type: str = "application/json"
     status: int = 200
     headers: dict[str, str] = field(default_factory=dict)
+    code: str | None = None  # of a problem
+    fault: str | None = None  # for the log alone
+
+
+def busy() -> Refusal:
+    return Refusal("busy", "request", "Every worker is taken. Send it again after the seconds in Retry-After.")
+
+
+def past_memory() -> Refusal:
+    limit = f"{settings().max_memory_bytes:,} bytes of memory (FIELDCAST_MAX_MEMORY_BYTES)"
+    return Refusal(
+        "limit_exceeded", "body", f"It takes more than the limit of {limit}, or a file is damaged. Send less at once."
+    )
+
+
+def internal_error() -> Refusal:
+    return Refusal(
+        "internal_error", "request", "This is a fault in fieldcast. Please report it, with the X-Request-ID."
+    )
 
 
 def problem_reply(refusal: Refusal) -> Reply:
@@ -27,7 +58,7 @@ def problem_reply(refusal: Refusal) -> Reply:
     ]
     detail = f"{errors[0].location}: {errors[0].message}"
     problem = Problem(title=title, status=status, detail=detail, code=refusal.code, errors=errors)
-    return Reply(problem.model_dump_json().encode(), MEDIA_TYPE, status)
+    return Reply(problem.model_dump_json().encode(), MEDIA_TYPE, status, _HEADERS.get(refusal.code, {}), refusal.code)
 
 
 def _printable(text: str) -> str:

@@ -112,4 +112,12 @@ def build_specification(app: FastAPI) -> dict[str, Any]:
     components["ImportUpload"] = _form(reading)
     components["Problem"]["properties"]["code"]["examples"] = list(ERRORS)
     specification["components"]["schemas"] = dict(sorted(components.items()))
+    specification["components"]["securitySchemes"] = {
+        "key": {
+            "type": "http",
+            "scheme": "bearer",
+            "description": "Needed only where the service has FIELDCAST_API_KEYS.",
+        }
+    }
+    specification["security"] = [{}, {"key": []}]
     return specification

@@ -9,12 +9,22 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
+from service.analyses.limits import check_limit
 from service.core.errors import Fault, Refusal
+from service.settings import settings
 
 Parsed = TypeVar("Parsed", bound=BaseModel)
 
 
 def parse_json(schema: type[Parsed], body: bytes) -> Parsed:
+    if len(body) > settings().max_values:
+        check_limit(
+            "max_values",
+            body.count(b",") + body.count(b"[") + body.count(b"{"),
+            "body",
+            "values",
+            "Add up rows that share their periods.",
+        )
     try:
         return schema.model_validate_json(body.removeprefix(codecs.BOM_UTF8))
     except ValidationError as error:
@@ -32,7 +42,9 @@ def parse_python(schema: type[Parsed], fields: dict[str, Any], *beside: type[Bas
 def explain(schema: type[BaseModel], error: ValidationError, beside: Sequence[type[BaseModel]] = ()) -> Refusal:
     details = error.errors(include_url=False, include_input=False)[:20]
     if details[0]["type"] == "json_invalid":
-        return Refusal("unreadable_body", "body", f"{details[0]['msg']}. Send one JSON object, in UTF-8.")
+        return Refusal(
+            "unreadable_body", "body", f"{details[0]['msg']}. Send one JSON object, in UTF-8, nested at most 200 deep."
+        )
     details.sort(key=lambda detail: detail["type"] != "extra_forbidden")  # a slip also makes a field go missing
     return Refusal.of(
         "invalid_request", [Fault(_location(each["loc"]), _message(schema, each, beside)) for each in details]
@@ -45,7 +57,7 @@ def _location(path: Sequence[int | str]) -> str:
 
 def _message(schema: type[BaseModel], detail: ErrorDetails, beside: Sequence[type[BaseModel]]) -> str:
     if detail["type"] == "missing":
-        return "This field is required. Add it."
+        return f"The field {detail['loc'][-1]!r} is required. Add it."
     if detail["type"] == "greater_than_equal" and 0 < detail["ctx"]["ge"] < 1e-6:
         return f"Input should be greater than 0 (at least {detail['ctx']['ge']:g})."
     if detail["type"] == "extra_forbidden" and detail["loc"] == ("observations",):

@@ -27,9 +27,10 @@ def draw_history(axes: Axes, history: list[HistoryRow], names: tuple[str, str] =
 
 def forecast_chart(response: ForecastResponse) -> Figure:
     unit, count, past = response.basis.resolution or "period", len(response.forecast), len(response.history)
+    total = response.total.value
     ahead = f"{count} {unit}s" if count > 1 else unit
     title = (
-        f"Expect {number(response.total.value)} returns in the next {ahead}; "
+        f"Expect {number(round(total) if total >= 10 else total)} returns in the next {ahead}; "
         f"{style.in_words(response.total, response.confidence)}"
     )
     figure = style.new_figure(title, response, 6.8 if response.effects else 4.6)

@@ -1,0 +1,86 @@
+"""The costliest request that was found for each endpoint within the default limits."""
+
+import json
+import time
+from collections.abc import Iterator
+from datetime import date, timedelta
+from typing import Any
+
+import numpy as np
+
+from benchmarks.server import serving
+from benchmarks.timing import print_table
+
+DAYS = [str(date(2005, 1, 1) + timedelta(day)) for day in range(5000)]
+
+
+def daily_fleet(cohorts: int, days: int, totals: bool = False) -> dict[str, Any]:
+    random = np.random.default_rng(1)
+    shipped = random.integers(0, cohorts, 300_000)
+    back = shipped + random.exponential(1500, len(shipped)).astype(int)
+    pairs = zip(shipped[back < days].tolist(), back[back < days].tolist(), strict=True)
+    return {
+        "resolution": "day",
+        "shipments": [{"period": day, "units": 5000} for day in DAYS[:cohorts]],
+        "returns": [{"period": DAYS[b]} | ({} if totals else {"shipped": DAYS[a]}) for a, b in pairs],
+    }
+
+
+def lives(rows: int, intervals: bool = False) -> dict[str, Any]:
+    times = (1000 * np.random.default_rng(1).weibull(1.5, rows) + 1).round(3).tolist()
+    return {
+        "observations": [
+            {"time": t, "failed": i % 3 > 0} | ({"after": t / 2} if intervals and i % 3 else {})
+            for i, t in enumerate(times)
+        ]
+    }
+
+
+def requests() -> Iterator[tuple[str, str, dict[str, Any]]]:
+    cohorts, totals = daily_fleet(2000, 5000), daily_fleet(2000, 5000, totals=True)
+    largest, far = "2,000 × 5,000 days", {"horizon": 1200, "confidence": 0.999, "spares": {"turnaround": 1200}}
+    yield "/predict-returns", f"{largest}, totals, longest horizon and spares", totals | far
+    yield (
+        "/predict-returns",
+        f"{largest}, prior, longest horizon",
+        cohorts | far | {"prior": {"failure_rate_fit": {"value": 900}}},
+    )
+    yield "/backtest", "1,000 × 2,500 days, totals, 12 origins", daily_fleet(1000, 2500, totals=True) | {"horizon": 365}
+    yield "/fit-distribution", "1.9 million ages", lives(1_900_000)
+    yield "/fit-distribution", "45,000 intervals", lives(45_000, intervals=True)
+    yield (
+        "/fit-distribution",
+        "three subpopulations and a defective share",
+        lives(5000) | {"subpopulations": 3, "defective_share": True},
+    )
+    yield "/fit-distribution", "1,300 days, totals", daily_fleet(1300, 1300, totals=True)
+    yield "/screen-data", f"{largest}, 200 windows", cohorts | {"window": 10}
+    yield "/changepoint", f"{largest}, age", cohorts | {"max_change_points": 3}
+    yield "/changepoint", f"{largest}, calendar, totals", totals | {"axis": "calendar", "max_change_points": 3}
+    yield "/changepoint", "1.9 million ages", lives(1_900_000) | {"max_change_points": 3}
+    yield "/qmp-index", f"{largest}, longest window", totals | {"failure_rate_fit": 900, "window": 120}
+    records = [{"product": str(i), "period": "2025", "returns": i % 5, "predicted": 1} for i in range(1_000_000)]
+    yield "/qmp-ranking?format=xlsx", "a million products, 100,000 listed", {"records": records, "limit": 100_000}
+    yield "/cohort-analysis", f"{largest}, by week", cohorts | {"vintage": "week"}
+    yield "/return-metrics", largest, totals | {"install_delay": 30}
+    yield "/yield-prediction", "100 years", {"base_rate_fit": 300, "production": [10**9] * 100}
+    yield (
+        "/handbook-prediction",
+        "50,000 parts",
+        {"new": {"parts": [{"name": str(i), "failure_rate_fit": 1} for i in range(50_000)]}},
+    )
+    rows = [{"component": str(i), "handbook_share": 1e-6} for i in range(50_000)]
+    yield "/reliability-matrix?format=xlsx", "100,000 components", {"new": rows, "reference": rows}
+
+
+def measure(path: str, name: str, body: dict[str, Any]) -> list[object]:
+    content = json.dumps(body, separators=(",", ":"))
+    with serving() as server:
+        started = time.perf_counter()
+        response = server.http.post(path, content=content)
+        outcome = response.status_code if response.is_success else response.json()["detail"]
+        return [f"`{path}`", name, outcome, f"{time.perf_counter() - started:.0f} s", f"{server.memory():,} MB"]
+
+
+def run() -> None:
+    print_table(["route", "request", "status", "time", "peak memory"], (measure(*each) for each in requests()))

@@ -1,0 +1,56 @@
+"""Forecasts a second with one and two workers, and memory over 10,000 mixed requests."""
+
+import json
+import time
+from concurrent.futures import ThreadPoolExecutor
+from itertools import cycle, islice
+from pathlib import Path
+from statistics import median
+
+from benchmarks.server import Server, serving
+from benchmarks.timing import print_table
+from examples.synthetic import simulate_fleet, weibull_life
+from service.api.catalogue import ANALYSES
+
+CLIENTS = 4
+
+
+def forecasts_a_second(server: Server, body: str) -> float:
+    def send_many(_: int) -> None:
+        call = server.caller("/predict-returns", body)
+        for _ in range(25):
+            call()
+
+    started = time.perf_counter()
+    with ThreadPoolExecutor(CLIENTS) as threads:
+        list(threads.map(send_many, range(CLIENTS)))
+    return 25 * CLIENTS / (time.perf_counter() - started)
+
+
+def memory_by_thousand(server: Server) -> list[int]:
+    """Every analysis's example and a refusal, in turn; and now and then an upload that is drawn."""
+    examples = [(path, each.request.model_json_schema()["examples"][0]) for path, each in ANALYSES.items()]
+    requests, file, readings = (
+        cycle([*examples, ("/backtest", {"horizon": 0})]),
+        Path("examples/returns.xlsx").read_bytes(),
+        [],
+    )
+    for _ in range(10):
+        for path, body in islice(requests, 996):
+            assert server.http.post(path, json=body).status_code < 500
+        for kind in ("csv", "xlsx", "svg", "png"):
+            server.http.post(f"/predict-returns/upload?format={kind}", files={"file": file}).raise_for_status()
+        readings.append(server.memory("VmRSS"))
+    return readings
+
+
+def run() -> None:
+    body = json.dumps(simulate_fleet(1, [20_000] * 60, weibull_life(0.8, 2800)).request())
+    with serving(workers=1) as one, serving(workers=2) as two:
+        rates = [[forecasts_a_second(server, body) for server in (one, two)] for _ in range(7)]
+        single, double = map(median, zip(*rates, strict=True))
+        print_table(
+            ["one worker", "two workers", "ratio"],
+            [[f"{single:.0f} a second", f"{double:.0f} a second", f"{double / single:.2f}×"]],
+        )
+        print("\nMemory after each thousand requests, in MB:", *memory_by_thousand(one))

@@ -1,0 +1,37 @@
+"""Whole HTTP requests against surpyval's bare call in process."""
+
+import json
+
+import numpy as np
+import surpyval
+
+from benchmarks.forecast import nevada_table, surpyval_forecast
+from benchmarks.server import serving
+from benchmarks.timing import milliseconds, print_table, seconds
+from examples.synthetic import simulate_lives
+
+
+def _fit(units: int) -> tuple[str, str, dict, object]:
+    body = simulate_lives(1, units, 1.5, 1000)
+    ages, running = (np.array([row[key] for row in body["observations"]], dtype=float) for key in ("time", "failed"))
+    return (
+        f"Weibull fit, {units:,} units",
+        "/fit-distribution",
+        body | {"distributions": ["weibull"]},
+        lambda: surpyval.Weibull.fit(ages, 1 - running),
+    )
+
+
+def run() -> None:
+    table, rows = nevada_table(60), []
+    forecast = (
+        "default forecast, 60-month Nevada table",
+        "/predict-returns",
+        table.request(),
+        lambda: surpyval_forecast(table),
+    )
+    with serving() as server:
+        for name, path, body, peer_call in (_fit(100), _fit(10_000), forecast):
+            ours, peer = seconds(server.caller(path, json.dumps(body)), peer_call)
+            rows.append([name, milliseconds(ours), milliseconds(peer), f"{peer / ours:.1f}×"])
+    print_table(["request", "fieldcast", "surpyval", "ratio"], rows)

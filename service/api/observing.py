@@ -1,0 +1,66 @@
+"""Request ids, the log line and the metrics. Every request passes through this one process, so counts are whole."""
+
+import logging
+import re
+import time
+import uuid
+
+from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from service.api.pool import Pool
+
+_SAFE_ID = re.compile(rb"[\w.:-]{1,100}")
+_METHODS = {"GET", "POST", "HEAD", "PUT", "PATCH", "DELETE", "OPTIONS"}
+_SECONDS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60)
+_LOG = logging.getLogger("fieldcast")
+
+
+class Metrics:
+    def __init__(self, pool: Pool | None) -> None:
+        self.registry = registry = CollectorRegistry()
+        self.requests = Counter("fieldcast_requests", "Requests answered.", ["route", "status"], registry=registry)
+        self.seconds = Histogram(
+            "fieldcast_request_seconds", "Time to answer.", ["route"], registry=registry, buckets=_SECONDS
+        )
+        if pool:
+            Gauge("fieldcast_workers", "Workers that are up.", registry=registry).set_function(lambda: pool.ready)
+            Gauge("fieldcast_workers_busy", "Workers at work.", registry=registry).set_function(lambda: pool.busy)
+            Gauge("fieldcast_queue", "Requests that wait for a worker.", registry=registry).set_function(
+                lambda: pool.admitted - pool.busy
+            )
+            pool.on_replacement = Counter(
+                "fieldcast_workers_replaced", "Workers that died or were stopped.", registry=registry
+            ).inc
+
+
+class Observer:
+    def __init__(self, app: ASGIApp, metrics: Metrics) -> None:
+        self.app, self.metrics = app, metrics
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            return await self.app(scope, receive, send)
+        started, given = time.perf_counter(), dict(scope["headers"]).get(b"x-request-id", b"")
+        request_id = given if _SAFE_ID.fullmatch(given) else uuid.uuid4().hex.encode()
+        fields = scope["log"] = {
+            "request_id": request_id.decode(),
+            "method": scope["method"] if scope["method"] in _METHODS else "other",
+        }
+
+        async def stamped(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                message["headers"] = [*message["headers"], (b"x-request-id", request_id)]
+                # The route's pattern, since the path itself is the user's text.
+                route, seconds = getattr(scope.get("route"), "path", "other"), time.perf_counter() - started
+                fields.update(route=route, status=message["status"], milliseconds=round(1000 * seconds, 1))
+                self.metrics.requests.labels(route, message["status"]).inc()
+                self.metrics.seconds.labels(route).observe(seconds)
+            await send(message)
+
+        try:
+            await self.app(scope, receive, stamped)
+        finally:
+            _LOG.log(
+                logging.ERROR if fields.get("status", 500) == 500 else logging.INFO, "request", extra={"fields": fields}
+            )
