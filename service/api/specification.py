@@ -5,14 +5,50 @@ from typing import Any
 from fastapi import FastAPI
 from fastapi.openapi.utils import get_openapi
 from pydantic import BaseModel
-from pydantic.json_schema import GenerateJsonSchema, models_json_schema
+from pydantic.json_schema import GenerateJsonSchema, JsonSchemaMode, models_json_schema
 
+from schemas.common import Health
 from schemas.problems import ERRORS, MEDIA_TYPE, Problem
 from schemas.uploads import ImportResponse, ReadOptions
 from service.api.catalogue import ANALYSES, Analysis
 from service.api.formats import MEDIA_TYPES
 
 _REFERENCE = "#/components/schemas/{model}"
+
+# Generators name an inline enum or map after its path, once for each use. These become components instead.
+# The key is a field's name, or `Schema.field` where that name means something else elsewhere.
+_SHARED = {
+    "axis": "Axis",
+    "columns": "ColumnHeaders",
+    "data": "DataKind",
+    "date_order": "DateOrder",
+    "decimal": "DecimalMark",
+    "distribution": "Distribution",
+    "distributions": "Distribution",
+    "estimator": "Estimator",
+    "group": "GroupLabels",
+    "group_by": "GroupKey",
+    "layout": "Layout",
+    "method": "ForecastMethod",
+    "parameters": "DistributionParameters",
+    "process": "Process",
+    "reason": "SkipReason",
+    "request": "ImportedRequest",
+    "resolution": "Resolution",
+    "sort_by": "RankingOrder",
+    "source": "IndexSource",
+    "timing": "Timing",
+    "trend": "Trend",
+    "verdict": "Verdict",
+    "vintage": "Resolution",
+    "ChangePointRequest.estimator": "WindowEstimator",
+    "ChangePointUpload.estimator": "WindowEstimator",
+    "Gate.type": "GateType",
+    "LifePhase.name": "LifePhaseName",
+}
+_OF_THE_FIELD = ("description", "default", "examples")
+_SYMBOLS = {".": "point_sign", ",": "comma_sign"}
+_HEADERS = {503: {"Retry-After": {"description": "The seconds to wait.", "schema": {"type": "integer"}}}}
 
 
 class _Untitled(GenerateJsonSchema):
@@ -33,6 +69,7 @@ def _problems() -> dict[str, Any]:
             "description": " ".join(f"`{code}`: {title}." for code, (each, title) in ERRORS.items() if each == status),
             "content": {MEDIA_TYPE: {"schema": _reference(Problem)}},
         }
+        | ({"headers": _HEADERS[status]} if status in _HEADERS else {})
         for status in statuses
     }
 
@@ -94,23 +131,48 @@ def _form(*schemas: dict[str, Any]) -> dict[str, Any]:
     }
 
 
+def _share(schema: dict[str, Any], name: str, shared: dict[str, Any]) -> dict[str, Any]:
+    """The field's schema, with any enum or map in it moved to `shared`."""
+    if "anyOf" in schema:
+        return schema | {"anyOf": [_share(each, name, shared) for each in schema["anyOf"]]}
+    if "items" in schema:
+        return schema | {"items": _share(schema["items"], name, shared)}
+    if "enum" not in schema and schema.get("type") != "object":
+        return schema
+    component = {key: value for key, value in schema.items() if key not in _OF_THE_FIELD}
+    if any(value in _SYMBOLS for value in component.get("enum", [])):
+        component["x-enum-varnames"] = [_SYMBOLS.get(value, value) for value in component["enum"]]
+    if shared.get(name, component).get("enum") != component.get("enum"):
+        raise ValueError(f"Two different enums are both named {name}.")
+    shared[name] = shared.get(name, {}) | component
+    return {"$ref": _REFERENCE.format(model=name)} | {key: schema[key] for key in _OF_THE_FIELD if key in schema}
+
+
+def _name_shared(components: dict[str, Any]) -> None:
+    shared: dict[str, Any] = {}
+    for owner, schema in components.items():
+        for field, details in schema.get("properties", {}).items():
+            if name := _SHARED.get(f"{owner}.{field}", _SHARED.get(field)):
+                schema["properties"][field] = _share(details, name, shared)
+    if taken := shared.keys() & components.keys():
+        raise ValueError(f"Schemas already have the names {sorted(taken)}.")
+    components |= shared
+
+
 def build_specification(app: FastAPI) -> dict[str, Any]:
     specification = get_openapi(title=app.title, version=app.version, description=app.description, routes=app.routes)
-    schemas: list[type[BaseModel]] = [
-        Problem,
-        ReadOptions,
-        ImportResponse,
-        *(each for a in ANALYSES.values() for each in (a.request, a.response)),
-    ]
-    _, found = models_json_schema(
-        [(each, "validation") for each in schemas], ref_template=_REFERENCE, schema_generator=_Untitled
-    )
-    components = specification["components"]["schemas"] | found["$defs"]
+    sent: list[type[BaseModel]] = [ReadOptions, *(each.request for each in ANALYSES.values())]
+    answered: list[type[BaseModel]] = [Health, Problem, ImportResponse, *(each.response for each in ANALYSES.values())]
+    # As serialised, a response's fields are all present, also those that have a default.
+    schemas: list[tuple[type[BaseModel], JsonSchemaMode]] = [(each, "validation") for each in sent]
+    schemas += [(each, "serialization") for each in answered]
+    components = models_json_schema(schemas, ref_template=_REFERENCE, schema_generator=_Untitled)[1]["$defs"]
     reading = components.pop("ReadOptions")
     components |= {upload_name(each): _form(components[each.request.__name__], reading) for each in ANALYSES.values()}
     components["Format"] = {"type": "string", "enum": list(MEDIA_TYPES), "description": "Data, a table or a chart."}
     components["ImportUpload"] = _form(reading)
     components["Problem"]["properties"]["code"]["examples"] = list(ERRORS)
+    _name_shared(components)
     specification["components"]["schemas"] = dict(sorted(components.items()))
     specification["components"]["securitySchemes"] = {
         "key": {
@@ -120,4 +182,6 @@ def build_specification(app: FastAPI) -> dict[str, Any]:
         }
     }
     specification["security"] = [{}, {"key": []}]
+    specification["paths"]["/health"]["get"]["security"] = []
+    specification["paths"]["/metrics"]["get"]["responses"]["401"] = _problems()["401"]
     return specification
