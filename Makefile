@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test check openapi chart benchmark pins
+.PHONY: run test check openapi release chart benchmark pins
 
 run: .venv/run.stamp
 	$(BIN)/fieldcast serve $(ARGS)
@@ -18,6 +18,9 @@ check: .venv/dev.stamp
 
 openapi: .venv/run.stamp
 	$(BIN)/fieldcast openapi > openapi/openapi.json
+
+release: openapi
+	cp openapi/openapi.json openapi/released.json
 
 chart: .venv/dev.stamp
 	$(BIN)/python -m examples.chart

@@ -37,15 +37,15 @@ def lives(rows: int, intervals: bool = False) -> dict[str, Any]:
 
 
 def requests() -> Iterator[tuple[str, str, dict[str, Any]]]:
-    cohorts, totals = daily_fleet(2000, 5000), daily_fleet(2000, 5000, totals=True)
-    largest, far = "2,000 × 5,000 days", {"horizon": 1200, "confidence": 0.999, "spares": {"turnaround": 1200}}
-    yield "/predict-returns", f"{largest}, totals, longest horizon and spares", totals | far
+    cohorts, totals = daily_fleet(1600, 5000), daily_fleet(1600, 5000, totals=True)
+    largest, far = "1,600 × 5,000 days", {"horizon": 1200, "confidence": 0.999, "spares": {"turnaround": 50}}
+    yield "/predict-returns", f"{largest}, totals, longest horizon", totals | far
     yield (
         "/predict-returns",
         f"{largest}, prior, longest horizon",
         cohorts | far | {"prior": {"failure_rate_fit": {"value": 900}}},
     )
-    yield "/backtest", "1,000 × 2,500 days, totals, 12 origins", daily_fleet(1000, 2500, totals=True) | {"horizon": 365}
+    yield "/backtest", "900 × 2,500 days, totals, 12 origins", daily_fleet(900, 2500, totals=True) | {"horizon": 75}
     yield "/fit-distribution", "1.9 million ages", lives(1_900_000)
     yield "/fit-distribution", "45,000 intervals", lives(45_000, intervals=True)
     yield (
@@ -53,9 +53,11 @@ def requests() -> Iterator[tuple[str, str, dict[str, Any]]]:
         "three subpopulations and a defective share",
         lives(5000) | {"subpopulations": 3, "defective_share": True},
     )
-    yield "/fit-distribution", "1,300 days, totals", daily_fleet(1300, 1300, totals=True)
-    yield "/screen-data", f"{largest}, 200 windows", cohorts | {"window": 10}
-    yield "/changepoint", f"{largest}, age", cohorts | {"max_change_points": 3}
+    yield "/fit-distribution", f"{largest}, totals", totals
+    three = {"subpopulations": 3, "defective_share": True}
+    yield "/fit-distribution", "three subpopulations, 160 days of totals", daily_fleet(160, 160, totals=True) | three
+    yield "/screen-data", f"{largest}, 8 windows", cohorts | {"window": 200}
+    yield "/changepoint", "1,500 days, age", daily_fleet(1500, 1500) | {"max_change_points": 3}
     yield "/changepoint", f"{largest}, calendar, totals", totals | {"axis": "calendar", "max_change_points": 3}
     yield "/changepoint", "1.9 million ages", lives(1_900_000) | {"max_change_points": 3}
     yield "/qmp-index", f"{largest}, longest window", totals | {"failure_rate_fit": 900, "window": 120}

@@ -24,7 +24,7 @@ class Server:
     def memory(self, measure: str = "VmHWM") -> int:
         """In megabytes, of the service and its workers: the peak, or with VmRSS the present."""
         statuses = [Path(f"/proc/{pid}/status").read_text() for pid in [self.process.pid, *self.workers()]]
-        return sum(int(status.split(f"{measure}:")[1].split()[0]) for status in statuses) // 1024
+        return sum(int(status.split(f"{measure}:")[1].split()[0]) for status in statuses if measure in status) // 1024
 
     def workers(self) -> list[int]:
         parents = {}

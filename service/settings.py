@@ -25,8 +25,8 @@ class Settings(BaseSettings):
     max_years: PositiveInt = 100
     max_periods: PositiveInt = 5000
     max_horizon: PositiveInt = 1200
-    max_cells: PositiveInt = 10_000_000
-    max_fit_work: PositiveInt = 400_000
+    max_cells: PositiveInt = 8_000_000
+    max_fit_work: PositiveInt = 600_000
     max_seconds: PositiveFloat = 60
     max_memory_bytes: PositiveInt = 2 * 10**9
 

@@ -4,6 +4,7 @@ import re
 import pytest
 
 from schemas.problems import ERRORS
+from service.settings import Settings
 from tests.manual import PAGES, ROOT, examples_in
 
 
@@ -42,3 +43,9 @@ def test_every_code_is_listed():
     listed = set(re.findall(r"`(\w+)`", (ROOT / "docs/warnings-and-errors.md").read_text()))
     assert len(codes) > len(ERRORS)
     assert codes - listed == set()
+
+
+def test_every_setting_is_listed_with_its_default():
+    listed = dict(re.findall(r"^\| `FIELDCAST_(\w+)` \|([^|]*)\|", (ROOT / "docs/operations.md").read_text(), re.M))
+    defaults = {name.upper(): str(field.default) for name, field in Settings.model_fields.items()}
+    assert {name: shown.strip().replace(",", "") for name, shown in listed.items()} == defaults

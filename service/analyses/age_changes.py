@@ -35,7 +35,7 @@ def find_age_changes(
     evidence: AgeEvidence, request: ChangePointRequest, time_unit: str | None, basis: Basis, notices: Notices
 ) -> ChangePointResponse:
     chosen = families(request.distributions)
-    check_fit_work(search_cost(evidence), len(DISTRIBUTIONS))
+    check_fit_work(search_cost(evidence), len(DISTRIBUTIONS), 2)
     phasing = find_phases(
         evidence, chosen, request.max_change_points, request.significance, request.sharpness, request.confidence
     )

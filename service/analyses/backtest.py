@@ -39,12 +39,12 @@ def backtest(request: BacktestRequest) -> BacktestResponse:
     require_history(whole)
     origins, refusals = [], []
     chosen = _choose_origins(whole, request)
-    cells = len(whole.units) * sum(origin + 3 * request.horizon for origin in chosen)
+    cells = len(whole.units) * sum(origin + 12 * request.horizon for origin in chosen)
     check_limit(
         "max_cells",
         cells / 3,
         "origins",
-        "shipping periods × periods × origins ÷ 3",
+        "for shipping periods × (periods + 12 × horizon) × origins ÷ 3",
         "Name fewer, or use a coarser resolution.",
     )
     for origin in chosen:

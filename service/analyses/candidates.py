@@ -20,7 +20,7 @@ from service.core.field.likelihood import CountEvidence, LagEvidence, gather_evi
 from service.core.life.evidence import Evidence
 from service.core.life.fitting import Fit, fit_single
 from service.core.life.goodness import measure_misfit
-from service.core.life.mixtures import fit_mixture
+from service.core.life.mixtures import bins_for, fit_mixture
 from service.core.life.model import Form
 from service.core.life.observations import Observations
 from service.core.life.rank_regression import regress_ranks
@@ -73,8 +73,8 @@ def fit_window(fleet: Fleet, options: FitOptions) -> Array:
     return inside
 
 
-def search_cost(evidence: Evidence) -> int:
-    return (evidence.condensed() if isinstance(evidence, Observations) else evidence).cost
+def search_cost(evidence: Evidence, populations: int = 1) -> int:
+    return evidence.condensed_cost(bins_for(populations)) if isinstance(evidence, Observations) else evidence.cost
 
 
 def families(names: Sequence[str] | None) -> list[Distribution]:
@@ -139,7 +139,7 @@ def _check_estimator(evidence: Evidence, options: FitOptions) -> None:
 def _fit_richest_identified(evidence: Evidence, options: FitOptions, notices: Notices) -> dict[str, Fit | None]:
     """The model asked for or, where no family can set all its parts, the nearest simpler one."""
     step_age, chosen = warranty_step(evidence, notices), families(options.distributions)
-    check_fit_work(search_cost(evidence), len(chosen), options.subpopulations)
+    check_fit_work(search_cost(evidence, options.subpopulations), len(chosen), options.subpopulations)
     for count in range(options.subpopulations, 0, -1):
         for some_never_fail in dict.fromkeys([options.defective_share, False]):
             forms = {each.name: Form((each,) * count, some_never_fail, step_age=step_age) for each in chosen}
@@ -229,9 +229,9 @@ def _remark_on_needless_parts(fit: Fit, evidence: Evidence, notices: Notices) ->
 
 
 def remark_extrapolation(notices: Notices, what: str, age: float, oldest: float) -> None:
-    if age > FAR_PAST * oldest:
+    if age > FAR_PAST * oldest > 0:
         notices.add(
             "extrapolation",
-            f"{what} reaches an age of {age:.4g}, and the oldest observed is {oldest:.4g},  it rests on the "
-            f"model's form, not on data.",
+            f"{what} reaches {age / oldest:.3g} times the oldest age observed, so it rests on the model's form, "
+            f"not on data.",
         )

@@ -6,9 +6,10 @@ from itertools import islice
 
 import numpy as np
 
-from schemas.field_data import FieldData, Removal, Return, Shipment
+from schemas.field_data import FieldData, Shipment
+from service.analyses.columns import Columns, Rows
 from service.analyses.labels import MISSING, Labels, default_resolution
-from service.analyses.limits import check_counts, check_rows
+from service.analyses.limits import check_rows
 from service.core.arrays import Array, tally
 from service.core.errors import Fault, Refusal
 from service.core.periods import Period, Resolution
@@ -64,29 +65,24 @@ class BadRow:
 
 def read_field_rows(request: FieldData, plan: Sequence[Shipment] = ()) -> FieldRows:
     check_rows(len(request.shipments) + len(request.returns) + len(request.removals) + len(plan), "returns")
-    shipments = {"shipments": request.shipments, "planned_shipments": plan}
-    events: dict[str, Sequence[Return | Removal]] = {"returns": request.returns, "removals": request.removals}
-    periods = {
-        name: Labels.read([row["period"] for row in rows], name + "[{}].period") for name, rows in shipments.items()
+    given: dict[str, Rows] = {
+        "shipments": request.shipments,
+        "planned_shipments": plan,
+        "returns": request.returns,
+        "removals": request.removals,
     }
-    periods |= {
-        name: Labels.read([row["period"] for row in rows], name + "[{}].period") for name, rows in events.items()
-    }
-    shipped = {
-        name: Labels.read([row.get("shipped") for row in rows], name + "[{}].shipped") for name, rows in events.items()
-    }
+    tables = {name: Columns(rows, name) for name, rows in given.items()}
+    periods = {name: table.labels("period") for name, table in tables.items()}
+    shipped = {name: tables[name].labels("shipped") for name in ("returns", "removals")}
     past = [column for name, column in periods.items() if name != "planned_shipments"] + list(shipped.values())
     past = past if request.shipments else [periods["planned_shipments"]]
     resolution = request.resolution or default_resolution(*past)
 
     def read_shipments(table: str) -> tuple[Array, Array]:
-        units = np.array([row["units"] for row in shipments[table]], dtype=float)
-        check_counts(units, table, "units")
-        return periods[table].numbers(resolution), units
+        return periods[table].numbers(resolution), tables[table].counts("units")
 
     def read_events(table: str) -> Events:
-        counts = np.array([row["count"] for row in events[table]], dtype=float)
-        check_counts(counts, table, "count")
+        counts = tables[table].counts("count")
         labels = periods[table], shipped[table]
         return Events(table, *labels, labels[0].numbers(resolution), labels[1].numbers(resolution), counts)
 

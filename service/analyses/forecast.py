@@ -30,6 +30,7 @@ def predict_returns(request: ForecastRequest) -> ForecastResponse:
     vintage and calendar, and the prediction intervals carry the uncertainty of all three and counting noise."""
     notices, horizon, confidence = Notices(), request.horizon, request.confidence
     check_horizon(horizon, "horizon")
+    check_horizon(request.spares.turnaround if request.spares else 0, "spares.turnaround")
     fleet = read_fleet(request, notices, request.planned_shipments)
     forecaster = choose_forecaster(fleet, request, notices)
     central, spread = forecaster.run(horizon), forecaster.run(horizon, (1 - confidence) / 2)
@@ -77,7 +78,7 @@ def _describe_cost(last: ForecastRow, forecast: Forecast, price: float) -> Cost:
 
 
 def _describe_spares(forecaster: Forecaster, reach: int, policy: SparesPolicy) -> list[Stock]:
-    check_horizon(policy.turnaround, "spares.turnaround")
+
     counts = forecaster.run(reach, 1 - policy.service_level).period_counts
     stocks, fleet = spare_stock(counts, policy.turnaround, policy.service_level), forecaster.fleet
     return [Stock(period=fleet.label(fleet.periods + i), stock=int(stock)) for i, stock in enumerate(stocks)]

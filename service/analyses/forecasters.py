@@ -12,6 +12,7 @@ from schemas.model import Model
 from service.analyses.candidates import FEW_FAILURES, fit_window, fleet_evidence, rank_candidates, remark_extrapolation
 from service.analyses.estimates import from_paths
 from service.analyses.history import remark_on_last_period, remark_on_scatter
+from service.analyses.limits import check_limit
 from service.analyses.model_checks import remark_on_agreement, remark_on_negative_lives
 from service.analyses.models import describe_model, read_model
 from service.analyses.notices import Notices, plural
@@ -57,6 +58,14 @@ class Forecaster:
 
 
 def choose_forecaster(fleet: Fleet, options: ForecastOptions, notices: Notices) -> Forecaster:
+    cells = len(fleet.units) * 4 * options.reach
+    check_limit(
+        "max_cells",
+        cells,
+        "horizon",
+        "for shipping periods × periods ahead × 4",
+        "Shorten it, or use a coarser resolution.",
+    )
     if options.model or options.method == "adaptive":
         for name, field in FitOptions.model_fields.items():
             if getattr(options, name) != field.default:

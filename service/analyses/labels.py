@@ -60,6 +60,8 @@ class Labels:
 
     def days(self) -> Array:
         """The ordinal of each label that is a date."""
+        if not any(period and period.resolution == "day" for period in self.distinct):
+            return np.full(len(self.places), MISSING)
         return self.map(lambda period: period.number if period.resolution == "day" else MISSING)
 
     def label(self, row: int) -> str:

@@ -1,10 +1,12 @@
 """A request's observations as counted life data."""
 
+from operator import itemgetter
+
 import numpy as np
 
 from schemas.field_data import Basis, FieldData
 from schemas.life_data import FieldOrLifeData
-from service.analyses.limits import check_counts, check_rows
+from service.analyses.columns import Columns
 from service.core.errors import Fault, Refusal
 from service.core.life.observations import Observations
 
@@ -34,14 +36,9 @@ def refuse_field_data(request: FieldData, instead: str, allowed: str = "") -> No
 
 
 def read_observations(request: FieldOrLifeData) -> Observations:
-    rows = request.observations
-    check_rows(len(rows), "observations")
-    time = np.array([row["time"] for row in rows], dtype=float)
-    failed = np.array([row["failed"] for row in rows], dtype=bool)
-    count = np.array([row["count"] for row in rows], dtype=float)
-    after = np.array([row.get("after", np.nan) for row in rows], dtype=float)
-    entry = np.array([row.get("entry") or 0.0 for row in rows], dtype=float)
-    check_counts(count, "observations", "count")
+    rows = Columns(request.observations, "observations")
+    time, failed, count = rows.numbers("time"), rows.numbers("failed") > 0, rows.counts("count")
+    after, entry = rows.numbers("after"), rows.numbers("entry", 0)
     checks = [
         (
             "time",
@@ -71,5 +68,5 @@ def read_observations(request: FieldOrLifeData) -> Observations:
 
 
 def describe_life_basis(observations: Observations, request: FieldOrLifeData, method: str) -> Basis:
-    units = sum(row["count"] for row in request.observations)
+    units = sum(map(itemgetter("count"), request.observations))
     return Basis(data="life", method=method, units=units, returns=observations.failures)

@@ -29,8 +29,8 @@ def check_fit_work(ages: int, families: int, populations: int = 1) -> None:
     remedy = "Name fewer distributions or subpopulations, round the intervals' ends, or use a coarser resolution."
     check_limit(
         "max_fit_work",
-        ages * families * populations**3,
+        ages * families * populations**5,
         "distributions",
-        "for ages × families × subpopulations³",
+        "for ages × families × subpopulations⁵",
         remedy,
     )

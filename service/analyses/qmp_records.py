@@ -1,21 +1,17 @@
 """QMP's input as columns: from labelled records, or derived from dated shipments of new and repaired units."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from operator import itemgetter, methodcaller
 from typing import Any
 
 import numpy as np
 
 from schemas.qmp import GROUP_KEYS, QmpOptions, QmpRankingRequest
-from service.analyses.labels import Labels, default_resolution, factorise, read_period
-from service.analyses.limits import check_counts, check_limit, check_rows
+from service.analyses.columns import Columns, Names, Rows
+from service.analyses.labels import default_resolution, factorise, read_period
+from service.analyses.limits import check_limit
 from service.core.arrays import Array
-from service.core.errors import Fault, Refusal
 from service.core.periods import FIT_HOURS, HOURS, Period, Resolution
 
-Rows = Sequence[Mapping[str, Any]]
-Names = tuple[list[str | None], Array]  # the distinct names, and each row's place among them
 PROCESSES: list[str | None] = ["new", "repaired", "steady_state"]
 
 
@@ -30,36 +26,6 @@ class Records:
     names: dict[str, Names]
 
 
-class _Table:
-    def __init__(self, rows: Rows, name: str) -> None:
-        check_rows(len(rows), name)
-        self.rows, self.name, self.fields = rows, name, set[str]().union(*rows)
-
-    def values(self, field: str) -> list[Any]:
-        try:
-            return list(map(itemgetter(field), self.rows))
-        except KeyError:
-            return list(map(methodcaller("get", field), self.rows))
-
-    def numbers(self, field: str, default: float | None = None) -> Array:
-        given = np.array(self.values(field), dtype=float) if field in self.fields else np.full(len(self.rows), np.nan)
-        return given if default is None else np.where(np.isnan(given), default, given)
-
-    def counts(self, field: str) -> Array:
-        check_counts(counts := self.numbers(field), self.name, field)
-        return counts
-
-    def names(self, field: str) -> Names:
-        return factorise(self.values(field)) if field in self.fields else ([None], np.zeros(len(self.rows), dtype=int))
-
-    def labels(self, field: str) -> Labels:
-        return Labels.read(self.values(field), f"{self.name}[{{}}].{field}")
-
-    def refuse(self, bad: Array, code: str, message: str) -> None:
-        if bad.any():
-            raise Refusal.of(code, [Fault(f"{self.name}[{row}]", message) for row in np.flatnonzero(bad)[:20]])
-
-
 def returns_a_unit(rate_fit: Array | float, options: QmpOptions, resolution: Resolution) -> Array:
     """Predicted for one unit in service through one period."""
     hours = options.hours_per_period or HOURS[resolution]
@@ -69,7 +35,7 @@ def returns_a_unit(rate_fit: Array | float, options: QmpOptions, resolution: Res
 def read_records(
     rows: Rows, name: str, options: QmpOptions, resolution: Resolution | None, cost: float | None = None
 ) -> Records:
-    table = _Table(rows, name)
+    table = Columns(rows, name)
     labels = table.labels("period")
     resolution = resolution or default_resolution(labels)
     periods, given, units = labels.numbers(resolution), table.numbers("predicted"), table.numbers("units")
@@ -96,7 +62,7 @@ def current_period(request: QmpRankingRequest, resolution: Resolution, periods: 
 
 def derive_records(request: QmpRankingRequest) -> Records:
     """A record for each shipment and each period of the window. A returned unit leaves service."""
-    sent, back = _Table(request.shipments, "shipments"), _Table(request.returns, "returns")
+    sent, back = Columns(request.shipments, "shipments"), Columns(request.returns, "returns")
     labels = [sent.labels("period"), back.labels("period"), back.labels("shipped")]
     resolution = request.resolution or default_resolution(*labels)
     shipped, returned, origin = (each.numbers(resolution) for each in labels)
@@ -104,7 +70,7 @@ def derive_records(request: QmpRankingRequest) -> Records:
     rates = returns_a_unit(sent.numbers("failure_rate_fit", request.failure_rate_fit), request, resolution)
     sent.refuse(np.isnan(rates), "invalid_request", "Give it a failure_rate_fit, or give one for all.")
 
-    def keys(table: _Table, periods: Array) -> list[tuple[Any, ...]]:
+    def keys(table: Columns, periods: Array) -> list[tuple[Any, ...]]:
         return list(
             zip(*(table.values(key) for key in ("product", "customer", "process")), periods.tolist(), strict=True)
         )

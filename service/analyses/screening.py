@@ -12,6 +12,7 @@ from service.analyses.curves import describe_parameters
 from service.analyses.estimates import finite, remark_open_bounds
 from service.analyses.fleets import read_fleet, require_history
 from service.analyses.history import describe_basis
+from service.analyses.limits import check_limit
 from service.analyses.models import describe_model
 from service.analyses.notices import Notices, plural
 from service.analyses.obvious_errors import TABLES, reject_obvious_errors
@@ -93,6 +94,9 @@ def _window_starts(fleet: Fleet, request: ScreeningRequest, notices: Notices) ->
     if len(starts) > MOST_WINDOWS:
         message = f"It gives {len(starts):,} windows, past the limit of {MOST_WINDOWS}. Make it longer."
         raise Refusal("limit_exceeded", "window", message)
+    check_limit(
+        "max_fit_work", 15 * len(starts) * fleet.periods, "window", "for windows × periods × 15", "Make it longer."
+    )
     return np.asarray(starts)
 
 

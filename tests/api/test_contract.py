@@ -62,3 +62,36 @@ def test_a_bad_body_is_a_problem(api, body, media_type, code):
 def test_wrong_routes_are_problems(api):
     api.problem(api.http.get("/predict-returns"), "method_not_allowed")
     api.problem(api.http.get("/nothing"), "not_found")
+
+
+DAILY = [
+    {"period": f"{year}-{month:02d}-{day:02d}", "units": 9}
+    for year in range(2010, 2020)
+    for month in range(1, 13)
+    for day in range(1, 29)
+]
+INTERVALS = [{"after": i, "time": i + 2, "failed": True} for i in range(4000)]
+
+
+@pytest.mark.parametrize(
+    ("path", "body", "limit"),
+    [
+        ("/predict-returns", {"shipments": DAILY[:1], "horizon": 1201}, "HORIZON"),
+        ("/predict-returns", {"shipments": DAILY[:1], "spares": {"turnaround": 1201}}, "HORIZON"),
+        ("/predict-returns", {"shipments": [{"period": "2025", "units": 10**12 + 1}]}, "COUNT"),
+        ("/predict-returns", {"shipments": DAILY[:1], "as_of": "2200"}, "YEARS"),
+        ("/predict-returns", {"shipments": DAILY[:1], "as_of": "2030", "resolution": "day"}, "PERIODS"),
+        ("/predict-returns", {"shipments": DAILY, "resolution": "day"}, "CELLS"),
+        ("/predict-returns", {"shipments": DAILY[:1700], "resolution": "day", "horizon": 1200}, "CELLS"),
+        ("/backtest", {"shipments": DAILY[:2200], "resolution": "day", "horizon": 100}, "CELLS"),
+        ("/fit-distribution", {"observations": INTERVALS, "subpopulations": 3}, "FIT_WORK"),
+    ],
+    ids=range(9),
+)
+def test_a_limit_is_named(api, path, body, limit):
+    assert f"FIELDCAST_MAX_{limit}" in api.refuse(path, body, "limit_exceeded")
+
+
+def test_a_body_of_very_many_small_values_is_refused_unparsed(api):
+    response = api.http.post("/predict-returns", content=b'{"returns": [' + b"{}," * 6_000_000 + b"{}]}")
+    assert "FIELDCAST_MAX_VALUES" in api.problem(response, "limit_exceeded")

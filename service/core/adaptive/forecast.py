@@ -69,10 +69,13 @@ def _linearised(rates: Rates, drawn: Iterator[Array], central: Iterator[Array]) 
 
     Each period is scaled so that its logarithm moves by the weighted mean of its cohorts' moves.
     """
-    alive = rates.survivors[:, None]
+    alive, tiny = rates.survivors[:, None].astype(np.float32), np.float32(1e-30)
     for hazards, centre in zip(drawn, central, strict=True):
-        weights, ratios = alive * centre, divide(hazards, centre, 1.0)
-        weights = divide(weights, weights.sum(0))
-        yield hazards * divide(np.exp((weights * np.log(ratios)).sum(0)), (weights * ratios).sum(0), 1.0)
+        weights, ratios = alive * centre, (hazards + tiny) / (centre + tiny)
+        weights /= weights.sum(0) + tiny
+        hazards *= np.exp(np.einsum("cp,cp->p", weights, np.log(ratios))) / (
+            np.einsum("cp,cp->p", weights, ratios) + tiny
+        )
+        yield hazards
         if not rates.design.fleet.rules.repairable:
             alive = alive * np.exp(-np.minimum(centre, 5))

@@ -56,6 +56,17 @@ class Likelihood:
         totals = totals * (np.bincount(places[2], columns[2], len(totals)) > 0)
         return cls(design, places, columns[0], columns[1], totals, columns[2] if totals.any() else None, constant)
 
+    def rough_start(self) -> Array:
+        """The best of some power laws of age, which saves Newton's method its first steps."""
+        point, slopes = self.design.means.copy(), np.linspace(-1, 3, 81)
+        returns, columns = self._sum(0, self.returns), self.design.age.columns
+        if returns.sum() >= 30 and self.pooled_exposure is None:
+            exposure = self._sum(0, self.exposure) * np.exp(columns[:, 3] * point[3])
+            levels = np.log(returns.sum()) - safe_log(np.exp(np.outer(slopes, columns[:, 1])) @ exposure)
+            best = np.argmax(levels * returns.sum() + slopes * (returns @ columns[:, 1]) - 2 * slopes**2)
+            point[:2] = levels[best], slopes[best]
+        return point
+
     def log_rates(self, point: Array) -> Array:
         age, vintage, calendar = self.design.effects(point)
         return np.asarray(age[self.places[0]] + vintage[self.places[1]] + calendar[self.places[2]])

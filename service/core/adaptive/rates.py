@@ -37,7 +37,7 @@ def fit_rates(fleet: Fleet, prior: RatePrior, scatter: Scatter | None = None) ->
     design = Design(fleet, prior)
     at_risk, survivors = fleet.deplete(fleet.by_cell(fleet.rules.time_in_service(design.lags) * 1e-9))
     likelihood = Likelihood.of(design, _mean_at_risk(fleet, at_risk))
-    near = likelihood.expand(design.means)
+    near = likelihood.expand(likelihood.rough_start())
     if not fleet.is_complete or len(design.calendar_knots.times) < fleet.periods / 2:
         # A first fit shares out the unseen returns, and shows how far periods scatter within their knots.
         point = find_mode(likelihood, design.source_variances(TEMPERS["usual"]), near).point

@@ -33,7 +33,7 @@ def tail_rank(paths: int, confidence: float) -> int:
 
 def affordable_paths(cells: int, most: int) -> int:
     """Fewer paths for a huge forecast, so that its cost stays bounded."""
-    return int(np.clip(4e8 // max(cells, 1), 100, most)) // 2 * 2
+    return int(np.clip(2e8 // max(cells, 1), 100, most)) // 2 * 2
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ def _count(random: np.random.Generator, means: Array, units: Array | None) -> Ar
     """
     chances = 0.0 if units is None else np.minimum(means / np.maximum(units, 1), 1)
     means = np.minimum(means, 1e17) if units is None else chances * units
-    variances, normals = means * (1 - chances), random.standard_normal(means.shape)
+    variances, normals = means * (1 - chances), random.standard_normal(means.shape, dtype=np.float32)
     counts = np.rint(means + np.sqrt(variances) * normals + (1 - 2 * chances) / 6 * (normals * normals - 1))
     if (few := variances < LARGE_VARIANCE).any():
         if units is None:

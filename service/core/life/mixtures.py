@@ -11,16 +11,24 @@ from service.core.life.coordinates import Coordinates
 from service.core.life.evidence import Evidence
 from service.core.life.fitting import Fit, Surface, climb, fit_single, on_all_rows
 from service.core.life.model import Form, LifeModel
-from service.core.life.observations import Observations
+from service.core.life.observations import BINS, Observations
 from service.core.optimise import maximise
 
 _CUTS = (0.08, 0.25, 0.5, 0.75, 0.92)  # shares of the failures at which one component may give way to the next
+_LEAST_GAIN = 1.0  # in log-likelihood over one population, below which there is nothing to identify
 _LEAST_FAILURES = 2.5  # a component with fewer is a spike on a few close ages, not a population
+
+
+def bins_for(populations: int) -> int:
+    """A search's cost rises steeply with its parameters, so it runs on fewer ages."""
+    return BINS // populations**2 + 12 * (populations > 1)
 
 
 def fit_mixture(evidence: Evidence, form: Form) -> Fit | None:
     """None where the data does not set every component."""
-    condensed = evidence.condensed() if isinstance(evidence, Observations) else evidence
+    condensed = (
+        evidence.condensed(bins=bins_for(len(form.distributions))) if isinstance(evidence, Observations) else evidence
+    )
     pilot = fit_single(condensed, Form((WEIBULL,))) or fit_single(condensed, Form((EXPONENTIAL,)))
     if pilot is None:
         return None
@@ -31,22 +39,24 @@ def fit_mixture(evidence: Evidence, form: Form) -> Fit | None:
     ]
     references, starts = (np.array(each) for each in zip(*tries, strict=True))
 
-    def heights(first: int, points: Array, problems: Array) -> Array:
-        return condensed.log_likelihood(Coordinates(form, references[first + problems, None]).model(points))
+    def heights(chosen: Array, points: Array, problems: Array) -> Array:
+        return condensed.log_likelihood(Coordinates(form, references[chosen[problems], None]).model(points))
 
-    at_once = max(int(20_000 // condensed.cost), 1)
-    rough = []
-    for first in range(0, len(starts), at_once):
-        found = maximise(
-            partial(heights, first),
-            starts[first : first + at_once],
-            tolerance=1e-3,
-            most_steps=25,
-        )
-        rough += list(zip(found.values.tolist(), found.points, references[first:], strict=False))
+    def rough_climb(chosen: Array, steps: int) -> None:
+        for part in np.array_split(chosen, min(-(-len(chosen) * condensed.cost // 20_000), len(chosen))):
+            found = maximise(partial(heights, part), starts[part], tolerance=1e-3, most_steps=steps)
+            starts[part], reached[part] = found.points, found.values
+
+    reached = np.zeros(len(starts))
+    rough_climb(np.arange(len(starts)), 10)
+    alone = fit_single(condensed, Form(form.distributions[:1], step_age=form.step_age))
+    if alone and len(form.parts) > 1 and reached.max() < alone.log_likelihood + _LEAST_GAIN:
+        return None
+    rough_climb(np.argsort(-reached, kind="stable")[:4], 15)
+    rough = list(zip(reached.tolist(), starts, references, strict=True))
     tried: list[float] = []
     for height, point, ages in sorted(rough, key=lambda each: -each[0]):
-        if len(tried) == 4 or any(abs(height - other) < 0.01 for other in tried):
+        if len(tried) == 2 or any(abs(height - other) < 0.01 for other in tried):
             continue
         tried.append(height)
         fit = _polish(condensed, Coordinates(form, ages).model(point), ages)
@@ -89,7 +99,7 @@ def _polish(evidence: Evidence, model: LifeModel, references: Array) -> Fit | No
     parts = [model.values[form.parts[i]] for i in order]
     values = np.concatenate([*parts, log_shares[:-1] - log_shares[-1], model.values[form.joints.stop :]])
     coordinates = Coordinates(form, references[order])
-    return climb(Surface(evidence, coordinates), coordinates.points(values)[None], most_steps=60)
+    return climb(Surface(evidence, coordinates), coordinates.points(values)[None], most_steps=40)
 
 
 def _has_spike(fit: Fit) -> bool:

@@ -9,7 +9,7 @@ from service.core.arrays import Array, divide, tally
 from service.core.life.evidence import Nonparametric
 from service.core.life.model import Hazards
 
-_BINS = 128
+BINS = 128
 NO_AGES = np.zeros(0)
 
 
@@ -23,17 +23,17 @@ class Counted:
         keep = (ages > 0) & (counts > 0)
         return cls(*tally(ages[keep], counts[keep]))
 
-    def condensed(self, breaks: Array = NO_AGES) -> "Counted":
+    def condensed(self, breaks: Array = NO_AGES, bins: int = BINS) -> "Counted":
         """A few hundred ages that give nearly the same sum of any smooth function of log age.
 
         Each narrow bin becomes two ages that keep its count and its first three moments (Gaussian quadrature).
         The function may jump at the `breaks`.
         """
-        if len(self.ages) <= 4 * _BINS:
+        if len(self.ages) <= 4 * bins:
             return self
         x = np.log(self.ages)
-        even = np.searchsorted(x, np.linspace(x[0], x[-1], _BINS, endpoint=False))
-        firsts = np.union1d(even, np.linspace(0, len(x), _BINS, endpoint=False).astype(int))
+        even = np.searchsorted(x, np.linspace(x[0], x[-1], bins, endpoint=False))
+        firsts = np.union1d(even, np.linspace(0, len(x), bins, endpoint=False).astype(int))
         firsts = np.union1d(firsts, np.searchsorted(self.ages, breaks, side="right") % len(x))
         counts = np.add.reduceat(self.counts, firsts)
         mean = np.add.reduceat(self.counts * x, firsts) / counts
@@ -95,6 +95,10 @@ class Observations:
     def cost(self) -> int:
         return len(self._survived[0]) + len(self.interval_ends)
 
+    def condensed_cost(self, bins: int) -> int:
+        exact = sum(min(len(each.ages), 4 * bins) for each in (self.failed, self.running, self.entered))
+        return exact + 2 * len(self.interval_ends)
+
     @cached_property
     def failure_ages(self) -> tuple[Array, Array]:
         if not len(self.interval_ends):
@@ -125,8 +129,8 @@ class Observations:
             ),
         )
 
-    def condensed(self, breaks: Array = NO_AGES) -> "Observations":
-        parts = {name: getattr(self, name).condensed(breaks) for name in ("failed", "running", "entered")}
+    def condensed(self, breaks: Array = NO_AGES, bins: int = BINS) -> "Observations":
+        parts = {name: getattr(self, name).condensed(breaks, bins) for name in ("failed", "running", "entered")}
         return self if all(part is getattr(self, name) for name, part in parts.items()) else replace(self, **parts)
 
     def log_likelihood(self, model: Hazards) -> Array:
