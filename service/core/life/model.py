@@ -1,5 +1,6 @@
 """A life model: one distribution, a mixture, or phases, for one set of parameters or a whole batch."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import accumulate, pairwise
@@ -12,6 +13,11 @@ from service.core.arrays import Array
 from service.core.distributions import Distribution
 
 _BLEND_KNOTS = np.linspace(-16, 16, 129)  # the sigmoid's argument; outside it the blend is a step
+
+
+def _log_sum(logs: Array) -> Array:
+    top = np.clip(logs.max(0), -1e300, 1e300)
+    return np.asarray(top + np.log(np.exp(logs - top).sum(0)))
 
 
 class Hazards(Protocol):
@@ -93,9 +99,9 @@ class LifeModel:
         if self.form.is_single:
             result = self.form.distributions[0].log_hazard(ages, *self.parameters(0))
         else:
-            each = [d.log_hazard(ages, *self.parameters(i)) for i, d in enumerate(self.form.distributions)]
+            each = [self._once_each(d.log_hazard, i, ages) for i, d in enumerate(self.form.distributions)]
             weights = self._log_phase_weights(ages) if self.form.phased else self._log_shares_of_survivors(ages)
-            result = np.logaddexp.reduce(np.where(np.isneginf(weights), -np.inf, np.add(each, weights)))
+            result = _log_sum(np.where(np.isneginf(weights), -np.inf, np.add(each, weights)))
         if self.form.step_age is not None:
             result = result + (ages > self.form.step_age) * self.values[..., -1:]
         return np.asarray(result + np.log(self.time_scale))
@@ -117,8 +123,17 @@ class LifeModel:
         means = [shares[..., i, None] * d.mean(*self.parameters(i)) for i, d in enumerate(self.form.distributions)]
         return np.asarray(np.sum(means, axis=0) / self.time_scale)
 
+    def _once_each(self, function: Callable[..., Array], part: int, ages: Array) -> Array:
+        """In a batch of nearby models, most differ only in their other parts."""
+        if len(self.form.parts) == 1 or self.values.size < 200 or ages.ndim > 1:
+            return function(ages, *self.parameters(part))
+        own = self.values[..., self.form.parts[part]]
+        _, firsts, places = np.unique((own[..., 0] + 1j * own[..., -1]).ravel(), return_index=True, return_inverse=True)
+        distinct = own.reshape(-1, own.shape[-1])[firsts]
+        return np.asarray(function(ages, *distinct.T[..., None])[places].reshape(*own.shape[:-1], len(ages)))
+
     def _part(self, part: int, ages: Array) -> Array:
-        level = self.form.distributions[part].cumulative_hazard(ages, *self.parameters(part))
+        level = self._once_each(self.form.distributions[part].cumulative_hazard, part, ages)
         return level if ages.all() else np.where(ages > 0, level, 0.0)
 
     def _unstepped(self, ages: Array) -> Array:
@@ -133,7 +148,7 @@ class LifeModel:
         if np.all(failed < 0.999):
             return np.asarray(-np.log1p(-failed))
         logs = [np.log(shares[..., i, None]) - level for i, level in enumerate(levels)]
-        late = np.logaddexp.reduce(logs)
+        late = _log_sum(np.array(logs))
         if self.form.some_never_fail:
             late = np.logaddexp(late, np.log(shares[..., -1:]))
         return np.where(failed < 0.999, -np.log1p(-failed), -late)
