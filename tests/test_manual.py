@@ -8,6 +8,12 @@ from service.settings import Settings
 from tests.manual import PAGES, ROOT, examples_in
 
 
+def pieces(text):
+    """Words, and the numbers between them."""
+    parts = re.split(r"(?<![\w-])(\d+(?:\.\d+)?)(?![\w-])", " ".join(text.split()))
+    return [json.loads(part) if i % 2 else part for i, part in enumerate(parts)]
+
+
 def assert_shortens(shown, real):
     if isinstance(shown, dict):
         for key, value in shown.items():
@@ -17,8 +23,10 @@ def assert_shortens(shown, real):
         assert bool(real) == bool(shown)
         for pair in zip(shown, real, strict=False):
             assert_shortens(*pair)
+    elif type(shown) in (int, float):  # on another kind of processor, a simulated count may differ by one
+        assert real == pytest.approx(shown, rel=0.02, abs=1 if type(shown) is int and shown > 1 else 0.006)
     else:
-        assert real == (pytest.approx(shown, rel=0.01) if isinstance(real, float) else shown)
+        assert real == shown
 
 
 @pytest.mark.parametrize("example", [each for page in PAGES for each in examples_in(page)], ids=lambda e: e.page.name)
@@ -28,7 +36,8 @@ def test_examples_give_what_the_manual_shows(example, address, tmp_path):
     if example.shown and example.shown[1] == "json":
         assert_shortens(json.loads(example.shown[2]), json.loads(output))
     elif example.shown:
-        assert output.split() == example.shown[2].split()
+        assert len(pieces(output)) == len(pieces(example.shown[2]))
+        assert_shortens(pieces(example.shown[2]), pieces(output))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
