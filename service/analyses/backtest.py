@@ -7,9 +7,9 @@ import numpy as np
 from schemas.backtest import BacktestRequest, BacktestResponse, Origin, Score
 from schemas.common import Estimate
 from service.analyses.as_of import last_observed
-from service.analyses.candidates import fleet_evidence
 from service.analyses.estimates import estimates
 from service.analyses.field_rows import FieldRows
+from service.analyses.fleet_evidence import fleet_evidence
 from service.analyses.fleets import build_fleet, read_checked_rows, require_history
 from service.analyses.forecasters import choose_forecaster, from_model
 from service.analyses.history import describe_basis

@@ -7,16 +7,15 @@ import numpy as np
 from scipy.special import chdtrc
 
 from schemas.fit import FitOptions
-from service.analyses.labels import read_period
+from service.analyses.fleet_evidence import warranty_step
 from service.analyses.limits import check_fit_work
 from service.analyses.model_checks import remark_on_negative_lives
 from service.analyses.notices import Notices, plural
 from service.core.arrays import Array
-from service.core.distributions import DISTRIBUTIONS, EXPONENTIAL, WEIBULL, Distribution
+from service.core.distributions import DISTRIBUTIONS, Distribution
 from service.core.errors import Refusal
-from service.core.field.fleet import Fleet
 from service.core.field.least_squares import least_squares
-from service.core.field.likelihood import CountEvidence, LagEvidence, gather_evidence
+from service.core.field.likelihood import CountEvidence, LagEvidence
 from service.core.life.evidence import Evidence
 from service.core.life.fitting import Fit, fit_single
 from service.core.life.goodness import measure_misfit
@@ -46,33 +45,6 @@ class Ranking:
         return np.asarray(odds / odds.sum())
 
 
-def fleet_evidence(fleet: Fleet, options: FitOptions | None = None) -> Evidence:
-    window = fit_window(fleet, options) if options else None
-    as_counts = bool(options and options.estimator.endswith("least_squares"))
-    evidence = gather_evidence(fleet, window, as_counts=as_counts)
-    if isinstance(evidence, CountEvidence) and evidence.failures and fleet.removals.any():
-        pilot = fit_single(evidence, Form((WEIBULL,))) or fit_single(evidence, Form((EXPONENTIAL,)))
-        return gather_evidence(fleet, window, pilot.model if pilot else None, as_counts=True)
-    return evidence
-
-
-def fit_window(fleet: Fleet, options: FitOptions) -> Array:
-    """Whether each period is fitted."""
-    numbers, inside = fleet.start.number + np.arange(fleet.periods), np.ones(fleet.periods, dtype=bool)
-    if window := options.fit_window:
-        if window.start is not None:
-            inside &= numbers >= read_period(window.start, "fit_window.start").span(fleet.start.resolution)[0]
-        if window.end is not None:
-            inside &= numbers <= read_period(window.end, "fit_window.end").span(fleet.start.resolution)[1]
-        if not inside.any():
-            message = (
-                f"It holds no observed period. Put start before end, within {fleet.label(0)} to "
-                f"{fleet.label(fleet.periods - 1)}."
-            )
-            raise Refusal("insufficient_data", "fit_window", message)
-    return inside
-
-
 def search_cost(evidence: Evidence, populations: int = 1) -> int:
     return evidence.condensed_cost(bins_for(populations)) if isinstance(evidence, Observations) else evidence.cost
 
@@ -83,20 +55,6 @@ def families(names: Sequence[str] | None) -> list[Distribution]:
 
 def family_of(fit: Fit) -> str:
     return fit.model.form.distributions[0].name
-
-
-def warranty_step(evidence: Evidence, notices: Notices) -> float | None:
-    """The age at which to fit a step in the hazard, where there are returns on both sides of it."""
-    if not isinstance(evidence, LagEvidence) or (age := evidence.grid.rules.step_age) is None:
-        return None
-    ages, _ = evidence.failure_ages
-    if ages[0] < age < ages[-1]:
-        return age
-    notices.add(
-        "warranty_step_unknown",
-        "There are not yet returns on both sides of the warranty's end, so the rate is taken not to step there.",
-    )
-    return None
 
 
 def rank_candidates(evidence: Evidence, options: FitOptions, notices: Notices) -> Ranking:

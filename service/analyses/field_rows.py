@@ -106,7 +106,7 @@ def misplaced_rows(rows: FieldRows, events: Events) -> Iterator[BadRow]:
     for row in np.flatnonzero(early).tolist():
         dates = f"{events.period_labels.label(row)} is before its shipment in {events.shipped_labels.label(row)}"
         yield BadRow(events.table, row, "before_shipment", f"{dates}. Correct one of the two, or remove the row.")
-    for row in np.flatnonzero(real & assigned & ~early & ~np.isin(events.shipped, cohorts)).tolist():
+    for row in np.flatnonzero(real & assigned & ~early & ~np.isin(events.shipped, cohorts, kind="table")).tolist():
         message = (
             f"Nothing was shipped in {rows.label(events.shipped[row])}. Add it to shipments, or correct `shipped`."
         )

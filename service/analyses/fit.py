@@ -4,8 +4,9 @@ import numpy as np
 
 from schemas.fit import Candidate, FitRequest, FitResponse
 from service.analyses import curves
-from service.analyses.candidates import Ranking, fit_window, fleet_evidence, rank_candidates, remark_extrapolation
+from service.analyses.candidates import Ranking, rank_candidates, remark_extrapolation
 from service.analyses.estimates import remark_open_bounds
+from service.analyses.fleet_evidence import fit_window, fleet_evidence
 from service.analyses.fleets import read_fleet, require_history
 from service.analyses.history import describe_basis, describe_history, remark_on_last_period, remark_on_scatter
 from service.analyses.life_data import describe_life_basis, has_life_data, read_observations

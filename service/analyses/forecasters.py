@@ -9,8 +9,9 @@ import numpy as np
 from schemas.fit import FitOptions
 from schemas.forecast import ForecastOptions
 from schemas.model import Model
-from service.analyses.candidates import FEW_FAILURES, fit_window, fleet_evidence, rank_candidates, remark_extrapolation
+from service.analyses.candidates import FEW_FAILURES, rank_candidates, remark_extrapolation
 from service.analyses.estimates import from_paths
+from service.analyses.fleet_evidence import fit_window, fleet_evidence
 from service.analyses.history import remark_on_last_period, remark_on_scatter
 from service.analyses.limits import check_limit
 from service.analyses.model_checks import remark_on_agreement, remark_on_negative_lives

@@ -7,9 +7,9 @@ import numpy as np
 from schemas.common import Estimate
 from schemas.field_data import FieldData
 from schemas.screening import Rejected, RowCounts, ScreeningRequest, ScreeningResponse, ShapeWindow, WeibullSummary
-from service.analyses.candidates import fleet_evidence, warranty_step
 from service.analyses.curves import describe_parameters
 from service.analyses.estimates import finite, remark_open_bounds
+from service.analyses.fleet_evidence import fleet_evidence, warranty_step
 from service.analyses.fleets import read_fleet, require_history
 from service.analyses.history import describe_basis
 from service.analyses.limits import check_limit

@@ -75,13 +75,10 @@ class Pool:
             )
             worker = await _start_patiently()
 
-    def check_room(self) -> None:
-        if self.admitted >= self.size + settings().max_queue:
-            raise busy()
-
     async def run(self, job: Job) -> Reply:
         """A job whose worker dies gets one more try, since the cause may lie elsewhere."""
-        self.check_room()
+        if self.admitted >= self.size + settings().max_queue:
+            raise busy()
         self.admitted += 1
         try:
             for _ in range(2):

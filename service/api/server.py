@@ -1,53 +1,16 @@
 """Running the service: one process for HTTP, and a pool of workers behind it."""
 
-import asyncio
 import gc
 import ipaddress
 import logging
-from typing import Any, cast
 
 import uvicorn
-from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
 from service.api.app import create_app
 from service.api.logs import set_up_logging
 from service.api.pool import Pool
+from service.api.protocol import WholeReplyProtocol
 from service.settings import settings
-
-
-class _WholeReplies:
-    """A transport that sends a reply's head with its body.
-
-    Once a load balancer has passed a head on, it cannot try another replica, so a death between the two would lose
-    the request.
-    """
-
-    def __init__(self, transport: asyncio.Transport) -> None:
-        self._transport, self._head = transport, b""
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._transport, name)
-
-    def write(self, data: bytes) -> None:
-        if not self._head and data.startswith(b"HTTP/"):
-            self._head = data
-            asyncio.get_running_loop().call_soon(self._flush)
-        else:
-            self._flush(data)
-
-    def _flush(self, data: bytes = b"") -> None:
-        whole, self._head = self._head + data, b""
-        if whole and not self._transport.is_closing():
-            self._transport.write(whole)
-
-    def close(self) -> None:
-        self._flush()
-        self._transport.close()
-
-
-class _Protocol(HttpToolsProtocol):
-    def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
-        super().connection_made(cast(asyncio.Transport, _WholeReplies(transport)))
 
 
 def is_loopback(host: str) -> bool:
@@ -73,7 +36,7 @@ def serve_forever(host: str, port: int, workers: int) -> None:
         host=host,
         port=port,
         workers=1,
-        http=_Protocol,
+        http=WholeReplyProtocol,
         log_config=None,
         access_log=False,
         server_header=False,

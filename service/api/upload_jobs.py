@@ -10,7 +10,8 @@ from service.api.catalogue import Analysis
 from service.api.forms import Form
 from service.api.validation import parse_python
 from service.core.errors import Refusal
-from service.intake.uploads import Target, Upload, read_upload
+from service.intake.requests import Target, Upload
+from service.intake.uploads import read_upload
 
 ANYTHING = Target(
     ("field", "life", "qmp", "production", "parts", "matrix"), takes_plan=True, many_products=True, keeps_serials=True

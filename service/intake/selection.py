@@ -8,11 +8,11 @@ from schemas.uploads import ReadOptions
 from service.analyses.notices import Notices
 from service.core.errors import Fault, Refusal
 from service.intake import vocabulary as v
+from service.intake.company import field_layouts, refuse_rival_sheets
 from service.intake.dates import possible_orders
 from service.intake.grid import Grid, column_letter
-from service.intake.numbers import is_blank
-from service.intake.recognition import Recognised, name_words, recognise, unknown_layout
-from service.intake.table import NO_DATE, Table
+from service.intake.recognition import Recognised, recognise, unknown_layout
+from service.intake.table import Table
 from service.intake.text_files import read_text
 from service.intake.workbooks import is_workbook, read_workbook
 
@@ -75,13 +75,13 @@ def select_tables(
             unused.append(grid.name)
     found = [each for each, own in zip(found, subject_of, strict=True) if own == subject]
     layouts = (
-        _field_layouts(found, has_shipments, bool(options.layout))
+        field_layouts(found, has_shipments, bool(options.layout))
         if subject == "field"
         else [_own_layout(subject)] * len(found)
     )
     tables = [Table(each.header, layout, options, keep_days) for each, layout in zip(found, layouts, strict=True)]
     if not options.sheet and subject not in ("parts", "matrix"):
-        _refuse_rival_sheets(tables)
+        refuse_rival_sheets(tables)
     proven = (
         {
             orders[0]
@@ -202,94 +202,3 @@ def _subject(found: Recognised, subjects: Sequence[Subject], tables: int) -> Sub
 
 def _own_layout(subject: Subject) -> Layout:
     return next((layout for layout, own in _SUBJECTS.items() if own == subject and layout), "plan")
-
-
-def _gives_shipments(found: Recognised) -> bool:
-    layout = found.layout or ""
-    return layout in ("shipments", "totals", "counts", "qmp") or (
-        layout.startswith("nevada") and "units" in found.header
-    )
-
-
-def _field_layouts(found: list[Recognised], has_shipments: bool, is_told: bool) -> list[Layout]:
-    """Some tables are known only by the company that they keep."""
-    layouts: list[Layout] = []
-    hints = [
-        "returns"
-        if v.RETURNING.search(words := name_words(each.header.grid))
-        else "shipments"
-        if v.SHIPPING.search(words)
-        else None
-        for each in found
-    ]
-    has_shipments |= any(
-        _gives_shipments(each) or (each.layout, hint) == (None, "shipments")
-        for each, hint in zip(found, hints, strict=True)
-    )
-    for each, hint in zip(found, hints, strict=True):
-        layout, grid = each.layout, each.header.grid
-        if layout == "units" and not is_told and "returned" in each.header:
-            cells = grid.columns[each.header.column("returned")][each.header.row + 1 :][
-                :: max(grid.height // 20_000, 1)
-            ]
-            dates = grid.columns[each.header.column("shipped")][each.header.row + 1 :][:: max(grid.height // 20_000, 1)]
-            running = sum(
-                is_blank(cell.strip()) or cell.strip() in NO_DATE
-                for cell, date in zip(cells, dates, strict=True)
-                if isinstance(cell, str) and date != ""
-            )
-            others_undated = len(found) > 1 and any(other.layout is None for other in found)
-            if (has_shipments or others_undated) and running < len(cells) / 2:
-                layout = "returns"
-            elif not running and not any(role in each.header for role in ("failed", "censored")):
-                raise _ambiguous(
-                    grid,
-                    "Every row came back, so it looks like returns alone. Upload the shipments too, or set "
-                    "layout to units if these are all the units.",
-                    ["units"],
-                )
-        if layout is None:
-            if hint is None and len(found) == 1 and not has_shipments:
-                raise _ambiguous(
-                    grid,
-                    "Its counts could be shipments or returns. Rename their header, or set layout.",
-                    ["shipments", "returns"],
-                )
-            if (
-                hint is None
-                and not has_shipments
-                and any(other.layout is None for other in found if other is not each)
-                and "returns" not in hints
-            ):
-                raise _ambiguous(
-                    grid,
-                    "Its counts could be shipments or returns. Rename their header, or give a layout for each table.",
-                    [],
-                )
-            layout = "returns" if hint == "returns" or (hint is None and has_shipments) else "shipments"
-        layouts.append("totals" if layout == "qmp" else layout)
-    return layouts
-
-
-def _ambiguous(grid: Grid, message: str, choices: list[str]) -> Refusal:
-    return Refusal.of("ambiguous_file", [Fault(grid.name, message, "layout", choices)])
-
-
-def _refuse_rival_sheets(tables: list[Table]) -> None:
-    """Sheets that give the same thing may be parts of one whole, or different products, or a summary of each other."""
-    givers: dict[tuple[str, str], Table] = {}
-    for table in tables:
-        gives = (
-            {"shipments"}
-            if _gives_shipments(Recognised(table.header, table.layout)) or table.layout == "units"
-            else set()
-        )
-        gives |= {table.layout if table.layout in ("shipments", "plan", "removals", "life") else "returns"}
-        for what in gives:
-            if (rival := givers.setdefault((table.grid.file, what), table)) is not table and table.grid.sheet:
-                sheets = [each.grid.sheet or "" for each in tables if each.grid.file == table.grid.file]
-                message = (
-                    f"The sheets {rival.grid.sheet!r} and {table.grid.sheet!r} hold the same kind of data. Choose "
-                    f"with sheet; repeat it to add them up."
-                )
-                raise Refusal.of("ambiguous_file", [Fault(table.grid.file, message, "sheet", sheets)])
