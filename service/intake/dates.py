@@ -60,6 +60,14 @@ def _part_of_year(year: str, kind: str, number: str | int) -> str | None:
     )
 
 
+def without_clocks(cells: list[str]) -> list[str]:
+    """Times of day make a million dates all differ, and each distinct one is read in Python."""
+    if not any(":" in cell for cell in cells[:: max(len(cells) // 1000, 1)]):
+        return cells
+    dates = re.sub(r"[T ]\d\d?:\d\d.*", "", "\n".join(cells)).split("\n")
+    return dates if len(dates) == len(cells) else cells
+
+
 def read_date(cell: Cell, weeks: bool = False) -> str | Triple | None:
     """A label; or three numbers that need a date order; or None. With `weeks`, 202507 is a week."""
     text = as_text(cell)

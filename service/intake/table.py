@@ -10,7 +10,7 @@ from schemas.uploads import ReadOptions
 from service.core.arrays import Array
 from service.core.errors import Fault, Refusal
 from service.intake import vocabulary as v
-from service.intake.dates import Triple, in_order, possible_orders, read_date, subtotals, whole_months
+from service.intake.dates import Triple, in_order, possible_orders, read_date, subtotals, whole_months, without_clocks
 from service.intake.grid import Cell, Column, as_text, column_letter
 from service.intake.headers import Header
 from service.intake.numbers import DASHES, is_blank, is_number, read_number, weigh_marks
@@ -47,7 +47,12 @@ class Table:
 
     def column(self, index: int) -> Column:
         if index not in self._columns:
-            self._columns[index] = Column.of(self.grid.columns[index][self.header.row + 1 :])
+            cells = self.grid.columns[index][self.header.row + 1 :]
+            if self.grid.separator and any(
+                index == each for role in v.DATE_ROLES for _, each in self.header.candidates.get(role, [])
+            ):
+                cells = np.array(without_clocks(cells.tolist()), dtype=object)
+            self._columns[index] = Column.of(cells)
         return self._columns[index]
 
     def place(self, row: int, column: int | None = None) -> str:
