@@ -55,6 +55,7 @@ def create_app(pool: Pool | None = None) -> FastAPI:
         tags=["service"],
         response_class=PlainTextResponse,
     )(_metrics)
+    app.head("/health", include_in_schema=False)(_health)
     app.get("/docs", include_in_schema=False)(_docs)
     app.mount("/docs/assets", StaticFiles(directory=str(files("fastapi_offline") / "static")))
     for kind in (Refusal, HTTPException, Exception):

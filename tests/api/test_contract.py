@@ -95,3 +95,7 @@ def test_a_limit_is_named(api, path, body, limit):
 def test_a_body_of_very_many_small_values_is_refused_unparsed(api):
     response = api.http.post("/predict-returns", content=b'{"returns": [' + b"{}," * 6_000_000 + b"{}]}")
     assert "FIELDCAST_MAX_VALUES" in api.problem(response, "limit_exceeded")
+
+
+def test_a_monitor_may_use_head(api):
+    assert api.http.head("/health").status_code == 200
