@@ -12,7 +12,7 @@ from service.analyses.labels import MISSING, Labels, default_resolution
 from service.analyses.limits import check_rows
 from service.core.arrays import Array, tally
 from service.core.errors import Fault, Refusal
-from service.core.periods import Period, Resolution
+from service.core.periods import Resolution, period_label
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class FieldRows:
     label_resolutions: set[Resolution]
 
     def label(self, number: int) -> str:
-        return Period(self.resolution, int(number)).label
+        return period_label(self.resolution, int(number))
 
     @property
     def cohorts(self) -> tuple[Array, Array]:

@@ -6,13 +6,11 @@ from schemas.fit import FitOptions
 from service.analyses.labels import read_period
 from service.analyses.notices import Notices
 from service.core.arrays import Array
-from service.core.distributions import EXPONENTIAL, WEIBULL
 from service.core.errors import Refusal
 from service.core.field.fleet import Fleet
 from service.core.field.likelihood import CountEvidence, LagEvidence, gather_evidence
 from service.core.life.evidence import Evidence
-from service.core.life.fitting import fit_single
-from service.core.life.model import Form
+from service.core.life.fitting import fit_pilot
 
 
 def fleet_evidence(fleet: Fleet, options: FitOptions | None = None) -> Evidence:
@@ -20,7 +18,7 @@ def fleet_evidence(fleet: Fleet, options: FitOptions | None = None) -> Evidence:
     as_counts = bool(options and options.estimator.endswith("least_squares"))
     evidence = gather_evidence(fleet, window, as_counts=as_counts)
     if isinstance(evidence, CountEvidence) and evidence.failures and fleet.removals.any():
-        pilot = fit_single(evidence, Form((WEIBULL,))) or fit_single(evidence, Form((EXPONENTIAL,)))
+        pilot = fit_pilot(evidence)
         return gather_evidence(fleet, window, pilot.model if pilot else None, as_counts=True)
     return evidence
 

@@ -93,16 +93,19 @@ def _nothing_watched() -> Refusal:
     return Refusal("insufficient_data", "as_of", message)
 
 
+def _oldest_age(fleet: Fleet, periods_ahead: int = 0) -> float:
+    return float(fleet.rules.mean_age(np.array(fleet.periods + periods_ahead - 1)))
+
+
 def _remark_on_reach(fleet: Fleet, horizon: int, oldest: float, notices: Notices) -> None:
-    reach = float(fleet.rules.mean_age(np.array(fleet.periods + horizon - 1)))
-    remark_extrapolation(notices, "The forecast", reach, oldest)
+    remark_extrapolation(notices, "The forecast", _oldest_age(fleet, horizon), oldest)
 
 
 def _from_saved_model(fleet: Fleet, saved: Model, horizon: int, notices: Notices) -> Forecaster:
     model, covariance = read_model(saved, fleet.start.resolution, notices)
     remark_on_negative_lives(model, fleet.periods + horizon, notices)
     if fleet.actual.any():
-        _remark_on_reach(fleet, horizon, float(fleet.rules.mean_age(np.array(fleet.periods - 1))), notices)
+        _remark_on_reach(fleet, horizon, _oldest_age(fleet), notices)
     remark_on_agreement(fleet, expected_cells(fleet, model)[0].sum(0), notices)
     return from_model(fleet, model, covariance, saved)
 
@@ -134,7 +137,7 @@ def _adaptive(fleet: Fleet, options: ForecastOptions, notices: Notices) -> Forec
     elif blend.returns < FEW_FAILURES:
         notices.add("few_failures", f"With only {plural(blend.returns, 'return')}, the bounds say more than the value.")
     if not options.prior or blend.prior_weight < 0.5:
-        _remark_on_reach(fleet, options.reach, float(fleet.rules.mean_age(np.array(fleet.periods - 1))), notices)
+        _remark_on_reach(fleet, options.reach, _oldest_age(fleet), notices)
     remark_on_last_period(fleet, blend.likelier.steady, notices)
     effects = cache(blend.draw)
 

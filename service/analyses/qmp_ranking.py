@@ -10,12 +10,13 @@ from schemas.qmp import GROUP_KEYS, Difference, QmpGroup, QmpRankingRequest, Qmp
 from service.analyses.estimates import finite_list, open_estimates
 from service.analyses.limits import check_limit
 from service.analyses.notices import Notices, plural
-from service.analyses.qmp_records import Records, current_period, derive_records, label_of, read_records
+from service.analyses.qmp_records import Records, current_period, derive_records, read_records
 from service.analyses.qmp_rows import Windows, remark_on_unpredicted
 from service.core.arrays import Array, divide
 from service.core.counts import binomial_share, false_discovery_rates, poisson_at_least
 from service.core.errors import Refusal
 from service.core.monitoring.differences import find_differences
+from service.core.periods import period_label
 
 MOST_ROWS = 10_000  # without a limit
 
@@ -66,7 +67,7 @@ def qmp_ranking(request: QmpRankingRequest) -> QmpRankingResponse:
             "unbounded_estimate", "Where the rest of a product has no returns, a difference has only a lower bound."
         )
     return QmpRankingResponse(
-        period=label_of(records, now),
+        period=period_label(records.resolution, now),
         groups=len(groups.units),
         groups_above_one=(groups.windows.measures.best_measure > 1).sum(),
         groups_with_action=groups.windows.actions.sum(),
@@ -85,12 +86,14 @@ def _remark_on_gaps(
     if absent := len(groups.units) - present:
         notices.add(
             "periods_missing",
-            f"{label_of(records, now)} has no row for {plural(absent, 'group')}, whose indices are null.",
+            f"{period_label(records.resolution, now)} has no row for {plural(absent, 'group')}, whose indices "
+            f"are null.",
         )
     if request.period is None and request.returns and not records.returns[records.periods == now].any():
         notices.add(
             "quiet_periods",
-            f"The latest row is in {label_of(records, now)}, which has no returns at all. If it is a plan or a "
+            f"The latest row is in {period_label(records.resolution, now)}, which has no returns at all. If it "
+            f"is a plan or a "
             f"slip, set period.",
         )
 

@@ -10,7 +10,7 @@ from service.analyses.columns import Columns, Names, Rows
 from service.analyses.labels import default_resolution, factorise, read_period
 from service.analyses.limits import check_limit
 from service.core.arrays import Array
-from service.core.periods import FIT_HOURS, HOURS, Period, Resolution
+from service.core.periods import FIT_HOURS, HOURS, Resolution
 
 PROCESSES: list[str | None] = ["new", "repaired", "steady_state"]
 
@@ -106,7 +106,3 @@ def derive_records(request: QmpRankingRequest) -> Records:
     return Records(
         resolution, first + step, table[:, 1:-1][lot, step], in_service * lot_rates[lot], in_service, costs, names
     )
-
-
-def label_of(records: Records, number: int) -> str:
-    return Period(records.resolution, number).label

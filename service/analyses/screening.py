@@ -17,13 +17,13 @@ from service.analyses.models import describe_model
 from service.analyses.notices import Notices, plural
 from service.analyses.obvious_errors import TABLES, reject_obvious_errors
 from service.core.arrays import Array
-from service.core.distributions import EXPONENTIAL, WEIBULL
+from service.core.distributions import WEIBULL
 from service.core.errors import Refusal
 from service.core.field.fleet import Fleet
 from service.core.field.screening import ShapeProfile, late_start, outlying_windows, pooled, window_evidence
 from service.core.forecast.from_model import expected_cells
 from service.core.life.bounds import Region
-from service.core.life.fitting import fit_single
+from service.core.life.fitting import fit_pilot, fit_single
 from service.core.life.model import Form
 
 MOST_WINDOWS = 200
@@ -125,7 +125,7 @@ def _suggest_records_from(fleet: Fleet, starts: Array, request: ScreeningRequest
 
     # The fit must not learn from the silence, so it starts where the returns are under way.
     evidence = fleet_evidence(recorded_from(int(np.searchsorted(fleet.actual.cumsum(), 0.02 * fleet.actual.sum()))))
-    fit = evidence.failures and (fit_single(evidence, Form((WEIBULL,))) or fit_single(evidence, Form((EXPONENTIAL,))))
+    fit = evidence.failures and fit_pilot(evidence)
     if not fit or (first := late_start(fleet.actual, expected_cells(fleet, fit.model)[0].sum(0))) is None:
         return None
     windows = window_evidence(recorded_from(first), starts) if len(starts) else []

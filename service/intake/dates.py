@@ -173,3 +173,12 @@ def subtotals(labels: Iterable[str | None]) -> set[str]:
         if each.resolution in ("month", "quarter") and each.resolution != size
     }
     return wholes & {each.label for each in periods}
+
+
+def end_of(label: str) -> int:
+    """The ordinal of a label's last day, by which labels of any resolution sort; 0 for no label."""
+    return period.last_day.toordinal() if (period := parse_period(label)) else 0
+
+
+def latest(labels: Iterable[str]) -> str:
+    return max(dict.fromkeys(labels), key=end_of, default="")

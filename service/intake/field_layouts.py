@@ -4,8 +4,8 @@ import numpy as np
 
 from service.analyses.notices import Notices, plural
 from service.core.arrays import Array
-from service.core.periods import parse_period
 from service.intake import vocabulary as v
+from service.intake.dates import latest
 from service.intake.grid import as_text
 from service.intake.headers import is_status
 from service.intake.nevada import remark_on_blanks, remark_on_cumulative, shift
@@ -34,23 +34,12 @@ def _details(table: Table, *roles: str) -> dict[str, Array]:
     }
 
 
-def _latest(labels: Array) -> str:
-    return max(
-        set(labels.tolist()),
-        key=lambda label: period.last_day.toordinal() if (period := parse_period(label)) else 0,
-        default="",
-    )
-
-
 def read_totals(table: Table, notices: Notices) -> Piece:
     start_with_dates(table, dates := table.use("period", "shipped", "returned"))
     units, returns, piece = table.use("units", "count"), table.use("returns"), Piece(table)
     table.settle_decimal([units, returns])
-    periods, shipped, returned = (
-        table.periods(dates),
-        table.numbers(units, 0, whole=True),
-        table.numbers(returns, np.nan, whole=True),
-    )
+    periods, shipped = table.periods(dates), table.numbers(units, np.nan, whole=True)
+    returned = table.numbers(returns, np.nan, whole=True)
     if "period" not in table.header and "shipped" in table.header and not table.options.layout:
         notices.add(
             "layout_assumed",
@@ -74,12 +63,12 @@ def read_totals(table: Table, notices: Notices) -> Piece:
         table.reject(table.live.cumsum() == 1, units, "The units are a running total. Give the units of each period.")
     piece.add("shipments", shipped > 0, period=periods, units=shipped)
     piece.add("returns", returned > 0, returns or -1, period=periods, count=returned)
-    piece.settings["as_of"] = as_of = _latest(periods[known] if len(known) else periods[table.live])
-    blank_units = np.isnan(table.numbers(units, np.nan, whole=True)) & (periods < _latest(periods[shipped > 0]))
+    piece.settings["as_of"] = as_of = latest(periods[known] if len(known) else periods[table.live])
+    blank_units = np.isnan(shipped) & (periods < latest(periods[shipped > 0]))
     remark_on_blanks(
         table, np.column_stack([blank_units, np.isnan(returned) & (periods < as_of)]), [units, returns], notices
     )
-    if as_of != _latest(periods[table.live]):
+    if as_of != latest(periods[table.live]):
         notices.add(
             "as_of_assumed",
             f"{table.grid.name} has no returns after {as_of}, so its later rows are a plan. If they are zero, "
@@ -158,7 +147,7 @@ def _read_long_nevada(table: Table) -> Piece:
         table.roles.get("units"),
         "{} differs from the units on this cohort's first row. Give each cohort one figure.",
     )
-    piece = Piece(table, settings={"as_of": _latest(periods[table.live])})
+    piece = Piece(table, settings={"as_of": latest(periods[table.live])})
     piece.add("shipments", np.isin(rows, given[firsts]), period=shipped, units=units)
     piece.add("returns", counts > 0, period=periods, shipped=shipped, count=counts)
     return piece
@@ -182,7 +171,7 @@ def read_units(table: Table, notices: Notices) -> Piece:
         table.reject(
             failed & (returned == ""), table.roles.get("returned"), "The unit failed, but has no date. Fill it in."
         )
-        last_seen = ~failed & (returned != "") & (returned != _latest(returned[table.live]))
+        last_seen = ~failed & (returned != "") & (returned != latest(returned[table.live]))
         removed, returned = np.where(last_seen, returned, removed), np.where(failed, returned, "")
     piece, details, is_new = Piece(table), _details(table, "serial", "code"), np.ones(len(shipped), dtype=bool)
     if "serial" in details and len((serials := table.column(table.roles["serial"])).distinct) < table.live.sum():
@@ -225,17 +214,12 @@ def read_returns(table: Table, notices: Notices) -> Piece:
     is_returns = table.layout == "returns"
     dates = table.use("returned", "period") if is_returns else table.use("removed", "period")
     start_with_dates(table, table.use("shipped") if dates is None else dates)
-    table.settle_decimal(
-        [
-            count_column := table.use("count", table.layout, "units")
-            if table.layout not in table.header
-            else table.use(table.layout)
-        ]
-    )
+    count_column = table.use(table.layout) if table.layout in table.header else table.use("count", "units")
+    table.settle_decimal([count_column])
     shipped = table.periods(table.use("shipped"), required=False)
     periods = _return_periods(table, shipped, required=True) if is_returns else table.periods(dates)
     counts = table.numbers(count_column, 1 if count_column is None or "serial" in table.header else None, whole=True)
-    piece = Piece(table, settings={"as_of": _latest(periods[table.live])} if is_returns and (counts == 0).any() else {})
+    piece = Piece(table, settings={"as_of": latest(periods[table.live])} if is_returns and (counts == 0).any() else {})
     piece.add(
         table.layout, counts > 0, period=periods, shipped=shipped, count=counts, **_details(table, "serial", "code")
     )

@@ -6,13 +6,12 @@ from functools import cache
 
 import numpy as np
 
-from service.analyses.labels import factorise
 from service.analyses.notices import Notices, plural
 from service.core.arrays import Array
 from service.core.errors import Fault, Refusal
 from service.core.periods import Period, Resolution, parse_period
 from service.intake import vocabulary as v
-from service.intake.dates import subtotals
+from service.intake.dates import end_of, latest, subtotals
 from service.intake.grid import column_letter
 from service.intake.pieces import Piece
 from service.intake.table import Table
@@ -75,10 +74,6 @@ def remark_on_blanks(table: Table, blank: Array, columns: Sequence[int | None], 
         )
 
 
-def _end(label: str) -> int:
-    return period.last_day.toordinal() if (period := parse_period(label)) else 0
-
-
 def read_nevada(table: Table, notices: Notices) -> Piece:
     header, by_age, dates = table.header, table.layout == "nevada_by_age", table.use("shipped")
     assert dates is not None
@@ -88,22 +83,23 @@ def read_nevada(table: Table, notices: Notices) -> Piece:
         columns, titles = sorted(header.ages, key=header.ages.__getitem__), []
     else:
         named = table.labels([table.grid.top[header.row][column] for column in header.periods], table.in_weeks(dates))
-        sums = [column for label, column in zip(named, header.periods, strict=True) if label in subtotals(named)]
-        named = [None if column in sums else label for label, column in zip(named, header.periods, strict=True)]
+        wholes = subtotals(named)
+        sums = [column for label, column in zip(named, header.periods, strict=True) if label in wholes]
+        named = [None if label in wholes else label for label in named]
         columns = [
             column
-            for label, column in sorted(zip(named, header.periods, strict=True), key=lambda pair: _end(pair[0] or ""))
+            for label, column in sorted(zip(named, header.periods, strict=True), key=lambda pair: end_of(pair[0] or ""))
             if label
         ]
-        titles = sorted(filter(None, named), key=_end)
+        titles = sorted(filter(None, named), key=end_of)
     _refuse_unread_columns(table, columns, sums)
     if by_age:
         _check_age_gaps(table, sorted(header.ages.values()), notices)
     table.counts_columns = columns
     table.settle_decimal([units := table.use("units"), *columns])
-    shipped, shipped_units = table.periods(dates), table.numbers(units, 0, whole=True)
+    shipped, shipped_units = table.periods(dates), table.numbers(units, np.nan, whole=True)
     if units is not None:
-        remark_on_blanks(table, np.isnan(table.numbers(units, np.nan, whole=True))[:, None], [units], notices)
+        remark_on_blanks(table, np.isnan(shipped_units)[:, None], [units], notices)
     counts = np.column_stack([table.numbers(column, np.nan, whole=True, whole_row=False) for column in columns])
     counts[~table.live] = np.nan
     if table.options.cumulative:
@@ -134,20 +130,21 @@ def read_nevada(table: Table, notices: Notices) -> Piece:
     )
     if not table.live.any():
         return piece
-    last_shipped, last_filled = (
-        max(factorise(each.tolist())[0], key=_end, default="") for each in (shipped[table.live], periods)
-    )
+    last_shipped, last_filled = latest(shipped[table.live]), latest(periods)
     if by_age:
         is_rectangle = np.isfinite(counts[table.live, -1]).all() and table.live.sum() > 1
-        last_return = max(set(periods[some].tolist()), key=_end, default="")
-        as_of = max(last_shipped, last_return, key=_end) if is_rectangle or not (found == 0).any() else last_filled
-        _remark_on_ages(table, min(shipped[table.live].tolist(), key=_end), as_of, ages, age_words, notices)
-        unsure = _end(as_of) < _end(last_filled)
+        last_return = latest(periods[some])
+        as_of = max(last_shipped, last_return, key=end_of) if is_rectangle or not (found == 0).any() else last_filled
+        _remark_on_ages(table, min(shipped[table.live].tolist(), key=end_of), as_of, ages, age_words, notices)
+        unsure = end_of(as_of) < end_of(last_filled)
     else:
-        blank_means_zero = not (found == 0).any() and _end(last_shipped) >= _end(titles[-1])
+        blank_means_zero = not (found == 0).any() and end_of(last_shipped) >= end_of(titles[-1])
         as_of = titles[-1] if blank_means_zero or not last_filled else last_filled
         unsure = last_filled != titles[-1]
-        if _end(titles[0]) > _end(first := min(shipped[table.live].tolist(), key=_end)) and _gap(first, titles[0]) > 1:
+        if (
+            end_of(titles[0]) > end_of(first := min(shipped[table.live].tolist(), key=end_of))
+            and _gap(first, titles[0]) > 1
+        ):
             piece.settings["records_from"] = titles[0]
             notices.add(
                 "records_began_late",
@@ -223,7 +220,7 @@ def _remark_on_ages(table: Table, first_shipped: str, as_of: str, ages: Array, w
             f"shipping. If "
             'the first column is the first period in service, set timing to "interval".',
         )
-    if _end(shift(np.array([first_shipped], dtype=object), ages[-1:], words)[0]) < _end(as_of):
+    if end_of(shift(np.array([first_shipped], dtype=object), ages[-1:], words)[0]) < end_of(as_of):
         notices.add(
             "ages_cut",
             f"{table.grid.name} stops at age {ages[-1]:.0f}, but some units are older, and count as having had "

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from service.core.arrays import Array, weighted_quantiles
-from service.core.distributions import WEIBULL
+from service.core.distributions import EXPONENTIAL, WEIBULL
 from service.core.life.coordinates import Coordinates
 from service.core.life.evidence import Evidence, batch_rows
 from service.core.life.model import Form, LifeModel
@@ -112,6 +112,11 @@ def fit_single(evidence: Evidence, form: Form) -> Fit | None:
     condensed = evidence.condensed()
     fit = _plain_weibull(evidence, condensed) if plain and form == Form((WEIBULL,)) else _search(condensed, form)
     return fit if fit is None or condensed is evidence else on_all_rows(fit, evidence)
+
+
+def fit_pilot(evidence: Evidence) -> Fit | None:
+    """A first idea of the life: a Weibull or, where that has no best fit, a constant rate."""
+    return fit_single(evidence, Form((WEIBULL,))) or fit_single(evidence, Form((EXPONENTIAL,)))
 
 
 def on_all_rows(fit: Fit, evidence: Evidence) -> Fit:

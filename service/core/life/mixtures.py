@@ -6,10 +6,9 @@ from itertools import combinations
 import numpy as np
 
 from service.core.arrays import Array, weighted_quantiles
-from service.core.distributions import EXPONENTIAL, WEIBULL
 from service.core.life.coordinates import Coordinates
 from service.core.life.evidence import Evidence
-from service.core.life.fitting import Fit, Surface, climb, fit_single, on_all_rows
+from service.core.life.fitting import Fit, Surface, climb, fit_pilot, fit_single, on_all_rows
 from service.core.life.model import Form, LifeModel
 from service.core.life.observations import BINS, Observations
 from service.core.optimise import maximise
@@ -29,7 +28,7 @@ def fit_mixture(evidence: Evidence, form: Form) -> Fit | None:
     condensed = (
         evidence.condensed(bins=bins_for(len(form.distributions))) if isinstance(evidence, Observations) else evidence
     )
-    pilot = fit_single(condensed, Form((WEIBULL,))) or fit_single(condensed, Form((EXPONENTIAL,)))
+    pilot = fit_pilot(condensed)
     if pilot is None:
         return None
     tries = [
@@ -49,8 +48,8 @@ def fit_mixture(evidence: Evidence, form: Form) -> Fit | None:
 
     reached = np.zeros(len(starts))
     rough_climb(np.arange(len(starts)), 10)
-    alone = fit_single(condensed, Form(form.distributions[:1], step_age=form.step_age))
-    if alone and len(form.parts) > 1 and reached.max() < alone.log_likelihood + _LEAST_GAIN:
+    alone = fit_single(condensed, Form(form.distributions[:1], step_age=form.step_age)) if len(form.parts) > 1 else None
+    if alone and reached.max() < alone.log_likelihood + _LEAST_GAIN:
         return None
     rough_climb(np.argsort(-reached, kind="stable")[:4], 15)
     rough = list(zip(reached.tolist(), starts, references, strict=True))
