@@ -10,7 +10,7 @@ from benchmarks.public_data import DATA, drive_fleets
 from benchmarks.timing import print_table
 from examples.scenarios import SCENARIOS, Scenario
 from schemas.backtest import BacktestRequest
-from service.analyses.backtest import backtest
+from service.analyses.forecast.backtest import backtest
 
 HORIZON = 6
 

@@ -6,7 +6,7 @@ import surpyval
 from benchmarks.timing import milliseconds, print_table, seconds
 from examples.synthetic import Table, simulate_fleet, weibull_life
 from schemas.forecast import ForecastRequest
-from service.analyses.forecast import predict_returns
+from service.analyses.forecast.predict import predict_returns
 
 
 def nevada_table(months: int) -> Table:

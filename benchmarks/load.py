@@ -10,7 +10,7 @@ from statistics import median
 from benchmarks.server import Server, serving
 from benchmarks.timing import print_table
 from examples.synthetic import simulate_fleet, weibull_life
-from service.api.catalogue import ANALYSES
+from service.runner.registry import ANALYSES
 
 CLIENTS = 4
 

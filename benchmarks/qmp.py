@@ -4,7 +4,7 @@ import numpy as np
 
 from benchmarks.timing import print_table
 from schemas.qmp import QmpOptions
-from service.analyses.qmp_rows import Windows
+from service.analyses.monitoring.qmp_rows import Windows
 
 COURSES = {"steady at 1": [1] * 6, "steady at 2": [2] * 6, "jumps from 1 to 3": [1] * 5 + [3]}
 PREDICTED = (0.5, 5, 50)

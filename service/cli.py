@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pydantic import ValidationError
 
 from service import __version__
-from service.settings import settings
+from service.base.settings import settings
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -4,7 +4,7 @@ import re
 import pytest
 
 from schemas.problems import ERRORS
-from service.settings import Settings
+from service.base.settings import Settings
 from tests.manual import PAGES, ROOT, examples_in
 
 

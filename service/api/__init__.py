@@ -1,1 +1,1 @@
-"""HTTP: routes, errors and the specification."""
+"""HTTP only: routes, keys, limits, negotiation and the specification."""

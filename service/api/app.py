@@ -17,17 +17,17 @@ from starlette.exceptions import HTTPException
 from schemas.common import Health
 from schemas.uploads import ImportResponse
 from service import __version__
-from service.api.catalogue import ANALYSES, IMPORT_PATH, UPLOAD_SUFFIX
-from service.api.formats import choose_format
 from service.api.gate import Bodies, check_key
-from service.api.jobs import answer
 from service.api.logs import describe_fault
+from service.api.negotiation import choose_format
 from service.api.observing import Metrics, Observer
 from service.api.page import add_page
-from service.api.pool import Pool
 from service.api.replies import Job, Reply, internal_error, problem_reply
 from service.api.specification import build_specification, describe_operation, upload_name
+from service.api.workers.jobs import answer
+from service.api.workers.pool import Pool
 from service.core.errors import Refusal
+from service.runner.registry import ANALYSES, IMPORT_PATH, UPLOAD_SUFFIX
 
 # curl -d labels any body as a form, so that counts as JSON too.
 _JSON_TYPES = ("application/json", "application/x-www-form-urlencoded", "")

@@ -10,9 +10,9 @@ from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import parse_options_header
 
 from schemas.uploads import ReadOptions
-from service.api.validation import field_type, parse_python
 from service.core.errors import Refusal
-from service.intake.selection import File
+from service.intake.detect.selection import File
+from service.runner.validation import field_type, parse_python
 
 MOST_PARTS = 6000
 

@@ -8,8 +8,8 @@ from contextlib import asynccontextmanager
 from starlette.requests import ClientDisconnect, Request
 
 from service.api.replies import busy
+from service.base.settings import settings
 from service.core.errors import Refusal
-from service.settings import settings
 
 FULL_BODIES = 8  # the most that are held at once
 

@@ -8,7 +8,7 @@ import uuid
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from service.api.pool import Pool
+from service.api.workers.pool import Pool
 
 _SAFE_ID = re.compile(rb"[\w.:-]{1,100}")
 _METHODS = {"GET", "POST", "HEAD", "PUT", "PATCH", "DELETE", "OPTIONS"}

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 
 from schemas.problems import ERRORS, MEDIA_TYPE, Problem, ProblemDetail
+from service.base.settings import settings
 from service.core.errors import Refusal
-from service.settings import settings
 
 _HEADERS = {"busy": {"Retry-After": "2"}, "unauthorized": {"WWW-Authenticate": "Bearer"}}
 

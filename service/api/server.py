@@ -8,9 +8,9 @@ import uvicorn
 
 from service.api.app import create_app
 from service.api.logs import set_up_logging
-from service.api.pool import Pool
 from service.api.protocol import WholeReplyProtocol
-from service.settings import settings
+from service.api.workers.pool import Pool
+from service.base.settings import settings
 
 
 def is_loopback(host: str) -> bool:

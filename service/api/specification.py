@@ -10,8 +10,8 @@ from pydantic.json_schema import GenerateJsonSchema, JsonSchemaMode, models_json
 from schemas.common import Health
 from schemas.problems import ERRORS, MEDIA_TYPE, Problem
 from schemas.uploads import ImportResponse, ReadOptions
-from service.api.catalogue import ANALYSES, Analysis
-from service.api.formats import MEDIA_TYPES
+from service.api.negotiation import MEDIA_TYPES
+from service.runner.registry import ANALYSES, Analysis
 
 _REFERENCE = "#/components/schemas/{model}"
 

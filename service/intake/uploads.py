@@ -5,18 +5,18 @@ from typing import Any
 
 from schemas.reading import Layout, Reading
 from schemas.uploads import ReadOptions
-from service.analyses.notices import Notices, plural
+from service.base.notices import Notices, plural
 from service.core.errors import Refusal
-from service.intake import field_layouts, other_layouts
-from service.intake import vocabulary as v
-from service.intake.joining import Frames, choose_product, drop_rows, join_by_serial, stack
-from service.intake.nevada import read_nevada
-from service.intake.pieces import Piece
-from service.intake.requests import Target, Upload, put_field_data, put_production, put_two_products
-from service.intake.selection import File, select_tables
-from service.intake.table import MOST_BAD_CELLS, Table
+from service.intake.assemble.joining import Frames, choose_product, drop_rows, join_by_serial, stack
+from service.intake.assemble.requests import Target, Upload, put_field_data, put_production, put_two_products
+from service.intake.cells import vocabulary as v
+from service.intake.detect.selection import File, select_tables
+from service.intake.read import field_layouts, other_layouts
+from service.intake.read.nevada import read_nevada
+from service.intake.read.pieces import Piece
+from service.intake.read.table import MOST_BAD_CELLS, SourceTable
 
-READERS: dict[Layout, Callable[[Table, Notices], Piece]] = {
+READERS: dict[Layout, Callable[[SourceTable, Notices], Piece]] = {
     "nevada_by_calendar": read_nevada,
     "nevada_by_age": read_nevada,
     "totals": field_layouts.read_totals,
@@ -82,7 +82,7 @@ def read_upload(files: Sequence[File], options: ReadOptions, target: Target, giv
         fields = ["period", "returns", "units", "predicted", "failure_rate_fit"]
         if is_catalogue and ("product" in frames["records"] or target.subjects[0] == "qmp"):
             upload.put(
-                "records", frames["records"], ["product", *field_layouts.CATALOGUE_LABELS, *fields, "cost_per_return"]
+                "records", frames["records"], ["product", *field_layouts.GROUP_LABELS, *fields, "cost_per_return"]
             )
         else:
             upload.put("periods", frames["records"], fields)

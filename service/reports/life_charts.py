@@ -1,20 +1,19 @@
 """The fit, screening and change points."""
 
-from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from scipy.special import logit, ndtri
 
 from schemas.changepoint import ChangePointResponse
 from schemas.fit import FitResponse
 from schemas.screening import ScreeningResponse
+from service.core.distributions.paper import on_paper
 from service.reports import style
 from service.reports.forecast_charts import draw_history
 from service.reports.style import BLUE, GREY, INK, ORANGE, PALE, Values, band, dots, finish, number, spread, values
 
-_PAPERS: dict[str, Callable[[Values], Values]] = {"lognormal": ndtri, "normal": ndtri, "loglogistic": logit}
 _PERCENTS = values([*(10.0**power for power in range(-10, -1)), 0.03, 0.1, 0.3, 1, 2, 5, 10, 20, 50, 80, 95, 99, 99.9])
 
 
@@ -51,10 +50,7 @@ def _draw_probability_plot(
 ) -> None:
     """On the best family's own paper, where it is a straight line."""
     family = (response.model.components or [])[0].distribution
-
-    def paper(share: Values) -> Values:
-        return _PAPERS.get(family, lambda each: np.log(-np.log1p(-each)))(np.clip(share, 1e-13, 1 - 1e-9))
-
+    paper = partial(on_paper, family)
     seen_ages, seen = (
         values(p.age for p in response.plot_points),
         paper(values(p.failed_share for p in response.plot_points)),

@@ -7,7 +7,7 @@ from typing import Any
 
 import xlsxwriter
 
-from service.reports.tables import Table
+from service.reports.tables import ResultTable
 
 MOST_SHEET_ROWS = 1_048_575
 
@@ -23,7 +23,7 @@ def _as_csv_cell(value: object) -> object:
     return f"'{value}" if is_formula else value
 
 
-def as_csv(table: Table) -> bytes:
+def as_csv(table: ResultTable) -> bytes:
     """With a byte-order mark, without which Excel misreads UTF-8."""
     out = io.StringIO()
     rows: list[list[Any]] = [table.columns, *([row.get(column) for column in table.columns] for row in table.rows)]
@@ -31,7 +31,7 @@ def as_csv(table: Table) -> bytes:
     return out.getvalue().encode("utf-8-sig", errors="replace")
 
 
-def as_xlsx(tables: dict[str, Table]) -> bytes:
+def as_xlsx(tables: dict[str, ResultTable]) -> bytes:
     out = io.BytesIO()
     literal = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
     with xlsxwriter.Workbook(out, literal) as book:

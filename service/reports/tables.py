@@ -32,7 +32,7 @@ _MAIN = [
 
 
 @dataclass(frozen=True)
-class Table:
+class ResultTable:
     columns: list[str]
     rows: list[Row]
 
@@ -80,12 +80,12 @@ def _lists(item: BaseModel, prefix: str, keys: Row, found: dict[str, tuple[type[
             found[prefix + name] = None, value
 
 
-def _table(rows: Sequence[Row], schema: type[BaseModel] | None = None) -> Table:
+def _table(rows: Sequence[Row], schema: type[BaseModel] | None = None) -> ResultTable:
     columns = list(dict.fromkeys(column for row in rows for column in row))
-    return Table(columns or ([name for name, _ in _cells(schema, None)] if schema else []), list(rows))
+    return ResultTable(columns or ([name for name, _ in _cells(schema, None)] if schema else []), list(rows))
 
 
-def tables_of(response: Response) -> dict[str, Table]:
+def tables_of(response: Response) -> dict[str, ResultTable]:
     """The main table first, then the summary and the rest."""
     found: dict[str, tuple[type[BaseModel] | None, list[Row]]] = {}
     _lists(response, "", {}, found)

@@ -1,7 +1,7 @@
 // The page's state, and what each control does to it.
 
 import { send, useKey } from "./api.js";
-import { ANALYSES, EXAMPLES } from "./catalogue.js";
+import { ANALYSES, EXAMPLES } from "./analyses.js";
 import { button, byId, element, fill, running } from "./dom.js";
 import { clearFieldProblems, readFields, showFieldProblem, showFields } from "./fields.js";
 import { describeAnswer, describeReading, question, withAnswer } from "./reading.js";

@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from service.api.catalogue import ANALYSES
+from service.runner.registry import ANALYSES
 from tests.support import assert_ordered
 
 

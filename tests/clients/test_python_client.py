@@ -2,7 +2,7 @@ import io
 
 import pytest
 
-from service.api.catalogue import ANALYSES
+from service.runner.registry import ANALYSES
 from tests.clients.specification import EXAMPLES, OPERATIONS, SCHEMAS, json_schema_name
 from tests.manual import ROOT
 

@@ -4,8 +4,8 @@ import re
 
 import pytest
 
+from service.base.settings import Settings
 from service.cli import main
-from service.settings import Settings
 
 COMMANDS = {"": ["serve", "openapi", "--version"], "serve": ["--host", "--port", "--workers"], "openapi": ["--help"]}
 NUMBERS = [

@@ -5,7 +5,7 @@ from scipy import integrate, special, stats
 
 from service.core.distributions import DISTRIBUTIONS
 from service.core.field.ages import ServiceRules, lag_grid
-from service.core.life.model import Form, LifeModel
+from service.core.life.model import LifeModel, Structure
 
 AGES = np.array([0.01, 0.5, 3, 10, 40])
 CASES = {
@@ -19,7 +19,7 @@ CASES = {
 
 
 def single(name):
-    return LifeModel(Form((DISTRIBUTIONS[name],)), np.array(CASES[name][0], dtype=float))
+    return LifeModel(Structure((DISTRIBUTIONS[name],)), np.array(CASES[name][0], dtype=float))
 
 
 @pytest.mark.parametrize("name", DISTRIBUTIONS)
@@ -41,8 +41,8 @@ def test_spread_timing_is_the_integral_over_the_shipping_period(delay):
 
 
 def test_blended_phases_integrate_their_hazard():
-    form = Form((DISTRIBUTIONS["weibull"], DISTRIBUTIONS["exponential"]), phased=True, sharpness=0.8)
-    model = LifeModel(form, np.log([0.7, 80, 20, 6]))
+    structure = Structure((DISTRIBUTIONS["weibull"], DISTRIBUTIONS["exponential"]), phased=True, sharpness=0.8)
+    model = LifeModel(structure, np.log([0.7, 80, 20, 6]))
 
     def hazard(age):
         blend = special.expit(0.8 * (age - 6))

@@ -1,7 +1,7 @@
 import pytest
 
-from service.intake.dates import possible_orders, read_date
-from service.intake.numbers import read_number
+from service.intake.cells.dates import possible_orders, read_date
+from service.intake.cells.numbers import read_number
 
 
 @pytest.mark.parametrize(

@@ -11,9 +11,9 @@ from matplotlib.text import Text
 from pytest import approx
 
 from schemas.examples import FLEET
-from service.api.catalogue import ANALYSES
-from service.api.formats import MEDIA_TYPES, choose_format
+from service.api.negotiation import MEDIA_TYPES, choose_format
 from service.reports.charts import CHARTS
+from service.runner.registry import ANALYSES
 from tests.api.test_awkward_requests import OPTIONS, odd_request
 from tests.reports.samples import NAMES, samples
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from service.api.catalogue import ANALYSES
+from service.runner.registry import ANALYSES
 
 expect = pytest.importorskip("playwright.sync_api").expect
 

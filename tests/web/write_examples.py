@@ -27,7 +27,7 @@ def main() -> None:
     life = json.loads((SOURCE / "life.json").read_text())["observations"]
     write("life", ["Hours", "Status"], ([unit["time"], "F" if unit["failed"] else "S"] for unit in life))
 
-    records = json.loads((SOURCE / "catalogue.json").read_text())["records"]
+    records = json.loads((SOURCE / "analyses.json").read_text())["records"]
     keys = ["product", "customer", "period", "returns", "units", "failure_rate_fit"]
     header = ["Product", "Customer", "Period", "Returns", "Units in service", "FIT"]
     write("catalogue", header, ([record[key] for key in keys] for record in records))

@@ -9,8 +9,8 @@ from service.core.adaptive.design import pooled_prior
 from service.core.adaptive.draws import Effects, draw_effects
 from service.core.adaptive.priors import RatePrior
 from service.core.adaptive.rates import Rates, fit_rates
-from service.core.arrays import Array, divide
 from service.core.field.fleet import Fleet
+from service.core.numerics.arrays import Array, divide
 
 TRUST = 0.97  # before any return, that the prior's range and shapes are about right
 SOME_RETURNS = 3  # expected, of which to see none begins to tell

@@ -8,9 +8,9 @@ import numpy as np
 from service.core.adaptive import priors
 from service.core.adaptive.knots import Knots, graded_edges, independent_shapes
 from service.core.adaptive.priors import RatePrior, Source
-from service.core.arrays import Array, divide
 from service.core.field.ages import ServiceRules, lag_grid
 from service.core.field.fleet import Fleet
+from service.core.numerics.arrays import Array, divide
 
 MOST_AGE_KNOTS = 44
 MOST_VINTAGE_KNOTS = 60
@@ -149,12 +149,12 @@ class Design:
     def coefficient_variances(self, variances: Array) -> Array:
         return np.asarray(self._fixed_variances + variances @ self.loadings.T)
 
-    def source_variances(self, temper: priors.Temper) -> Array:
+    def source_variances(self, volatility: priors.Volatility) -> Array:
         deviations = priors.DEVIATIONS.copy()
-        deviations[Source.CALENDAR_NOISE] *= temper.calendar_noise_scale
+        deviations[Source.CALENDAR_NOISE] *= volatility.calendar_noise_scale
         if self.totals_only:
             deviations[Source.AGE] = priors.AGE_DEVIATION_WITH_TOTALS
-        return np.asarray((temper.scale * deviations) ** 2)
+        return np.asarray((volatility.scale * deviations) ** 2)
 
     def effects(self, coefficients: Array) -> list[Array]:
         """By lag, vintage knot and calendar knot, for coefficients that are (n,) or (n, paths)."""

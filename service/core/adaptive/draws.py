@@ -12,8 +12,8 @@ from service.core.adaptive.knots import Knots
 from service.core.adaptive.posterior import Mode
 from service.core.adaptive.priors import Source
 from service.core.adaptive.rates import Rates
-from service.core.arrays import Array
 from service.core.forecast.paths import generator
+from service.core.numerics.arrays import Array
 
 
 @dataclass(frozen=True)

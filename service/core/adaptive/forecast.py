@@ -7,8 +7,8 @@ import numpy as np
 from service.core.adaptive.blend import Blend
 from service.core.adaptive.draws import Effects
 from service.core.adaptive.rates import Rates
-from service.core.arrays import Array, divide
 from service.core.forecast.paths import Forecast, carry_forward, count_by_cohort, count_by_period
+from service.core.numerics.arrays import Array, divide
 
 MOST_EFFECT = 15.0  # on the log rate; keeps the wildest path finite
 

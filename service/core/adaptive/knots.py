@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from service.core.arrays import Array
+from service.core.numerics.arrays import Array
 
 
 def graded_edges(size: int, most: int) -> Array:

@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from service.core.adaptive.design import Design
-from service.core.arrays import Array, divide, safe_log
+from service.core.numerics.arrays import Array, divide, safe_log
 
 MOST_RETURNS = 1e8  # more are weighed down: no rate is that steady, and rounding would swamp the prior
 

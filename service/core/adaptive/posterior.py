@@ -1,4 +1,4 @@
-"""Laplace approximations of the effects, one for each temper of fleet, weighted by their evidence."""
+"""Laplace approximations of the effects, one for each volatility, weighted by their evidence."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,10 +8,10 @@ from scipy.linalg import lapack
 
 from service.core.adaptive import priors
 from service.core.adaptive.likelihood import Expansion, Likelihood
-from service.core.arrays import Array
 from service.core.errors import Refusal
+from service.core.numerics.arrays import Array
 
-HOPELESS = 6.0  # past a temper whose log evidence is this far behind, none is tried
+HOPELESS = 6.0  # past a volatility whose log evidence is this far behind, none is tried
 
 
 @dataclass(frozen=True)
@@ -82,8 +82,8 @@ def _learn_variances(likelihood: Likelihood, mode: Mode, usual: Array) -> Array:
     return variances
 
 
-def _fit_temper(likelihood: Likelihood, temper: priors.Temper, near: Expansion) -> tuple[Mode, float]:
-    usual = likelihood.design.source_variances(temper)
+def _fit_volatility(likelihood: Likelihood, volatility: priors.Volatility, near: Expansion) -> tuple[Mode, float]:
+    usual = likelihood.design.source_variances(volatility)
     mode = find_mode(likelihood, usual, near)
     for _ in range(3):
         learnt = _learn_variances(likelihood, mode, usual)
@@ -94,18 +94,21 @@ def _fit_temper(likelihood: Likelihood, temper: priors.Temper, near: Expansion) 
             break
     ratios = mode.variances / usual
     surprise = priors.PRIOR_OBSERVATIONS / 2 * (np.log(ratios) + 1 / ratios - 1).sum()
-    return mode, float(mode.log_evidence - surprise + np.log(temper.weight))
+    return mode, float(mode.log_evidence - surprise + np.log(volatility.weight))
 
 
-def mix_tempers(likelihood: Likelihood, near: Expansion) -> tuple[list[Mode], Array, float]:
+def mix_volatilities(likelihood: Likelihood, near: Expansion) -> tuple[list[Mode], Array, float]:
     """The modes that matter, their weights, and the log evidence of all together."""
     found: dict[str, tuple[Mode, float]] = {}
-    for name, temper in priors.TEMPERS.items():
-        if temper.like is not None:
-            if temper.like not in found or found[temper.like][1] < max(each for _, each in found.values()) - HOPELESS:
+    for name, volatility in priors.VOLATILITIES.items():
+        if volatility.like is not None:
+            if (
+                volatility.like not in found
+                or found[volatility.like][1] < max(each for _, each in found.values()) - HOPELESS
+            ):
                 continue
-            near = found[temper.like][0].expansion
-        found[name] = _fit_temper(likelihood, temper, near)
+            near = found[volatility.like][0].expansion
+        found[name] = _fit_volatility(likelihood, volatility, near)
     modes, evidence = zip(*found.values(), strict=True)
     odds = np.exp(np.array(evidence) - max(evidence))
     return list(modes), odds / odds.sum(), float(max(evidence) + np.log(odds.sum()) + likelihood.constant)

@@ -6,7 +6,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from service.core.arrays import Array
+from service.core.numerics.arrays import Array
 
 
 class Source(IntEnum):
@@ -32,8 +32,8 @@ WARRANTY_STEP = (-1.5, 1.0)  # mean and deviation
 
 
 @dataclass(frozen=True)
-class Temper:
-    """A kind of fleet: multiples of the deviations, and how common it is."""
+class Volatility:
+    """How far a kind of fleet's rates move, as multiples of the deviations, and how common that kind is."""
 
     scale: float
     weight: float
@@ -41,12 +41,12 @@ class Temper:
     calendar_noise_scale: float = 1.0
 
 
-TEMPERS = {
-    "usual": Temper(1.0, 0.4, None),
-    "calm": Temper(0.3, 0.2, "usual"),
-    "textbook": Temper(0.05, 0.15, "calm"),
-    "wild": Temper(2.0, 0.2, "usual"),
-    "bursty": Temper(1.0, 0.05, "usual", calendar_noise_scale=6),  # as when returns are booked in batches
+VOLATILITIES = {
+    "usual": Volatility(1.0, 0.4, None),
+    "calm": Volatility(0.3, 0.2, "usual"),
+    "textbook": Volatility(0.05, 0.15, "calm"),
+    "wild": Volatility(2.0, 0.2, "usual"),
+    "bursty": Volatility(1.0, 0.05, "usual", calendar_noise_scale=6),  # as when returns are booked in batches
 }
 
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from service.core.adaptive.design import Design
 from service.core.adaptive.likelihood import Likelihood
-from service.core.adaptive.posterior import Mode, find_mode, mix_tempers
-from service.core.adaptive.priors import TEMPERS, RatePrior, Source
-from service.core.arrays import Array, divide
+from service.core.adaptive.posterior import Mode, find_mode, mix_volatilities
+from service.core.adaptive.priors import VOLATILITIES, RatePrior, Source
 from service.core.field.fleet import Fleet
+from service.core.numerics.arrays import Array, divide
 
 
 @dataclass(frozen=True)
@@ -40,13 +40,13 @@ def fit_rates(fleet: Fleet, prior: RatePrior, scatter: Scatter | None = None) ->
     near = likelihood.expand(likelihood.rough_start())
     if not fleet.is_complete or len(design.calendar_knots.times) < fleet.periods / 2:
         # A first fit shares out the unseen returns, and shows how far periods scatter within their knots.
-        point = find_mode(likelihood, design.source_variances(TEMPERS["usual"]), near).point
+        point = find_mode(likelihood, design.source_variances(VOLATILITIES["usual"]), near).point
         chances = fleet.chances(design.hazards(*design.effects(point)))
         at_risk, survivors = fleet.deplete(chances)
         scatter = scatter or _scatter(design, (at_risk * chances).sum(0) * fleet.recorded)
         likelihood = Likelihood.of(design, _mean_at_risk(fleet, at_risk, chances), scatter.dispersion)
         near = likelihood.expand(point)
-    modes, weights, log_evidence = mix_tempers(likelihood, near)
+    modes, weights, log_evidence = mix_volatilities(likelihood, near)
 
     age, vintage, _ = design.effects(weights @ [mode.point for mode in modes])
     calendar = design.effects(weights @ [_without_calendar_noise(design, mode) for mode in modes])[2]

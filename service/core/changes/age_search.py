@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from service.core.arrays import Array, safe_log
 from service.core.changes.age_table import AgeTable
+from service.core.numerics.arrays import Array, safe_log
 
 LEAST_FAILURES = 5  # in a phase
 LEAST_BANDS = 2

@@ -3,13 +3,13 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import chdtrc
 
-from service.core.arrays import Array, divide, thin, weighted_quantiles
 from service.core.field.ages import lag_grid
 from service.core.field.fleet import Fleet
-from service.core.field.likelihood import CountEvidence, SurvivalEvidence, gather_evidence, pearson_dispersion
+from service.core.field.likelihood import CountEvidence, SurvivalEvidence, gather_evidence
 from service.core.life.observations import Observations
+from service.core.numerics.arrays import Array, divide, thin, weighted_quantiles
+from service.core.numerics.counts import significant_dispersion
 
 LagTerms = SurvivalEvidence | CountEvidence
 AgeEvidence = LagTerms | Observations
@@ -129,10 +129,8 @@ def levelled(evidence: LagTerms, fleet: Fleet) -> LagTerms:
         axis, weighted = turn % 2, watched * factors[0] * factors[1]
         cells = weighted * fleet.by_cell(divide(fleet.by_lag(returns), fleet.by_lag(weighted)))
         seen, due = returns.sum(1 - axis), cells.sum(1 - axis) / factors[axis].ravel()
-        if turn < 2:
-            dispersion, freedom = pearson_dispersion(seen, due, 1)
-            if freedom and chdtrc(freedom, dispersion * freedom) < 0.01:
-                spreads[axis] = max(((seen - due) ** 2 - due).sum() / (due @ due), 0)
+        if turn < 2 and significant_dispersion(seen, due, 1, 0.01) > 1:
+            spreads[axis] = max(((seen - due) ** 2 - due).sum() / (due @ due), 0)
         factors[axis] = ((1 + spreads[axis] * seen) / (1 + spreads[axis] * due)).reshape(factors[axis].shape)
         if turn and not any(spreads):
             return evidence

@@ -6,14 +6,14 @@ from typing import TypeVar, cast
 
 import numpy as np
 
-from service.core.arrays import Array
 from service.core.changes.age_table import AgeEvidence, LagTerms
 from service.core.distributions import Distribution
 from service.core.life.coordinates import Coordinates
 from service.core.life.fitting import Fit, Surface, finish, fit_single, typical_failure_age
-from service.core.life.model import Form
+from service.core.life.model import Structure
 from service.core.life.observations import Observations
-from service.core.optimise import maximise
+from service.core.numerics.arrays import Array
+from service.core.numerics.optimise import maximise
 
 Aged = TypeVar("Aged", bound=AgeEvidence)
 
@@ -32,15 +32,15 @@ def fit_windows(windows: Sequence[AgeEvidence], families: Sequence[Distribution]
     fits: list[list[Fit | None]] = [[] for _ in windows]
     for family in families:
         lagged = {i: each for i, each in enumerate(windows) if each.failures and not isinstance(each, Observations)}
-        for i, fit in zip(lagged, _fit_together(list(lagged.values()), Form((family,))), strict=True):
+        for i, fit in zip(lagged, _fit_together(list(lagged.values()), Structure((family,))), strict=True):
             fits[i].append(fit)
         for i, each in enumerate(windows):
             if each.failures and i not in lagged:
-                fits[i].append(fit_single(each, Form((family,))))
+                fits[i].append(fit_single(each, Structure((family,))))
     return [[fit for fit in each if fit] for each in fits]
 
 
-def _fit_together(windows: list[LagTerms], form: Form) -> list[Fit | None]:
+def _fit_together(windows: list[LagTerms], structure: Structure) -> list[Fit | None]:
     if not windows:
         return []
     returns, exposure = np.array([each.returns for each in windows]), np.array([each.exposure for each in windows])
@@ -48,14 +48,16 @@ def _fit_together(windows: list[LagTerms], form: Form) -> list[Fit | None]:
 
     def heights(points: Array, problems: Array) -> Array:
         batch = replace(windows[0], returns=returns[problems, None], exposure=exposure[problems, None])
-        return np.asarray(batch.terms(Coordinates(form, references[problems, None]).model(points)).sum(-1))
+        return np.asarray(batch.terms(Coordinates(structure, references[problems, None]).model(points)).sum(-1))
 
-    starts = np.zeros((len(windows), form.size))
+    starts = np.zeros((len(windows), structure.size))
     time = exposure @ windows[0].grid.rules.time_in_service(returns.shape[1])
     starts[:, 0] = np.log(np.minimum(returns.sum(1) / time * references[:, 0], 5))
     found = maximise(heights, starts, tolerance=1e-7, most_steps=14)
     return [
-        finish(Surface(each, Coordinates(form, references[i])), found.points[i], found.values[i], found.information[i])
+        finish(
+            Surface(each, Coordinates(structure, references[i])), found.points[i], found.values[i], found.information[i]
+        )
         if found.converged[i]
         else None
         for i, each in enumerate(windows)

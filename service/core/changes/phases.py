@@ -6,20 +6,21 @@ from functools import cache
 from itertools import pairwise
 
 import numpy as np
-from scipy.special import chdtrc, ndtri
+from scipy.special import chdtrc
 
-from service.core.arrays import Array
 from service.core.changes.age_search import best_partitions, bound_change, fit_weibull_phases, refine_changes
 from service.core.changes.age_table import AgeEvidence, AgeTable, without_silence
 from service.core.changes.age_windows import fit_windows, window_of
 from service.core.changes.testing import Search
 from service.core.distributions import DISTRIBUTIONS, EXPONENTIAL, WEIBULL, Distribution
-from service.core.field.likelihood import pearson_dispersion
 from service.core.life.coordinates import Coordinates
 from service.core.life.fitting import Fit, Surface, climb
-from service.core.life.model import Form, LifeModel
+from service.core.life.model import LifeModel, Structure
 from service.core.life.observations import Observations
-from service.core.optimise import maximise
+from service.core.numerics.arrays import Array
+from service.core.numerics.bounded import normal_reach
+from service.core.numerics.counts import pearson_dispersion
+from service.core.numerics.optimise import maximise
 
 SHARPNESS_STEPS = (100, 30, 12, 5)  # times 1 ÷ the youngest change's age
 CLEAR_GAIN = 1.92  # in log-likelihood: χ²₁ at 95%, halved
@@ -47,8 +48,8 @@ class Phasing:
     def moved(self) -> LifeModel:
         """The model with every change at its lower bound, and at its upper."""
         values = np.tile(self.fit.model.values, (2, 1))
-        values[:, self.fit.model.form.joints] = np.log(self.bounds.T)
-        return LifeModel(self.fit.model.form, values)
+        values[:, self.fit.model.structure.joints] = np.log(self.bounds.T)
+        return LifeModel(self.fit.model.structure, values)
 
 
 def find_phases(
@@ -77,7 +78,9 @@ def find_phases(
     def chosen(count: int) -> Fit | None:
         if count:
             return _fit_phases(evidence, table, changes_of(count), families)
-        return min((fit for fit in singles if fit.model.form.distributions[0] in families), key=Fit.bic, default=None)
+        return min(
+            (fit for fit in singles if fit.model.structure.distributions[0] in families), key=Fit.bic, default=None
+        )
 
     def gain(fewer: int, more: int) -> float:
         rivals = [fit.log_likelihood for fit in ([chosen(fewer)] if fewer else singles) if fit]
@@ -96,8 +99,8 @@ def find_phases(
     bounds = np.array([bound_change(table, changes, i, search.allowed_drop(confidence)) for i in range(count)])
     if (blended := _blend(fit, changes, sharpness)) is None:
         return None
-    covariance, joints = blended.covariance.copy(), blended.model.form.joints
-    deviations = np.diff(np.log(bounds))[:, 0] / (2 * max(ndtri(0.5 + confidence / 2), 1))
+    covariance, joints = blended.covariance.copy(), blended.model.structure.joints
+    deviations = np.diff(np.log(bounds))[:, 0] / (2 * max(normal_reach(confidence), 1))
     covariance[joints, joints] = np.diag(np.minimum(deviations, 0.5) ** 2)
     return Phasing(
         blended, changes, bounds, [search.p_value(g) for g in (gains if count > 1 else [gain(0, 1)])], covariance
@@ -117,7 +120,9 @@ def _search(evidence: AgeEvidence, table: AgeTable, changes: Array) -> Search:
 
 def _surface(evidence: AgeEvidence, families: Sequence[Distribution], references: Array, changes: Array) -> Surface:
     condensed = evidence.condensed(changes) if isinstance(evidence, Observations) else evidence
-    return Surface(condensed, PhaseCoordinates(Form(tuple(families), phased=len(changes) > 0), references, changes))
+    return Surface(
+        condensed, PhaseCoordinates(Structure(tuple(families), phased=len(changes) > 0), references, changes)
+    )
 
 
 def _weibull_height(evidence: AgeEvidence, table: AgeTable, changes: Array) -> float:
@@ -140,11 +145,13 @@ def _fit_phases(evidence: AgeEvidence, table: AgeTable, changes: Array, families
     ]
     for allowed in (families, [WEIBULL, EXPONENTIAL], [EXPONENTIAL], []):
         best = [
-            min((f for f in fits if f.model.form.distributions[0] in allowed), key=Fit.bic, default=None)
+            min((f for f in fits if f.model.structure.distributions[0] in allowed), key=Fit.bic, default=None)
             for fits in own
         ]
         parts = [
-            (fit.model.form.distributions[0], fit.surface.coordinates.reference_ages[0], fit.peak) if fit else constant
+            (fit.model.structure.distributions[0], fit.surface.coordinates.reference_ages[0], fit.peak)
+            if fit
+            else constant
             for fit, constant in zip(best, constants, strict=True)
         ]
         picked, references, points = zip(*parts, strict=True)
@@ -158,7 +165,7 @@ def _blend(stepped: Fit, changes: Array, sharpness: float | None) -> Fit | None:
 
     def refit(steepness: float, start: Fit) -> Fit | None:
         coordinates = stepped.surface.coordinates
-        coordinates = replace(coordinates, form=replace(coordinates.form, sharpness=steepness))
+        coordinates = replace(coordinates, structure=replace(coordinates.structure, sharpness=steepness))
         fit = climb(Surface(stepped.surface.evidence, coordinates), start.peak[None], 25)
         return fit and replace(fit, dispersion=stepped.dispersion)
 

@@ -12,9 +12,10 @@ from service.core.adaptive import priors
 from service.core.adaptive.design import Design
 from service.core.adaptive.knots import graded_edges
 from service.core.adaptive.priors import RatePrior
-from service.core.arrays import Array, divide, safe_log
 from service.core.changes.testing import Search
 from service.core.field.fleet import Fleet
+from service.core.numerics.arrays import Array, divide, safe_log
+from service.core.numerics.bounded import Bounded, around_log, normal_reach
 
 MOST_GROUPS = 300
 MOST_BANDS = 48
@@ -58,7 +59,7 @@ def tabulate(fleet: Fleet, prior: RatePrior, axis: Literal["shipped", "calendar"
     def gather(table: Array) -> Array:
         return np.bincount(cell, table[cohorts, periods], len(firsts) * len(youngest)).reshape(len(firsts), -1)
 
-    deviations = np.sqrt(design.coefficient_variances(design.source_variances(priors.TEMPERS["usual"])))
+    deviations = np.sqrt(design.coefficient_variances(design.source_variances(priors.VOLATILITIES["usual"])))
     columns = (design.age.columns * deviations[design.parts[0]])[served]
     fixed, starts = design.drifts[0].start, np.searchsorted(served, youngest)
     columns = np.hstack([columns[:, :fixed], columns[:, fixed:][:, -AGE_SHAPES:]])
@@ -140,6 +141,9 @@ class Step:
     log_ratio: float
     deviation: float
     p_value: float
+
+    def ratio(self, confidence: float) -> Bounded:
+        return around_log(self.log_ratio, normal_reach(confidence) * self.deviation)
 
 
 def find_steps(table: StepTable, most: int, significance: float, confidence: float) -> tuple[list[Step], StepFits]:

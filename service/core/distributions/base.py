@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from service.core.arrays import Array
+from service.core.numerics.arrays import Array
 
 
 @dataclass(frozen=True)

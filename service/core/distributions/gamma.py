@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.special import gammainc, gammaincc, gammainccinv, gammaincinv, gammaln
 
-from service.core.arrays import Array
 from service.core.distributions.base import Distribution
+from service.core.numerics.arrays import Array
 
 SMALL_LOG = -40.0  # below this, P(k, x) = x^k / Γ(k + 1) to the last digit, and x itself may underflow
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from service.core.arrays import Array
 from service.core.distributions.base import Distribution
+from service.core.numerics.arrays import Array
 
 
 def _log_odds(age: Array, log_shape: Array, log_scale: Array) -> Array:

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.special import log_ndtr, ndtri_exp
 
-from service.core.arrays import Array
 from service.core.distributions.base import Distribution
+from service.core.numerics.arrays import Array
 
 
 def _log_hazard(age: Array, mu: Array, log_sigma: Array) -> Array:

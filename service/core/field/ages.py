@@ -7,8 +7,8 @@ from typing import Literal
 
 import numpy as np
 
-from service.core.arrays import Array
 from service.core.life.model import Hazards
+from service.core.numerics.arrays import Array
 
 Timing = Literal["spread", "interval", "exact"]
 

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from service.core.arrays import Array, divide
 from service.core.field.ages import ServiceRules
+from service.core.numerics.arrays import Array, divide
 from service.core.periods import HOURS, Period, period_label
 
 

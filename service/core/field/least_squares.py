@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from service.core.arrays import Array
 from service.core.field.likelihood import CountEvidence
 from service.core.life.fitting import Fit
-from service.core.optimise import maximise
+from service.core.numerics.arrays import Array
+from service.core.numerics.optimise import maximise
 
 
 def least_squares(fit: Fit, evidence: CountEvidence, cumulative: bool) -> Fit | None:

@@ -5,11 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from service.core.arrays import Array, divide, safe_log
 from service.core.field.ages import LagGrid, lag_grid, rises
 from service.core.field.fleet import Fleet
 from service.core.life.evidence import Nonparametric
 from service.core.life.model import Hazards
+from service.core.numerics.arrays import Array, divide, safe_log
+from service.core.numerics.counts import pearson_dispersion
 
 
 @dataclass(frozen=True)
@@ -145,16 +146,6 @@ class CountEvidence(LagEvidence):
     def nonparametric(self) -> Nonparametric | None:
         gathered = np.cumsum(divide(self.returns, self.exposure))
         return self._estimate(-np.expm1(-gathered) if self.grid.rules.repairable else np.minimum(gathered, 1))
-
-
-def pearson_dispersion(counts: Array, expected: Array, parameters: int) -> tuple[float, int]:
-    """Pearson's χ² per degree of freedom, and the degrees. Sparse neighbours are pooled to expect about 3 each."""
-    groups = np.unique(np.cumsum(np.minimum(expected, 3.0)) // 3.0001, return_inverse=True)[1]
-    counts, expected = np.bincount(groups, counts), np.bincount(groups, expected)
-    freedom = int((expected > 0).sum()) - parameters
-    if freedom < 1:
-        return 1.0, 0
-    return float(((counts - expected) ** 2 / np.maximum(expected, 1.0)).sum() / freedom), freedom
 
 
 def gather_evidence(

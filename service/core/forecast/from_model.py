@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import gammaincinv
 
-from service.core.arrays import Array
 from service.core.distributions import EXPONENTIAL
 from service.core.field.ages import lag_grid
 from service.core.field.fleet import Fleet
@@ -17,7 +16,8 @@ from service.core.forecast.paths import (
     count_by_period,
 )
 from service.core.life.coordinates import draw_models
-from service.core.life.model import Form, LifeModel
+from service.core.life.model import LifeModel, Structure
+from service.core.numerics.arrays import Array
 
 _PATHS = 1000
 
@@ -33,16 +33,16 @@ def expected_cells(fleet: Fleet, model: LifeModel) -> tuple[Array, Array]:
 
 def plausible_models(model: LifeModel, covariance: Array | None, paths: int) -> LifeModel:
     if covariance is None:
-        return LifeModel(model.form, model.values[None], model.time_scale)
-    return draw_models(model, covariance, balanced_normals(paths, model.form.size))
+        return LifeModel(model.structure, model.values[None], model.time_scale)
+    return draw_models(model, covariance, balanced_normals(paths, model.structure.size))
 
 
 def models_without_returns(unit_time: float) -> tuple[LifeModel, LifeModel]:
     """No returns as the central model, and constant rates that the exposure leaves plausible (Jeffreys' posterior)."""
     rates = gammaincinv(0.5, (np.arange(_PATHS) + 0.5) / _PATHS) / unit_time
     shuffled = rates[np.argsort(balanced_normals(_PATHS, 1)[:, 0])]
-    form = Form((EXPONENTIAL,))
-    return LifeModel(form, np.array([np.inf])), LifeModel(form, -np.log(shuffled)[:, None])
+    structure = Structure((EXPONENTIAL,))
+    return LifeModel(structure, np.array([np.inf])), LifeModel(structure, -np.log(shuffled)[:, None])
 
 
 def forecast_from_model(fleet: Fleet, model: LifeModel, plausible: LifeModel, periods: int) -> Forecast:

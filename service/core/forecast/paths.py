@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from service.core.arrays import Array, divide
 from service.core.field.fleet import Fleet
+from service.core.numerics.arrays import Array, divide
+from service.core.numerics.bounded import Bounded
 
 SEED = 20251
 COUNTS_A_PATH = 4
@@ -117,3 +118,16 @@ class Forecast:
     cohort_counts: Array
     survivors: Array
     fitted: Array  # by observed period: the returns expected to be on record
+
+
+def from_paths(values: Array, paths: Array, confidence: float) -> Bounded:
+    """Equal-tailed quantiles of (paths, n), stretched where needed to hold the values."""
+    ordered = np.sort(paths.T.astype(np.float32 if paths.max(initial=0) < 2**24 else float, order="C"))  # whole counts
+    tail = tail_rank(len(paths), confidence)
+    return Bounded(values, np.minimum(ordered[:, tail], values), np.maximum(ordered[:, -1 - tail], values))
+
+
+def trimmed_mean(totals: Array, share: float) -> float:
+    """Without that share of the paths at each end."""
+    cut = int(len(totals) * share)
+    return float(np.sort(totals)[cut : len(totals) - cut].mean())

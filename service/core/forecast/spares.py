@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from service.core.arrays import Array
 from service.core.forecast.paths import generator
+from service.core.numerics.arrays import Array
 
 
 def spare_stock(counts: Array, turnaround: float, service_level: float) -> Array:

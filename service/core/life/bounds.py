@@ -10,38 +10,17 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import ndtri
 
-from service.core.arrays import Array
 from service.core.life.fitting import Fit
 from service.core.life.model import LifeModel
-from service.core.optimise import jacobian, maximise
+from service.core.numerics.arrays import Array
+from service.core.numerics.bounded import Bounded, normal_reach
+from service.core.numerics.optimise import jacobian, maximise
 
 Quantities = Callable[[LifeModel], Array]  # a batch of models to (..., quantities), smooth and unbounded
 
 FARTHEST = 25.0  # in search coordinates; a region that reaches this far is open
 TRACED_POINTS = 256
-
-
-@dataclass(frozen=True)
-class Bounded:
-    """A bound is infinite where the data sets none."""
-
-    value: Array
-    lower: Array
-    upper: Array
-
-    def map(self, rising: Callable[[Array], Array]) -> "Bounded":
-        return Bounded(rising(self.value), rising(self.lower), rising(self.upper))
-
-    def times(self, factor: Array | float) -> "Bounded":
-        return self.map(lambda each: each * factor)
-
-    def inverse(self) -> "Bounded":
-        return Bounded(1 / self.value, 1 / self.upper, 1 / self.lower)
-
-    def __getitem__(self, where: slice | int | Array) -> "Bounded":
-        return Bounded(self.value[where], self.lower[where], self.upper[where])
 
 
 def solve_distances(
@@ -101,7 +80,7 @@ class Region:
 
     @cached_property
     def _goal(self) -> float:
-        return float(ndtri(0.5 + self.confidence / 2))
+        return normal_reach(self.confidence)
 
     @cached_property
     def _spread(self) -> Array:

@@ -7,21 +7,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from service.core.arrays import Array
-from service.core.life.model import Form, LifeModel
-from service.core.optimise import jacobian
+from service.core.life.model import LifeModel, Structure
+from service.core.numerics.arrays import Array
+from service.core.numerics.optimise import jacobian
 
 _TRIAL_LEVELS = np.exp(np.arange(-24, 2.1, 0.25))
 
 
 @dataclass(frozen=True)
 class Coordinates:
-    form: Form
+    structure: Structure
     reference_ages: Array  # (..., parts)
 
     def values(self, points: Array) -> Array:
         values = np.array(points)
-        for i, (distribution, where) in enumerate(zip(self.form.distributions, self.form.parts, strict=True)):
+        for i, (distribution, where) in enumerate(zip(self.structure.distributions, self.structure.parts, strict=True)):
             level, *steepness = (points[..., j] for j in range(where.start, where.stop))
             parameters = distribution.through(self.reference_ages[..., i], np.exp(level), *steepness)
             for j, parameter in enumerate(parameters, start=where.start):
@@ -30,7 +30,7 @@ class Coordinates:
 
     def points(self, values: Array) -> Array:
         points = np.array(values)
-        for i, (distribution, where) in enumerate(zip(self.form.distributions, self.form.parts, strict=True)):
+        for i, (distribution, where) in enumerate(zip(self.structure.distributions, self.structure.parts, strict=True)):
             arguments = [self.reference_ages[..., i], *(values[..., j] for j in range(where.start, where.stop))]
             points[..., where.start] = np.log(distribution.cumulative_hazard(*arguments))
             if distribution.log_steepness:
@@ -38,13 +38,13 @@ class Coordinates:
         return points
 
     def model(self, points: Array) -> LifeModel:
-        return LifeModel(self.form, self.values(points))
+        return LifeModel(self.structure, self.values(points))
 
 
 def best_known_coordinates(model: LifeModel, covariance: Array) -> Coordinates:
     """Coordinates whose reference ages are those at which the covariance pins each part's level down best."""
     references = []
-    for i, (distribution, where) in enumerate(zip(model.form.distributions, model.form.parts, strict=True)):
+    for i, (distribution, where) in enumerate(zip(model.structure.distributions, model.structure.parts, strict=True)):
         ages = distribution.age_at(_TRIAL_LEVELS, *model.parameters(i))
         ages = ages[(ages > 0) & np.isfinite(ages)]
         if not len(ages):
@@ -52,14 +52,14 @@ def best_known_coordinates(model: LifeModel, covariance: Array) -> Coordinates:
             continue
 
         def log_levels(values: Array, i: int = i, ages: Array = ages) -> Array:
-            return np.log(model.form.distributions[i].cumulative_hazard(ages, *values.T[..., None]))
+            return np.log(model.structure.distributions[i].cumulative_hazard(ages, *values.T[..., None]))
 
         slopes = jacobian(log_levels, model.values[where])
         variances = np.einsum("ni,ij,nj->n", slopes, covariance[where, where], slopes)
         if distribution.size == 1:  # equal at every age but for rounding, which must not decide
             variances = np.abs(np.log(_TRIAL_LEVELS[: len(ages)]))
         references.append(ages[np.nan_to_num(variances, nan=np.inf).argmin()])
-    return Coordinates(model.form, np.array(references))
+    return Coordinates(model.structure, np.array(references))
 
 
 def draw_models(model: LifeModel, covariance: Array, normals: Array) -> LifeModel:
@@ -70,4 +70,4 @@ def draw_models(model: LifeModel, covariance: Array, normals: Array) -> LifeMode
     root = (axes * np.sqrt(np.maximum(variances, 0))) @ axes.T
     points = coordinates.points(model.values) + np.clip(normals @ root, -12, 12)
     values = coordinates.values(points)
-    return LifeModel(model.form, np.where(np.isfinite(values), values, model.values), model.time_scale)
+    return LifeModel(model.structure, np.where(np.isfinite(values), values, model.values), model.time_scale)

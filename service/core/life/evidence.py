@@ -5,8 +5,8 @@ from typing import Protocol
 
 import numpy as np
 
-from service.core.arrays import Array
 from service.core.life.model import Hazards
+from service.core.numerics.arrays import Array
 
 _MOST_CELLS = 2_000_000  # in one vectorised evaluation, to bound memory
 

@@ -4,15 +4,16 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.special import chdtrc
 
-from service.core.arrays import Array, weighted_quantiles
 from service.core.distributions import EXPONENTIAL, WEIBULL
 from service.core.life.coordinates import Coordinates
 from service.core.life.evidence import Evidence, batch_rows
-from service.core.life.model import Form, LifeModel
+from service.core.life.model import LifeModel, Structure
 from service.core.life.observations import Observations
 from service.core.life.weibull_search import search_weibull
-from service.core.optimise import differentiate, jacobian, maximise
+from service.core.numerics.arrays import Array, weighted_quantiles
+from service.core.numerics.optimise import differentiate, jacobian, maximise
 
 # A coordinate is a logarithm. With more variance than this, the search ended on a plateau, not on a peak.
 MOST_VARIANCE = 2000.0
@@ -57,6 +58,12 @@ class Fit:
         covariance = slopes @ (self.spread * self.dispersion + np.outer(off, off)) @ slopes.T
         return np.asarray((covariance + covariance.T) / 2)
 
+    @property
+    def estimate_p_value(self) -> float:
+        """Of the likelihood-ratio test of the estimate against the peak."""
+        drop = max(float(self.surface(self.peak) - self.surface(self.estimate)), 0)
+        return float(chdtrc(1, 2 * drop / self.dispersion))
+
     def bic(self, dispersion: float = 1.0) -> float:
         """Failures, not units, are the sample size; at least two, so that a parameter always costs something."""
         failures = max(self.surface.evidence.failures, 2)
@@ -77,7 +84,7 @@ def typical_failure_age(evidence: Evidence) -> float:
 
 def representable(model: LifeModel) -> bool:
     """Whether every parameter can be written as a number."""
-    names = [name for distribution in model.form.distributions for name in distribution.parameter_names]
+    names = [name for distribution in model.structure.distributions for name in distribution.parameter_names]
     logged = np.array([name != "mu" for name in names])
     return bool(np.isfinite(model.values).all() and (np.abs(model.values[: len(names)][logged]) < 600).all())
 
@@ -86,12 +93,12 @@ def finish(surface: Surface, peak: Array, value: float, information: Array) -> F
     """The fit at a point where a search stopped, or None if that is no true maximum."""
     if not np.isfinite(value) or np.linalg.eigvalsh(information)[0] < 1 / MOST_VARIANCE:
         return None
-    form = surface.coordinates.form
-    steepness = [peak[part.start + 1] for part in form.parts if part.stop - part.start > 1]
+    structure = surface.coordinates.structure
+    steepness = [peak[part.start + 1] for part in structure.parts if part.stop - part.start > 1]
     model = surface.coordinates.model(peak)
     if np.any(np.abs(steepness) > MOST_LOG_STEEPNESS) or not representable(model):
         return None
-    dispersion = surface.evidence.dispersion(model, form.size)
+    dispersion = surface.evidence.dispersion(model, structure.size)
     return Fit(surface, peak, np.linalg.inv(information), peak, float(value), dispersion)
 
 
@@ -104,19 +111,23 @@ def climb(surface: Surface, starts: Array, most_steps: int = 80) -> Fit | None:
     return None
 
 
-def fit_single(evidence: Evidence, form: Form) -> Fit | None:
+def fit_single(evidence: Evidence, structure: Structure) -> Fit | None:
     """One distribution, with or without a step in its hazard. None where the likelihood has no finite maximum."""
     if not isinstance(evidence, Observations):
-        return _search(evidence, form)
+        return _search(evidence, structure)
     plain = not len(evidence.interval_ends) and not len(evidence.entered.ages)
     condensed = evidence.condensed()
-    fit = _plain_weibull(evidence, condensed) if plain and form == Form((WEIBULL,)) else _search(condensed, form)
+    fit = (
+        _plain_weibull(evidence, condensed)
+        if plain and structure == Structure((WEIBULL,))
+        else _search(condensed, structure)
+    )
     return fit if fit is None or condensed is evidence else on_all_rows(fit, evidence)
 
 
 def fit_pilot(evidence: Evidence) -> Fit | None:
     """A first idea of the life: a Weibull or, where that has no best fit, a constant rate."""
-    return fit_single(evidence, Form((WEIBULL,))) or fit_single(evidence, Form((EXPONENTIAL,)))
+    return fit_single(evidence, Structure((WEIBULL,))) or fit_single(evidence, Structure((EXPONENTIAL,)))
 
 
 def on_all_rows(fit: Fit, evidence: Evidence) -> Fit:
@@ -130,21 +141,21 @@ def _plain_weibull(evidence: Observations, condensed: Observations) -> Fit | Non
     values = search_weibull(ages, np.arange(len(ages)) < len(failed.ages), counts)
     if values is None:
         return None
-    surface = Surface(condensed, Coordinates(Form((WEIBULL,)), np.array([typical_failure_age(evidence)])))
+    surface = Surface(condensed, Coordinates(Structure((WEIBULL,)), np.array([typical_failure_age(evidence)])))
     peak = surface.coordinates.points(np.array(values))
     value, _, information = differentiate(surface, peak[None], np.zeros(1))
     return finish(surface, peak, value[0], information[0])
 
 
-def _search(evidence: Evidence, form: Form) -> Fit | None:
+def _search(evidence: Evidence, structure: Structure) -> Fit | None:
     reference = typical_failure_age(evidence)
-    surface = Surface(evidence, Coordinates(form, np.array([reference])))
+    surface = Surface(evidence, Coordinates(structure, np.array([reference])))
     level = np.log(min(evidence.failures * reference / max(evidence.unit_time, reference * 1e-9), 1.0))
     low, high = weighted_quantiles(*evidence.failure_ages, np.array([0.15, 0.85]))
     tight = np.log(2.5 / np.log(high / low)) if high > low else 0.0
-    trials = np.zeros((4, form.size))
+    trials = np.zeros((4, structure.size))
     trials[:, 0] = level
-    if form.distributions[0].size > 1:
+    if structure.distributions[0].size > 1:
         trials[:, 1] = [0, -1.2, tight, 2 * tight]
     trials = trials[np.argsort(-np.nan_to_num(surface(trials), nan=-np.inf), kind="stable")]
     return climb(surface, trials[:1]) or climb(surface, trials[1:])

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import chdtrc
 
-from service.core.arrays import Array, weighted_quantiles
 from service.core.life.fitting import Fit
 from service.core.life.model import LifeModel
-from service.core.optimise import differentiate
+from service.core.numerics.arrays import Array, weighted_quantiles
+from service.core.numerics.optimise import differentiate
 
 _MOST_BANDS = 6
 _FAILURES_A_BAND = 8

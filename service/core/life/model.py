@@ -9,8 +9,8 @@ from typing import Protocol
 import numpy as np
 from scipy.special import expit
 
-from service.core.arrays import Array
 from service.core.distributions import Distribution
+from service.core.numerics.arrays import Array, distinct_rows
 
 _BLEND_KNOTS = np.linspace(-16, 16, 129)  # the sigmoid's argument; outside it the blend is a step
 
@@ -27,7 +27,7 @@ class Hazards(Protocol):
 
 
 @dataclass(frozen=True)
-class Form:
+class Structure:
     """A model without its numbers. It lays out the vector of values, whose order is that of a saved covariance:
 
     1. each part's parameters, on the working scale;
@@ -64,52 +64,54 @@ class Form:
 
 @dataclass(frozen=True)
 class LifeModel:
-    """`values` is (..., form.size). Ages are (n,) or (..., n), and results are (..., n)."""
+    """`values` is (..., structure.size). Ages are (n,) or (..., n), and results are (..., n)."""
 
-    form: Form
+    structure: Structure
     values: Array
     time_scale: float = field(default=1.0)  # the model's units of time in one of the caller's
 
     def parameters(self, part: int) -> list[Array]:
-        where = self.form.parts[part]
+        where = self.structure.parts[part]
         return [self.values[..., i, None] for i in range(where.start, where.stop)]
 
     @property
     def shares(self) -> Array:
         """Each component's share, then that which never fails, if any."""
-        odds = self.values[..., self.form.joints]
+        odds = self.values[..., self.structure.joints]
         odds = np.concatenate([odds, np.zeros((*odds.shape[:-1], 1))], axis=-1)
         weights = np.exp(odds - odds.max(-1, keepdims=True))
         return np.asarray(weights / weights.sum(-1, keepdims=True))
 
     @property
     def change_ages(self) -> Array:
-        return np.sort(np.exp(self.values[..., self.form.joints]), axis=-1)
+        return np.sort(np.exp(self.values[..., self.structure.joints]), axis=-1)
 
     def cumulative_hazard(self, ages: Array) -> Array:
         ages = ages * self.time_scale
         level = self._unstepped(ages)
-        if self.form.step_age is None:
+        if self.structure.step_age is None:
             return level
-        at_step = self._unstepped(np.array([self.form.step_age]))
-        return np.where(ages > self.form.step_age, at_step + np.exp(self.values[..., -1:]) * (level - at_step), level)
+        at_step = self._unstepped(np.array([self.structure.step_age]))
+        return np.where(
+            ages > self.structure.step_age, at_step + np.exp(self.values[..., -1:]) * (level - at_step), level
+        )
 
     def log_hazard(self, ages: Array) -> Array:
         ages = ages * self.time_scale
-        if self.form.is_single:
-            result = self.form.distributions[0].log_hazard(ages, *self.parameters(0))
+        if self.structure.is_single:
+            result = self.structure.distributions[0].log_hazard(ages, *self.parameters(0))
         else:
-            each = [self._once_each(d.log_hazard, i, ages) for i, d in enumerate(self.form.distributions)]
-            weights = self._log_phase_weights(ages) if self.form.phased else self._log_shares_of_survivors(ages)
+            each = [self._once_each(d.log_hazard, i, ages) for i, d in enumerate(self.structure.distributions)]
+            weights = self._log_phase_weights(ages) if self.structure.phased else self._log_shares_of_survivors(ages)
             result = _log_sum(np.where(np.isneginf(weights), -np.inf, np.add(each, weights)))
-        if self.form.step_age is not None:
-            result = result + (ages > self.form.step_age) * self.values[..., -1:]
+        if self.structure.step_age is not None:
+            result = result + (ages > self.structure.step_age) * self.values[..., -1:]
         return np.asarray(result + np.log(self.time_scale))
 
     def age_at(self, levels: Array) -> Array:
         """The age at which the cumulative hazard reaches each level; infinite where it never does."""
-        if self.form.is_single and self.form.step_age is None:
-            return np.maximum(self.form.distributions[0].age_at(levels, *self.parameters(0)), 0) / self.time_scale
+        if self.structure.is_single and self.structure.step_age is None:
+            return np.maximum(self.structure.distributions[0].age_at(levels, *self.parameters(0)), 0) / self.time_scale
         low = np.full((*self.values.shape[:-1], len(levels)), -256.0)
         for width in 256 * 0.5 ** np.arange(56):
             low += width * (self.cumulative_hazard(np.exp(low + width)) < levels)
@@ -117,48 +119,47 @@ class LifeModel:
 
     def mean_life(self) -> Array:
         """(..., 1); NaN where it has no closed form or some units never fail."""
-        if self.form.phased or self.form.some_never_fail or self.form.step_age is not None:
+        if self.structure.phased or self.structure.some_never_fail or self.structure.step_age is not None:
             return np.full((*self.values.shape[:-1], 1), np.nan)
         shares = self.shares
-        means = [shares[..., i, None] * d.mean(*self.parameters(i)) for i, d in enumerate(self.form.distributions)]
+        means = [shares[..., i, None] * d.mean(*self.parameters(i)) for i, d in enumerate(self.structure.distributions)]
         return np.asarray(np.sum(means, axis=0) / self.time_scale)
 
     def _once_each(self, function: Callable[..., Array], part: int, ages: Array) -> Array:
         """In a batch of nearby models, most differ only in their other parts."""
-        if len(self.form.parts) == 1 or self.values.size < 200 or ages.ndim > 1:
+        if len(self.structure.parts) == 1 or self.values.size < 200 or ages.ndim > 1:
             return function(ages, *self.parameters(part))
-        own = self.values[..., self.form.parts[part]]
-        _, firsts, places = np.unique((own[..., 0] + 1j * own[..., -1]).ravel(), return_index=True, return_inverse=True)
-        distinct = own.reshape(-1, own.shape[-1])[firsts]
+        own = self.values[..., self.structure.parts[part]]
+        distinct, places = distinct_rows(own.reshape(-1, own.shape[-1]))
         return np.asarray(function(ages, *distinct.T[..., None])[places].reshape(*own.shape[:-1], len(ages)))
 
     def _part(self, part: int, ages: Array) -> Array:
-        level = self._once_each(self.form.distributions[part].cumulative_hazard, part, ages)
+        level = self._once_each(self.structure.distributions[part].cumulative_hazard, part, ages)
         return level if ages.all() else np.where(ages > 0, level, 0.0)
 
     def _unstepped(self, ages: Array) -> Array:
-        if self.form.is_single:
+        if self.structure.is_single:
             return self._part(0, ages)
-        return self._phased(ages) if self.form.phased else self._mixed(ages)
+        return self._phased(ages) if self.structure.phased else self._mixed(ages)
 
     def _mixed(self, ages: Array) -> Array:
         shares = self.shares
-        levels = [self._part(i, ages) for i in range(len(self.form.distributions))]
+        levels = [self._part(i, ages) for i in range(len(self.structure.distributions))]
         failed = sum(-shares[..., i, None] * np.expm1(-level) for i, level in enumerate(levels))
         if np.all(failed < 0.999):
             return np.asarray(-np.log1p(-failed))
         logs = [np.log(shares[..., i, None]) - level for i, level in enumerate(levels)]
         late = _log_sum(np.array(logs))
-        if self.form.some_never_fail:
+        if self.structure.some_never_fail:
             late = np.logaddexp(late, np.log(shares[..., -1:]))
         return np.where(failed < 0.999, -np.log1p(-failed), -late)
 
     def _log_shares_of_survivors(self, ages: Array) -> list[Array]:
         shares, whole = np.log(self.shares), self._mixed(ages)
-        return [shares[..., i, None] - self._part(i, ages) + whole for i in range(len(self.form.distributions))]
+        return [shares[..., i, None] - self._part(i, ages) + whole for i in range(len(self.structure.distributions))]
 
     def _log_phase_weights(self, ages: Array) -> list[Array]:
-        changes, sharpness = self.change_ages, self.form.sharpness
+        changes, sharpness = self.change_ages, self.structure.sharpness
         past = [ages - changes[..., i, None] for i in range(changes.shape[-1])]
         begun = [1.0 * (x > 0) if sharpness is None else expit(sharpness * x) for x in past]
         return [np.log(a - b) for a, b in pairwise([np.ones_like(begun[0]), *begun, np.zeros_like(begun[0])])]
@@ -169,8 +170,8 @@ class LifeModel:
         level = self._part(0, np.minimum(ages, edges[0]))
         for i, (start, end) in enumerate(pairwise([*edges, np.array(np.inf)]), start=1):
             level = level + self._part(i, np.clip(ages, start, end)) - self._part(i, start)
-            if self.form.sharpness is not None:
-                level = level + self._blend(i, start, self.form.sharpness, ages)
+            if self.structure.sharpness is not None:
+                level = level + self._blend(i, start, self.structure.sharpness, ages)
         return level
 
     def _blend(self, phase: int, start: Array, sharpness: float, ages: Array) -> Array:

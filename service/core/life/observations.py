@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from service.core.arrays import Array, divide, tally
 from service.core.life.evidence import Nonparametric
 from service.core.life.model import Hazards
+from service.core.numerics.arrays import Array, distinct_rows, divide, tally
 
 BINS = 128
 NO_AGES = np.zeros(0)
@@ -72,10 +72,14 @@ class Observations:
         """`after` is NaN where the age at failure is exact."""
         between = failed & (after < time) & (count > 0)
         exact = failed & ~between
-        pairs, counts = tally(time[between] + 1j * after[between], count[between])
-        running = Counted.of(time[~failed], count[~failed])
+        intervals, places = distinct_rows(np.column_stack([time[between], after[between]]))
         return cls(
-            Counted.of(time[exact], count[exact]), running, Counted.of(entry, count), pairs.imag, pairs.real, counts
+            failed=Counted.of(time[exact], count[exact]),
+            running=Counted.of(time[~failed], count[~failed]),
+            entered=Counted.of(entry, count),
+            interval_starts=intervals[:, 1],
+            interval_ends=intervals[:, 0],
+            interval_counts=np.bincount(places, count[between], len(intervals)),
         )
 
     @cached_property

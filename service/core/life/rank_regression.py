@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from service.core.arrays import Array, thin
 from service.core.life.evidence import Nonparametric
 from service.core.life.fitting import Fit
-from service.core.optimise import maximise
+from service.core.numerics.arrays import Array, thin
+from service.core.numerics.optimise import maximise
 
 _MOST_POINTS = 5000
 
@@ -38,7 +38,7 @@ def regress_ranks(fit: Fit, observed: Nonparametric, start: float = 0.0) -> Fit 
         return None
     ages, shares, weights = plotting_positions(observed)
     coordinates = fit.surface.coordinates
-    distribution = coordinates.form.distributions[0]
+    distribution = coordinates.structure.distributions[0]
     if len(np.unique(ages)) < distribution.size:
         return None
     levels = -np.log1p(-shares)

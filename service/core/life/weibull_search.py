@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from service.core.arrays import Array
+from service.core.numerics.arrays import Array
 
 
 def search_weibull(ages: Array, failed: Array, counts: Array) -> tuple[float, float] | None:

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from service.core.arrays import Array
-from service.core.counts import binomial_at_least, false_discovery_rates
+from service.core.numerics.arrays import Array
+from service.core.numerics.counts import binomial_at_least, false_discovery_rates
 
 FALSE_DISCOVERIES = 0.05
 MOST_A_FAMILY = 5

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import gammainc, gammaincc, gammaincinv
 
-from service.core.arrays import Array
+from service.core.numerics.arrays import Array
 
 LEAST_PREDICTED = 1e-12
 

@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtrc, stdtr
+from scipy.special import chdtrc, stdtr, stdtrit
 
-from service.core.arrays import Array, divide
+from service.core.numerics.arrays import Array, divide
+from service.core.numerics.bounded import Bounded, around_log
 
 FALSE_ALARMS = 0.05
 LEAST_BREAK = 1.2  # times or over the trend
@@ -24,6 +25,11 @@ class Trend:
     scatter: float  # the variance of a vintage around it, as a share squared
     expected: Array  # by vintage and age, also for vintages that were left out
     leverage: Array  # by vintage: the variance of its log expectation
+
+    def improvement(self, confidence: float) -> Bounded | None:
+        """A vintage's rate ÷ that of one a year later; None where the data hardly bounds it."""
+        reach = stdtrit(self.freedom, 0.5 + confidence / 2) * self.deviation
+        return None if abs(self.slope) + reach > 200 else around_log(-self.slope, reach)
 
 
 def _fit(returns: Array, exposure: Array, years: Array, weights: Array, scatter: float) -> Trend | None:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from service.core.arrays import Array
 from service.core.errors import Refusal
+from service.core.numerics.arrays import Array
 
 MOST_STEPS = 400_000
 SAFE, FAILED = 0, 1

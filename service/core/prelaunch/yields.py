@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from service.core.arrays import Array
+from service.core.numerics.arrays import Array
 from service.core.periods import FIT_HOURS, HOURS
 
 FIT_A_YEAR = HOURS["year"] / FIT_HOURS  # the returns in a year of one unit at 1 FIT

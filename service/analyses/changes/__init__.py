@@ -1,0 +1,1 @@
+"""Bad records, and changes in the rate."""

@@ -1,0 +1,1 @@
+"""What analyses of every subject share."""

@@ -1,0 +1,163 @@
+"""From a request's rows to the fleet as it was known in one period."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from schemas.field_data import FieldData, Shipment
+from service.analyses.common.labels import MISSING, read_period
+from service.analyses.fleet.as_of import last_observed
+from service.analyses.fleet.field_rows import FieldRows, read_field_rows, refuse_impossible_rows
+from service.analyses.fleet.return_rules import (
+    moved_into_service,
+    on_record,
+    pool_uneven_periods,
+    refuse_returns_at_lag_zero,
+    within_cover,
+)
+from service.base.limits import check_limit
+from service.base.notices import Notices, plural
+from service.core.errors import Refusal
+from service.core.field.ages import ServiceRules
+from service.core.field.fleet import Cells, Fleet
+from service.core.numerics.arrays import Array
+from service.core.periods import HOURS, Period
+
+
+def read_fleet(request: FieldData, notices: Notices, plan: Sequence[Shipment] = ()) -> Fleet:
+    rows = read_checked_rows(request, plan)
+    return build_fleet(rows, last_observed(rows, notices), notices)
+
+
+def read_checked_rows(request: FieldData, plan: Sequence[Shipment] = ()) -> FieldRows:
+    rows = read_field_rows(request, plan)
+    require_shipments(rows)
+    refuse_impossible_rows(rows)
+    return rows
+
+
+def require_shipments(rows: FieldRows) -> None:
+    if not len(rows.cohorts[0]):
+        raise Refusal("insufficient_data", "shipments", "No units were shipped. Give shipments as [{period, units}].")
+
+
+def require_history(fleet: Fleet) -> None:
+    if not fleet.periods:
+        message = "Nothing was shipped by as_of, so there is nothing to learn from. Give shipments, or a later as_of."
+        raise Refusal("insufficient_data", "as_of", message)
+
+
+def service_rules(request: FieldData) -> ServiceRules:
+    if request.returns_after_warranty and request.warranty is None:
+        raise Refusal("invalid_request", "returns_after_warranty", "It needs a warranty. Give one, or leave this out.")
+    return ServiceRules(
+        request.timing,
+        request.install_delay,
+        request.warranty,
+        request.returns_after_warranty,
+        request.service_life,
+        request.repairable,
+    )
+
+
+def build_fleet(rows: FieldRows, as_of: int, notices: Notices) -> Fleet:
+    rules = service_rules(rows.request)
+    cohorts, units = rows.cohorts
+    first = min(int(cohorts[0]), as_of + 1)
+    periods, shipped_at = as_of + 1 - first, cohorts - first
+    _check_size(rows, first, as_of)
+    recorded = _recorded_shares(rows, first, periods)
+
+    def cells(period: Array, shipped: Array, count: Array) -> Cells:
+        cohort = np.where(shipped == MISSING, MISSING, np.searchsorted(cohorts, shipped))
+        return Cells(cohort, period - first, count).where(count > 0)
+
+    excluded = _has_excluded_code(rows.request, notices)
+    returns, removals = rows.returns, rows.removals
+    reported = on_record(cells(returns.period, returns.shipped, returns.count * ~excluded), recorded, notices)
+    coded = cells(returns.period, returns.shipped, returns.count * (excluded & (returns.period <= as_of)))
+    if lost := coded.counts[coded.cohorts == MISSING].sum():
+        notices.add(
+            "codes_excluded",
+            f"{plural(lost, 'return')} with an excluded code name no shipping period, so they are left out, not "
+            f"removed.",
+        )
+    leaving = cells(removals.period, removals.shipped, removals.count)
+    removed = leaving.where(leaving.periods < periods).table(len(units), periods)
+    removed += coded.where(coded.cohorts != MISSING).table(len(units), periods)
+
+    refuse_returns_at_lag_zero(rows, first, as_of)
+    counted = within_cover(reported, shipped_at, rules, periods, notices)
+    overruns = counted.counts[counted.cohorts != MISSING].sum() < reported.counts[reported.cohorts != MISSING].sum()
+    placed = moved_into_service(counted, shipped_at, rules, periods, notices)
+    unassigned = placed.where(placed.cohorts == MISSING)
+    included = _included_cohorts(rows, cohorts)
+    if len(unassigned.counts) and not included.all():
+        notices.add(
+            "exclusion_incomplete",
+            "Returns without a shipping period cannot be traced to exclude_shipped, so they stay in the fit.",
+        )
+    fleet = Fleet(
+        start=Period(rows.resolution, first),
+        rules=rules,
+        shipped_at=shipped_at,
+        units=units,
+        returns=placed.where(placed.cohorts != MISSING).table(len(units), periods),
+        unassigned=np.bincount(unassigned.periods, unassigned.counts, periods).astype(float),
+        actual=np.bincount(counted.periods, counted.counts, periods).astype(float),
+        removals=removed,
+        planned_removals=leaving.where(leaving.periods >= periods),
+        recorded=recorded,
+        included=included,
+        overruns_cover=bool(overruns),
+    )
+    return pool_uneven_periods(fleet, notices)
+
+
+def _check_size(rows: FieldRows, first: int, as_of: int) -> None:
+    cohorts, _ = rows.cohorts
+    span = max(as_of, int(cohorts[-1])) + 1 - first
+    location = "shipments" if rows.request.as_of is None else "as_of"
+    years = span * HOURS[rows.resolution] / HOURS["year"]
+    check_limit("max_years", int(years), location, "years from first to last", "Look for a mistyped year.")
+    coarser = "Use a coarser resolution."
+    check_limit("max_periods", span, location, "periods from first to last", coarser)
+    check_limit("max_cells", len(cohorts) * (as_of + 1 - first), "shipments", "shipping periods × periods", coarser)
+
+
+def _recorded_shares(rows: FieldRows, first: int, periods: int) -> Array:
+    request, recorded = rows.request, np.ones(periods)
+    delay = np.array(request.reporting_delay)
+    if (np.diff(delay) < 0).any() or (len(delay) and not delay[-1]):
+        message = "The shares are cumulative, so they must rise towards 1, as in [0.6, 0.9, 1]."
+        raise Refusal("invalid_request", "reporting_delay", message)
+    recorded[::-1][: len(delay)] = delay[:periods]
+    if request.records_from is not None:
+        begin = read_period(request.records_from, "records_from").span(rows.resolution)[0] - first
+        if begin >= periods > 0:
+            raise Refusal(
+                "insufficient_data", "records_from", "It is after as_of, so nothing is on record. Make it earlier."
+            )
+        recorded[: max(begin, 0)] = 0
+    return recorded
+
+
+def _has_excluded_code(request: FieldData, notices: Notices) -> Array:
+    if not request.exclude_codes:
+        return np.zeros(len(request.returns), dtype=bool)
+    codes, unwanted = [row.get("code") for row in request.returns], set(request.exclude_codes)
+    if unused := sorted(unwanted - set(codes)):
+        notices.add(
+            "option_ignored", f"No return has the code {unused[0]!r} of exclude_codes. Check its spelling and case."
+        )
+    return np.array([code in unwanted for code in codes], dtype=bool)
+
+
+def _included_cohorts(rows: FieldRows, cohorts: Array) -> Array:
+    included = np.ones(len(cohorts), dtype=bool)
+    for label, i in {label: i for i, label in enumerate(rows.request.exclude_shipped)}.items():
+        low, high = read_period(label, f"exclude_shipped[{i}]").span(rows.resolution)
+        included[np.searchsorted(cohorts, low) : np.searchsorted(cohorts, high, side="right")] = False
+    if not included.any():
+        raise Refusal("insufficient_data", "exclude_shipped", "It leaves no shipping period to fit. Exclude fewer.")
+    return included

@@ -1,0 +1,98 @@
+"""Which returns count, and at what age. Whatever is left out or moved gets a warning."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from service.analyses.common.labels import MISSING
+from service.analyses.fleet.field_rows import FieldRows
+from service.base.notices import Notices, plural
+from service.core.errors import Refusal
+from service.core.field.ages import ServiceRules
+from service.core.field.diagnostics import uneven_periods
+from service.core.field.fleet import Cells, Fleet
+from service.core.numerics.arrays import Array
+
+
+def on_record(returns: Cells, recorded: Array, notices: Notices) -> Cells:
+    later = returns.periods >= len(recorded)
+    if later.any():
+        notices.add("returns_after_as_of", f"Left out: {plural(returns.counts[later].sum(), 'return')} after as_of.")
+    returns = returns.where(~later)
+    unrecorded = recorded[returns.periods] == 0
+    if unrecorded.any():
+        notices.add(
+            "returns_outside_records",
+            f"Left out: {plural(returns.counts[unrecorded].sum(), 'return')} in periods that records_from or "
+            "reporting_delay marks as not on record.",
+        )
+    return returns.where(~unrecorded)
+
+
+def refuse_returns_at_lag_zero(rows: FieldRows, first: int, as_of: int) -> None:
+    if rows.request.timing == "spread":
+        return
+    returns = rows.returns
+    at_once = (returns.period == np.where(returns.shipped == MISSING, first, returns.shipped)) & (
+        returns.period <= as_of
+    )
+    if len(found := np.flatnonzero(at_once & (returns.count > 0))):
+        message = f'Timing "{rows.request.timing}" gives a return in its shipping period no age. Use timing "spread".'
+        raise Refusal("impossible_data", f"returns[{found[0]}]", message)
+
+
+def within_cover(returns: Cells, shipped_at: Array, rules: ServiceRules, periods: int, notices: Notices) -> Cells:
+    if not np.isfinite(rules.last_age) or not len(returns.counts):
+        return returns
+    lags = np.arange(periods)
+    in_service = rules.time_in_service(periods) > 0
+    if rules.timing == "exact":
+        in_service &= lags - rules.install_delay <= rules.last_age
+    last_lag = max(lags[in_service].max(initial=0), rules.first_lag)
+    # An unassigned return is given the benefit of the youngest cohort that was in service.
+    youngest = np.maximum(np.searchsorted(shipped_at, returns.periods - rules.first_lag, side="right") - 1, 0)
+    late = returns.periods - shipped_at[np.where(returns.cohorts == MISSING, youngest, returns.cohorts)] > last_lag
+    if late.any():
+        by_warranty = rules.last_age == rules.warranty and not rules.returns_after_warranty
+        code, limit = (
+            ("returns_past_warranty", "warranty") if by_warranty else ("returns_past_service_life", "service_life")
+        )
+        remedy = " Set returns_after_warranty to count them." if by_warranty else ""
+        notices.add(
+            code, f"Not counted: {plural(returns.counts[late].sum(), 'return')} at an age past the {limit}.{remedy}"
+        )
+    return returns.where(~late)
+
+
+def moved_into_service(returns: Cells, shipped_at: Array, rules: ServiceRules, periods: int, notices: Notices) -> Cells:
+    """Returns that came sooner than the install delay go to the youngest age that has been observed."""
+    unassigned = returns.cohorts == MISSING
+    cohorts = np.where(unassigned, 0, returns.cohorts)
+    soon = returns.periods - shipped_at[cohorts] < rules.first_lag
+    if not soon.any():
+        return returns
+    latest = np.searchsorted(shipped_at, periods - rules.first_lag) - 1
+    if latest < 0:
+        message = "No unit would be in service yet, but some have come back. Shorten the delay."
+        raise Refusal("impossible_data", "install_delay", message)
+    notices.add(
+        "returns_before_install",
+        f"{plural(returns.counts[soon].sum(), 'return')} came sooner than install_delay allows, and count at "
+        f"the youngest age.",
+    )
+    cohorts = np.where(soon, np.minimum(cohorts, latest), cohorts)
+    moved = np.where(soon, shipped_at[cohorts] + rules.first_lag, returns.periods)
+    return Cells(np.where(unassigned, MISSING, cohorts), moved, returns.counts)
+
+
+def pool_uneven_periods(fleet: Fleet, notices: Notices) -> Fleet:
+    """Returns with no shipping period are taken to be like their period's others, unless a cohort's are missing."""
+    if not fleet.unassigned.any() or not fleet.returns.any() or not (uneven := uneven_periods(fleet)).any():
+        return fleet
+    notices.add(
+        "shipping_periods_uneven",
+        f"In {plural(uneven.sum(), 'period')}, the returns with no shipping period seem to come from particular "
+        f"cohorts, "
+        "so only those periods' totals are used.",
+    )
+    return replace(fleet, returns=fleet.returns * ~uneven, unassigned=fleet.unassigned + fleet.returns.sum(0) * uneven)

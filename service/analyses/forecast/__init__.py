@@ -1,0 +1,1 @@
+"""Future returns of one product."""

@@ -1,0 +1,153 @@
+"""/backtest."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from schemas.backtest import BacktestRequest, BacktestResponse, Origin, Score
+from schemas.common import Estimate
+from service.analyses.common.estimates import estimates
+from service.analyses.common.labels import read_period
+from service.analyses.fleet.as_of import last_observed
+from service.analyses.fleet.build import build_fleet, read_checked_rows, require_history
+from service.analyses.fleet.evidence import fleet_evidence
+from service.analyses.fleet.field_rows import FieldRows
+from service.analyses.fleet.history import describe_basis
+from service.analyses.forecast.forecasters import choose_forecaster, from_model
+from service.base.limits import check_horizon, check_limit
+from service.base.notices import Notices, plural
+from service.core.distributions import WEIBULL
+from service.core.errors import Refusal
+from service.core.field.fleet import Fleet
+from service.core.forecast.paths import generator
+from service.core.life.fitting import fit_single
+from service.core.life.model import Structure
+from service.core.numerics.arrays import thin
+
+DEFAULT_ORIGINS = 12
+ENOUGH_RETURNS = 5
+ENOUGH_PERIODS = 3
+
+
+def backtest(request: BacktestRequest) -> BacktestResponse:
+    """Check the forecast on your own history. It forecasts from earlier dates with only the returns known then, and
+    sets each forecast beside what happened and beside the usual method, one Weibull with counting noise."""
+    notices = Notices()
+    check_horizon(request.horizon, "horizon")
+    rows = read_checked_rows(request, request.planned_shipments)
+    whole = build_fleet(rows, last_observed(rows, notices), notices)
+    require_history(whole)
+    origins, refusals = [], []
+    chosen = _choose_origins(whole, request)
+    cells = len(whole.units) * sum(origin + 12 * request.horizon for origin in chosen)
+    check_limit(
+        "max_cells",
+        cells / 3,
+        "origins",
+        "for shipping periods × (periods + 12 × horizon) × origins ÷ 3",
+        "Name fewer, or use a coarser resolution.",
+    )
+    for origin in chosen:
+        try:
+            origins.append(_look_back(rows, whole, origin, request, notices))
+        except Refusal as refusal:
+            if refusal.code not in ("insufficient_data", "no_maximum", "impossible_data"):
+                raise
+            refusals.append(refusal)
+            notices.add("origin_skipped", f"No forecast could be made as of {whole.label(origin)}.")
+    if not origins:
+        raise refusals[-1]
+    _remark_on_evidence(origins, whole, request, notices)
+    ours = _score([(each.forecast, each.actual) for each in origins])
+    return BacktestResponse(
+        origins=origins,
+        horizon=request.horizon,
+        coverage=ours.coverage or 0,
+        error=ours.error,
+        baseline=_score([(each.baseline, each.actual) for each in origins if each.baseline]),
+        basis=describe_basis(whole, "model" if request.model else request.method),
+        confidence=request.confidence,
+        warnings=notices.all(),
+    )
+
+
+def _choose_origins(whole: Fleet, request: BacktestRequest) -> list[int]:
+    complete = np.flatnonzero(whole.recorded == whole.recorded.max())
+    first, last = int(complete[0]), int(complete[-1]) - request.horizon
+    if last < first:
+        known = plural(len(complete), "fully recorded period")
+        message = f"With {known}, none has {request.horizon} more after it to check against. Shorten the horizon."
+        raise Refusal("insufficient_data", "horizon", message)
+    if request.origins is None:
+        possible = np.arange(first, last + 1)
+        informed = (whole.actual.cumsum()[possible] >= ENOUGH_RETURNS) & (possible >= first + ENOUGH_PERIODS - 1)
+        possible = possible[informed] if informed.any() else possible
+        return [int(each) for each in possible[thin(len(possible), DEFAULT_ORIGINS)]]
+    chosen = set()
+    for i, label in enumerate(request.origins):
+        origin = read_period(label, f"origins[{i}]").span(whole.start.resolution)[1] - whole.start.number
+        if not first <= origin <= last:
+            message = (
+                f"An origin needs a full horizon on record after it. Choose from {whole.label(first)} to "
+                f"{whole.label(last)}."
+            )
+            raise Refusal("insufficient_data", f"origins[{i}]", message)
+        chosen.add(origin)
+    return sorted(chosen)
+
+
+def _known_at(rows: FieldRows, whole: Fleet, origin: int) -> Fleet:
+    """The fleet as it was known then. A reporting delay would have hidden a share of the latest returns."""
+    as_of = whole.start.number + origin
+    if delay := rows.request.reporting_delay:
+        waited, now = (
+            np.clip(each - rows.returns.period, 0, len(delay)) for each in (as_of, as_of + whole.periods - 1 - origin)
+        )
+        shares = np.append(delay, 1.0)
+        known = np.minimum(shares[waited] / np.maximum(shares[now], 1e-12), 1)
+        counts = generator(4).binomial(rows.returns.count.astype(np.int64), known).astype(float)
+        rows = replace(rows, returns=replace(rows.returns, count=counts))
+    return build_fleet(rows, as_of, Notices())
+
+
+def _look_back(rows: FieldRows, whole: Fleet, origin: int, request: BacktestRequest, notices: Notices) -> Origin:
+    fleet, horizon, own = _known_at(rows, whole, origin), request.horizon, Notices()
+    [forecast] = estimates(choose_forecaster(fleet, request, own).total(horizon, request.confidence))
+    notices.take(own, "option_ignored", "time_unit_assumed")
+    actual = float(whole.actual[origin + 1 : origin + 1 + horizon].sum())
+    evidence = fleet_evidence(fleet)
+    fit = fit_single(evidence, Structure((WEIBULL,))) if evidence.failures else None
+    baseline = fit and estimates(from_model(fleet, fit.model, None).total(horizon, request.confidence))[0]
+    return Origin(
+        as_of=whole.label(origin), actual=actual, forecast=forecast, baseline=baseline, held=_holds(forecast, actual)
+    )
+
+
+def _holds(forecast: Estimate, actual: float) -> bool:
+    return (forecast.lower or 0) <= actual <= (np.inf if forecast.upper is None else forecast.upper)
+
+
+def _score(cases: list[tuple[Estimate, float]]) -> Score:
+    actual = sum(happened for _, happened in cases)
+    return Score(
+        coverage=sum(_holds(*case) for case in cases) / len(cases) if cases else None,
+        error=sum(abs(forecast.value - happened) for forecast, happened in cases) / actual if actual else None,
+    )
+
+
+def _remark_on_evidence(origins: list[Origin], whole: Fleet, request: BacktestRequest, notices: Notices) -> None:
+    first, last = (read_period(origins[i].as_of, "origins").number for i in (0, -1))
+    if (separate := min((last - first) // request.horizon + 1, len(origins))) < 3:
+        notices.add(
+            "few_origins",
+            f"The forecasts cover only {plural(separate, 'separate horizon')}, so coverage and error are rough. "
+            f"A shorter horizon gives more.",
+        )
+    if missing := [each.as_of for each in origins if each.baseline is None]:
+        notices.add(
+            "baseline_missing", f"No Weibull fits as of {', '.join(missing)}, so the baseline's score is of the rest."
+        )
+    if request.model:
+        notices.add("model_may_know_future", "If the model was fitted to this history, the backtest flatters it.")
+    if request.cost_per_return is not None or request.spares:
+        notices.add("option_ignored", "A backtest checks returns: cost_per_return and spares have no effect.")

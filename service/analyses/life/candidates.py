@@ -1,0 +1,180 @@
+"""Fitting each family that a request names, and ranking them."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from schemas.fit import FitOptions
+from service.analyses.fleet.evidence import warranty_step
+from service.analyses.life.model_checks import remark_on_negative_lives
+from service.base.limits import check_fit_work
+from service.base.notices import Notices, plural
+from service.core.distributions import DISTRIBUTIONS, Distribution
+from service.core.errors import Refusal
+from service.core.field.least_squares import least_squares
+from service.core.field.likelihood import CountEvidence, LagEvidence
+from service.core.life.evidence import Evidence
+from service.core.life.fitting import Fit, fit_single
+from service.core.life.goodness import measure_misfit
+from service.core.life.mixtures import bins_for, fit_mixture
+from service.core.life.model import Structure
+from service.core.life.observations import Observations
+from service.core.life.rank_regression import regress_ranks
+from service.core.life.ranking import Ranking
+
+FEW_FAILURES = 10
+FAR_PAST = 2.0  # times the oldest age observed
+CLEAR_LEAD = 6.0  # in BIC
+
+
+def search_cost(evidence: Evidence, populations: int = 1) -> int:
+    return evidence.condensed_cost(bins_for(populations)) if isinstance(evidence, Observations) else evidence.cost
+
+
+def families(names: Sequence[str] | None) -> list[Distribution]:
+    return [each for name, each in DISTRIBUTIONS.items() if names is None or name in names]
+
+
+def family_of(fit: Fit) -> str:
+    return fit.model.structure.distributions[0].name
+
+
+def rank_candidates(evidence: Evidence, options: FitOptions, notices: Notices) -> Ranking:
+    _check_estimator(evidence, options)
+    tried = _fit_richest_identified(evidence, options, notices)
+    fits = [fit for fit in tried.values() if fit]
+    if failed := [name for name, fit in tried.items() if fit is None]:
+        notices.add(
+            "candidate_failed", f"The data gives no best fit for {', '.join(failed)}, so the ranking is of the rest."
+        )
+    dispersion = min(fit.dispersion for fit in fits)
+    by_squares = options.estimator.endswith("least_squares")
+    fits.sort(key=lambda fit: (fit.sum_of_squares or 0) if by_squares else round(fit.bic(dispersion), 6))
+    if evidence.failures < FEW_FAILURES:
+        notices.add(
+            "few_failures",
+            f"With only {plural(evidence.failures, 'failure')}, the shape of the life is uncertain and the "
+            f"bounds are approximate.",
+        )
+    ranking = Ranking(fits, np.array([fit.bic(dispersion) for fit in fits]), judge_fit(fits[0], notices))
+    remark_on_negative_lives(ranking.best.model, evidence.oldest, notices)
+    _remark_on_estimator(ranking.best, options, notices)
+    _remark_on_rivals(ranking, evidence, notices)
+    _remark_on_needless_parts(ranking.best, evidence, notices)
+    return ranking
+
+
+def _check_estimator(evidence: Evidence, options: FitOptions) -> None:
+    if options.estimator == "rank_regression" and (options.subpopulations > 1 or options.defective_share):
+        raise Refusal("invalid_request", "estimator", "Rank regression fits one population. Use maximum_likelihood.")
+    if isinstance(evidence, LagEvidence):
+        return
+    if options.estimator.endswith("least_squares"):
+        message = "Least squares compares returns by period, so it needs field data. Use rank_regression."
+        raise Refusal("invalid_request", "estimator", message)
+    if options.fit_window:
+        raise Refusal("invalid_request", "fit_window", "It names periods, so it needs field data. Leave it out.")
+
+
+def _fit_richest_identified(evidence: Evidence, options: FitOptions, notices: Notices) -> dict[str, Fit | None]:
+    """The model asked for or, where no family can set all its parts, the nearest simpler one."""
+    step_age, chosen = warranty_step(evidence, notices), families(options.distributions)
+    check_fit_work(search_cost(evidence, options.subpopulations), len(chosen), options.subpopulations)
+    for count in range(options.subpopulations, 0, -1):
+        for some_never_fail in dict.fromkeys([options.defective_share, False]):
+            structures = {each.name: Structure((each,) * count, some_never_fail, step_age=step_age) for each in chosen}
+            tried = {name: _estimate(evidence, structure, options) for name, structure in structures.items()}
+            if not any(tried.values()):
+                continue
+            if (count, some_never_fail) != (options.subpopulations, options.defective_share):
+                notices.add(
+                    "component_not_identified",
+                    f"The data cannot set every part asked for, so the model has {plural(count, 'population')}"
+                    f"{'' if some_never_fail else ' and no share that never fails'}.",
+                )
+            return tried
+    raise Refusal(
+        "no_maximum",
+        "distributions",
+        f"The data gives no best fit for {', '.join(each.name for each in chosen)}: its failures are too few or too "
+        'alike to set every parameter. Fit distributions: ["exponential"] by maximum likelihood, or wait for more.',
+    )
+
+
+def _maximum(evidence: Evidence, structure: Structure) -> Fit | None:
+    return fit_single(evidence, structure) if structure.is_single else fit_mixture(evidence, structure)
+
+
+def _estimate(evidence: Evidence, structure: Structure, options: FitOptions) -> Fit | None:
+    fit = _maximum(evidence, structure)
+    if options.estimator == "maximum_likelihood":
+        return fit
+    if isinstance(evidence, CountEvidence) and options.estimator != "rank_regression":
+        return fit and least_squares(fit, evidence, options.estimator == "cumulative_least_squares")
+    observed = evidence.nonparametric()
+    if observed is None or structure.step_age is not None:
+        message = "Rank regression needs each failure's age, from age 0 and with no step. Use maximum_likelihood."
+        raise Refusal("insufficient_data", "estimator", message)
+    return fit and regress_ranks(fit, observed)
+
+
+def judge_fit(fit: Fit, notices: Notices) -> float | None:
+    misfit = measure_misfit(fit)
+    if misfit and misfit.matters:
+        notices.add(
+            "poor_fit",
+            f"Even the best candidate does not follow the failures by age (p = {misfit.p_value:.2g}), so its bounds "
+            "are too narrow. Try subpopulations, or look for a change point.",
+        )
+    return misfit.p_value if misfit else None
+
+
+def _remark_on_estimator(fit: Fit, options: FitOptions, notices: Notices) -> None:
+    if fit.sum_of_squares is None:
+        return
+    if fit.estimate_p_value < 0.1:
+        notices.add(
+            "estimators_disagree",
+            f"The {options.estimator} estimate is far from that of maximum_likelihood, whose bounds are "
+            f"stretched to hold it. Compare the two.",
+        )
+
+
+def _remark_on_rivals(ranking: Ranking, evidence: Evidence, notices: Notices) -> None:
+    close = [
+        family_of(fit)
+        for fit, bic in zip(ranking.fits, ranking.bics, strict=True)
+        if bic < ranking.bics.min() + CLEAR_LEAD
+    ]
+    if len(close) > 1 and isinstance(evidence, CountEvidence) and evidence.unassigned.sum() > evidence.returns.sum():
+        notices.add(
+            "candidates_indistinguishable",
+            f"Totals cannot tell {', '.join(close)} apart, and these may differ widely past the data. Each return's "
+            "shipping period would help.",
+        )
+
+
+def _remark_on_needless_parts(fit: Fit, evidence: Evidence, notices: Notices) -> None:
+    structure = fit.model.structure
+    simpler = (
+        {"one population fewer": replace(structure, distributions=structure.distributions[1:])}
+        if len(structure.parts) > 1
+        else {}
+    )
+    if structure.some_never_fail:
+        simpler["no share that never fails"] = replace(structure, some_never_fail=False)
+    for change, other in simpler.items():
+        if (rival := _maximum(evidence, other)) and rival.bic(fit.dispersion) < fit.bic(fit.dispersion):
+            notices.add(
+                "component_not_identified", f"A model with {change} fits as well, so the shares are not to be trusted."
+            )
+
+
+def remark_extrapolation(notices: Notices, what: str, age: float, oldest: float) -> None:
+    if age > FAR_PAST * oldest > 0:
+        notices.add(
+            "extrapolation",
+            f"{what} reaches {age / oldest:.3g} times the oldest age observed, so it rests on the model's form, "
+            f"not on data.",
+        )

@@ -1,0 +1,1 @@
+"""Returns against a standard, and against other vintages."""

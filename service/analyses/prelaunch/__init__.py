@@ -1,0 +1,1 @@
+"""Predictions for a product that has no returns yet."""

@@ -1,0 +1,140 @@
+"""Worker processes behind a bounded queue. One that dies, or runs past its time, is replaced."""
+
+import asyncio
+import logging
+import os
+import pickle
+import signal
+import socket
+import sys
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager, suppress
+from dataclasses import dataclass
+
+from service.api.replies import Job, Reply, busy, past_memory
+from service.base.settings import settings
+from service.core.errors import Refusal
+
+LENGTH_BYTES = 8
+_ONE_THREAD = dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+
+
+@dataclass
+class _Worker:
+    process: asyncio.subprocess.Process
+    reader: asyncio.StreamReader
+    writer: asyncio.StreamWriter
+
+    async def receive(self) -> bytes:
+        return await self.reader.readexactly(int.from_bytes(await self.reader.readexactly(LENGTH_BYTES)))
+
+    async def do(self, job: Job) -> Reply:
+        message = pickle.dumps(job)
+        self.writer.write(len(message).to_bytes(LENGTH_BYTES) + message)
+        reply: Reply = pickle.loads(await self.receive())
+        return reply
+
+    def kill(self) -> None:
+        with suppress(ProcessLookupError):
+            self.process.kill()
+
+
+class Pool:
+    def __init__(self, size: int) -> None:
+        self.size, self.ready, self.busy, self.admitted = size, 0, 0, 0
+        self.on_replacement: Callable[[], None] = lambda: None
+        self._idle: asyncio.Queue[_Worker] = asyncio.Queue()
+
+    @asynccontextmanager
+    async def running(self) -> AsyncIterator[None]:
+        keepers = [
+            asyncio.create_task(self._keep(worker))
+            for worker in await asyncio.gather(*(_start() for _ in range(self.size)))
+        ]
+        try:
+            yield
+        finally:
+            for keeper in keepers:
+                keeper.cancel()
+            await asyncio.gather(*keepers, return_exceptions=True)
+
+    async def _keep(self, worker: _Worker) -> None:
+        while True:
+            self.ready += 1
+            self._idle.put_nowait(worker)
+            try:
+                await worker.process.wait()
+            finally:
+                self.ready -= 1
+                worker.kill()
+                worker.writer.close()
+                await worker.process.wait()
+            self.on_replacement()
+            logging.getLogger("fieldcast").warning(
+                "A worker ended with status %s, and is replaced.", worker.process.returncode
+            )
+            worker = await _start_patiently()
+
+    async def run(self, job: Job) -> Reply:
+        """A job whose worker dies gets one more try, since the cause may lie elsewhere."""
+        if self.admitted >= self.size + settings().max_queue:
+            raise busy()
+        self.admitted += 1
+        try:
+            for _ in range(2):
+                worker = await self._next_idle()
+                with suppress(asyncio.IncompleteReadError, ConnectionError):
+                    return await self._run_on(worker, job)
+                if await worker.process.wait() == -signal.SIGABRT:  # how native code ends when memory is refused
+                    raise past_memory()
+            raise busy()
+        finally:
+            self.admitted -= 1
+
+    async def _next_idle(self) -> _Worker:
+        try:
+            async with asyncio.timeout(max(settings().max_seconds, 30)):
+                while (worker := await self._idle.get()).process.returncode is not None:
+                    pass
+        except TimeoutError:
+            raise busy() from None
+        return worker
+
+    async def _run_on(self, worker: _Worker, job: Job) -> Reply:
+        self.busy += 1
+        try:
+            async with asyncio.timeout(limit := settings().max_seconds):
+                reply = await worker.do(job)
+        except TimeoutError:
+            worker.kill()
+            message = (
+                f"It takes more than the limit of {limit:g} seconds (FIELDCAST_MAX_SECONDS). Use a coarser "
+                f"resolution, or ask for less."
+            )
+            raise Refusal("limit_exceeded", "body", message) from None
+        except asyncio.CancelledError:
+            worker.kill()  # its reply would go to the next request
+            raise
+        finally:
+            self.busy -= 1
+        self._idle.put_nowait(worker)
+        return reply
+
+
+async def _start() -> _Worker:
+    ours, theirs = socket.socketpair()
+    with theirs:
+        command = [sys.executable, "-P", "-m", "service.api.workers.worker", str(theirs.fileno())]
+        process = await asyncio.create_subprocess_exec(
+            *command, pass_fds=[theirs.fileno()], env=os.environ | _ONE_THREAD
+        )
+    worker = _Worker(process, *await asyncio.open_connection(sock=ours, limit=2**22))
+    await worker.receive()  # it is warmed up
+    return worker
+
+
+async def _start_patiently() -> _Worker:
+    while True:
+        with suppress(OSError, asyncio.IncompleteReadError):
+            return await _start()
+        await asyncio.sleep(1)

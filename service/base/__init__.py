@@ -1,0 +1,1 @@
+"""What every layer above the core shares: notices, limits and settings."""

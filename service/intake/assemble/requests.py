@@ -1,0 +1,154 @@
+"""The tables' rows as a request's fields, each of which can be traced back to its file."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from schemas.reading import Reading, Subject
+from service.base.limits import check_limit
+from service.base.notices import Notices
+from service.core.errors import Fault, Refusal
+from service.intake.assemble.joining import Frames
+from service.intake.cells import vocabulary as v
+from service.intake.cells.dates import end_of
+from service.intake.read.pieces import Piece
+
+_BOOKKEEPING = ["table", "row", "column"]
+
+_WHOLE = ("units", "count", "returns", "quantity")
+
+_ESTABLISHED = re.compile(r"\b(ref|reference|similar|old|established|existing|previous|baseline)\b")
+
+
+@dataclass(frozen=True)
+class Target:
+    """What an analysis takes from files."""
+
+    subjects: Sequence[Subject]
+    takes_plan: bool = False
+    many_products: bool = False
+    keeps_serials: bool = False  # else rows that differ in nothing else are added up
+    lists_bad_rows: bool = False
+
+
+@dataclass
+class Upload:
+    pieces: list[Piece]
+    notices: Notices
+    request: dict[str, Any] = field(default_factory=dict)
+    origins: dict[str, pd.DataFrame] = field(default_factory=dict)
+    reading: Reading | None = None
+
+    @property
+    def bad_cells(self) -> list[Fault]:
+        return [fault for piece in self.pieces for fault in piece.table.bad_cells]
+
+    def locate(self, location: str) -> str:
+        """A row of the request, as the user sees it in the file."""
+        found = re.match(r"([\w.]+)\[(\d+)\]", location)
+        if not found or found[1] not in self.origins or int(found[2]) >= len(self.origins[found[1]]):
+            return location
+        table, row, column = (int(self.origins[found[1]][name].iat[int(found[2])]) for name in _BOOKKEEPING)
+        source = self.pieces[table].table
+        return source.place(row, column if column >= 0 else source.roles.get(location.rpartition("].")[2]))
+
+    def put(self, path: str, frame: pd.DataFrame, fields: Sequence[str], add_up: str | None = None) -> None:
+        present = [name for name in fields if name in frame]
+        if add_up:
+            sums = {add_up: "sum"} | dict.fromkeys(_BOOKKEEPING, "first")
+            frame = frame.groupby(
+                [name for name in present if name != add_up], sort=False, dropna=False, as_index=False
+            ).agg(sums)
+        columns = {name: frame[name].to_numpy() for name in present}
+        values = [
+            (each.clip(max=2e18).astype(np.int64) if name in _WHOLE and (each % 1 == 0).all() else each).tolist()
+            for name, each in columns.items()
+        ]
+        rows = [
+            {name: value for name, value in zip(present, row, strict=True) if value == value != ""}
+            for row in zip(*values, strict=True)
+        ]
+        *parents, last = path.split(".")
+        (self.request.setdefault(parents[0], {}) if parents else self.request)[last] = rows
+        self.origins[path] = frame[_BOOKKEEPING]
+
+
+def put_field_data(upload: Upload, frames: Frames, target: Target, is_catalogue: bool) -> None:
+    labels = ["product", "customer", "process"] if is_catalogue else []
+    if is_catalogue:
+        for frame in frames.values():
+            if "process" in frame:
+                frame["process"] = frame["process"].str.lower()
+    for name, frame in frames.items():
+        if name.endswith("shipments") and (len(frame) or name == "shipments"):
+            if name == "planned_shipments" and not target.takes_plan:
+                upload.notices.add(
+                    "option_ignored", "This analysis takes no plan, so the planned shipments are not used."
+                )
+                continue
+            more = ["product_line", "failure_rate_fit"] if is_catalogue else []
+            upload.put(name, frame, [*labels, *more, "period", "units"], "units")
+        elif name == "returns":
+            details = [] if is_catalogue else ["serial", "code"] if target.keeps_serials else ["code"]
+            upload.put(
+                name,
+                frame,
+                [*labels, "shipped", "period", "count", *details],
+                None if target.keeps_serials else "count",
+            )
+        elif len(frame) and not is_catalogue:
+            upload.put(name, frame, ["shipped", "period", "count"], None if target.lists_bad_rows else "count")
+    for name, pick in (("as_of", max), ("records_from", min)):
+        found = [label for piece in upload.pieces if (label := piece.settings.get(name))]
+        if (
+            found
+            and not is_catalogue
+            and len(found) == sum(any(kind == "returns" for kind, _ in piece.frames) for piece in upload.pieces)
+        ):
+            upload.request[name] = pick(found, key=end_of)
+
+
+def put_production(upload: Upload, frame: pd.DataFrame) -> None:
+    first = int(frame["year"].min())
+    places, known = frame["year"].to_numpy() - first, frame["returns"].notna().to_numpy()
+    check_limit("max_years", places.max() + 1, upload.pieces[0].table.grid.name, "years", "Look for a mistyped year.")
+    upload.request |= {"first_year": first, "production": [int(units) for units in np.bincount(places, frame["units"])]}
+    if known.any():
+        sums = np.bincount(places[known], frame["returns"][known])
+        upload.request["actual_returns"] = [
+            int(count) if rows else None for count, rows in zip(sums, np.bincount(places[known]), strict=True)
+        ]
+
+
+def put_two_products(upload: Upload, frames: Frames, subject: Subject) -> None:
+    """The new product and the established one, told apart by a product column, or by their sheets' or files' names."""
+    [frame] = frames.values()
+    tables = [piece.table.grid for piece in upload.pieces]
+    names = pd.Series(
+        [grid.sheet if grid.sheet and [g.file for g in tables].count(grid.file) > 1 else grid.file for grid in tables]
+    )
+    owners = frame["product"] if "product" in frame and frame["product"].nunique() > 1 else frame["table"].map(names)
+    distinct = list(owners.unique())
+    established = [name for name in distinct if _ESTABLISHED.search(v.words_of(name))]
+    fresh = [name for name in distinct if "new" in v.words_of(name).split()]
+    if len(distinct) == 2 and not established and len(fresh) == 1:
+        established = [name for name in distinct if name not in fresh]
+    if len(distinct) > 2 or (len(distinct) == 2 and len(established) != 1):
+        message = (
+            f"Of {', '.join(map(repr, distinct[:6]))}, it is not clear which is the new product. Name one new and "
+            f"one reference, or choose with sheet or product."
+        )
+        raise Refusal("ambiguous_file", tables[0].file, message)
+    is_old = owners.isin(established if len(distinct) == 2 else [])
+    fields = [name for name in frame if name not in (*_BOOKKEEPING, "product")]
+    for path, rows in zip(
+        ("new.parts", "similar.parts") if subject == "parts" else ("new", "reference"),
+        (frame[~is_old], frame[is_old]),
+        strict=True,
+    ):
+        if len(rows):
+            upload.put(path, rows, fields)

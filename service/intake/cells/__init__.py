@@ -1,0 +1,1 @@
+"""What one cell says: a date, a number or a word."""

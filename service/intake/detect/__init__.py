@@ -1,0 +1,1 @@
+"""Which layout a grid has, and which role each column plays."""

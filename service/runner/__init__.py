@@ -1,0 +1,1 @@
+"""Running an analysis with no HTTP: files or JSON in, bytes out."""
