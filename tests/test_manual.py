@@ -58,3 +58,10 @@ def test_every_setting_is_listed_with_its_default():
     listed = dict(re.findall(r"^\| `FIELDCAST_(\w+)` \|([^|]*)\|", (ROOT / "docs/operations.md").read_text(), re.M))
     defaults = {name.upper(): str(field.default) for name, field in Settings.model_fields.items()}
     assert {name: shown.strip().replace(",", "") for name, shown in listed.items()} == defaults
+
+
+def test_the_architecture_names_every_folder_and_only_paths_that_exist():
+    named = set(re.findall(r"`([\w/]+(?:/|\.py))`", (ROOT / "docs/architecture.md").read_text()))
+    tops = [ROOT, ROOT / "service", *(ROOT / "service").iterdir()]
+    assert [name for name in named if not any((top / name).exists() for top in tops)] == []
+    assert {f"service/{each.parent.name}/" for each in (ROOT / "service").glob("*/__init__.py")} <= named

@@ -27,7 +27,7 @@ from service.api.specification import build_specification, describe_operation, u
 from service.api.workers.jobs import answer
 from service.api.workers.pool import Pool
 from service.core.errors import Refusal
-from service.runner.registry import ANALYSES, IMPORT_PATH, UPLOAD_SUFFIX
+from service.runner.registry import ANALYSES, IMPORT_DESCRIPTION, IMPORT_PATH, IMPORT_SUMMARY, UPLOAD_SUFFIX
 
 # curl -d labels any body as a form, so that counts as JSON too.
 _JSON_TYPES = ("application/json", "application/x-www-form-urlencoded", "")
@@ -93,8 +93,7 @@ def _add_analyses(app: FastAPI) -> None:
             upload_name(each),
             each.response,
         )
-    description = "Read CSV or Excel files, and return the JSON request that they amount to, and how they were read."
-    add(IMPORT_PATH, "import_files", "Turn files into a request", description, "files", "ImportUpload", ImportResponse)
+    add(IMPORT_PATH, "import_files", IMPORT_SUMMARY, IMPORT_DESCRIPTION, "files", "ImportUpload", ImportResponse)
 
 
 def _route(path: str, media_types: tuple[str, ...]) -> Callable[[Request], Awaitable[Response]]:

@@ -1,88 +1,31 @@
-"""A multipart body, read in memory so that nothing is left on disk, as files and options."""
+"""A multipart body, read in memory so that nothing is left on disk."""
 
-import json
-from dataclasses import dataclass
 from typing import Any
 
-from pydantic import BaseModel
 from python_multipart import MultipartParser
 from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import parse_options_header
 
-from schemas.uploads import ReadOptions
 from service.core.errors import Refusal
-from service.intake.detect.selection import File
-from service.runner.validation import field_type, parse_python
+from service.intake.files.file import File
+from service.runner.options import Texts
 
 MOST_PARTS = 6000
 
 
-@dataclass(frozen=True)
-class Form:
-    files: list[File]
-    read_options: ReadOptions
-    options: dict[str, Any]  # the analysis's own
-
-
-def read_form(content_type: str, body: bytes, schema: type[BaseModel]) -> Form:
-    files, texts = [], dict[str, list[str]]()
+def read_form(content_type: str, body: bytes) -> tuple[list[File], Texts]:
+    files, texts = [], Texts()
     for disposition, content in _parts(content_type, body):
         details = {key: value.decode(errors="replace") for key, value in parse_options_header(disposition)[1].items()}
         name, filename = details.get(b"name", ""), details.get(b"filename")
         if name in ("file", "files", "file[]"):
-            if (filename is None and content.startswith(b"@")) or (
-                filename is None and len(content) < 260 and b"\n" not in content
-            ):
-                raise Refusal(
-                    "invalid_request",
-                    "file",
-                    "It is text, not a file. With curl, put @ before the name: -F file=@returns.csv.",
-                )
-            files.append(File((filename or "file").replace("\\", "/").rpartition("/")[2][:120], content))
+            if filename is None and (content.startswith(b"@") or (len(content) < 260 and b"\n" not in content)):
+                message = "It is text, not a file. With curl, put @ before the name: -F file=@returns.csv."
+                raise Refusal("invalid_request", "file", message)
+            files.append(File.at(filename or "file", content))
         elif text := content.decode(errors="replace").strip():
             texts.setdefault(name, []).append(text)
-    options = _json("options", texts.pop("options", ["{}"])[-1])
-    if not isinstance(options, dict):
-        raise Refusal("invalid_request", "options", 'It must be a JSON object, such as {"horizon": 6}.')
-    for name, values in texts.items():
-        options[name] = _typed(
-            name, values, field_type(ReadOptions if name in ReadOptions.model_fields else schema, name)
-        )
-    reading = {name: options.pop(name) for name in ReadOptions.model_fields if name in options}
-    reading |= {
-        name: [value]
-        for name, value in reading.items()
-        if name in ("product", "sheet", "layout") and not isinstance(value, list)
-    }
-    return Form(files, parse_python(ReadOptions, reading), options)
-
-
-def _typed(name: str, values: list[str], kind: str | None) -> Any:
-    """Numbers and truth values stay text, which validation reads."""
-    if kind == "array":
-        is_json = (
-            len(values) == 1
-            and values[0].startswith("[")
-            and values[0].endswith("]")
-            and name not in ReadOptions.model_fields
-        )
-        return (
-            _json(name, values[0])
-            if is_json
-            else [_json(name, each) if each.startswith('{"') else each for each in values]
-        )
-    if name == "columns" and not values[0].startswith("{"):
-        return {role.strip(): header.strip() or None for role, _, header in (value.partition("=") for value in values)}
-    if len(values) > 1 and kind is not None:
-        raise Refusal("invalid_request", name, "It is given more than once. Give it once.")
-    return _json(name, values[0]) if kind == "object" else values[0]
-
-
-def _json(name: str, text: str) -> Any:
-    try:
-        return json.loads(text)
-    except (ValueError, RecursionError):
-        raise Refusal("invalid_request", name, "It is not valid JSON. Check its quotes and brackets.") from None
+    return files, texts
 
 
 def _parts(content_type: str, body: bytes) -> list[tuple[bytes, bytes]]:

@@ -10,7 +10,7 @@ from pydantic.json_schema import GenerateJsonSchema, JsonSchemaMode, models_json
 from schemas.common import Health
 from schemas.problems import ERRORS, MEDIA_TYPE, Problem
 from schemas.uploads import ImportResponse, ReadOptions
-from service.api.negotiation import MEDIA_TYPES
+from service.runner.formats import MEDIA_TYPES
 from service.runner.registry import ANALYSES, Analysis
 
 _REFERENCE = "#/components/schemas/{model}"

@@ -10,7 +10,8 @@ from service.core.errors import Refusal
 from service.intake.assemble.joining import Frames, choose_product, drop_rows, join_by_serial, stack
 from service.intake.assemble.requests import Target, Upload, put_field_data, put_production, put_two_products
 from service.intake.cells import vocabulary as v
-from service.intake.detect.selection import File, select_tables
+from service.intake.detect.selection import select_tables
+from service.intake.files.file import File
 from service.intake.read import field_layouts, other_layouts
 from service.intake.read.nevada import read_nevada
 from service.intake.read.pieces import Piece

@@ -8,7 +8,7 @@ from schemas.backtest import BacktestResponse
 from schemas.field_data import HistoryRow
 from schemas.forecast import Effects, ForecastResponse
 from service.reports import style
-from service.reports.style import BLUE, GREY, INK, ORANGE, band, dots, finish, i_bars, number, spread, values
+from service.reports.style import BLUE, GREY, INK, ORANGE, band, dots, finish, i_bars, spread, values
 
 
 def draw_history(axes: Axes, history: list[HistoryRow], names: tuple[str, str] = ("Actual", "Fitted")) -> None:
@@ -27,13 +27,7 @@ def draw_history(axes: Axes, history: list[HistoryRow], names: tuple[str, str] =
 
 def forecast_chart(response: ForecastResponse) -> Figure:
     unit, count, past = response.basis.resolution or "period", len(response.forecast), len(response.history)
-    total = response.total.value
-    ahead = f"{count} {unit}s" if count > 1 else unit
-    title = (
-        f"Expect {number(round(total) if total >= 10 else total)} returns in the next {ahead}; "
-        f"{style.in_words(response.total, response.confidence)}"
-    )
-    figure = style.new_figure(title, response, 6.8 if response.effects else 4.6)
+    figure = style.new_figure(response, 6.8 if response.effects else 4.6)
     top, *bottom = np.ravel(np.array(figure.subfigures(2, 1, height_ratios=[3, 2]) if response.effects else figure))
     axes = top.add_subplot()
     draw_history(axes, response.history)
@@ -76,13 +70,7 @@ def _draw_effects(panels: list[Axes], effects: Effects, unit: str, past: int) ->
 
 def backtest_chart(response: BacktestResponse) -> Figure:
     origins, unit = response.origins, response.basis.resolution or "period"
-    title = (
-        f"The {100 * response.confidence:g}% range held in {sum(each.held for each in origins)} of {len(origins)} "
-        f"past forecasts"
-    )
-    if response.baseline.coverage is not None:
-        title += f" ({response.coverage:.0%}); one Weibull's in {response.baseline.coverage:.0%}"
-    figure = style.new_figure(title, response)
+    figure = style.new_figure(response)
     axes, at = figure.add_subplot(), values(range(len(origins)))
     for shift, name, color, marker, estimates in (
         (-0.14, "Forecast", BLUE, "o", [each.forecast for each in origins]),

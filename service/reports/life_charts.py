@@ -12,22 +12,15 @@ from schemas.screening import ScreeningResponse
 from service.core.distributions.paper import on_paper
 from service.reports import style
 from service.reports.forecast_charts import draw_history
-from service.reports.style import BLUE, GREY, INK, ORANGE, PALE, Values, band, dots, finish, number, spread, values
+from service.reports.style import BLUE, GREY, INK, ORANGE, PALE, Values, band, dots, finish, spread, values
 
 _PERCENTS = values([*(10.0**power for power in range(-10, -1)), 0.03, 0.1, 0.3, 1, 2, 5, 10, 20, 50, 80, 95, 99, 99.9])
 
 
 def fit_chart(response: FitResponse) -> Figure:
-    parts, unit = response.model.components or [], response.model.time_unit or "unit of time"
-    title = f"{parts[0].distribution.capitalize()}: " + "; ".join(
-        ", ".join(
-            f"{name} {number(value)}"
-            for name, value in [*part.parameters.items(), *[("share", part.share)] * (part.share < 1)]
-        )
-        for part in parts
-    )
+    unit = response.model.time_unit or "unit of time"
     from_totals = response.basis.data in ("totals", "mixed")
-    figure = style.new_figure(title, response, 7.6 if from_totals else 4.8)
+    figure = style.new_figure(response, 7.6 if from_totals else 4.8)
     if from_totals and response.history:
         _draw_trend(figure.add_subplot(2, 2, 1), figure.add_subplot(2, 2, 2), response, unit)
     probability, hazard = (figure.add_subplot(1 + from_totals, 2, i + 2 * from_totals) for i in (1, 2))
@@ -94,12 +87,7 @@ def _draw_trend(counts: Axes, index: Axes, response: FitResponse, unit: str) -> 
 
 
 def screening_chart(response: ScreeningResponse) -> Figure:
-    excluded = len(response.exclude_shipped)
-    title = (
-        f"Rows rejected: {response.rows.rejected:,} of {response.rows.received:,}. Shipping periods to exclude: "
-        f"{excluded or 'none'}"
-    )
-    figure = style.new_figure(title, response, 7.4 if response.separate else 1.6)
+    figure = style.new_figure(response, 7.4 if response.separate else 1.6)
     if not response.separate:
         figure.text(0.01, 0.45, "No return names its shipping period, so there are no windows to compare.", color=GREY)
         return figure
@@ -139,8 +127,7 @@ def _age_chart(response: ChangePointResponse) -> Figure:
         (response.model and response.model.time_unit) or "unit of time",
         [p.age for p in response.change_points if p.age],
     )
-    found = " and ".join(f"{number(age.value)} ({number(age.lower)} to {number(age.upper)})" for age in changes)
-    figure = style.new_figure(f"The hazard changes at age {found}" if changes else "No change with age", response, 5)
+    figure = style.new_figure(response, 5)
     axes, ages = figure.add_subplot(), values(row.age for row in response.rates)
     observed, fitted = values(row.observed for row in response.rates), values(row.fitted for row in response.rates)
     dots(axes, ages, observed, "Observed")
@@ -165,9 +152,7 @@ def _age_chart(response: ChangePointResponse) -> Figure:
 
 
 def _step_chart(response: ChangePointResponse) -> Figure:
-    what, unit = "production" if response.axis == "shipped" else "the calendar", response.basis.resolution or "period"
-    found = "; ".join(f"× {number(p.ratio.value)} from {p.period}" for p in response.change_points if p.ratio)
-    figure = style.new_figure(f"The rate steps with {what}: {found}" if found else f"No change with {what}", response)
+    figure, unit = style.new_figure(response), response.basis.resolution or "period"
     axes, labels = figure.add_subplot(), [row.period or "" for row in response.rates]
     dots(axes, values(range(len(labels))), values(row.observed for row in response.rates), "Observed")
     axes.stairs(

@@ -12,7 +12,8 @@ from matplotlib.figure import Figure
 from schemas.qmp import QmpFigures, QmpIndexResponse, QmpRankingResponse
 from schemas.vintages import CohortResponse, MetricsResponse
 from service.reports import style
-from service.reports.style import BLUE, GREY, INK, ORANGE, Values, dots, finish, number, spread, values
+from service.reports.style import BLUE, GREY, INK, ORANGE, Values, dots, finish, spread, values
+from service.reports.wording import number
 
 MOST_RANKED = 40
 MOST_LINES = 12
@@ -41,13 +42,7 @@ def _draw_qmp(axes: Axes, at: Values, rows: Sequence[QmpFigures], confidence: fl
 
 
 def qmp_index_chart(response: QmpIndexResponse) -> Figure:
-    last = response.periods[-1]
-    title = (
-        f"Best measure in {last.period}: {number(last.best_measure.value)} times predicted"
-        if last.best_measure
-        else "QMP trend"
-    )
-    figure = style.new_figure(title + "; action is needed" * last.action, response)
+    figure = style.new_figure(response)
     axes, at = figure.add_subplot(), values(range(len(response.periods)))
     _draw_qmp(axes, at, response.periods, response.confidence, across=False)
     if len(flagged := at[[row.action for row in response.periods]]):
@@ -69,14 +64,8 @@ def qmp_index_chart(response: QmpIndexResponse) -> Figure:
 def qmp_ranking_chart(response: QmpRankingResponse) -> Figure:
     rows = [response.composite, *response.ranking[:MOST_RANKED]]
     names = [" / ".join(name or "(none)" for name in row.group.values()) or "Composite" for row in rows]
-    title = (
-        f"{response.period}: {response.groups_above_one:,} of {response.groups:,} groups above 1, "
-        f"{response.groups_with_action:,} for action"
-    )
-    title += f"; the first {len(rows) - 1} are shown" * (len(rows) - 1 < response.groups)
-    figure = style.new_figure(
-        title, response, 1.9 + sum(style.row_heights(names)), 11 + 2 * (max(map(len, names)) > 20)
-    )
+    cut = f"; the first {len(rows) - 1} are shown" * (len(rows) - 1 < response.groups)
+    figure = style.new_figure(response, 1.9 + sum(style.row_heights(names)), 11 + 2 * (max(map(len, names)) > 20), cut)
     figures, chart = figure.subplots(1, 2, width_ratios=[1.1, 1])
     at = style.row_labels(figures, names)
     columns: dict[str, list[float | None]] = {
@@ -123,13 +112,8 @@ def qmp_ranking_chart(response: QmpRankingResponse) -> Figure:
 
 
 def cohort_chart(response: CohortResponse) -> Figure:
-    factor, vintages = response.improvement_factor, [each for each in response.vintages if each.ages]
-    title = (
-        f"Yearly improvement factor {number(factor.value)}; {style.in_words(factor, response.confidence)}"
-        if factor
-        else "Vintages by age"
-    )
-    figure = style.new_figure(title, response, 5.2)
+    vintages = [each for each in response.vintages if each.ages]
+    figure = style.new_figure(response, 5.2)
     accumulated, rate = figure.subplots(1, 2)
     named = set(np.linspace(0, len(vintages) - 1, min(len(vintages), MOST_LINES)).round().tolist())
     named |= set([i for i, each in enumerate(vintages) if each.breaks_trend][:6])
@@ -165,18 +149,13 @@ def cohort_chart(response: CohortResponse) -> Figure:
 
 
 def metrics_chart(response: MetricsResponse) -> Figure:
-    overall, rows = response.rate_fit, response.periods
-    title = (
-        f"Overall return rate {number(overall.value)} FIT; {style.in_words(overall, response.confidence)}"
-        if overall
-        else "Return rates"
-    )
+    rows = response.periods
     rates = {
         name: values(getattr(row, f"{name}_return_percent") for row in rows)
         for name in ("early", "yearly", "long_term")
     }
     rates = {name: series for name, series in rates.items() if np.isfinite(series).any()}
-    figure, at = style.new_figure(title, response, 6.8 if rates else 4.6), values(range(len(rows)))
+    figure, at = style.new_figure(response, 6.8 if rates else 4.6), values(range(len(rows)))
     *top, bottom = figure.subplots(1 + bool(rates), 1, squeeze=False, height_ratios=[3, 2][: 1 + bool(rates)])[:, 0]
     for (name, series), marker, color in zip(rates.items(), "os^", (BLUE, ORANGE, INK), strict=False):
         dots(top[0], at, series, name.replace("_", "-").capitalize(), marker, color, linestyle="-", linewidth=1)

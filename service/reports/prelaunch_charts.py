@@ -10,18 +10,15 @@ from schemas.handbook import HandbookResponse
 from schemas.matrix import MatrixResponse
 from schemas.yields import YieldResponse
 from service.reports import style
-from service.reports.style import BLUE, GREY, INK, ORANGE, PALE, dots, finish, number, values
+from service.reports.style import BLUE, GREY, INK, ORANGE, PALE, dots, finish, values
+from service.reports.wording import number
 
 MOST_BARS = 15
 
 
 def yield_chart(response: YieldResponse) -> Figure:
     years, last = response.years, response.years[-1]
-    title = (
-        f"Expect {number(last.lower.cumulative)} to {number(last.upper.cumulative)} returns by the end of year "
-        f"{last.year}"
-    )
-    figure, at = style.new_figure(title, response), values(range(len(years)))
+    figure, at = style.new_figure(response), values(range(len(years)))
     axes, upper, lower = (
         figure.add_subplot(),
         values(y.upper.returns for y in years),
@@ -50,7 +47,7 @@ def yield_chart(response: YieldResponse) -> Figure:
     return figure
 
 
-def _bar_chart(title: str, response: Response, panels: Sequence[tuple[str, str, list[tuple[str, float]]]]) -> Figure:
+def _bar_chart(response: Response, panels: Sequence[tuple[str, str, list[tuple[str, float]]]]) -> Figure:
     """Each panel has a title, a unit and its bars, of which the smallest are added up."""
     shortened = [
         (
@@ -64,7 +61,7 @@ def _bar_chart(title: str, response: Response, panels: Sequence[tuple[str, str, 
         if bars
     ]
     heights = [sum(style.row_heights([label for label, _ in bars])) + 0.1 for _, _, bars in shortened]
-    figure = style.new_figure(title, response, 0.9 + sum(heights) + 0.85 * len(heights))
+    figure = style.new_figure(response, 0.9 + sum(heights) + 0.85 * len(heights))
     for axes, (name, unit, bars) in zip(
         figure.subplots(len(heights), 1, squeeze=False, height_ratios=heights)[:, 0], shortened, strict=True
     ):
@@ -78,14 +75,10 @@ def _bar_chart(title: str, response: Response, panels: Sequence[tuple[str, str, 
 
 
 def handbook_chart(response: HandbookResponse) -> Figure:
-    corrected = response.corrected_fit
-    title = f"Corrected rate {number(corrected.value)} FIT" + f"; {style.in_words(corrected, response.confidence)}" * (
-        corrected.upper is not None
-    )
     steps = {
         "Parts count": response.handbook_fit,
         "Revised by the fault tree": response.revised_fit,
-        "Corrected": corrected.value,
+        "Corrected": response.corrected_fit.value,
     }
     parts = [
         (part.name + " (not critical)" * (part.critical is False), part.failure_rate_fit) for part in response.parts
@@ -94,12 +87,10 @@ def handbook_chart(response: HandbookResponse) -> Figure:
         ("The prediction", [(name, rate) for name, rate in steps.items() if rate is not None]),
         ("Largest contributors to the parts count", parts),
     ]
-    return _bar_chart(title, response, [(name, "Failure rate (FIT)", bars) for name, bars in panels])
+    return _bar_chart(response, [(name, "Failure rate (FIT)", bars) for name, bars in panels])
 
 
 def matrix_chart(response: MatrixResponse) -> Figure:
-    title = f"{number(100 * response.new_failed_share)}% of the new product fails over the mission"
-    title += f"; risk factor {number(response.risk_factor)}" * (response.risk_factor is not None)
     panels = [
         (
             f"Largest contributors: {name}",
@@ -110,4 +101,4 @@ def matrix_chart(response: MatrixResponse) -> Figure:
         )
         for name, rows in (("new product", response.new), ("reference", response.reference))
     ]
-    return _bar_chart(title, response, panels)
+    return _bar_chart(response, panels)

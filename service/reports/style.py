@@ -16,7 +16,8 @@ from matplotlib.font_manager import fontManager
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from numpy.typing import NDArray
 
-from schemas.common import Estimate, Response
+from schemas.common import Response
+from service.reports.headlines import headline
 
 Values = NDArray[np.float64]
 
@@ -56,14 +57,6 @@ _STYLE: dict[Any, Any] = {
 matplotlib.rcParams.update(_STYLE)
 
 
-def number(value: float | None, _position: object = None) -> str:
-    if value is None:
-        return "–"
-    if 1000 <= abs(value) < 1e10:
-        return f"{value:,.0f}"
-    return f"{value:.0f}" if 100 <= abs(value) < 1000 else f"{value:.3g}"
-
-
 def _tick(value: float, _position: object) -> str:
     return f"{value:,.10g}" if 1e-4 <= abs(value) < 1e10 else f"{value:.3g}"
 
@@ -87,13 +80,11 @@ def spread(estimates: Sequence[Any]) -> tuple[Values, Values, Values]:
     return value, lower, upper
 
 
-def in_words(estimate: Estimate, confidence: float) -> str:
-    return f"{100 * confidence:g}% range {number(estimate.lower)} to {number(estimate.upper)}"
-
-
-def new_figure(title: str, response: Response, height: float = 4.6, width: float = WIDTH) -> Figure:
+def new_figure(response: Response, height: float = 4.6, width: float = WIDTH, aside: str = "") -> Figure:
     figure = Figure(figsize=(width, height), layout="constrained")
-    figure.suptitle(shown(title, int(width * 9.5)), x=0.01, ha="left", fontsize=12, fontweight="bold")
+    figure.suptitle(
+        shown(headline(response) + aside, int(width * 9.5)), x=0.01, ha="left", fontsize=12, fontweight="bold"
+    )
     if response.warnings:
         codes = ", ".join(each.code.replace("_", " ") for each in response.warnings)
         figure.supxlabel(shown(f"Warnings: {codes}", int(width * 15)), x=0.01, ha="left", fontsize=8, color="#555555")

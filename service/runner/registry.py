@@ -1,6 +1,7 @@
-"""The table of analyses. Each line gets its routes, its errors and its place in the specification."""
+"""The table of analyses. Each line gets its routes, its command, its formats and its place in the specification."""
 
 import inspect
+import pkgutil
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,20 +10,9 @@ from typing import Any, get_type_hints
 from schemas.base import Schema
 from schemas.common import Response
 from schemas.reading import Subject
-from service.analyses.changes.changepoint import find_change_points
-from service.analyses.changes.screening import screen_data
-from service.analyses.forecast.backtest import backtest
-from service.analyses.forecast.predict import predict_returns
-from service.analyses.life.fit import fit_distribution
-from service.analyses.monitoring.cohort_analysis import cohort_analysis
-from service.analyses.monitoring.qmp_index import qmp_index
-from service.analyses.monitoring.qmp_ranking import qmp_ranking
-from service.analyses.monitoring.return_metrics import return_metrics
-from service.analyses.prelaunch.handbook import predict_from_handbook
-from service.analyses.prelaunch.matrix import reliability_matrix
-from service.analyses.prelaunch.yield_prediction import predict_from_yields
 
-IMPORT_PATH, UPLOAD_SUFFIX = "/import", "/upload"
+IMPORT_PATH, IMPORT_SUMMARY, UPLOAD_SUFFIX = "/import", "Turn files into a request", "/upload"
+IMPORT_DESCRIPTION = "Read CSV or Excel files, and return the JSON request that they amount to, and how they were read."
 
 
 @dataclass(frozen=True)
@@ -30,14 +20,19 @@ class Analysis:
     """The function's name is the operation's, its docstring the description, and its annotations the schemas."""
 
     path: str
-    run: Callable[[Any], Response]
+    function: str  # within service.analyses; loaded on first use, so that listing the commands needs no numerics
     summary: str
     tag: str
     subjects: tuple[Subject, ...] = ("field",)  # what its uploads may hold
 
+    @cached_property
+    def run(self) -> Callable[[Any], Response]:
+        function: Callable[[Any], Response] = pkgutil.resolve_name(f"service.analyses.{self.function}")
+        return function
+
     @property
     def name(self) -> str:
-        return self.run.__name__
+        return self.function.partition(":")[2]
 
     @property
     def description(self) -> str:
@@ -54,24 +49,48 @@ class Analysis:
         return schema
 
 
+_EITHER: tuple[Subject, ...] = ("field", "life")
+_QMP: tuple[Subject, ...] = ("qmp", "field")
+
 ANALYSES = {
     analysis.path: analysis
     for analysis in (
-        Analysis("/predict-returns", predict_returns, "Forecast returns", "forecast"),
-        Analysis("/backtest", backtest, "Check the forecast on past data", "forecast"),
-        Analysis("/fit-distribution", fit_distribution, "Fit life distributions", "life", ("field", "life")),
-        Analysis("/screen-data", screen_data, "Screen bad data", "life"),
-        Analysis("/changepoint", find_change_points, "Find change points", "life", ("field", "life")),
-        Analysis("/qmp-index", qmp_index, "Track a product against its prediction", "monitoring", ("qmp", "field")),
-        Analysis("/qmp-ranking", qmp_ranking, "Rank a catalogue", "monitoring", ("qmp", "field")),
-        Analysis("/cohort-analysis", cohort_analysis, "Compare vintages", "monitoring"),
-        Analysis("/return-metrics", return_metrics, "Work out return rates", "monitoring"),
+        Analysis("/predict-returns", "forecast.predict:predict_returns", "Forecast returns", "forecast"),
+        Analysis("/backtest", "forecast.backtest:backtest", "Check the forecast on past data", "forecast"),
+        Analysis("/fit-distribution", "life.fit:fit_distribution", "Fit life distributions", "life", _EITHER),
+        Analysis("/screen-data", "changes.screening:screen_data", "Screen bad data", "life"),
+        Analysis("/changepoint", "changes.changepoint:find_change_points", "Find change points", "life", _EITHER),
         Analysis(
-            "/yield-prediction", predict_from_yields, "Predict from test yields", "before launch", ("production",)
+            "/qmp-index", "monitoring.qmp_index:qmp_index", "Track a product against its prediction", "monitoring", _QMP
+        ),
+        Analysis("/qmp-ranking", "monitoring.qmp_ranking:qmp_ranking", "Rank a catalogue", "monitoring", _QMP),
+        Analysis("/cohort-analysis", "monitoring.cohort_analysis:cohort_analysis", "Compare vintages", "monitoring"),
+        Analysis("/return-metrics", "monitoring.return_metrics:return_metrics", "Work out return rates", "monitoring"),
+        Analysis(
+            "/yield-prediction",
+            "prelaunch.yield_prediction:predict_from_yields",
+            "Predict from test yields",
+            "before launch",
+            ("production",),
         ),
         Analysis(
-            "/handbook-prediction", predict_from_handbook, "Correct a handbook prediction", "before launch", ("parts",)
+            "/handbook-prediction",
+            "prelaunch.handbook:predict_from_handbook",
+            "Correct a handbook prediction",
+            "before launch",
+            ("parts",),
         ),
-        Analysis("/reliability-matrix", reliability_matrix, "Weigh a new product's risk", "before launch", ("matrix",)),
+        Analysis(
+            "/reliability-matrix",
+            "prelaunch.matrix:reliability_matrix",
+            "Weigh a new product's risk",
+            "before launch",
+            ("matrix",),
+        ),
     )
 }
+
+
+def options_schema(path: str) -> type[Schema]:
+    """What may be sent beside the files and the options for reading them."""
+    return Schema if path == IMPORT_PATH else ANALYSES[path].request

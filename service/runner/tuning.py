@@ -7,6 +7,8 @@ from contextlib import contextmanager, suppress
 
 from threadpoolctl import threadpool_limits
 
+# For the environment of a process that has not loaded numpy yet.
+ONE_THREAD = dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
 

@@ -1,14 +1,16 @@
 """An upload: the JSON request that it amounts to, with errors put back in the files' terms."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from schemas.common import Response
 from schemas.screening import Rejected, ScreeningResponse
 from schemas.uploads import ImportResponse, ReadOptions
-from service.api.forms import Form
+from service.base.progress import announce
 from service.core.errors import Refusal
 from service.intake.assemble.requests import Target, Upload
+from service.intake.files.file import File
 from service.intake.uploads import read_upload
 from service.runner.registry import Analysis
 from service.runner.validation import parse_python
@@ -18,14 +20,14 @@ ANYTHING = Target(
 )
 
 
-def import_files(form: Form) -> ImportResponse:
-    upload = read_upload(form.files, form.read_options, ANYTHING, form.options)
+def import_files(files: Sequence[File], reading: ReadOptions, options: dict[str, Any]) -> ImportResponse:
+    upload = read_upload(files, reading, ANYTHING, options)
     return ImportResponse(
-        request=_merge(upload.request, form.options), reading=upload.reading, warnings=upload.notices.all()
+        request=_merge(upload.request, options), reading=upload.reading, warnings=upload.notices.all()
     )
 
 
-def analyse_upload(analysis: Analysis, form: Form) -> Response:
+def analyse_files(analysis: Analysis, files: Sequence[File], reading: ReadOptions, options: dict[str, Any]) -> Response:
     fields = analysis.request.model_fields
     target = Target(
         analysis.subjects,
@@ -34,9 +36,10 @@ def analyse_upload(analysis: Analysis, form: Form) -> Response:
         keeps_serials=analysis.response is ScreeningResponse,
         lists_bad_rows=analysis.response is ScreeningResponse,
     )
-    upload = read_upload(form.files, form.read_options, target, form.options)
+    upload = read_upload(files, reading, target, options)
+    announce(analysis.summary)
     try:
-        response = analysis.run(parse_python(analysis.request, _merge(upload.request, form.options), ReadOptions))
+        response = analysis.run(parse_python(analysis.request, _merge(upload.request, options), ReadOptions))
     except Refusal as refusal:
         raise Refusal.of(
             refusal.code, [replace(each, location=upload.locate(each.location)) for each in refusal.faults]

@@ -64,7 +64,9 @@ def _message(schema: type[BaseModel], detail: ErrorDetails, beside: Sequence[typ
         return "This analysis takes no life data. To forecast, send it to /fit-distribution, and use the model."
     if detail["type"] != "extra_forbidden":
         return f"{detail['msg'].removeprefix('Value error, ').rstrip('.')}."
-    known = [name for each in (schema, *beside) for name in _node_at(each, detail["loc"][:-1]).get("properties", {})]
+    known = [
+        name for each in (schema, *beside) for name in field_schema(each, detail["loc"][:-1]).get("properties", {})
+    ]
     nearest = get_close_matches(str(detail["loc"][-1])[:100].lower(), known, n=1, cutoff=0.6)
     return f"Unknown field. Did you mean {nearest[0]!r}?" if nearest else f"Unknown field. Use: {', '.join(known)}."
 
@@ -74,7 +76,8 @@ def json_schema(schema: type[BaseModel]) -> dict[str, Any]:
     return schema.model_json_schema()
 
 
-def _node_at(schema: type[BaseModel], path: Sequence[int | str]) -> dict[str, Any]:
+def field_schema(schema: type[BaseModel], path: Sequence[int | str]) -> dict[str, Any]:
+    """The JSON Schema of what stands at a path; of a union, that of its first member."""
     root = json_schema(schema)
 
     def resolve(node: dict[str, Any]) -> dict[str, Any]:
@@ -90,4 +93,4 @@ def _node_at(schema: type[BaseModel], path: Sequence[int | str]) -> dict[str, An
 
 def field_type(schema: type[BaseModel], name: str) -> str | None:
     """As JSON Schema has it; None for an unknown field."""
-    return _node_at(schema, [name]).get("type")
+    return field_schema(schema, [name]).get("type")

@@ -1,11 +1,12 @@
 """The released commands, flags and settings. Add to these lists; take nothing from them."""
 
+import os
 import re
 
 import pytest
 
 from service.base.settings import Settings
-from service.cli import main
+from service.cli.main import main
 
 COMMANDS = {"": ["serve", "openapi", "--version"], "serve": ["--host", "--port", "--workers"], "openapi": ["--help"]}
 NUMBERS = [
@@ -30,7 +31,8 @@ NUMBERS = [
 
 
 @pytest.mark.parametrize("command", COMMANDS)
-def test_commands_keep_their_flags(command, capsys):
+def test_commands_keep_their_flags(command, capsys, monkeypatch):
+    monkeypatch.setattr(os, "environ", dict(os.environ))
     with pytest.raises(SystemExit) as stop:
         main([*command.split(), "--help"])
     assert stop.value.code == 0

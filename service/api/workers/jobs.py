@@ -1,37 +1,39 @@
-"""The work of one request, from bytes to bytes. Nothing here touches the event loop."""
+"""The work of one request, from a job to its reply. Nothing here touches the event loop."""
 
-import numpy as np
-
-from schemas.uploads import ReadOptions
-from service.api.negotiation import choose_format, render
+from schemas.common import Response
+from service.api.forms import read_form
+from service.api.negotiation import choose_format
 from service.api.replies import Job, Reply, problem_reply
 from service.core.errors import Refusal
-from service.runner.registry import ANALYSES, IMPORT_PATH, UPLOAD_SUFFIX
-from service.runner.tuning import collector_paused
-from service.runner.validation import parse_json
+from service.runner.formats import MEDIA_TYPES
+from service.runner.options import read_options
+from service.runner.registry import ANALYSES, IMPORT_PATH, UPLOAD_SUFFIX, options_schema
+from service.runner.rendering import render
+from service.runner.run import run_files, run_json
 
 
 def answer(job: Job) -> Reply:
     try:
-        # Searches pass through overflow on their way. A response's schema refuses any value that is not finite.
-        with np.errstate(all="ignore"), collector_paused():
-            return _analyse(job)
+        if job.path in ANALYSES:
+            return _reply(run_json(job.path, job.body), job.format, job)
+        path = job.path.removesuffix(UPLOAD_SUFFIX)
+        files, texts = read_form(job.content_type, job.body)
+        options = read_options(texts, options_schema(path))
+        kind = "json" if path == IMPORT_PATH else choose_format(str(options.pop("format", job.format)), "")
+        return _reply(run_files(path, files, options), kind, job)
     except Refusal as refusal:
         return problem_reply(refusal)
 
 
-def _analyse(job: Job) -> Reply:
-    name = job.path.split("/")[1]
-    if analysis := ANALYSES.get(job.path):
-        return render(analysis.run(parse_json(analysis.request, job.body)), job.format, job.table, name)
-    from service.api import forms
-    from service.runner import uploads as upload_jobs  # pandas is slow to load, and JSON needs none
-
-    if job.path == IMPORT_PATH:
-        return render(
-            upload_jobs.import_files(forms.read_form(job.content_type, job.body, ReadOptions)), "json", None, name
-        )
-    analysis = ANALYSES[job.path.removesuffix(UPLOAD_SUFFIX)]
-    form = forms.read_form(job.content_type, job.body, analysis.request)
-    kind = choose_format(str(form.options.pop("format", job.format)), "")
-    return render(upload_jobs.analyse_upload(analysis, form), kind, job.table, name)
+def _reply(response: Response, kind: str, job: Job) -> Reply:
+    """The file's name is the analysis's own, so no text of a user's reaches a header."""
+    headers = {"Vary": "Accept"}
+    if kind != "json":
+        disposition = "inline" if kind in ("svg", "png") else "attachment"
+        headers |= {
+            "Content-Disposition": f'{disposition}; filename="{job.path.split("/")[1]}.{kind}"',
+            "Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'",
+            "X-Content-Type-Options": "nosniff",
+            "Fieldcast-Warnings": ", ".join(each.code for each in response.warnings),
+        }
+    return Reply(render(response, kind, job.table), MEDIA_TYPES[kind], headers=headers)

@@ -5,7 +5,6 @@ import logging
 import os
 import pickle
 import signal
-import socket
 import sys
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
@@ -14,9 +13,9 @@ from dataclasses import dataclass
 from service.api.replies import Job, Reply, busy, past_memory
 from service.base.settings import settings
 from service.core.errors import Refusal
+from service.runner.tuning import ONE_THREAD
 
 LENGTH_BYTES = 8
-_ONE_THREAD = dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 
 
 @dataclass
@@ -122,13 +121,14 @@ class Pool:
 
 
 async def _start() -> _Worker:
-    ours, theirs = socket.socketpair()
-    with theirs:
-        command = [sys.executable, "-P", "-m", "service.api.workers.worker", str(theirs.fileno())]
-        process = await asyncio.create_subprocess_exec(
-            *command, pass_fds=[theirs.fileno()], env=os.environ | _ONE_THREAD
-        )
-    worker = _Worker(process, *await asyncio.open_connection(sock=ours, limit=2**22))
+    """Over its standard input and output, which every system has."""
+    command, pipe = [sys.executable, "-P", "-m", "service.api.workers.worker"], asyncio.subprocess.PIPE
+    process = await asyncio.create_subprocess_exec(
+        *command, stdin=pipe, stdout=pipe, limit=2**22, env=os.environ | ONE_THREAD
+    )
+    assert process.stdout is not None
+    assert process.stdin is not None
+    worker = _Worker(process, process.stdout, process.stdin)
     await worker.receive()  # it is warmed up
     return worker
 

@@ -1,11 +1,10 @@
-"""A worker process: it answers jobs from its socket, one at a time, until that closes."""
+"""A worker process: it answers jobs from its standard input, one at a time, until that closes."""
 
 import gc
 import logging
+import os
 import pickle
-import resource
 import signal
-import socket
 import sys
 import warnings
 from contextlib import suppress
@@ -30,31 +29,41 @@ def _answer_safely(job: Job) -> Reply:
 
 
 def _prepare() -> None:
-    for each in (signal.SIGINT, signal.SIGTERM):  # a signal to the whole group must not cut a job short
-        signal.signal(each, signal.SIG_IGN)
+    for name in ("SIGINT", "SIGTERM", "SIGBREAK"):  # a signal to the whole group must not cut a job short
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), signal.SIG_IGN)
     warnings.simplefilter("ignore")  # libraries quote the data in them
     logging.disable()
-    tune_process()
     for analysis in ANALYSES.values():
         analysis.request.model_rebuild()
+    tune_process()
     gc.freeze()
+    _limit_memory()
+
+
+def _limit_memory() -> None:
+    try:
+        import resource
+    except ImportError:  # Windows
+        return
     for kind, limit in ((resource.RLIMIT_CORE, 0), (resource.RLIMIT_DATA, settings().max_memory_bytes)):
         with suppress(ValueError, OSError):
             resource.setrlimit(kind, (limit, resource.getrlimit(kind)[1]))
 
 
 def main() -> None:
-    _prepare()
-    with (
-        socket.socket(fileno=int(sys.argv[1])) as link,
-        link.makefile("rb") as jobs,
-        suppress(ConnectionError, EOFError),
-    ):
-        link.sendall(bytes(LENGTH_BYTES))
+    jobs = sys.stdin.buffer
+    with suppress(OSError, EOFError), open(os.dup(sys.stdout.fileno()), "wb") as replies:
+        os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # whatever a library prints must not pass for a reply
+
+        def send(message: bytes) -> None:
+            replies.write(len(message).to_bytes(LENGTH_BYTES) + message)
+            replies.flush()
+
+        _prepare()
+        send(b"")
         while jobs.read(LENGTH_BYTES):
-            reply = pickle.dumps(_answer_safely(pickle.load(jobs)))
-            link.sendall(len(reply).to_bytes(LENGTH_BYTES) + reply)
-            del reply
+            send(pickle.dumps(_answer_safely(pickle.load(jobs))))
 
 
 if __name__ == "__main__":

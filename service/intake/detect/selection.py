@@ -11,6 +11,7 @@ from service.intake.cells import vocabulary as v
 from service.intake.cells.dates import possible_orders
 from service.intake.detect.other_tables import field_layouts, refuse_rival_sheets
 from service.intake.detect.recognition import Recognised, recognise, unknown_layout
+from service.intake.files.file import File
 from service.intake.files.grid import Grid, column_letter
 from service.intake.files.text_files import read_text
 from service.intake.files.workbooks import is_workbook, read_workbook
@@ -26,12 +27,6 @@ _NAMES = {
     "parts": "a bill of materials",
     "matrix": "a reliability matrix",
 }
-
-
-@dataclass(frozen=True)
-class File:
-    name: str
-    content: bytes
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""The command line: serve, openapi, and a command for each analysis."""

@@ -1,0 +1,136 @@
+"""The command of an analysis: it writes the bytes that the route would."""
+
+import sys
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import click
+
+from schemas.common import Response
+from schemas.uploads import ReadOptions
+from service.base.progress import announce
+from service.cli.flags import JsonText, flag_of, schema_flags, without_truth_values
+from service.cli.inputs import is_json, json_request, read_bytes
+from service.cli.outputs import STANDARD_OUTPUT, plan_outputs, write_outputs
+from service.cli.progress import showing_progress
+from service.cli.summary import print_summary, printable
+from service.core.errors import Fault, Refusal
+from service.intake.files.file import File
+from service.runner.formats import MEDIA_TYPES
+from service.runner.options import Texts, read_options
+from service.runner.registry import ANALYSES, IMPORT_DESCRIPTION, IMPORT_PATH, options_schema
+from service.runner.rendering import render
+from service.runner.run import run_files, run_json
+from service.runner.tuning import tune_process
+
+WARNED = 3  # the exit status under --strict
+
+
+class _AnalysisCommand(click.Command):
+    sections: dict[str, list[click.Option]]
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        return super().parse_args(ctx, without_truth_values(args, self.params))
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for title, flags in self.sections.items():
+            with formatter.section(title):
+                formatter.write_dl([record for flag in flags if (record := flag.get_help_record(ctx))])
+
+
+def _formats(path: str) -> list[str]:
+    return ["json"] if path == IMPORT_PATH else list(MEDIA_TYPES)
+
+
+def analysis_command(path: str) -> click.Command:
+    kinds = _formats(path)
+    output = [
+        click.Option(
+            ["-o", "--output"],
+            multiple=True,
+            metavar="FILE",
+            help=f"Write the result, in the format of the extension: {', '.join(kinds)}. It may repeat. Without it, "
+            "a terminal gets a summary, and a pipe gets JSON.",
+        ),
+        click.Option(["--format"], type=click.Choice(kinds), help="The format for standard output."),
+        click.Option(["--table"], help="For csv and the summary: the table to give, by its xlsx sheet's name."),
+        click.Option(["--strict"], is_flag=True, help=f"Exit with status {WARNED} where there is any warning."),
+    ]
+    rest = click.Option(["--options"], type=JsonText(), multiple=True, help="Any fields of the request, as an object.")
+    sections = {
+        "Output": output,
+        "Request": [*schema_flags(options_schema(path)), rest],
+        "Reading the files": schema_flags(ReadOptions),
+    }
+    takes = "CSV or Excel tables" + ("" if path == IMPORT_PATH else ", or one JSON request")
+    description = IMPORT_DESCRIPTION if path == IMPORT_PATH else ANALYSES[path].description.replace("`", "")
+    command = _AnalysisCommand(
+        path[1:],
+        callback=partial(_analyse, path),
+        params=[click.Argument(["files"], nargs=-1), *(flag for flags in sections.values() for flag in flags)],
+        help=f"{description}\n\nFILES are {takes}; - is standard input.",
+    )
+    command.sections = sections
+    return command
+
+
+def _analyse(
+    path: str,
+    /,
+    files: Sequence[str],
+    output: Sequence[str],
+    format: str | None,
+    table: str | None,
+    strict: bool,
+    **flags: Any,
+) -> None:
+    texts: Texts = {
+        name: [str(each).strip() for each in (value if isinstance(value, tuple) else [value])]
+        for name, value in flags.items()
+        if value not in (None, ())
+    }
+    for_a_person = not output and format is None and sys.stdout is not None and sys.stdout.isatty()
+    plan = plan_outputs(output or ([] if for_a_person else [STANDARD_OUTPUT]), format, _formats(path), files)
+    tune_process()
+    try:
+        with showing_progress():
+            response = _run(path, [File.at(each, read_bytes(each)) for each in files], texts)
+            announce("Write the result")
+            contents = {place: render(response, kind, table) for place, kind in plan.items()}
+        if for_a_person:
+            print_summary(response, table)
+    except Refusal as refusal:
+        raise click.ClickException("\n".join(map(_in_flags, refusal.faults[:20]))) from None
+    except MemoryError:
+        raise click.ClickException("There is not enough memory for this. Give it less at once.") from None
+    write_outputs(contents)
+    for warning in response.warnings:
+        click.echo(printable(f"Warning ({warning.code}): {warning.message}"), err=True)
+    if strict and response.warnings:
+        sys.exit(WARNED)
+
+
+def _run(path: str, files: list[File], texts: Texts) -> Response:
+    options = read_options(texts, options_schema(path))
+    if not files and (path == IMPORT_PATH or not options):
+        raise click.UsageError("Name the files to read.")
+    if files and not any(map(is_json, files)):
+        return run_files(path, files, options)
+    if len(files) > 1 or path == IMPORT_PATH:
+        request = next(filter(is_json, files)).name
+        raise click.UsageError(f"{request} is JSON, not a table. Beside tables, give it as --options @{request}.")
+    if reading := [name for name in options if name in ReadOptions.model_fields]:
+        raise click.UsageError(f"{flag_of(reading[0])} is for reading tables, and there are none.")
+    return run_json(path, json_request(files[0] if files else File("request", b"{}"), options))
+
+
+def _in_flags(fault: Fault) -> str:
+    """With the option that settles it spelled as a flag."""
+    text = f"{fault.location}: {fault.message}"[:1000]
+    if fault.option and fault.choices:
+        option, _, key = fault.option.partition(".")
+        choices = [f'"{key}={each}"' if key else f'"{each}"' if " " in each else each for each in fault.choices[:4]]
+        more = " …" * (len(fault.choices) > len(choices))
+        text += f" Here: {' or '.join(f'{flag_of(option)} {each}' for each in choices)}{more}"
+    return printable(text)

@@ -1,0 +1,39 @@
+"""The files that a command is given."""
+
+import codecs
+import json
+import re
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from service.core.errors import Refusal
+from service.intake.files.file import File
+
+_JSON_OBJECT = re.compile(rb"\s*\{\s*[\"}]")
+
+
+def read_bytes(path: str) -> bytes:
+    try:
+        return sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes()
+    except OSError as error:
+        raise click.UsageError(f"Cannot read {path}: {error.strerror}.") from None
+
+
+def is_json(file: File) -> bool:
+    return file.name.lower().endswith(".json") or bool(_JSON_OBJECT.match(file.content.removeprefix(codecs.BOM_UTF8)))
+
+
+def json_request(file: File, options: dict[str, Any]) -> bytes:
+    """With the options in place of its own fields. What `import` wrote stands for the request within it."""
+    try:
+        request = json.loads(file.content)  # also UTF-16, which is how PowerShell redirects
+    except (ValueError, RecursionError) as error:
+        raise Refusal("unreadable_body", file.name, f"It is not valid JSON: {error}.") from None
+    if not isinstance(request, dict):
+        raise Refusal("unreadable_body", file.name, "A request is one JSON object, in braces.")
+    if isinstance(request.get("request"), dict) and "reading" in request:
+        request = request["request"]
+    return json.dumps(request | options).encode()

@@ -1,0 +1,92 @@
+"""The list of commands. What one needs is loaded when it is chosen, so that --help and --version answer at once."""
+
+import io
+import json
+import os
+import sys
+from collections.abc import Sequence
+from difflib import get_close_matches
+
+import click
+from pydantic import ValidationError
+
+from service import __version__
+from service.base.settings import Settings, settings
+from service.cli.outputs import write_standard_output
+from service.runner.registry import ANALYSES, IMPORT_PATH, IMPORT_SUMMARY
+from service.runner.tuning import ONE_THREAD
+
+_SUMMARIES = {path[1:]: each.summary for path, each in ANALYSES.items()} | {IMPORT_PATH[1:]: IMPORT_SUMMARY}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return [*_SUMMARIES, *self.commands]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _SUMMARIES:
+            return self.commands.get(cmd_name)
+        from service.cli.analyse import analysis_command
+
+        return analysis_command(f"/{cmd_name}")
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        if not args[0].startswith("-") and args[0] not in (names := self.list_commands(ctx)):
+            [nearest] = get_close_matches(args[0], names, n=1, cutoff=0)
+            ctx.fail(f"No such command {args[0]!r}. Did you mean {nearest!r}?")
+        return super().resolve_command(ctx, args)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Analyses"):
+            formatter.write_dl(list(_SUMMARIES.items()))
+        with formatter.section("The service"):
+            formatter.write_dl([(name, each.get_short_help_str(70)) for name, each in self.commands.items()])
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(__version__, message="fieldcast %(version)s")
+def fieldcast() -> None:
+    """How many units will come back, when, and which products are going wrong.
+
+    \b
+    An analysis takes CSV or Excel files, or one JSON request, and needs no server:
+      fieldcast predict-returns returns.xlsx --horizon 12 -o forecast.xlsx
+    """
+    try:
+        settings()
+    except ValidationError as error:
+        faults = [f"FIELDCAST_{str(each['loc'][0]).upper()}: {each['msg']}" for each in error.errors()]
+        raise click.UsageError("; ".join(faults)) from None
+
+
+def _default(setting: str) -> str:
+    return f"[default: FIELDCAST_{setting.upper()}, or {Settings.model_fields[setting].default}]"
+
+
+@fieldcast.command()
+@click.option("--host", help=f"The address to listen on.  {_default('host')}")
+@click.option("--port", type=click.IntRange(0, 65535), help=f"The port to listen on.  {_default('port')}")
+@click.option("--workers", type=click.IntRange(1), help=f"The number of worker processes.  {_default('workers')}")
+def serve(host: str | None, port: int | None, workers: int | None) -> None:
+    """Run the service."""
+    from service.api.server import serve_forever
+
+    given = settings()
+    serve_forever(given.host if host is None else host, given.port if port is None else port, workers or given.workers)
+
+
+@fieldcast.command()
+def openapi() -> None:
+    """Print the OpenAPI specification."""
+    from service.api.app import create_app
+
+    write_standard_output(json.dumps(create_app().openapi(), indent=1).encode() + b"\n")
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    os.environ.update(ONE_THREAD)  # as in a worker, so that sums round the same way
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a code page on Windows lacks most letters and signs
+    fieldcast.main(arguments, "fieldcast")

@@ -1,0 +1,97 @@
+"""A response for a person at a terminal."""
+
+import re
+from typing import Any
+
+from rich import box
+from rich.cells import cell_len
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from schemas.common import Response
+from schemas.reading import Reading
+from schemas.uploads import ImportResponse
+from service.base.notices import plural
+from service.reports.headlines import headline
+from service.reports.tables import ResultTable, tables_of
+from service.reports.wording import number
+from service.runner.rendering import choose_table
+
+MOST_ROWS = 40
+_LAST_TO_GO = ("best_measure", "action", "failed_share", "rate_fit", "upper_returns", "lower_returns", "verdict")
+
+
+def printable(text: str) -> str:
+    """Users' text must not steer the terminal."""
+    return re.sub("[\x00-\x1f\x7f-\x9f\ud800-\udfff]", "?", text)
+
+
+def print_summary(response: Response, table: str | None) -> None:
+    console = Console(markup=False, highlight=False, emoji=False)
+    if response.reading:
+        console.print(*map(printable, _describe_reading(response.reading)), "", sep="\n")
+    console.print(printable(headline(response)) + ".", style="bold")
+    if isinstance(response, ImportResponse):
+        console.print("Add -o request.json to keep the request.")
+        return
+    _print_table(console, choose_table(tables_of(response), table), response.confidence)
+
+
+def _describe_reading(reading: Reading) -> list[str]:
+    lines = []
+    for table in reading.tables:
+        name = table.file if table.sheet is None else f"{table.file}, sheet {table.sheet}"
+        lines.append(f"Read {name} as {table.layout}: {plural(table.rows, 'row')}")
+        lines.append("  " + "; ".join(f"{role} = {header}" for role, header in table.columns.items()))
+        if table.unused_columns:
+            lines.append(f"  Not used: {', '.join(table.unused_columns[:20])}")
+        if table.skipped:
+            lines.append("  Rows skipped: " + ", ".join(f"{each.count:,} ({each.reason})" for each in table.skipped))
+    if reading.unused_sheets:
+        lines.append(f"Sheets not used: {'; '.join(reading.unused_sheets)}")
+    totals = {"unit": reading.units, "return": reading.returns}
+    if counted := [plural(count, noun) for noun, count in totals.items() if count is not None]:
+        lines.append(f"In all: {' and '.join(counted)}")
+    return lines
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return number(value) if value is None or isinstance(value, float) else printable(str(value))[:40]
+
+
+def _columns(table: ResultTable) -> dict[str, list[str]]:
+    """An estimate's three columns become one, and empty ones go."""
+    rows, columns = table.rows[:MOST_ROWS], {}
+    estimates = [name for name in table.columns if f"{name}_lower" in table.columns]
+    bounds = {f"{name}_{side}" for name in estimates for side in ("lower", "upper")}
+    for name in table.columns:
+        if name not in bounds and any(row.get(name) not in (None, "") for row in rows):
+            columns[name] = [
+                _cell(row.get(name))
+                + f" ({_cell(row.get(f'{name}_lower'))} to {_cell(row.get(f'{name}_upper'))})"
+                * (name in estimates and row.get(name) is not None)
+                for row in rows
+            ]
+    return columns
+
+
+def _print_table(console: Console, table: ResultTable, confidence: float) -> None:
+    columns, shown, room = _columns(table), list[str](), console.width
+    for name in sorted(columns, key=lambda name: (name != table.columns[0], name not in _LAST_TO_GO)):
+        if (width := max(map(cell_len, [*name.split("_"), *columns[name]])) + 3) <= room:
+            shown, room = [*shown, name], room - width
+    drawn = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    shown = [name for name in columns if name in shown]
+    for name in shown:
+        drawn.add_column(name.replace("_", "\n"), justify="left" if name == shown[0] else "right")
+    for cells in zip(*(columns[name] for name in shown), strict=True):
+        drawn.add_row(*map(Text, cells))
+    console.print(drawn)
+    if any(f"{name}_lower" in table.columns for name in shown):
+        console.print(f"In brackets: the {100 * confidence:g}% range.")
+    hidden = {"row": max(len(table.rows) - MOST_ROWS, 0), "column": len(columns) - len(shown)}
+    if left_out := [plural(count, f"more {noun}") for noun, count in hidden.items() if count]:
+        console.print(f"Not shown: {' and '.join(left_out)}. Add -o result.xlsx for everything.")

@@ -1,0 +1,124 @@
+"""Each response's answer in one sentence, for its chart and for the terminal."""
+
+from functools import singledispatch
+
+from schemas.backtest import BacktestResponse
+from schemas.changepoint import ChangePointResponse
+from schemas.common import Response
+from schemas.fit import FitResponse
+from schemas.forecast import ForecastResponse
+from schemas.handbook import HandbookResponse
+from schemas.matrix import MatrixResponse
+from schemas.qmp import QmpIndexResponse, QmpRankingResponse
+from schemas.screening import ScreeningResponse
+from schemas.uploads import ImportResponse
+from schemas.vintages import CohortResponse, MetricsResponse
+from schemas.yields import YieldResponse
+from service.base.notices import plural
+from service.reports.wording import in_words, number
+
+
+@singledispatch
+def headline(response: Response) -> str:
+    raise TypeError(f"{type(response).__name__} has no headline.")
+
+
+@headline.register
+def _import(response: ImportResponse) -> str:
+    lists = [f"{name} ({plural(len(rows), 'row')})" for name, rows in response.request.items() if type(rows) is list]
+    return f"The files give {', '.join(lists or response.request)}"
+
+
+@headline.register
+def _forecast(response: ForecastResponse) -> str:
+    unit, count, total = response.basis.resolution or "period", len(response.forecast), response.total.value
+    ahead = f"{count} {unit}s" if count > 1 else unit
+    returns = number(round(total) if total >= 10 else total)
+    return f"Expect {returns} returns in the next {ahead}; {in_words(response.total, response.confidence)}"
+
+
+@headline.register
+def _backtest(response: BacktestResponse) -> str:
+    held = sum(each.held for each in response.origins)
+    text = f"The {100 * response.confidence:g}% range held in {held} of {len(response.origins)} past forecasts"
+    if response.baseline.coverage is not None:
+        text += f" ({response.coverage:.0%}); one Weibull's in {response.baseline.coverage:.0%}"
+    return text
+
+
+@headline.register
+def _fit(response: FitResponse) -> str:
+    parts, described = response.model.components or [], []
+    for part in parts:
+        values = part.parameters | ({"share": part.share} if part.share < 1 else {})
+        described.append(", ".join(f"{name} {number(value)}" for name, value in values.items()))
+    return f"{parts[0].distribution.capitalize()}: {'; '.join(described)}"
+
+
+@headline.register
+def _screening(response: ScreeningResponse) -> str:
+    return (
+        f"Rows rejected: {response.rows.rejected:,} of {response.rows.received:,}. "
+        f"Shipping periods to exclude: {len(response.exclude_shipped) or 'none'}"
+    )
+
+
+@headline.register
+def _change_points(response: ChangePointResponse) -> str:
+    if response.axis == "age":
+        ages = [point.age for point in response.change_points if point.age]
+        found = " and ".join(f"{number(age.value)} ({number(age.lower)} to {number(age.upper)})" for age in ages)
+        return f"The hazard changes at age {found}" if ages else "No change with age"
+    what = "production" if response.axis == "shipped" else "the calendar"
+    found = "; ".join(f"× {number(p.ratio.value)} from {p.period}" for p in response.change_points if p.ratio)
+    return f"The rate steps with {what}: {found}" if found else f"No change with {what}"
+
+
+@headline.register
+def _qmp_index(response: QmpIndexResponse) -> str:
+    if (last := response.periods[-1]).best_measure is None:
+        return "QMP trend"
+    action = "; action is needed" * last.action
+    return f"Best measure in {last.period}: {number(last.best_measure.value)} times predicted{action}"
+
+
+@headline.register
+def _qmp_ranking(response: QmpRankingResponse) -> str:
+    return (
+        f"{response.period}: {response.groups_above_one:,} of {response.groups:,} groups above 1, "
+        f"{response.groups_with_action:,} for action"
+    )
+
+
+@headline.register
+def _cohorts(response: CohortResponse) -> str:
+    if (factor := response.improvement_factor) is None:
+        return "Vintages by age"
+    return f"Yearly improvement factor {number(factor.value)}; {in_words(factor, response.confidence)}"
+
+
+@headline.register
+def _metrics(response: MetricsResponse) -> str:
+    if (rate := response.rate_fit) is None:
+        return "Return rates"
+    return f"Overall return rate {number(rate.value)} FIT; {in_words(rate, response.confidence)}"
+
+
+@headline.register
+def _yields(response: YieldResponse) -> str:
+    last = response.years[-1]
+    returns = f"{number(last.lower.cumulative)} to {number(last.upper.cumulative)}"
+    return f"Expect {returns} returns by the end of year {last.year}"
+
+
+@headline.register
+def _handbook(response: HandbookResponse) -> str:
+    rate = response.corrected_fit
+    bounds = "" if rate.upper is None else f"; {in_words(rate, response.confidence)}"
+    return f"Corrected rate {number(rate.value)} FIT{bounds}"
+
+
+@headline.register
+def _matrix(response: MatrixResponse) -> str:
+    risk = "" if response.risk_factor is None else f"; risk factor {number(response.risk_factor)}"
+    return f"{number(100 * response.new_failed_share)}% of the new product fails over the mission{risk}"

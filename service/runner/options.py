@@ -1,0 +1,63 @@
+"""Options that arrive as text, from a form or from the command line."""
+
+import json
+from typing import Any
+
+from pydantic import BaseModel
+
+from schemas.uploads import ReadOptions
+from service.core.errors import Refusal
+from service.runner.validation import field_type, parse_python
+
+Texts = dict[str, list[str]]  # each option's values, as they were typed
+
+
+def read_options(texts: Texts, schema: type[BaseModel]) -> dict[str, Any]:
+    """An option of its own overrules the same one within `options`."""
+    options: dict[str, Any] = {}
+    for text in texts.get("options", []):
+        if not isinstance(given := _json("options", text), dict):
+            raise Refusal("invalid_request", "options", 'It must be a JSON object, such as {"horizon": 6}.')
+        options |= given
+    for name, values in texts.items():
+        if name != "options":
+            owner = ReadOptions if name in ReadOptions.model_fields else schema
+            options[name] = _typed(name, values, field_type(owner, name))
+    return options
+
+
+def split_options(options: dict[str, Any]) -> tuple[ReadOptions, dict[str, Any]]:
+    """Those for reading the files, and the analysis's own."""
+    reading = {name: options[name] for name in ReadOptions.model_fields if name in options}
+    for name, value in reading.items():
+        if field_type(ReadOptions, name) == "array" and not isinstance(value, list):
+            reading[name] = [value]
+    return parse_python(ReadOptions, reading), {name: options[name] for name in options if name not in reading}
+
+
+def _typed(name: str, values: list[str], kind: str | None) -> Any:
+    """Numbers and truth values stay text, which validation reads."""
+    if kind == "array":
+        is_json = (
+            len(values) == 1
+            and values[0].startswith("[")
+            and values[0].endswith("]")
+            and name not in ReadOptions.model_fields
+        )
+        return (
+            _json(name, values[0])
+            if is_json
+            else [_json(name, each) if each.startswith('{"') else each for each in values]
+        )
+    if name == "columns" and not values[0].startswith("{"):
+        return {role.strip(): header.strip() or None for role, _, header in (value.partition("=") for value in values)}
+    if len(values) > 1 and kind is not None:
+        raise Refusal("invalid_request", name, "It is given more than once. Give it once.")
+    return _json(name, values[0]) if kind == "object" else values[0]
+
+
+def _json(name: str, text: str) -> Any:
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError):
+        raise Refusal("invalid_request", name, "It is not valid JSON. Check its quotes and brackets.") from None
