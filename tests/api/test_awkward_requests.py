@@ -109,4 +109,6 @@ def test_odd_requests_never_break_the_service(api, path, batch):
         response = api.http.post(path, json=odd_request(path, seed))
         statuses.append(response.status_code)
         assert_ordered(response.json())
+        if response.status_code == 422:
+            assert api.problem(response, response.json()["code"])
     assert {200} <= set(statuses) <= {200, 422}

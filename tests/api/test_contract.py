@@ -2,6 +2,7 @@ import re
 
 import pytest
 
+from service import __version__
 from service.runner.registry import ANALYSES
 from tests.support import assert_ordered
 
@@ -31,9 +32,11 @@ def test_everything_is_described(specification):
 def test_docs_need_no_internet(api):
     links = re.findall(r'(?:src|href)="([^"]+)"', api.http.get("/docs").text)
     assert len(links) == 3
-    for link in links:
-        assert "//" not in link
-        assert api.http.get("/" + link).status_code == 200
+    assert not any("//" in link for link in links)
+    files = {link.rpartition(".")[2]: api.http.get("/" + link).raise_for_status().content for link in links}
+    assert b"SwaggerUIBundle" in files["js"]
+    assert b".swagger-ui" in files["css"]
+    assert files["png"].startswith(b"\x89PNG")
 
 
 def test_an_unknown_field_gets_a_suggestion(api):
@@ -98,4 +101,6 @@ def test_a_body_of_very_many_small_values_is_refused_unparsed(api):
 
 
 def test_a_monitor_may_use_head(api):
-    assert api.http.head("/health").status_code == 200
+    head, get = api.http.head("/health"), api.http.get("/health")
+    assert get.json() == {"status": "ok", "version": __version__}
+    assert (head.status_code, head.content, head.headers["content-length"]) == (200, b"", str(len(get.content)))

@@ -72,13 +72,17 @@ def test_generated_requests(schema, check, name, mode):
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
-def test_each_example_answers_as_described(schema, check, name):
+def test_each_example_answers_as_described(api, schema, check, name):
+    """The real server, with its workers, gives the very bytes of the application in this process."""
     operation = schema.find_operation_by_id(name)
-    for kind in ("json", "csv"):
-        case = operation.Case(body=EXAMPLES[name], query={"format": kind}, media_type="application/json")
-        assert check(case).status_code == 200
+    for query in ({"format": "json"}, {"format": "csv"}):
+        served = check(operation.Case(body=EXAMPLES[name], query=query, media_type="application/json"))
+        direct = api.http.post(operation.path, json=EXAMPLES[name], params=query)
+        assert (served.status_code, served.content) == (200, direct.content)
 
 
 @pytest.mark.parametrize("name", [name for name, operation in OPERATIONS.items() if "requestBody" not in operation])
 def test_each_route_without_a_body_answers_as_described(schema, check, name):
-    assert check(schema.find_operation_by_id(name).Case()).status_code == 200
+    response = check(schema.find_operation_by_id(name).Case())
+    assert response.status_code == 200
+    assert {"health": b'"status":"ok"', "metrics": b"requests_total counter"}[name] in response.content

@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 from itertools import combinations
 from xml.etree import ElementTree
 
@@ -11,8 +12,9 @@ from matplotlib.text import Text
 from pytest import approx
 
 from schemas.examples import FLEET
-from service.api.negotiation import MEDIA_TYPES, choose_format
+from service.api.negotiation import choose_format
 from service.reports.charts import CHARTS
+from service.runner.formats import MEDIA_TYPES
 from service.runner.registry import ANALYSES
 from tests.api.test_awkward_requests import OPTIONS, odd_request
 from tests.reports.samples import NAMES, samples
@@ -31,12 +33,31 @@ def rows_of(content):
     return list(csv.DictReader(io.StringIO(content.decode("utf-8-sig"))))
 
 
+def numbers_in(node):
+    if isinstance(node, dict | list):
+        for child in node.values() if isinstance(node, dict) else node:
+            yield from numbers_in(child)
+    elif type(node) in (int, float):
+        yield node
+
+
 @pytest.mark.parametrize("path", ANALYSES)
 def test_every_format_opens_and_repeats(api, path):
     found = {kind: fetch(api, path, SAMPLES[path][1], kind) for kind in ("csv", "xlsx", "svg", "png")}
     assert found == {kind: fetch(api, path, SAMPLES[path][1], kind) for kind in found}
     book = openpyxl.load_workbook(io.BytesIO(found["xlsx"]))
     assert book.worksheets[0].max_row == len(rows_of(found["csv"])) + 1 > 1
+    header, *rows = book.worksheets[0].values
+    numbers = [
+        (cell, float(line[name]))
+        for row, line in zip(rows, rows_of(found["csv"]), strict=True)
+        for name, cell in zip(header, row, strict=True)
+        if type(cell) in (int, float)
+    ]
+    in_book, in_csv = zip(*numbers, strict=True)
+    assert in_book == approx(in_csv, rel=1e-12)
+    in_json = list(numbers_in(api.post(path, SAMPLES[path][1])))
+    assert np.isclose(np.array(in_csv)[:, None], in_json, rtol=1e-12, atol=0).any(1).all()
     assert {"summary", "warnings"} <= set(book.sheetnames)
     assert ElementTree.fromstring(found["svg"]).find(".//{*}text") is not None
     assert found["png"].startswith(b"\x89PNG")
@@ -117,10 +138,21 @@ def test_an_unknown_format_or_table_is_named(api):
 
 @pytest.mark.parametrize("path", OPTIONS)
 def test_odd_results_can_be_drawn(api, path):
-    statuses = {
-        api.http.post(
-            path, json=odd_request(path, seed), params={"format": ["svg", "svg", "xlsx"][seed % 3]}
-        ).status_code
-        for seed in range(100, 112)
-    }
-    assert {200} <= statuses <= {200, 422}
+    """A format neither refuses what JSON answers, nor answers what it refuses."""
+    drawn = 0
+    for seed in range(100, 112):
+        body, kind = odd_request(path, seed), ["svg", "svg", "xlsx"][seed % 3]
+        plain = api.http.post(path, json=body)
+        if plain.status_code == 422:
+            api.refuse(f"{path}?format={kind}", body, plain.json()["code"])
+            continue
+        drawn += 1
+        content = fetch(api, path, body, kind)
+        if kind == "svg":
+            words = " ".join(node.text or "" for node in ElementTree.fromstring(content).findall(".//{*}text"))
+            assert words.strip()
+            assert not re.search(r"\b(nan|inf|None)\b", words), words
+        else:
+            cells = {cell for row in openpyxl.load_workbook(io.BytesIO(content))["warnings"].values for cell in row}
+            assert {warning["message"] for warning in plain.json()["warnings"]} <= cells
+    assert drawn
