@@ -4,14 +4,14 @@ import pytest
 from benchmarks.qmp import COURSES, PREDICTED, simulate
 from examples.scenarios import catalogue
 from examples.synthetic import simulate_fleet, weibull_life
-from tests.support import holds
+from tests.calibration.trials import assert_share, holds, run
 
 
 @pytest.mark.parametrize("predicted", PREDICTED)
 def test_qmp_on_a_steady_product(predicted):
     flagged, held = simulate(COURSES["steady at 1"], predicted)
     assert flagged < 0.02
-    assert held > 0.9
+    assert 0.9 < held < 0.98
 
 
 def test_qmp_lags_a_sudden_jump():
@@ -20,18 +20,18 @@ def test_qmp_lags_a_sudden_jump():
     assert held < 0.8
 
 
-def test_customers_that_are_alike_rarely_differ(api):
-    assert sum(bool(api.post("/qmp-ranking", catalogue(seed, 30, 5))["differences"]) for seed in range(60)) <= 6
+def test_customers_that_are_alike_rarely_differ():
+    assert sum(bool(run("/qmp-ranking", catalogue(seed, 30, 5)).differences) for seed in range(60)) <= 6
 
 
 @pytest.mark.parametrize("scatter", [0, 0.15])
-def test_the_improvement_factor_holds_and_few_vintages_break_it(api, scatter):
-    held, alarms = [], 0
-    for seed in range(80):
+def test_the_improvement_factor_holds_and_few_vintages_break_it(scatter):
+    held, alarms = [], []
+    for seed in range(200):
         yearly = 1.3 ** -np.arange(6.0) * np.random.default_rng(seed + 500).lognormal(0, scatter, 6)
         table = simulate_fleet(seed, [3000] * 72, weibull_life(0.7, 3000), vintage=np.repeat(yearly, 12))
-        answer = api.post("/cohort-analysis", table.request())
-        held.append(holds(answer["improvement_factor"], 1.3))
-        alarms += any(vintage["breaks_trend"] for vintage in answer["vintages"])
-    assert np.mean(held) >= 0.8
-    assert alarms <= 10
+        answer = run("/cohort-analysis", table.request())
+        held.append(holds(answer.improvement_factor, 1.3))
+        alarms.append(any(vintage.breaks_trend for vintage in answer.vintages))
+    assert_share(held, 0.9)
+    assert_share(alarms, 0, 0.05)

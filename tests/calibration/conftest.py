@@ -1,0 +1,8 @@
+import pytest
+
+from service.runner.tuning import tune_process
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _tuned():
+    tune_process()
