@@ -14,7 +14,7 @@ from service.cli.flags import JsonText, flag_of, schema_flags, without_truth_val
 from service.cli.inputs import is_json, json_request, read_bytes
 from service.cli.outputs import STANDARD_OUTPUT, plan_outputs, write_outputs
 from service.cli.progress import showing_progress
-from service.cli.summary import print_summary, printable
+from service.cli.summary import plain_console, print_headline, print_summary, printable
 from service.core.errors import Fault, Refusal
 from service.intake.files.file import File
 from service.runner.formats import MEDIA_TYPES
@@ -92,6 +92,8 @@ def _analyse(
     }
     for_a_person = not output and format is None and sys.stdout is not None and sys.stdout.isatty()
     plan = plan_outputs(output or ([] if for_a_person else [STANDARD_OUTPUT]), format, _formats(path), files)
+    if table and not for_a_person and "csv" not in plan.values():
+        raise click.UsageError("--table picks the table of a CSV, and none is written.")
     tune_process()
     try:
         with showing_progress():
@@ -105,6 +107,8 @@ def _analyse(
     except MemoryError:
         raise click.ClickException("There is not enough memory for this. Give it less at once.") from None
     write_outputs(contents)
+    if output and STANDARD_OUTPUT not in output and sys.stderr.isatty():
+        print_headline(response, plain_console(stderr=True))
     for warning in response.warnings:
         click.echo(printable(f"Warning ({warning.code}): {warning.message}"), err=True)
     if strict and response.warnings:

@@ -28,9 +28,11 @@ class JsonText(click.ParamType):  # type: ignore[type-arg]
         try:
             saved = json.loads(read_bytes(value[1:]))
         except (ValueError, RecursionError):
-            self.fail(f"{value[1:]} is not valid JSON. Check its quotes and brackets.", param, ctx)
+            self.fail(f"{value[1:]} is not valid JSON. Check its brackets; a table goes among FILES.", param, ctx)
         if isinstance(saved, dict) and "warnings" in saved and param:
-            saved = (saved | (saved.get("reading") or {})).get(param.name) or saved
+            saved = (saved | (saved.get("reading") or {})).get(param.name)
+            if saved is None:
+                self.fail(f"{value[1:]} is a saved answer that holds no {param.name}.", param, ctx)
         return json.dumps(saved)
 
 
@@ -64,7 +66,7 @@ def _flag(schema: type[BaseModel], name: str, field: dict[str, Any]) -> click.Op
     if node["type"] == "object":
         kind = JsonText()
     elif is_list:
-        kind, description = _Items(kind), f"{description} Repeat the flag for each."
+        kind, description = _Items(kind), f"{description} Repeat the flag, or give a JSON list."
     if (default := field.get("default")) not in (None, [], {}) and not isinstance(default, dict):
         description += f"  [default: {', '.join(map(str, default)) if is_list else default}]"
     return click.Option([flag], type=kind, multiple=True, help=description)

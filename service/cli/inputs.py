@@ -36,4 +36,6 @@ def json_request(file: File, options: dict[str, Any]) -> bytes:
         raise Refusal("unreadable_body", file.name, "A request is one JSON object, in braces.")
     if isinstance(request.get("request"), dict) and "reading" in request:
         request = request["request"]
+    elif "warnings" in request:
+        raise Refusal("invalid_request", file.name, "It is an answer, not a request. Give the data that it came from.")
     return json.dumps(request | options).encode()

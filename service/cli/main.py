@@ -2,7 +2,6 @@
 
 import io
 import json
-import os
 import sys
 from collections.abc import Sequence
 from difflib import get_close_matches
@@ -12,9 +11,9 @@ from pydantic import ValidationError
 
 from service import __version__
 from service.base.settings import Settings, settings
+from service.cli import INTERRUPTED
 from service.cli.outputs import write_standard_output
 from service.runner.registry import ANALYSES, IMPORT_PATH, IMPORT_SUMMARY
-from service.runner.tuning import ONE_THREAD
 
 _SUMMARIES = {path[1:]: each.summary for path, each in ANALYSES.items()} | {IMPORT_PATH[1:]: IMPORT_SUMMARY}
 
@@ -29,6 +28,12 @@ class _Commands(click.Group):
         from service.cli.analyse import analysis_command
 
         return analysis_command(f"/{cmd_name}")
+
+    def invoke(self, ctx: click.Context) -> object:
+        try:
+            return super().invoke(ctx)
+        except KeyboardInterrupt:  # which click would give the status of a refusal
+            ctx.exit(INTERRUPTED)
 
     def resolve_command(
         self, ctx: click.Context, args: list[str]
@@ -86,7 +91,6 @@ def openapi() -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    os.environ.update(ONE_THREAD)  # as in a worker, so that sums round the same way
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a code page on Windows lacks most letters and signs
     fieldcast.main(arguments, "fieldcast")

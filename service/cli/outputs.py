@@ -23,6 +23,8 @@ def plan_outputs(
         if not plan[path]:
             raise click.UsageError(f"The name {path} gives no format. End it in .{', .'.join(kinds)}.")
         if path == STANDARD_OUTPUT:
+            if plan[path] in ("xlsx", "png") and sys.stdout and sys.stdout.isatty():
+                raise click.UsageError(f"A terminal cannot show {plan[path]}. Add -o result.{plan[path]}.")
             continue
         if os.path.exists(path) and any(os.path.exists(each) and os.path.samefile(each, path) for each in inputs):
             raise click.UsageError(f"{path} is one of the files to read. Write to another name.")
@@ -30,6 +32,8 @@ def plan_outputs(
             raise click.ClickException(f"Cannot write {path}: it is a folder.")
         if not os.path.isdir(folder := Path(path).parent):
             raise click.ClickException(f"Cannot write {path}: there is no folder {folder}.")
+    if asked and asked not in plan.values():
+        raise click.UsageError("--format is for standard output, and -o names files. Add -o - for both.")
     return plan
 
 

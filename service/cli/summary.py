@@ -19,6 +19,7 @@ from service.reports.wording import number
 from service.runner.rendering import choose_table
 
 MOST_ROWS = 40
+_ASKED_FOR = ("spares", "b_lives")  # tables that answer an option
 _LAST_TO_GO = ("best_measure", "action", "failed_share", "rate_fit", "upper_returns", "lower_returns", "verdict")
 
 
@@ -27,15 +28,35 @@ def printable(text: str) -> str:
     return re.sub("[\x00-\x1f\x7f-\x9f\ud800-\udfff]", "?", text)
 
 
-def print_summary(response: Response, table: str | None) -> None:
-    console = Console(markup=False, highlight=False, emoji=False)
+def print_headline(response: Response, console: Console) -> None:
     if response.reading:
         console.print(*map(printable, _describe_reading(response.reading)), "", sep="\n")
     console.print(printable(headline(response)) + ".", style="bold")
+
+
+def plain_console(*, stderr: bool = False) -> Console:
+    return Console(markup=False, highlight=False, emoji=False, stderr=stderr)
+
+
+def print_summary(response: Response, table: str | None) -> None:
+    print_headline(response, console := plain_console())
     if isinstance(response, ImportResponse):
         console.print("Add -o request.json to keep the request.")
         return
-    _print_table(console, choose_table(tables_of(response), table), response.confidence)
+    tables = tables_of(response)
+    figures = {row["name"]: row["value"] for row in tables["summary"].rows}
+    for name in figures:
+        if f"{name}_lower" in figures and name != "total":
+            console.print(f"{name.replace('_', ' ').capitalize()}: {_with_bounds(figures, name)}")
+    beside = [] if table else [tables[name] for name in _ASKED_FOR if name in tables and tables[name].rows]
+    for each in [choose_table(tables, table), *beside]:
+        _print_table(console, each)
+    console.print(f"In brackets: the {100 * response.confidence:g}% range. Add -o result.xlsx for every table.")
+
+
+def _with_bounds(row: dict[str, Any], name: str) -> str:
+    value, lower, upper = (_cell(row.get(name + side)) for side in ("", "_lower", "_upper"))
+    return value if row.get(name) is None else f"{value} ({lower} to {upper})"
 
 
 def _describe_reading(reading: Reading) -> list[str]:
@@ -66,19 +87,14 @@ def _columns(table: ResultTable) -> dict[str, list[str]]:
     """An estimate's three columns become one, and empty ones go."""
     rows, columns = table.rows[:MOST_ROWS], {}
     estimates = [name for name in table.columns if f"{name}_lower" in table.columns]
-    bounds = {f"{name}_{side}" for name in estimates for side in ("lower", "upper")}
+    hidden = {"by_phase", "model"} | {f"{name}_{side}" for name in estimates for side in ("lower", "upper")}
     for name in table.columns:
-        if name not in bounds and any(row.get(name) not in (None, "") for row in rows):
-            columns[name] = [
-                _cell(row.get(name))
-                + f" ({_cell(row.get(f'{name}_lower'))} to {_cell(row.get(f'{name}_upper'))})"
-                * (name in estimates and row.get(name) is not None)
-                for row in rows
-            ]
+        if name not in hidden and any(row.get(name) not in (None, "") for row in rows):
+            columns[name] = [_with_bounds(row, name) if name in estimates else _cell(row.get(name)) for row in rows]
     return columns
 
 
-def _print_table(console: Console, table: ResultTable, confidence: float) -> None:
+def _print_table(console: Console, table: ResultTable) -> None:
     columns, shown, room = _columns(table), list[str](), console.width
     for name in sorted(columns, key=lambda name: (name != table.columns[0], name not in _LAST_TO_GO)):
         if (width := max(map(cell_len, [*name.split("_"), *columns[name]])) + 3) <= room:
@@ -90,8 +106,6 @@ def _print_table(console: Console, table: ResultTable, confidence: float) -> Non
     for cells in zip(*(columns[name] for name in shown), strict=True):
         drawn.add_row(*map(Text, cells))
     console.print(drawn)
-    if any(f"{name}_lower" in table.columns for name in shown):
-        console.print(f"In brackets: the {100 * confidence:g}% range.")
     hidden = {"row": max(len(table.rows) - MOST_ROWS, 0), "column": len(columns) - len(shown)}
     if left_out := [plural(count, f"more {noun}") for noun, count in hidden.items() if count]:
-        console.print(f"Not shown: {' and '.join(left_out)}. Add -o result.xlsx for everything.")
+        console.print(f"Not shown: {' and '.join(left_out)}.")

@@ -2,12 +2,13 @@
 
 import ctypes
 import gc
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from threadpoolctl import threadpool_limits
 
-# For the environment of a process that has not loaded numpy yet.
+# For the libraries that a process has not loaded yet.
 ONE_THREAD = dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
@@ -23,7 +24,9 @@ def collector_paused() -> Iterator[None]:
 
 
 def tune_process() -> None:
-    threadpool_limits(1)  # the matrices are small, and other workers need the cores
+    # The matrices are small, other workers need the cores, and threads would round sums another way.
+    os.environ.update(ONE_THREAD)
+    threadpool_limits(1)
     # glibc hands each freed array back to the system, and faulting the pages in again costs a third of a forecast.
     with suppress(OSError, AttributeError, TypeError):
         mallopt = ctypes.CDLL(None).mallopt

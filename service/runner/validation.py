@@ -58,6 +58,11 @@ def _location(path: Sequence[int | str]) -> str:
 def _message(schema: type[BaseModel], detail: ErrorDetails, beside: Sequence[type[BaseModel]]) -> str:
     if detail["type"] == "missing":
         return f"The field {detail['loc'][-1]!r} is required. Add it."
+    if detail["type"] in ("model_type", "dict_type"):
+        known = field_schema(schema, detail["loc"]).get("properties")
+        return "It must be a JSON object" + (f", with fields from: {', '.join(known)}." if known else ".")
+    if detail["type"] == "less_than_equal" and 0.9 < detail["ctx"]["le"] <= 1:
+        return f"{detail['msg']}. It is a share: write 90% as 0.9."
     if detail["type"] == "greater_than_equal" and 0 < detail["ctx"]["ge"] < 1e-6:
         return f"Input should be greater than 0 (at least {detail['ctx']['ge']:g})."
     if detail["type"] == "extra_forbidden" and detail["loc"] == ("observations",):

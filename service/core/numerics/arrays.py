@@ -17,7 +17,7 @@ def safe_log(values: Array) -> Array:
 
 def divide(top: Array | float, bottom: Array, otherwise: float = 0.0) -> Array:
     """top ÷ bottom where bottom is positive."""
-    out = np.full(np.broadcast_shapes(np.shape(top), np.shape(bottom)), otherwise)
+    out = np.full(np.broadcast_shapes(np.shape(top), np.shape(bottom)), otherwise, dtype=float)
     return np.asarray(np.divide(top, bottom, out=out, where=bottom > 0))
 
 
