@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from schemas.reading import DateOrder
 from service.core.periods import parse_period
-from service.intake.files.grid import Cell, as_text
+from service.intake.cells.cell import Cell, as_text
 
 # English, German, French, Spanish, Italian, Portuguese, Dutch and Swedish. Any start of three letters or more will do.
 _MONTH_NAMES = """january januar janvier enero gennaio janeiro januari janner

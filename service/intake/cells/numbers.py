@@ -3,7 +3,7 @@
 import math
 import re
 
-from service.intake.files.grid import Cell
+from service.intake.cells.cell import Cell
 
 BLANKS = {"", "na", "n/a", "n.a.", "#n/a", "nan", "nat", "null", "none", "\\n", "*"}
 DASHES = {"-", "–", "—", "--"}

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 
 from service.core.errors import Fault, Refusal
 from service.intake.cells import vocabulary as v
+from service.intake.cells.cell import Cell, as_text
 from service.intake.cells.dates import read_date
 from service.intake.cells.numbers import DASHES, is_blank, is_number
-from service.intake.files.grid import Cell, Grid, as_text, column_letter
+from service.intake.files.grid import Grid, column_letter
 
 _ANY_WILL_DO = (
     "code",

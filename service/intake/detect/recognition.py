@@ -8,10 +8,11 @@ import numpy as np
 from schemas.reading import Layout
 from service.core.errors import Fault, Refusal
 from service.intake.cells import vocabulary as v
+from service.intake.cells.cell import as_text, clean
 from service.intake.cells.dates import MONTHS, read_date
 from service.intake.cells.numbers import is_number
 from service.intake.detect.headers import Header, read_header
-from service.intake.files.grid import Grid, as_text, clean
+from service.intake.files.grid import Grid
 
 SHARES = tuple(role for role in v.NAMED_ROLES if role.endswith("_share"))
 # Each layout needs one role of each group.

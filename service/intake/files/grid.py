@@ -1,7 +1,6 @@
 """A file or a sheet as columns of cells, numbered as a spreadsheet shows them."""
 
 from dataclasses import dataclass, field
-from datetime import date
 from functools import cached_property
 
 import numpy as np
@@ -9,27 +8,9 @@ import pandas as pd
 
 from service.base.limits import check_limit
 from service.core.numerics.arrays import Array
+from service.intake.cells.cell import Cell, clean
 
-Cell = str | float | date
 SAMPLE_ROWS = 300
-
-
-def clean(cell: object) -> Cell:
-    """Text loses its padding, and the marks with which spreadsheets keep leading zeros."""
-    if isinstance(cell, str):
-        text = cell.strip().strip("\ufeff\u200b\x1a")
-        return text[2:-1] if text.startswith('="') and text.endswith('"') else text.removeprefix("'")
-    if isinstance(cell, bool):
-        return str(cell)
-    if isinstance(cell, int | float):
-        return float(cell)
-    return cell if isinstance(cell, date) else str(cell)
-
-
-def as_text(cell: Cell) -> str:
-    if isinstance(cell, float):
-        return str(int(cell)) if cell.is_integer() else f"{cell:.15g}"
-    return cell if isinstance(cell, str) else cell.isoformat()[:10]
 
 
 def column_letter(index: int) -> str:
@@ -70,6 +51,7 @@ class Grid:
     separator: str | None = None
     line_widths: list[int] = field(default_factory=list)  # the fields on each of a text file's first lines
 
+    counts_from_1904: bool = False  # its serial dates do, as in workbooks from older Macs
     is_turned: bool = False  # rows and columns have changed places
 
     @property

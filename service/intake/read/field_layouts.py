@@ -5,9 +5,9 @@ import numpy as np
 from service.base.notices import Notices, plural
 from service.core.numerics.arrays import Array
 from service.intake.cells import vocabulary as v
+from service.intake.cells.cell import as_text
 from service.intake.cells.dates import latest
 from service.intake.detect.headers import is_status
-from service.intake.files.grid import as_text
 from service.intake.read.nevada import remark_on_blanks, remark_on_cumulative, shift
 from service.intake.read.pieces import Piece
 from service.intake.read.statuses import read_failed

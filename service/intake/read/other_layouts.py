@@ -7,10 +7,10 @@ from service.core.errors import Fault, Refusal
 from service.core.numerics.arrays import Array
 from service.core.periods import HOURS, hours_in
 from service.intake.cells import vocabulary as v
+from service.intake.cells.cell import Cell, as_text
 from service.intake.cells.dates import read_date
 from service.intake.cells.numbers import is_number, read_number
 from service.intake.detect.recognition import SHARES
-from service.intake.files.grid import Cell, as_text
 from service.intake.read.field_layouts import GROUP_LABELS, start_with_dates
 from service.intake.read.pieces import Piece
 from service.intake.read.statuses import read_failed

@@ -2,7 +2,7 @@
 
 from service.core.numerics.arrays import Array
 from service.intake.cells import vocabulary as v
-from service.intake.files.grid import Cell, as_text
+from service.intake.cells.cell import Cell, as_text
 from service.intake.read.table import SourceTable
 
 

@@ -10,6 +10,7 @@ from schemas.uploads import ReadOptions
 from service.core.errors import Fault, Refusal
 from service.core.numerics.arrays import Array
 from service.intake.cells import vocabulary as v
+from service.intake.cells.cell import Cell, as_text
 from service.intake.cells.dates import (
     Triple,
     in_order,
@@ -21,7 +22,7 @@ from service.intake.cells.dates import (
 )
 from service.intake.cells.numbers import DASHES, is_blank, is_number, read_number, weigh_marks
 from service.intake.detect.headers import Header
-from service.intake.files.grid import Cell, Column, as_text, column_letter
+from service.intake.files.grid import Column, column_letter
 
 MOST_BAD_CELLS = 100_000
 NO_DATE = {"0", "00.00.0000", "0000-00-00", "00/00/0000", "00000000", "9999-12-31", "31.12.9999", *DASHES}
