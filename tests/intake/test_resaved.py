@@ -1,0 +1,53 @@
+"""An example table, saved again in another form, is the same request."""
+
+import csv
+import io
+import re
+from datetime import date
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+EXAMPLES = [ROOT / "examples/returns.csv", *sorted(ROOT.glob("service/web/examples/*.csv"))]
+MONTH = re.compile(r"\d{4}-\d\d")
+FORMS = [
+    *({"separator": separator} for separator in ";\t|"),
+    *({"case": case} for case in ["upper", "lower", "title"]),
+    *({"months": spelling} for spelling in ["%b-%y", "%B %Y", "%m.%Y", "%m/%Y", "%Y%m", "%Y-%m-01"]),
+    *({"encoding": name, "title": "Données d’essai"} for name in ["utf-8", "utf-8-sig", "utf-16", "cp1252"]),
+    *({"title": title} for title in ["", "Warranty returns, 2021", "Quality report\nExported 2023-05-02\n"]),
+    *({"empty_row": row} for row in ["bare", "separators"]),
+    {
+        "separator": ";",
+        "case": "upper",
+        "months": "%m.%Y",
+        "encoding": "utf-16",
+        "title": "Übersicht",
+        "empty_row": "bare",
+    },
+]
+
+
+def resaved(text, separator=",", case=None, months="%Y-%m", encoding="utf-8", title=None, empty_row=None):
+    rows = list(csv.reader(text.splitlines()))
+    start = next(i for i, row in enumerate(rows) if len(row) > 1)
+    titles = rows[:start] if title is None else [[line] if line else [] for line in title.split("\n") if title]
+    header, *body = [
+        [date.fromisoformat(f"{cell}-01").strftime(months) if MONTH.fullmatch(cell) else cell for cell in row]
+        for row in rows[start:]
+    ]
+    rows = [*titles, list(map(getattr(str, case), header)) if case else header, *body]
+    if empty_row:
+        for at in (len(rows), len(rows) - 2, len(titles) + 1, 0):
+            rows.insert(at, [""] * len(header) if empty_row == "separators" else [])
+    csv.writer(out := io.StringIO(), delimiter=separator).writerows(rows)
+    return out.getvalue().encode(encoding)
+
+
+@pytest.mark.parametrize("form", FORMS, ids=lambda form: "-".join(form.values()) or "untitled")
+@pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
+def test_an_example_saved_again_is_the_same_request(api, path, form):
+    text = path.read_text(encoding="utf-8")
+    original, again = (api.upload("/import", {path.name: each})["request"] for each in (text, resaved(text, **form)))
+    assert again == original
