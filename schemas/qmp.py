@@ -21,7 +21,7 @@ from schemas.common import (
     example,
 )
 from schemas.examples import QMP_PERIODS, QMP_RECORDS
-from schemas.field_data import CountOfOne, FieldData
+from schemas.field_data import CountOfOne, FieldData, Periods
 from schemas.model import Model
 
 GroupKey = Literal["product", "product_line", "customer", "process"]
@@ -103,16 +103,18 @@ class ProductShipment(TypedDict):
     customer: NotRequired[_Customer]
     failure_rate_fit: NotRequired[_Rate]
     cost_per_return: NotRequired[_Cost]
+    warranty: NotRequired[Periods | None]
+    """The age in service, in periods, at which their cover ends."""
 
 
 @with_config(WIRE)
 class ProductReturn(TypedDict):
-    """Units that came back from one shipment."""
+    """Units of one product that came back."""
 
     product: _Product
     period: _Period
-    shipped: PeriodLabel
-    """When they were last shipped."""
+    shipped: NotRequired[PeriodLabel | None]
+    """When they were last shipped. Without it, they are shared out over the product's units in service."""
     count: NotRequired[CountOfOne]
     """The number of units."""
     process: NotRequired[_Condition]
@@ -157,7 +159,7 @@ class QmpRankingRequest(QmpOptions):
     resolution: Resolution | None = None
     """The length of a period; by default that of the labels, but `month` for days."""
     period: PeriodLabel | None = None
-    """The period to rank; by default the latest."""
+    """The period to rank; by default `as_of`, or else the latest."""
     group_by: list[GroupKey] = Field(["product"], min_length=1, max_length=4)
     """What makes a group."""
     where: Where = Where()
@@ -168,6 +170,10 @@ class QmpRankingRequest(QmpOptions):
     """The most groups to list; by default all, up to 10,000."""
     cost_per_return: Amount | None = None
     """The cost of one return, in any currency, for rows that have none of their own."""
+    as_of: PeriodLabel | None = None
+    """The last fully observed period; by default that of the latest row. Later rows are left out."""
+    warranty: Periods | None = None
+    """The age, in periods, at which cover ends, for shipments with none of their own. Later returns are not counted."""
 
 
 class QmpFigures(Result):
@@ -255,3 +261,5 @@ class QmpRankingResponse(Response):
     """Worst first."""
     differences: list[Difference]
     """Strongest first, at a false-discovery rate of 5%. Empty where nobody differs."""
+    average_rate_fit: float | None = None
+    """The catalogue's failure rate over the window, per 10⁹ hours, where it stands in for a prediction; else null."""

@@ -8,12 +8,15 @@ import numpy as np
 
 from schemas.qmp import GROUP_KEYS, Difference, QmpGroup, QmpRankingRequest, QmpRankingResponse
 from service.analyses.common.estimates import finite_list, open_estimates
-from service.analyses.monitoring.qmp_records import Records, current_period, derive_records, read_records
+from service.analyses.monitoring.qmp_average import predict_from_average
+from service.analyses.monitoring.qmp_records import Records, read_catalogue
 from service.analyses.monitoring.qmp_rows import Windows, remark_on_unpredicted
+from service.analyses.monitoring.qmp_shipments import derive_records
 from service.base.limits import check_limit
 from service.base.notices import Notices, plural
 from service.core.errors import Refusal
 from service.core.monitoring.differences import find_differences
+from service.core.monitoring.exposure import made_whole
 from service.core.numerics.arrays import Array, divide
 from service.core.numerics.counts import binomial_share, false_discovery_rates, poisson_at_least
 from service.core.periods import period_label
@@ -40,21 +43,19 @@ def qmp_ranking(request: QmpRankingRequest) -> QmpRankingResponse:
     notices = Notices()
     if bool(request.records) == bool(request.shipments) or (request.records and request.returns):
         raise Refusal("invalid_request", "records", "Give either records, or shipments and returns.")
-    if request.records:
-        records = read_records(request.records, "records", request, request.resolution, request.cost_per_return)
-    else:
-        records = derive_records(request)
-    now = current_period(request, records.resolution, records.periods) if len(records.periods) else 0
+    records, now = (read_catalogue if request.records else derive_records)(request, notices)
     recent = (records.periods <= now) & (records.periods > now - request.window)
     filters = _filters(records, request)
     chosen = np.flatnonzero(np.logical_and.reduce([recent, *filters.values()]))
     if not (records.periods[chosen] == now).any():
-        location = "where" if filters and (records.periods == now).any() else "period"
+        chosen_by = "as_of" if request.as_of and not request.period else "period"
+        location = "where" if filters and (records.periods == now).any() else chosen_by
         raise Refusal("insufficient_data", location, "No record of the period is left to rank. Choose another.")
     for key in request.group_by:
         if records.names[key][0] == [None]:
             raise Refusal("invalid_request", "group_by", f"No row has a {key}. Add it, or group by something else.")
 
+    records, average_rate_fit = predict_from_average(records, recent, request, notices)
     groups = _gather(records, chosen, list(dict.fromkeys(request.group_by)), now, request)
     remark_on_unpredicted(groups.windows.returns[:, -1], groups.windows.predicted[:, -1], notices)
     _remark_on_gaps(records, groups, chosen, now, request, notices)
@@ -74,6 +75,7 @@ def qmp_ranking(request: QmpRankingRequest) -> QmpRankingResponse:
         composite=_describe(_gather(records, chosen, [], now, request), records, np.zeros(1, dtype=int))[0],
         ranking=_describe(groups, records, order),
         differences=differences,
+        average_rate_fit=average_rate_fit,
         confidence=request.confidence,
         warnings=notices.all(),
     )
@@ -84,12 +86,14 @@ def _remark_on_gaps(
 ) -> None:
     present = len(_number_groups(records, chosen[records.periods[chosen] == now], list(groups.names))[1])
     if absent := len(groups.units) - present:
+        warranted = request.shipments and (request.warranty or any(row.get("warranty") for row in request.shipments))
+        lacking = "units under warranty" if warranted else "row"
         notices.add(
             "periods_missing",
-            f"{period_label(records.resolution, now)} has no row for {plural(absent, 'group')}, whose indices "
+            f"{period_label(records.resolution, now)} has no {lacking} for {plural(absent, 'group')}, whose indices "
             f"are null.",
         )
-    if request.period is None and request.returns and not records.returns[records.periods == now].any():
+    if not (request.period or request.as_of) and request.returns and not records.returns[records.periods == now].any():
         notices.add(
             "quiet_periods",
             f"The latest row is in {period_label(records.resolution, now)}, which has no returns at all. If it "
@@ -139,7 +143,7 @@ def _gather(records: Records, chosen: Array, keys: Sequence[str], now: int, requ
     return Groups(
         names={key: records.names[key][0] for key in keys},
         examples=examples,
-        windows=Windows(returns, predicted, request),
+        windows=Windows(made_whole(returns), predicted, request),
         units=np.bincount(group, records.units[current], size),
         costs=divide(costs, predicted[:, -1], np.nan),
     )
@@ -190,6 +194,7 @@ def _differences(
         chosen = np.flatnonzero(np.logical_and.reduce([recent, *(f for k, f in filters.items() if k != key)]))
         member, examples = _number_groups(records, chosen, ["product", key])
         returns, predicted = (np.bincount(member, each[chosen]) for each in (records.returns, records.predicted))
+        returns = made_whole(returns)
         found = find_differences(records.names["product"][1][examples], returns, predicted)
         shown = np.flatnonzero(filters.get(key, recent)[examples[found.members]])
         shown = shown[np.argsort(found.p_values[shown], kind="stable")[: request.limit or MOST_ROWS]]

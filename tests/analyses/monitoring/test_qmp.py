@@ -110,7 +110,7 @@ def test_classes_are_derived_from_dated_shipments(api):
         ({"period": "2020-01"}, "insufficient_data", "period"),
         ({"group_by": ["customer"]}, "invalid_request", "group_by"),
         ({"sort_by": "excess_cost"}, "invalid_request", "sort_by"),
-        ({"records": months([1], product="A", units=5)}, "invalid_request", "records[0]"),
+        ({"records": months([1], product="A")}, "invalid_request", "records[0]"),
     ],
 )
 def test_a_bad_ranking_request_is_named(api, change, code, location):
