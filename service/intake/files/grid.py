@@ -53,6 +53,7 @@ class Grid:
 
     counts_from_1904: bool = False  # its serial dates do, as in workbooks from older Macs
     is_turned: bool = False  # rows and columns have changed places
+    stray_cells: list[str] = field(default_factory=list)  # the addresses of lone far-off cells that were left out
 
     @property
     def height(self) -> int:

@@ -1,16 +1,20 @@
 """xlsx, xls and ods."""
 
 import io
-import re
-import zipfile
+from collections.abc import Collection
+from zipfile import ZipFile
 
 import numpy as np
-from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineSheet, CalamineWorkbook, SheetMetadata, SheetTypeEnum, SheetVisibleEnum
 
 from service.base.limits import check_limit
-from service.base.settings import settings
 from service.core.errors import Refusal
+from service.intake.files.archives import check_unpacked, unpack
 from service.intake.files.grid import Grid, check_size
+from service.intake.files.ods import prepare_ods
+from service.intake.files.sheets import Findings, fill_merges
+from service.intake.files.xls import survey_xls
+from service.intake.files.xlsx import is_xlsx, prepare_xlsx
 
 MOST_SHEETS = 200
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -20,32 +24,28 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((_ZIP, _COMPOUND))
 
 
-def read_workbook(name: str, content: bytes, wanted: list[str]) -> tuple[list[Grid], list[str]]:
-    """The sheets wanted, or else all that are visible; and the names of the rest."""
+def read_workbook(
+    name: str, content: bytes, wanted: list[str], also: Collection[str] = ()
+) -> tuple[list[Grid], list[str]]:
+    """The sheets wanted, or else all that are visible, with those in `also`; and the names of the rest."""
     try:
-        if content.startswith(_ZIP):
-            _check_archive(name, content)
-        with CalamineWorkbook.from_filelike(io.BytesIO(content)) as book:
+        listing, _ = _prepare(name, content, [])
+        with CalamineWorkbook.from_filelike(io.BytesIO(listing)) as book:
+            names = book.sheet_names
             sheets = [each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
-            names = {each.strip().casefold() for each in wanted}
-            chosen = [
-                s.name
-                for s in sheets
-                if (s.name.strip().casefold() in names if wanted else s.visible == SheetVisibleEnum.Visible)
-            ]
-            if len(chosen) > MOST_SHEETS:
-                raise Refusal(
-                    "limit_exceeded", name, f"It has more than the limit of {MOST_SHEETS} sheets. Choose with sheet."
-                )
-            grids, cells = [], 0
+        chosen = _choose(name, sheets, wanted, also)
+        content, findings = _prepare(name, content, chosen)
+        if content.startswith(_COMPOUND):
+            findings = survey_xls(content, names, chosen)
+        grids, cells = [], 0
+        with CalamineWorkbook.from_filelike(io.BytesIO(content)) as book:
             for sheet_name in chosen:
                 sheet = book.get_sheet_by_name(sheet_name)
                 rows, columns = (each + 1 for each in sheet.end or (-1, -1))
                 check_size(rows, columns, f"{name}, sheet {sheet_name}")
                 check_limit("max_file_cells", cells := cells + rows * columns, name, "cells", "Choose with sheet.")
-                table = np.array(sheet.to_python(skip_empty_area=False) if rows else [], dtype=object)
-                grids.append(Grid(name, sheet_name, list(table.T)))
-            return grids, [each.name for each in sheets if each.name not in chosen]
+                grids.append(_grid(name, sheet, findings.get(sheet_name, Findings())))
+        return grids, [each.name for each in sheets if each.name not in chosen]
     except (Refusal, KeyboardInterrupt, SystemExit):
         raise
     except BaseException:  # the reader's panics on damaged files are no ordinary exceptions
@@ -53,45 +53,35 @@ def read_workbook(name: str, content: bytes, wanted: list[str]) -> tuple[list[Gr
         raise Refusal("unreadable_file", name, message) from None
 
 
-def _check_archive(name: str, content: bytes) -> None:
-    """The reader lays a sheet out in full, so one far-off cell in a small file could take all memory."""
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        limit = settings().max_unpacked_bytes
-        if sum(each.file_size for each in archive.infolist()) > limit:
-            message = (
-                f"It unpacks to more than the limit of {limit:,} bytes (FIELDCAST_MAX_UNPACKED_BYTES). Save it as CSV."
-            )
-            raise Refusal("body_too_large", name, message)
-        for each in archive.infolist():
-            text = archive.read(each)  # also checks the stated size
-            if each.filename == "content.xml":
-                _check_ods(name, text)
-            elif b"sheetData" in text[:100_000]:
-                _check_xlsx(name, text)
+def _choose(name: str, sheets: list[SheetMetadata], wanted: list[str], also: Collection[str]) -> list[str]:
+    named = {each.strip().casefold() for each in (*wanted, *also)}
+    chosen = [
+        sheet.name
+        for sheet in sheets
+        if sheet.name.strip().casefold() in named or (not wanted and sheet.visible == SheetVisibleEnum.Visible)
+    ]
+    if len(chosen) > MOST_SHEETS:
+        raise Refusal("limit_exceeded", name, f"It has more than the limit of {MOST_SHEETS} sheets. Choose with sheet.")
+    return chosen
 
 
-def _check_xlsx(name: str, text: bytes) -> None:
-    far = set(re.findall(rb"""r=["']([A-Za-z]{2,})\d+["'][^>/]*>""", text))
-    if far or re.search(rb"""r=["'][A-Za-z]*\d{8}""", text):
-        letters = max(far, key=lambda each: (len(each), each.upper()), default=b"Z").upper()[:8]
-        columns = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
-        check_size(
-            max(map(int, re.findall(rb"""r=["'][A-Za-z]+(\d{1,18})\d*["'][^>/]*>""", text)), default=0), columns, name
-        )
+def _prepare(name: str, content: bytes, chosen: list[str]) -> tuple[bytes, dict[str, Findings]]:
+    if not content.startswith(_ZIP):
+        return content, {}
+    with ZipFile(io.BytesIO(content)) as archive:
+        if "content.xml" in archive.namelist():
+            return prepare_ods(name, archive, chosen)
+        if is_xlsx(archive):
+            return prepare_xlsx(name, content, archive, chosen)
+        check_unpacked(name, archive)
+        for part in archive.namelist():
+            unpack(archive, part)  # checks the stated size
+    return content, {}
 
 
-def _check_ods(name: str, text: bytes) -> None:
-    if not re.search(rb"""-repeated=["']\d{3}""", text):
-        return
-    row = column = rows = columns = 0
-    for kind, attributes in re.findall(
-        rb"<table:(table-row|table-cell|covered-table-cell|table)(?=[ >/])([^>]*)>", text
-    ):
-        repeats = int(found[1]) if (found := re.search(rb"""-repeated=["'](\d{1,18})""", attributes)) else 1
-        if kind.endswith(b"cell"):
-            column += repeats
-            if b"value" in attributes:
-                rows, columns = max(rows, row), max(columns, column)
-        else:
-            row, column = (row + repeats if kind == b"table-row" else 0), 0
-    check_size(rows, columns, name)
+def _grid(name: str, sheet: CalamineSheet, found: Findings) -> Grid:
+    table = np.array(sheet.to_python(skip_empty_area=False) if sheet.end else [], dtype=object)
+    for place, error in found.errors.items():
+        table[place] = error
+    fill_merges(table, sheet.merged_cell_ranges or found.merges)
+    return Grid(name, sheet.name, list(table.T), counts_from_1904=found.counts_from_1904, stray_cells=found.strays)
