@@ -1,7 +1,6 @@
-"""CSV and its kin: the encoding, the separator, and the cells."""
+"""CSV and its kin: the encoding and the cells."""
 
 import codecs
-import csv
 import io
 import re
 from contextlib import suppress
@@ -12,8 +11,9 @@ from charset_normalizer import from_bytes
 
 from service.core.errors import Refusal
 from service.core.numerics.arrays import Array
-from service.intake.cells.vocabulary import is_known_header
 from service.intake.files.grid import Grid, check_size
+from service.intake.files.quotes import mend_quotes, without_backslashes, without_quoted_cells
+from service.intake.files.separators import find_separator, first_lines, split
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -21,8 +21,8 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_SEPARATORS = "\t;|,"  # a later one is likelier to be part of a cell
-_SAMPLE = 200_000
+_SAMPLE = 4_000_000
+_CHUNK = 2**16  # rows; parsing a large file in one piece takes half as long again
 
 
 def read_text(name: str, content: bytes, encoding: str | None) -> Grid:
@@ -31,41 +31,70 @@ def read_text(name: str, content: bytes, encoding: str | None) -> Grid:
         raise Refusal("unreadable_file", name, "It is not a table that can be read. Save it as CSV, xlsx, xls or ods.")
     if b"\r" in content:
         content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    lines = content[:_SAMPLE].decode(errors="ignore").split("\n")[:100]
-    declared = re.fullmatch(r'"?sep=([,;|\t:^~ ])"?[,;]*', lines[0], re.I)
-    separator = declared[1] if declared else _separator(lines)
-    if separator is None:
-        content, lines, separator = _spaces_to_tabs(content, lines)
-    widths = [len(row) for row in _split(lines, separator)]
-    rows = content.count(b"\n") + (not content.endswith(b"\n"))
-    for width in (max(widths, default=1), None):
-        width = width or _most_separators(content, separator) + 1
-        check_size(rows, width, name)
-        with suppress(pd.errors.ParserError):
-            return Grid(name, None, _parse(content, separator, width), encoding, separator, widths)
-    raise Refusal(
-        "unreadable_file", name, 'A quotation mark (") is never closed: the file may be cut off. Export it again.'
-    )
+    content, separator = find_separator(content)
+    content = without_backslashes(content, separator)
+    grid = None
+    with suppress(pd.errors.ParserError):
+        grid = _grid(name, content, encoding, separator)
+        if b'"' not in content or grid.height == _count_lines(content):  # no quote runs over a line's end
+            return grid
+    mended = mend_quotes(name, content, separator)
+    try:
+        return grid if grid and mended == content else _grid(name, mended, encoding, separator)
+    except pd.errors.ParserError:
+        raise Refusal("unreadable_file", name, "Its rows cannot be told apart. Export it again.") from None
 
 
-def _parse(content: bytes, separator: str, width: int) -> list[Array]:
-    header = separator.join(map(str, range(width))).encode() + b"\n"  # so that any row may be shorter
-    frame = pd.read_csv(
-        io.BytesIO(header + content),
+def _grid(name: str, content: bytes, encoding: str, separator: str) -> Grid:
+    widths = [len(row) for row in split(first_lines(content), separator)]
+    width, columns = max([1, *widths]), None
+    with suppress(pd.errors.ParserError):
+        columns = _parse(name, content, separator, width)
+    if columns is None or (_may_be_cut(content, separator, columns) and _most_cells(content, separator) > width):
+        columns = _parse(name, content, separator, max(width, _most_cells(content, separator)))
+    return Grid(name, None, columns, encoding, separator, widths)
+
+
+def _parse(name: str, content: bytes, separator: str, width: int) -> list[Array]:
+    check_size(_count_lines(content), width, name)
+    ruler = separator.join(map(str, range(width))).encode() + b"\n"  # a longer first row would become an index
+    with pd.read_csv(
+        io.BytesIO(ruler + content),
         sep=separator,
+        names=range(width),
+        chunksize=_CHUNK,
+        low_memory=False,  # so that it makes no chunks of its own
         dtype=object,
         na_filter=False,
         skip_blank_lines=False,
         skipinitialspace=separator != " ",
         engine="c",
+    ) as reader:
+        chunks = list(reader)
+    return [np.concatenate([chunk[column].to_numpy() for chunk in chunks])[1:] for column in range(width)]
+
+
+def _may_be_cut(content: bytes, separator: str, columns: list[Array]) -> bool:
+    """pandas objects to a row with too many cells, unless the row opens a chunk: then it drops them."""
+    if (height := len(columns[0])) < _CHUNK:
+        return False
+    ends = np.flatnonzero(np.frombuffer(content, np.uint8) == 10)
+    if len(ends) + (not content.endswith(b"\n")) != height:
+        return True
+    return any(
+        content.count(separator.encode(), ends[row - 1], ends[row] if row < len(ends) else None) >= len(columns)
+        for row in range(_CHUNK - 1, height, _CHUNK)
     )
-    return [frame[name].to_numpy() for name in frame.columns]
 
 
-def _most_separators(content: bytes, separator: str) -> int:
-    data = np.frombuffer(content, np.uint8)
+def _count_lines(content: bytes) -> int:
+    return int(np.count_nonzero(np.frombuffer(content, np.uint8) == 10)) + (not content.endswith(b"\n"))
+
+
+def _most_cells(content: bytes, separator: str) -> int:
+    data = np.frombuffer(without_quoted_cells(content, separator), np.uint8)
     before = np.searchsorted(np.flatnonzero(data == ord(separator)), np.append(np.flatnonzero(data == 10), len(data)))
-    return int(np.diff(before, prepend=0).max())
+    return int(np.diff(before, prepend=0).max()) + 1
 
 
 def _as_utf8(name: str, content: bytes, given: str | None) -> tuple[bytes, str]:
@@ -88,46 +117,10 @@ def _as_utf8(name: str, content: bytes, given: str | None) -> tuple[bytes, str]:
 
 def _code_page(content: bytes) -> str:
     """Western text has its accents one at a time. Detectors mistake short samples of it for other code pages."""
-    lines = b"\n".join(re.findall(rb"[^\n\x80-\xff]{0,40}[\x80-\xff][^\n]{0,200}", content[: 20 * _SAMPLE])[:300])
+    lines = b"\n".join(re.findall(rb"[^\n\x80-\xff]{0,40}[\x80-\xff][^\n]{0,200}", content[:_SAMPLE])[:300])
     runs = re.findall(rb"[\x80-\xff]+", lines)
     if sum(len(run) > 2 for run in runs) > len(runs) / 4 and (guess := from_bytes(lines).best()):
         with suppress(UnicodeDecodeError):
             content.decode(guess.encoding)
             return guess.encoding
     return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", content) else "cp1252"
-
-
-def _split(lines: list[str], separator: str) -> list[list[str]]:
-    try:
-        return list(csv.reader(lines, delimiter=separator, skipinitialspace=separator != " "))
-    except csv.Error:
-        return [line.split(separator) for line in lines]
-
-
-def _separator(lines: list[str]) -> str | None:
-    def merit(separator: str) -> tuple[int, int]:
-        rows = [row for row in _split(lines, separator) if len(row) > 1]
-        known = max((sum(map(is_known_header, row[:60])) for row in rows[:30]), default=0)
-        return min(known, 2) if len(rows) > 1 else 0, len(rows)
-
-    best = max(_SEPARATORS, key=merit)
-    return best if merit(best) > (0, 0) else None
-
-
-def _spaces_to_tabs(content: bytes, lines: list[str]) -> tuple[bytes, list[str], str]:
-    """Columns lined up with spaces, or a single column."""
-    rows = [line.strip() for line in lines if line.strip()]
-    gap = next(
-        (
-            gap
-            for gap in ("  +", " +")
-            if len({len(re.split(gap, row)) for row in rows} | {1}) == 2
-            and re.search(gap, rows[-1])
-            and re.search(gap, rows[0])
-        ),
-        None,
-    )
-    if gap is None:
-        return content, lines, "\t"
-    content = re.sub(gap.encode(), b"\t", re.sub(rb"(?m)^ +", b"", content))
-    return content, [re.sub(gap, "\t", line.strip()) for line in lines], "\t"
