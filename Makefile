@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test check openapi release chart benchmark pins
+.PHONY: run test fuzz check openapi release chart benchmark pins
 
 run: .venv/run.stamp
 	$(BIN)/fieldcast serve $(ARGS)
 
 test: .venv/dev.stamp
 	$(BIN)/pytest -n auto $(ARGS)
+
+fuzz: .venv/dev.stamp
+	$(BIN)/python -m tests.intake.fuzz $(ARGS)
 
 check: .venv/dev.stamp
 	$(BIN)/ruff check .
