@@ -7,7 +7,6 @@ from pydantic import ConfigDict, Field
 from schemas.base import Result, Schema
 from schemas.reading import Reading
 
-Resolution = Literal["day", "week", "month", "quarter", "year"]
 PeriodLabel = Annotated[str, Field(max_length=32, examples=["2025-07"])]
 Name = Annotated[str, Field(max_length=200)]
 Count = Annotated[int, Field(ge=0, le=10**15)]

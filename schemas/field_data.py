@@ -9,7 +9,8 @@ from pydantic import Field, with_config
 from typing_extensions import TypedDict
 
 from schemas.base import WIRE, Result
-from schemas.common import ROWS, Count, Name, PeriodLabel, Request, Resolution
+from schemas.common import ROWS, Amount, Count, Name, PeriodLabel, Request
+from schemas.mapping import Resolution
 
 CountOfOne = Annotated[Count, Field(default=1)]
 Periods = Annotated[float, Field(ge=0.001, le=100_000)]
@@ -39,6 +40,8 @@ class Return(TypedDict):
     """The unit's serial number."""
     code: NotRequired[Name | None]
     """The return or repair code."""
+    cost: NotRequired[Amount | None]
+    """What one such return cost; absent while it is unsettled."""
 
 
 @with_config(WIRE)

@@ -16,12 +16,12 @@ from schemas.common import (
     PeriodLabel,
     Positive,
     Request,
-    Resolution,
     Response,
     example,
 )
 from schemas.examples import QMP_PERIODS, QMP_RECORDS
 from schemas.field_data import CountOfOne, FieldData, Periods
+from schemas.mapping import Resolution
 from schemas.model import Model
 
 GroupKey = Literal["product", "product_line", "customer", "process"]

@@ -3,29 +3,14 @@
 from typing import Literal
 
 from schemas.base import Result
-
-Subject = Literal["field", "life", "qmp", "production", "parts", "matrix"]
-DateOrder = Literal["day_first", "month_first", "year_first"]
-Layout = Literal[
-    "nevada_by_calendar",
-    "nevada_by_age",
-    "totals",
-    "counts",
-    "units",
-    "shipments",
-    "returns",
-    "removals",
-    "plan",
-    "life",
-    "qmp",
-    "parts",
-    "matrix",
-]
+from schemas.mapping import DateOrder, Layout, UploadMapping
 
 
 class SkippedRows(Result):
-    reason: Literal["title", "empty", "total", "note", "header", "other_product", "bad_cell"]
-    """Why they hold no data."""
+    reason: Literal[
+        "title", "empty", "total", "note", "header", "other_product", "bad_cell", "left_out", "nothing_to_credit"
+    ]
+    """Why they are not used."""
     count: int
     """How many rows."""
     rows: list[int]
@@ -40,7 +25,7 @@ class TableReading(Result):
     layout: Layout
     """What kind of table it is."""
     header_row: int
-    """The header's row, counted from 1."""
+    """The header's last row, counted from 1; with no header, the rows above the data."""
     columns: dict[str, str]
     """The header of each role."""
     unused_columns: list[str]
@@ -57,6 +42,8 @@ class TableReading(Result):
     """Null where no date needed one."""
     decimal: str | None
     """The decimal mark; null where no number needed one."""
+    header_rows: int
+    """The lines that the header takes. With `rows` and `skipped`, they add up to the table's lines."""
 
 
 class Reading(Result):
@@ -74,3 +61,5 @@ class Reading(Result):
     """Each file or sheet that was used."""
     unused_sheets: list[str]
     """The sheets that were not."""
+    mapping: UploadMapping
+    """All that was decided. Sent as `mapping` with next month's files, it reads them the same way."""

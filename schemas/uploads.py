@@ -1,12 +1,12 @@
 """Uploads: how to read users' files, and how they were read."""
 
-from typing import Any, Literal
+from typing import Any
 
 from pydantic import Field
 
 from schemas.base import Schema
 from schemas.common import Name, Response
-from schemas.reading import DateOrder, Layout
+from schemas.mapping import DateOrder, DecimalMark, Layout, Statuses, UploadMapping
 
 
 class ReadOptions(Schema):
@@ -19,15 +19,20 @@ class ReadOptions(Schema):
     layout: list[Layout] = []
     """The layout of every table, or of each in turn; by default it is recognised."""
     columns: dict[Name, Name | None] = Field({}, max_length=100)
-    """A role's header or column letter, such as `{"shipped": "Build date"}`; null to leave a role out."""
+    """A role's header or column letter, such as `{"shipped": "Build date"}`; null to leave a role out.
+    Or a header's role, or null for a column that is not used. `rmas.csv!Date` is a header in one file or sheet."""
     date_order: DateOrder | None = None
     """How to read dates such as 01/02/2025."""
-    decimal: Literal[".", ",", "point", "comma"] | None = None
+    decimal: DecimalMark | None = None
     """The decimal mark, for numbers such as 1.200."""
     cumulative: bool | None = None
     """Whether the returns of a Nevada table, or by period, are running totals."""
     encoding: Name | None = None
     """The code page of a text file, such as `cp1251`; by default it is recognised."""
+    statuses: Statuses | None = None
+    """What a file's own status words or codes mean, such as `{"left_out": ["V"]}`."""
+    mapping: UploadMapping | None = None
+    """The `reading.mapping` of an earlier answer. The files are read the same way, or refused with what changed."""
 
 
 class ImportResponse(Response):

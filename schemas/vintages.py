@@ -5,9 +5,10 @@ from typing import Annotated
 from pydantic import Field
 
 from schemas.base import Result
-from schemas.common import Estimate, Name, OpenEstimate, Resolution, Response, example
+from schemas.common import Estimate, Name, OpenEstimate, Response, example
 from schemas.examples import FLEET
 from schemas.field_data import Basis, FieldData
+from schemas.mapping import Resolution
 
 
 class CohortRequest(FieldData):

@@ -1,6 +1,7 @@
 """Period labels, their numbers, and lengths of time."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
@@ -82,6 +83,12 @@ class Period:
         if not self.is_coarser_than(resolution):
             return (self.within(resolution).number,) * 2
         return Period.holding(self.first_day, resolution).number, Period.holding(self.last_day, resolution).number
+
+
+def coarsest_resolution(periods: Iterable[Period]) -> Resolution:
+    """That of a request with these labels: their coarsest, but months for dates."""
+    coarsest = max((period.resolution for period in periods), key=RESOLUTIONS.index, default="day")
+    return "month" if coarsest == "day" else coarsest
 
 
 @lru_cache(maxsize=16384)

@@ -56,6 +56,8 @@ def _cells(schema: type[BaseModel], item: BaseModel | None, prefix: str = "") ->
         column = prefix.removesuffix("_") if name == "value" and prefix else prefix + name
         if name == "model":
             yield column, value and value.model_dump_json(exclude_none=True)
+        elif name == "mapping":  # for programs, which take the JSON
+            continue
         elif inner and not is_list:
             yield from _cells(inner, value, column + "_")
         elif isinstance(value, dict):
@@ -67,7 +69,7 @@ def _cells(schema: type[BaseModel], item: BaseModel | None, prefix: str = "") ->
 def _lists(item: BaseModel, prefix: str, keys: Row, found: dict[str, tuple[type[BaseModel] | None, list[Row]]]) -> None:
     for name in type(item).model_fields:
         value, (inner, is_list) = getattr(item, name), _nested(type(item), name)
-        if name == "model" or value is None:
+        if name in ("model", "mapping") or value is None:
             continue
         if inner and is_list:
             rows = found.setdefault(prefix + name, (inner, []))[1]

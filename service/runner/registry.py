@@ -9,7 +9,7 @@ from typing import Any, get_type_hints
 
 from schemas.base import Schema
 from schemas.common import Response
-from schemas.reading import Subject
+from schemas.mapping import Subject
 
 IMPORT_PATH, IMPORT_SUMMARY, UPLOAD_SUFFIX = "/import", "Turn files into a request", "/upload"
 IMPORT_DESCRIPTION = "Read CSV or Excel files, and return the JSON request that they amount to, and how they were read."

@@ -16,7 +16,11 @@ from service.runner.registry import Analysis
 from service.runner.validation import parse_python
 
 ANYTHING = Target(
-    ("field", "life", "qmp", "production", "parts", "matrix"), takes_plan=True, many_products=True, keeps_serials=True
+    ("field", "life", "qmp", "production", "parts", "matrix"),
+    fields=("planned_shipments", "as_of", "records_from", "warranty", "cost_per_return"),
+    many_products=True,
+    keeps_serials=True,
+    needs_shipments=False,
 )
 
 
@@ -28,10 +32,12 @@ def import_files(files: Sequence[File], reading: ReadOptions, options: dict[str,
 
 
 def analyse_files(analysis: Analysis, files: Sequence[File], reading: ReadOptions, options: dict[str, Any]) -> Response:
-    fields = analysis.request.model_fields
+    fields = set(analysis.request.model_fields) - (
+        {"cost_per_return"} if "origins" in analysis.request.model_fields else set()
+    )
     target = Target(
         analysis.subjects,
-        takes_plan="planned_shipments" in fields,
+        fields,
         many_products="records" in fields,
         keeps_serials=analysis.response is ScreeningResponse,
         lists_bad_rows=analysis.response is ScreeningResponse,

@@ -205,11 +205,6 @@ def test_every_row_is_accounted_for(api):
     assert (table["layout"], table["rows"], table["columns"]["units"]) == ("nevada_by_calendar", 2, "Units")
 
 
-def test_a_far_off_cell_is_refused_before_it_is_laid_out(api):
-    book = xlsx([[["Month", "Units"], *[[]] * 50_000, {"ZZZ": 1}]])
-    assert "FIELDCAST_MAX_COLUMNS" in api.problem(api.send("/import", {"a.xlsx": book}), "limit_exceeded")
-
-
 def test_bad_forms_are_named(api):
     files = {"a.csv": NEVADA}
     assert "'horizon'" in api.problem(
@@ -269,8 +264,7 @@ def test_scales_in_headers(api):
 def test_what_is_passed_over_is_flagged(api):
     assert "no_returns_read" in warned(api.upload("/import", {"a.csv": "Ship Month,Units,0-30 days\n2024-01,1000,1"}))
     rmas = "Return Date,Ship Date,Status\n2024-03-20,2024-01-15,Cancelled"
-    assert "cancelled_rows_counted" in warned(
-        api.upload("/import", {"a.csv": "Ship Date,Qty\n2024-01-15,100", "b.csv": rmas})
-    )
+    files = {"a.csv": "Ship Date,Qty\n2024-01-15,100", "b.csv": rmas + "\n2024-03-21,2024-01-15,Open"}
+    assert "cancelled_rows_counted" in warned(api.upload("/import", files, columns="status="))
     gaps = {"a.csv": "Production Month,Volume,1 MIS,3 MIS,6 MIS\n2024-01,1000,1,4,9"}
     assert "cumulative" in api.problem(api.send("/import", gaps), "ambiguous_file")

@@ -24,7 +24,7 @@ def cells(request):
     sums = Counter()
     for name in ("shipments", "planned_shipments"):
         for row in request.get(name, []):
-            sums[name, row["period"][:7]] += row["units"]
+            sums["shipments", row["period"][:7]] += row["units"]  # those after as_of are a plan, in either list
     for name in ("returns", "removals"):
         for row in request.get(name, []):
             cell, count = ((row.get("shipped") or "")[:7], row["period"][:7]), row.get("count", 1)

@@ -8,7 +8,7 @@ import numpy as np
 
 from service.core.errors import Refusal
 from service.core.numerics.arrays import Array
-from service.core.periods import RESOLUTIONS, Period, Resolution, parse_period
+from service.core.periods import Period, Resolution, coarsest_resolution, parse_period
 
 MISSING = -1
 
@@ -70,7 +70,4 @@ class Labels:
 
 
 def default_resolution(*columns: Labels) -> Resolution:
-    """The coarsest among the labels, but months for dates."""
-    found = [period.resolution for column in columns for period in column.distinct if period]
-    coarsest = RESOLUTIONS[max(map(RESOLUTIONS.index, found), default=0)]
-    return "month" if coarsest == "day" else coarsest
+    return coarsest_resolution(period for column in columns for period in column.distinct if period)

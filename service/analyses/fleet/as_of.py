@@ -6,11 +6,9 @@ from service.analyses.common.labels import read_period
 from service.analyses.fleet.field_rows import FieldRows
 from service.base.notices import Notices, plural
 from service.core.errors import Refusal
+from service.core.field.observed import is_quiet_end, stops_early, stray_returns
 from service.core.numerics.arrays import Array
-from service.core.periods import HOURS, Period
-
-STRAY_YEARS = 3  # of silence before a date that is taken for a slip
-SURELY_SOME = 6  # expected returns, of which to see none is a surprise
+from service.core.periods import Period
 
 
 def last_observed(rows: FieldRows, notices: Notices) -> int:
@@ -24,32 +22,17 @@ def last_observed(rows: FieldRows, notices: Notices) -> int:
     if rows.request.as_of is None:
         seen = np.r_[rows.shipment_periods, rows.returns.period, rows.removals.period]
         as_of = int(seen.max() if len(seen) else rows.plan_periods.min() - 1)
-        last_day, slack = _last_day_with_returns(rows, as_of), 0.25
+        last_day = stops_early(list(filter(None, rows.returns.period_labels.distinct)), Period(rows.resolution, as_of))
         _remark_on_quiet_end(rows, as_of, notices)
     else:
         given = read_period(rows.request.as_of, "as_of")
-        as_of, last_day, slack = given.span(rows.resolution)[1], given.last_day.toordinal(), 0.0
+        as_of, last_day = given.span(rows.resolution)[1], Period("day", given.last_day.toordinal())
     period = Period(rows.resolution, as_of)
-    if last_day and period.last_day.toordinal() - last_day > slack * HOURS[rows.resolution] / 24:
-        notices.add(
-            "last_period_incomplete",
-            f"The data stops on {Period('day', last_day).label}, but all of {period.label} counts as observed, which "
-            f"lowers the rate. If that period is not over, set as_of to {(period + -1).label}.",
-        )
+    remark_on_part_period(period, last_day, notices)
     if len(past := np.flatnonzero((rows.plan_periods <= as_of) & (rows.plan_units > 0))):
         message = f"A plan must come after as_of ({period.label}). Move this row to shipments, or to a later period."
         raise Refusal("invalid_request", f"planned_shipments[{past[0]}].period", message)
     return as_of
-
-
-def _last_day_with_returns(rows: FieldRows, as_of: int) -> int | None:
-    """None where too few dates show it: one or two may stand for their whole period."""
-    labels = [
-        each for each in rows.returns.period_labels.distinct if each and each.within(rows.resolution).number == as_of
-    ]
-    if len(labels) < 3 and all(each.resolution == "day" for each in labels):
-        return None
-    return max(each.last_day.toordinal() for each in labels)
 
 
 def _remark_on_quiet_end(rows: FieldRows, as_of: int, notices: Notices) -> None:
@@ -61,25 +44,23 @@ def _remark_on_quiet_end(rows: FieldRows, as_of: int, notices: Notices) -> None:
             f"between count "
             "as observed with none. Look for a mistyped date, or set as_of.",
         )
-    if not returns.count.any() or not (quiet := as_of - (last := int(returns.period.max()))):
-        return
-    span = max(quiet, 3)
-    if returns.count[returns.period > last - span].sum() / span * quiet >= SURELY_SOME:
+    if is_quiet_end(returns.period, returns.count, as_of):
+        last = int(returns.period.max())
         notices.add(
             "quiet_periods",
-            f"The rows run to {rows.label(as_of)}, so {plural(quiet, 'period')} after the last return count as "
-            f"observed "
-            f"with none. If the later rows are a plan, set as_of to {rows.label(last)}.",
+            f"The rows run to {rows.label(as_of)}, so {plural(as_of - last, 'period')} after the last return count as "
+            f"observed with none. If the later rows are a plan, set as_of to {rows.label(last)}.",
+        )
+
+
+def remark_on_part_period(period: Period, last_day: Period | None, notices: Notices) -> None:
+    if last_day and last_day.last_day < period.last_day:
+        notices.add(
+            "last_period_incomplete",
+            f"The data stops on {last_day.label}, but all of {period.label} counts as observed, which lowers the rate. "
+            f"If that period is not over, set as_of to {(period + -1).label}.",
         )
 
 
 def stray_dates(rows: FieldRows) -> Array:
-    """A few returns after a silence that is longer than all the history before it."""
-    returns = rows.returns
-    periods = np.unique(np.r_[rows.shipment_periods, returns.period[returns.period >= rows.shipment_periods.min()]])
-    silence = np.maximum(periods[:-1] - periods[0], STRAY_YEARS * HOURS["year"] / HOURS[rows.resolution])
-    for last in periods[:-1][np.diff(periods) > silence]:
-        stray = returns.period > last
-        if last >= rows.shipment_periods.max() and returns.count[stray].sum() <= 0.2 * returns.count.sum():
-            return np.asarray(stray)
-    return np.zeros(len(returns.period), dtype=bool)
+    return stray_returns(rows.shipment_periods, rows.returns.period, rows.returns.count, rows.resolution)

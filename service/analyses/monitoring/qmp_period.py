@@ -4,10 +4,12 @@ from collections.abc import Sequence
 
 from schemas.qmp import QmpRankingRequest
 from service.analyses.common.labels import read_period
+from service.analyses.fleet.as_of import remark_on_part_period
 from service.base.notices import Notices, plural
 from service.core.errors import Refusal
+from service.core.field.observed import stops_early
 from service.core.numerics.arrays import Array
-from service.core.periods import HOURS, Period, Resolution, period_label
+from service.core.periods import Period, Resolution, period_label
 
 
 def ranked_period(request: QmpRankingRequest, resolution: Resolution, latest: int) -> int:
@@ -43,15 +45,7 @@ def remark_on_incomplete(
     if ranked.number != _last_observed(request, ranked.resolution, latest):
         return
     if request.as_of is None:
-        inside = [each for each in labels if each and each.within(ranked.resolution) == ranked]
-        if len(inside) < 3 and all(each.resolution == "day" for each in inside):
-            return
-        last_day, slack = max(each.last_day for each in inside), 0.25
+        last_day = stops_early(list(filter(None, labels)), ranked)
     else:
-        last_day, slack = read_period(request.as_of, "as_of").last_day, 0.0
-    if (ranked.last_day - last_day).days > slack * HOURS[ranked.resolution] / 24:
-        notices.add(
-            "last_period_incomplete",
-            f"The data stops on {last_day.isoformat()}, but all of {ranked.label} counts as observed, which lowers "
-            f"the indices. If that period is not over, set as_of to {(ranked + -1).label}.",
-        )
+        last_day = Period("day", read_period(request.as_of, "as_of").last_day.toordinal())
+    remark_on_part_period(ranked, last_day, notices)

@@ -1,5 +1,7 @@
 """Putting the tables' rows together: by serial number, and for one product."""
 
+from collections.abc import Collection
+
 import numpy as np
 import pandas as pd
 
@@ -50,7 +52,10 @@ def join_by_serial(frames: Frames, pieces: list[Piece]) -> None:
             continue
         if not (open_rows := (events["shipped"] == "") & (events["serial"] != "")).any():
             continue
-        asked, known = events.loc[open_rows, ["serial", "period"]], shipments[shipments["serial"] != ""]
+        asked, known = (
+            events.loc[open_rows, ["serial", "period"]],
+            shipments[(shipments["serial"] != "") & (shipments["units"] > 0)],
+        )
         if not asked["serial"].isin(known["serial"]).all():  # a spreadsheet may have taken one side's leading zeros
             bare = known["serial"].str.lstrip("0").str.upper()
             if bare.nunique() == known["serial"].nunique():
@@ -74,25 +79,29 @@ def join_by_serial(frames: Frames, pieces: list[Piece]) -> None:
         frames[name] = drop_rows(events, open_rows & (events["shipped"] == ""), pieces, message, "serial")
 
 
-def choose_product(frames: Frames, pieces: list[Piece], wanted: list[str], takes_many: bool) -> None:
+def choose_product(
+    frames: Frames, pieces: list[Piece], wanted: list[str], takes_many: bool, listed_items: Collection[str] = ()
+) -> list[str]:
+    """Keeps the rows of the products wanted, and gives the names of those that are left."""
     labelled = {name: frame for name, frame in frames.items() if "product" in frame}
     products = sorted({product for frame in labelled.values() for product in frame["product"].unique()} - {""})
     listed = ", ".join(map(repr, products[:12])) + (", …" if len(products) > 12 else "")
-    if unknown := [product for product in wanted if product not in products]:
+    if unknown := [product for product in wanted if product not in (products or listed_items)]:
         message = f"No row has the product {unknown[0]!r}. " + (
             f"Choose from {listed}." if products else "No column holds products: name it with columns."
         )
         raise Refusal.of("invalid_request", [Fault("product", message, "product", products[:1000])])
     if len(products) < 2 or (takes_many and not wanted):
-        return
-    where = next(piece.table.grid.name for piece in pieces if "product" in piece.table.roles)
+        return products or wanted
+    where = next(piece.table.name for piece in pieces if "product" in piece.table.roles)
     if not wanted:
         message = f"It holds {len(products):,} products: {listed}. Choose with product; repeat it to pool several."
         raise Refusal.of("ambiguous_file", [Fault(where, message, "product", products[:1000])])
     for name, frame in frames.items():
         if name not in labelled and len(frame) and set(wanted) != set(products):
             message = f"It does not say which product each row is, and {where} holds several. Add a product column."
-            raise Refusal("ambiguous_file", pieces[frame["table"].iloc[0]].table.grid.name, message)
+            raise Refusal("ambiguous_file", pieces[frame["table"].iloc[0]].table.name, message)
         if name in labelled:
             frame = drop_rows(frame, frame["product"] == "", pieces, "The product is missing. Fill it in.", "product")
             frames[name] = drop_rows(frame, ~frame["product"].isin(wanted), pieces, "other_product")
+    return wanted

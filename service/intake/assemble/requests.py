@@ -1,27 +1,25 @@
 """The tables' rows as a request's fields, each of which can be traced back to its file."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from schemas.reading import Reading, Subject
+from schemas.mapping import Subject
+from schemas.reading import Reading
 from service.base.limits import check_limit
 from service.base.notices import Notices
 from service.core.errors import Fault, Refusal
 from service.intake.assemble.joining import Frames
 from service.intake.cells import vocabulary as v
-from service.intake.cells.dates import end_of
 from service.intake.read.pieces import Piece
 
 _BOOKKEEPING = ["table", "row", "column"]
 
 _WHOLE = ("units", "count", "returns", "quantity")
-
-_ESTABLISHED = re.compile(r"\b(ref|reference|similar|old|established|existing|previous|baseline)\b")
 
 
 @dataclass(frozen=True)
@@ -29,10 +27,11 @@ class Target:
     """What an analysis takes from files."""
 
     subjects: Sequence[Subject]
-    takes_plan: bool = False
+    fields: Collection[str]  # of its request, that files may fill
     many_products: bool = False
     keeps_serials: bool = False  # else rows that differ in nothing else are added up
     lists_bad_rows: bool = False
+    needs_shipments: bool = True
 
 
 @dataclass
@@ -53,8 +52,8 @@ class Upload:
         if not found or found[1] not in self.origins or int(found[2]) >= len(self.origins[found[1]]):
             return location
         table, row, column = (int(self.origins[found[1]][name].iat[int(found[2])]) for name in _BOOKKEEPING)
-        source = self.pieces[table].table
-        return source.place(row, column if column >= 0 else source.roles.get(location.rpartition("].")[2]))
+        reader = self.pieces[table].table
+        return reader.source.place(row, column if column >= 0 else reader.roles.get(location.rpartition("].")[2]))
 
     def put(self, path: str, frame: pd.DataFrame, fields: Sequence[str], add_up: str | None = None) -> None:
         present = [name for name in fields if name in frame]
@@ -69,7 +68,11 @@ class Upload:
             for name, each in columns.items()
         ]
         rows = [
-            {name: value for name, value in zip(present, row, strict=True) if value == value != ""}
+            {
+                name: value
+                for name, value in zip(present, row, strict=True)
+                if value is not None and value == value != ""
+            }
             for row in zip(*values, strict=True)
         ]
         *parents, last = path.split(".")
@@ -80,20 +83,22 @@ class Upload:
 def put_field_data(upload: Upload, frames: Frames, target: Target, is_catalogue: bool) -> None:
     labels = ["product", "customer", "process"] if is_catalogue else []
     if is_catalogue:
+        if not all("customer" in frames[name] for name in ("shipments", "returns") if name in frames):
+            labels.remove("customer")  # with it on one side alone, no return would find its shipment
         for frame in frames.values():
             if "process" in frame:
                 frame["process"] = frame["process"].str.lower()
     for name, frame in frames.items():
         if name.endswith("shipments") and (len(frame) or name == "shipments"):
-            if name == "planned_shipments" and not target.takes_plan:
+            if name == "planned_shipments" and name not in target.fields:
                 upload.notices.add(
                     "option_ignored", "This analysis takes no plan, so the planned shipments are not used."
                 )
                 continue
-            more = ["product_line", "failure_rate_fit"] if is_catalogue else []
+            more = ["product_line", "failure_rate_fit", "warranty", "cost_per_return"] if is_catalogue else []
             upload.put(name, frame, [*labels, *more, "period", "units"], "units")
         elif name == "returns":
-            details = [] if is_catalogue else ["serial", "code"] if target.keeps_serials else ["code"]
+            details = [] if is_catalogue else ["serial", "code", "cost"] if target.keeps_serials else ["code", "cost"]
             upload.put(
                 name,
                 frame,
@@ -102,20 +107,12 @@ def put_field_data(upload: Upload, frames: Frames, target: Target, is_catalogue:
             )
         elif len(frame) and not is_catalogue:
             upload.put(name, frame, ["shipped", "period", "count"], None if target.lists_bad_rows else "count")
-    for name, pick in (("as_of", max), ("records_from", min)):
-        found = [label for piece in upload.pieces if (label := piece.settings.get(name))]
-        if (
-            found
-            and not is_catalogue
-            and len(found) == sum(any(kind == "returns" for kind, _ in piece.frames) for piece in upload.pieces)
-        ):
-            upload.request[name] = pick(found, key=end_of)
 
 
 def put_production(upload: Upload, frame: pd.DataFrame) -> None:
     first = int(frame["year"].min())
     places, known = frame["year"].to_numpy() - first, frame["returns"].notna().to_numpy()
-    check_limit("max_years", places.max() + 1, upload.pieces[0].table.grid.name, "years", "Look for a mistyped year.")
+    check_limit("max_years", places.max() + 1, upload.pieces[0].table.name, "years", "Look for a mistyped year.")
     upload.request |= {"first_year": first, "production": [int(units) for units in np.bincount(places, frame["units"])]}
     if known.any():
         sums = np.bincount(places[known], frame["returns"][known])
@@ -127,13 +124,13 @@ def put_production(upload: Upload, frame: pd.DataFrame) -> None:
 def put_two_products(upload: Upload, frames: Frames, subject: Subject) -> None:
     """The new product and the established one, told apart by a product column, or by their sheets' or files' names."""
     [frame] = frames.values()
-    tables = [piece.table.grid for piece in upload.pieces]
+    tables = [piece.table.source.grid for piece in upload.pieces]
     names = pd.Series(
         [grid.sheet if grid.sheet and [g.file for g in tables].count(grid.file) > 1 else grid.file for grid in tables]
     )
     owners = frame["product"] if "product" in frame and frame["product"].nunique() > 1 else frame["table"].map(names)
     distinct = list(owners.unique())
-    established = [name for name in distinct if _ESTABLISHED.search(v.words_of(name))]
+    established = [name for name in distinct if v.ESTABLISHED.search(v.words_of(name))]
     fresh = [name for name in distinct if "new" in v.words_of(name).split()]
     if len(distinct) == 2 and not established and len(fresh) == 1:
         established = [name for name in distinct if name not in fresh]

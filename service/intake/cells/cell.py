@@ -1,9 +1,14 @@
 """One cell, as a file holds it."""
 
 import re
-from datetime import date
+from datetime import date, timedelta
+from typing import Any
 
 Cell = str | float | date
+
+DASHES = {"-", "–", "—", "--"}
+_BLANKS = {"", "na", "n/a", "n.a.", "nan", "nat", "null", "none", "\\n", "*", "<na>", "(null)", "(blank)"}
+_UNTIDY = re.compile("[\\s'=\ufeff\u200b\x1a]")
 
 NO_SAVED_VALUE = "#FORMULA!"  # stands in a grid for a formula whose result the workbook does not hold
 # As spreadsheets show them, in the languages of the headers. A column that is too narrow is saved as ####.
@@ -23,7 +28,21 @@ def clean(cell: object) -> Cell:
         return str(cell)
     if isinstance(cell, int | float):
         return float(cell)
+    if isinstance(cell, timedelta):
+        minutes, seconds = divmod(round(cell.total_seconds()), 60)
+        return f"{minutes // 60}:{minutes % 60:02d}:{seconds:02d}"
     return cell if isinstance(cell, date) else str(cell)
+
+
+def clean_all(cells: list[Any]) -> list[Cell]:
+    """A million serial numbers seldom need cleaning, and one search shows it."""
+    if len(cells) > 1000 and set(map(type, cells)) == {str} and not _UNTIDY.search("".join(cells)):
+        return cells
+    return list(map(clean, cells))
+
+
+def is_blank(cell: Cell) -> bool:
+    return isinstance(cell, str) and len(cell) < 8 and cell.casefold() in _BLANKS
 
 
 def as_text(cell: Cell) -> str:

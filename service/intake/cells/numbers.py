@@ -1,14 +1,17 @@
-"""Numbers as people write them: either decimal mark, thousands separators, percent and currency signs."""
+"""Numbers as people write them: either decimal mark, thousands separators, signs, currencies and units."""
 
 import math
 import re
+import unicodedata
 
-from service.intake.cells.cell import Cell
+from service.intake.cells.cell import Cell, as_text
+from service.intake.cells.vocabulary import unit_in
 
-BLANKS = {"", "na", "n/a", "n.a.", "#n/a", "nan", "nat", "null", "none", "\\n", "*"}
-DASHES = {"-", "–", "—", "--"}
-
-_GAPS = re.compile(r"(?<=\d)[\s'’_](?=\d{3}(?!\d))|[$€£¥]")
+_CURRENCY = r"(?:US|[ACRS])?\$|[€£¥₹]|EUR|USD|GBP|CHF|SEK|NOK|DKK|PLN|JPY|CNY|CAD|AUD|INR|kr\.?"
+_GAPS = re.compile(rf"(?<=\d)[\s'’_](?=\d{{3}}(?!\d))|\s?(?:{_CURRENCY})\s?|\s?(?i:pcs?|ea|units?|stk?|stück)\.?$")
+_NEGATIVE = re.compile(r"\((.+)\)|(.+)-")  # as accountants and ERP systems write it
+_CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", re.A)
+_WITH_UNIT = re.compile(r"(.*\d)\s?([^\W\d]+)\.?")
 _GROUPED = r"[1-9]\d{0,2}(?:G\d\d)*(?:G\d{3})+"
 _FORMS = {
     mark: re.compile(
@@ -20,10 +23,6 @@ _FORMS = {
 }
 
 
-def is_blank(cell: Cell) -> bool:
-    return isinstance(cell, str) and len(cell) < 5 and cell.casefold() in BLANKS
-
-
 def read_number(cell: Cell, mark: str) -> float | None:
     if not isinstance(cell, str):
         return cell if isinstance(cell, float) and math.isfinite(cell) else None
@@ -31,7 +30,10 @@ def read_number(cell: Cell, mark: str) -> float | None:
         return None
     if cell.isascii() and cell.isdigit():
         return float(cell)
-    text = _GAPS.sub("", cell).replace("−", "-").removesuffix("%").strip()
+    text = _GAPS.sub("", cell if cell.isascii() else unicodedata.normalize("NFKC", cell)).replace("−", "-")
+    text = text.removesuffix("%").strip()
+    if negative := _NEGATIVE.fullmatch(text):
+        text = f"-{(negative[1] or negative[2]).strip()}"
     if not _FORMS[mark].fullmatch(text):
         return None
     number = float(text.replace("," if mark == "." else ".", "").replace(mark, ".")) / (
@@ -40,8 +42,40 @@ def read_number(cell: Cell, mark: str) -> float | None:
     return number if math.isfinite(number) else None
 
 
+def split_unit(cell: Cell) -> tuple[Cell, str | None]:
+    """An age such as `110 days` or `18:30:00`, as its number and its unit."""
+    if not isinstance(cell, str) or len(cell) > 60:
+        return cell, None
+    if clock := _CLOCK.fullmatch(cell):
+        days, hours, minutes, seconds = (float(part or 0) for part in clock.groups())
+        return 24 * days + hours + minutes / 60 + seconds / 3600, "hour"
+    found = _WITH_UNIT.fullmatch(cell)
+    return (found[1], unit) if found and (unit := unit_in(found[2].casefold())) else (cell, None)
+
+
+def split_censoring(cell: Cell) -> tuple[Cell, str]:
+    """`120+` and `>120` had not failed by that age, and `<120` had. Gives the age, and its status or ""."""
+    if isinstance(cell, str) and len(cell) > 1:
+        if cell.endswith("+") or cell.startswith(">"):
+            return cell.strip("+>= "), "running"
+        if cell.startswith("<") and cell[-1] != ">":
+            return cell.strip("<= "), "left_censored"
+    return cell, ""
+
+
+def is_infinite(cell: Cell) -> bool:
+    return as_text(cell).casefold() in ("inf", "infinity", "+inf", "∞")
+
+
+def any_number(cell: Cell) -> float | None:
+    """Under either decimal mark and with any unit: enough to tell what a column holds."""
+    bare = split_unit(split_censoring(cell)[0])[0]
+    point = read_number(bare, ".")
+    return read_number(bare, ",") if point is None else point
+
+
 def is_number(cell: Cell) -> bool:
-    return read_number(cell, ".") is not None or read_number(cell, ",") is not None
+    return any_number(cell) is not None
 
 
 def weigh_marks(cells: list[Cell]) -> tuple[dict[str, int], list[str]]:
@@ -49,7 +83,8 @@ def weigh_marks(cells: list[Cell]) -> tuple[dict[str, int], list[str]]:
     votes, two_ways = {".": 0, ",": 0}, []
     for cell in cells:
         if isinstance(cell, str) and ("." in cell or "," in cell):
-            point, comma = read_number(cell, "."), read_number(cell, ",")
+            bare = split_unit(split_censoring(cell)[0])[0]
+            point, comma = read_number(bare, "."), read_number(bare, ",")
             if (point is None) != (comma is None):
                 votes["," if point is None else "."] += 1
             elif point != comma:

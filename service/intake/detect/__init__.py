@@ -1,1 +1,1 @@
-"""Which layout a grid has, and which role each column plays."""
+"""Grids to a mapping: which layout each has, and which role each column plays."""

@@ -1,1 +1,1 @@
-"""Grids into rows."""
+"""Tables and a mapping into rows. Nothing here guesses a role."""

@@ -5,220 +5,225 @@ import numpy as np
 from service.base.notices import Notices, plural
 from service.core.numerics.arrays import Array
 from service.intake.cells import vocabulary as v
-from service.intake.cells.cell import as_text
+from service.intake.cells.cell import DASHES, is_blank
 from service.intake.cells.dates import latest
-from service.intake.detect.headers import is_status
-from service.intake.read.nevada import remark_on_blanks, remark_on_cumulative, shift
+from service.intake.cells.statuses import kind_of
+from service.intake.read.ages import shift
+from service.intake.read.counts_by_period import by_period, remark_on_blanks
+from service.intake.read.other_rows import set_aside_other_rows, set_aside_undated_rows
 from service.intake.read.pieces import Piece
-from service.intake.read.statuses import read_failed
-from service.intake.read.table import SourceTable
+from service.intake.read.table import UNKNOWN_STATUS, TableReader
 
 GROUP_LABELS = ("customer", "product_line", "process")
 
 
-def start_with_dates(table: SourceTable, key: int | None) -> None:
-    assert key is not None  # a layout is only chosen where it has its roles
-    table.set_aside_undated_rows(
-        key,
-        has_subtotals=table.layout in ("totals", "shipments", "plan", "qmp")
-        or (table.layout == "returns" and "returns" in table.header),
-    )
+def _leave_out(table: TableReader) -> None:
+    if (status := table.find("status")) is not None:
+        table.statuses(status)
 
 
-def _details(table: SourceTable, *roles: str) -> dict[str, Array]:
-    details = {role: table.texts(index) for role in (*roles, *GROUP_LABELS) if (index := table.use(role)) is not None}
-    return details | {
-        role: table.numbers(table.roles[role], np.nan) for role in ("failure_rate_fit",) if role in table.roles
-    }
+def _details(table: TableReader, *roles: str) -> dict[str, Array]:
+    details = {role: table.texts(table.roles[role]) for role in roles if role in table.roles}
+    if table.reads_groups:
+        details |= {role: table.texts(table.roles[role]) for role in GROUP_LABELS if role in table.roles}
+        if (rates := table.find("failure_rate_fit")) is not None:
+            details["failure_rate_fit"] = table.numbers(rates, np.nan)
+    return details
 
 
-def read_totals(table: SourceTable, notices: Notices) -> Piece:
-    start_with_dates(table, dates := table.use("period", "shipped", "returned"))
-    units, returns, piece = table.use("units", "count"), table.use("returns"), Piece(table)
-    table.settle_decimal([units, returns])
-    periods, shipped = table.periods(dates), table.numbers(units, np.nan, whole=True)
-    returned = table.numbers(returns, np.nan, whole=True)
-    if "period" not in table.header and "shipped" in table.header and not table.options.layout:
-        notices.add(
-            "layout_assumed",
-            f"In {table.grid.name}, a row's returns are taken to have come back in its period, from any shipment.",
-        )
-    known = np.flatnonzero(table.live & ~np.isnan(returned))
-    known = known[np.argsort(periods[known], kind="stable")]
-    if "product" not in table.header or len(table.column(table.header.column("product")).distinct) < 3:
-        if table.options.cumulative:
-            returned[known] = np.diff(returned[known], prepend=0)
-            table.reject(
-                returned < 0,
-                returns,
-                "{} is less than the running total before it. Correct it, or leave cumulative out.",
-            )
-        elif v.CUMULATIVE.search(table.header.words("returns")):
-            remark_on_cumulative(table, notices)
-    elif table.options.cumulative:
-        notices.add("option_ignored", "cumulative is not applied to a table of totals with several products.")
-    if v.CUMULATIVE.search(table.header.words("units")) and min(table.header.candidates["units"])[0] == 2:
+def _costs(table: TableReader, counts: Array, notices: Notices) -> dict[str, Array]:
+    """Of one return. A claim whose cost is no amount is unsettled, and still counts."""
+    if not table.reads_costs or (index := table.find("cost", "cost_per_return")) is None:
+        return {}
+    table.texts(index)
+    column = table.source.column(index)
+    costs = column.spread(np.array(list(map(table.number, column.distinct)), dtype=float), float)
+    unread = ~(costs >= 0) & table.live & ~column.spread([is_blank(c) or c in DASHES for c in column.distinct], bool)
+    if unread.any():
+        first = table.source.place(int(unread.argmax()), index)
+        message = f"{plural(unread.sum(), 'cost')} are no amount of 0 or more, and count as unsettled. The first is at {first}."
+        notices.add("costs_not_read", message)
+    costs = np.where(costs >= 0, costs, np.nan) * v.scale_of(table.source.titles[index])
+    return {"cost": costs / np.maximum(counts, 1) if "cost" in table.roles else costs}
+
+
+def read_totals(table: TableReader, notices: Notices) -> Piece:
+    dates, units, returns = (table.roles[role] for role in ("period", "units", "returns"))
+    set_aside_undated_rows(table, dates, has_subtotals=True)
+    periods, shipped = table.periods(dates), table.numbers(units, np.nan, whole=True, signed=True)
+    returned = by_period(table, table.numbers(returns, np.nan, whole=True), periods, None, notices)
+    if v.SHIPPING.search(table.words("period")):
+        message = f"In {table.name}, a row's returns are taken to have come back in its period, from any shipment."
+        notices.add("layout_assumed", message)
+    if v.CUMULATIVE.search(table.words("units")):
         table.reject(table.live.cumsum() == 1, units, "The units are a running total. Give the units of each period.")
-    piece.add("shipments", shipped > 0, period=periods, units=shipped)
-    piece.add("returns", returned > 0, returns or -1, period=periods, count=returned)
-    piece.settings["as_of"] = as_of = latest(periods[known] if len(known) else periods[table.live])
+    piece, known = Piece(table), table.live & ~np.isnan(returned)
+    piece.add("shipments", np.abs(shipped) > 0, period=periods, units=shipped)
+    piece.add("returns", returned > 0, returns, period=periods, count=returned)
+    piece.settings["as_of"] = as_of = latest(periods[known if known.any() else table.live])
     blank_units = np.isnan(shipped) & (periods < latest(periods[shipped > 0]))
-    remark_on_blanks(
-        table, np.column_stack([blank_units, np.isnan(returned) & (periods < as_of)]), [units, returns], notices
-    )
+    blanks = np.column_stack([blank_units, np.isnan(returned) & (periods < as_of)])
+    remark_on_blanks(table, blanks, [units, returns], notices)
     if as_of != latest(periods[table.live]):
-        notices.add(
-            "as_of_assumed",
-            f"{table.grid.name} has no returns after {as_of}, so its later rows are a plan. If they are zero, "
-            f"set as_of.",
+        message = (
+            f"{table.name} has no returns after {as_of}, so its later rows are a plan. If they are zero, set as_of."
         )
+        notices.add("as_of_assumed", message)
     return piece
 
 
-def read_counts(table: SourceTable, notices: Notices) -> Piece:
+def read_counts(table: TableReader, notices: Notices) -> Piece:
     """With a `kind` column; or with a cohort's units beside each of its counts."""
-    shipped_column, period_column = table.use("shipped"), table.use("period", "returned")
-    if "kind" not in table.header:
-        return _read_long_nevada(table)
-    kind_column, count_column = table.use("kind"), table.use("count", "units", "returns")
-    assert kind_column is not None
-    meanings = [
-        ("removals", v.REMOVING),
-        ("returns", v.RETURNING),
-        ("planned_shipments", v.PLANNING),
-        ("shipments", v.SHIPPING),
-    ]
-
-    def meaning(cell: object) -> str:
-        return next((name for name, pattern in meanings if pattern.search(v.words_of(str(cell)))), "")
-
-    table.set_aside_other_rows(kind_column, lambda cell: meaning(cell) and "total" not in as_text(cell).casefold())
-    table.settle_decimal([count_column])
-    kinds = table.column(kind_column).spread([meaning(cell) for cell in table.column(kind_column).distinct])
-    table.reject(kinds == "", kind_column, "{} is no kind of count. Write shipped, returned or removed.")
-    shipped, periods = table.periods(shipped_column, required=False), table.periods(period_column, required=False)
-    counts = table.numbers(count_column, None if count_column is not None else 1, whole=True)
-    is_shipment = (kinds == "shipments") | (kinds == "planned_shipments")
-    periods = np.where(is_shipment & (shipped != ""), shipped, periods)
-    table.reject(periods == "", period_column, "The date is missing. Fill it in, or remove the row.")
-    table.reject(
-        (kinds == "removals") & (shipped == ""), shipped_column, "A removal needs its shipping period. Fill it in."
-    )
-    piece, details = Piece(table), _details(table, "serial", "code")
-    for name in ("shipments", "planned_shipments"):
-        piece.add(name, kinds == name, period=periods, units=counts, **details)
+    if "kind" not in table.roles:
+        return _read_long_nevada(table, notices)
+    kind, count = table.roles["kind"], table.find("count")
+    set_aside_other_rows(table, kind, lambda cell: kind_of(cell) and "total" not in str(cell).casefold())
+    kinds = _kinds(table, kind)
+    table.reject(kinds == "", kind, "{} is no kind of count. Write shipped, returned or removed.")
+    shipped, periods = (table.periods(table.find(role), required=False) for role in ("shipped", "period"))
+    counts = table.numbers(count, None if count is not None else 1, whole=True, signed=True)
+    is_sale, is_return = (kinds == "shipments") | (kinds == "credits"), kinds == "returns"
+    if (counts[is_return & table.live] <= 0).all():  # a stock ledger books every return with a minus
+        counts = np.where(is_return, -counts, counts)
+    counts = np.where(kinds == "credits", -np.abs(counts), counts)
+    table.reject((counts < 0) & ~is_sale, count, "{} is below 0. Correct it, or remove the row.")
+    periods = np.where((is_sale | (kinds == "planned_shipments")) & (shipped != ""), shipped, periods)
+    table.reject(periods == "", table.find("period"), "The date is missing. Fill it in, or remove the row.")
+    message = "A removal needs its shipping period. Fill it in."
+    table.reject((kinds == "removals") & (shipped == ""), table.find("shipped"), message)
+    details, piece = _details(table, "serial", "code"), Piece(table)
+    piece.add("shipments", is_sale, period=periods, units=counts, **details)
+    piece.add("planned_shipments", kinds == "planned_shipments", period=periods, units=counts, **details)
     for name in ("returns", "removals"):
         piece.add(name, kinds == name, period=periods, shipped=shipped, count=counts, **details)
     return piece
 
 
-def _return_periods(table: SourceTable, shipped: Array, *, required: bool) -> Array:
-    if (dates := table.use("returned", "period")) is not None:
-        table.roles.pop("period", None)
-        return table.periods(dates, required=required)
-    ages = table.numbers(table.use("age"), None if required else np.nan, whole=True)
-    table.reject(
-        (shipped == "") | (ages > 5000),
-        table.roles["age"],
-        "An age needs a shipping period, and must be at most 5,000.",
-    )
-    return shift(shipped, np.where(table.live, ages, np.nan), table.header.words("age"))
+def _kinds(table: TableReader, index: int) -> Array:
+    _leave_out(table)
+    table.texts(index)
+    column = table.source.column(index)
+    kinds = column.spread(list(map(kind_of, column.distinct)))
+    table.skip("left_out", kinds == "left_out")
+    return kinds
 
 
-def _read_long_nevada(table: SourceTable) -> Piece:
-    start_with_dates(table, table.use("shipped", "period"))
-    table.settle_decimal([table.use("units", "count"), table.use("returns")])
+def _return_periods(table: TableReader, shipped: Array, *, required: bool) -> Array:
+    if "returned" in table.roles:
+        return table.periods(table.roles["returned"], required=required)
+    ages = table.numbers(table.roles["age"], None if required else np.nan, whole=True)
+    message = "An age needs a shipping period, and must be at most 5,000."
+    table.reject((shipped == "") | (ages > 5000), table.roles["age"], message)
+    return shift(shipped, np.where(table.live, ages, np.nan), table.words("age"))
+
+
+def _read_long_nevada(table: TableReader, notices: Notices) -> Piece:
+    set_aside_undated_rows(table, table.roles["shipped"])
+    _leave_out(table)
     shipped = table.periods(table.roles["shipped"])
     periods = _return_periods(table, shipped, required=False)
-    units, counts = (
-        table.numbers(table.use("units", "count"), 0, whole=True),
-        table.numbers(table.use("returns"), 0, whole=True),
-    )
+    units, counts = (table.numbers(table.roles[role], 0, whole=True) for role in ("units", "returns"))
+    counts = by_period(table, counts, periods, shipped, notices)
     table.reject((counts > 0) & (periods == ""), None, "These returns have no date. Fill it in, or remove the row.")
-    given = np.flatnonzero(table.live & (units > 0))
-    cohorts = (table.texts(table.use("product")) + "|" + shipped)[given].astype(str)
+    given, rows = np.flatnonzero(table.live & (units > 0)), np.arange(len(units))
+    cohorts = (table.texts(table.find("product")) + "|" + shipped)[given].astype(str)
     _, firsts, cohort = np.unique(cohorts, return_index=True, return_inverse=True)
-    rows = np.arange(len(units))
     differs = np.isin(rows, given[units[given] != units[given[firsts]][cohort]])
-    table.reject(
-        differs,
-        table.roles.get("units"),
-        "{} differs from the units on this cohort's first row. Give each cohort one figure.",
-    )
+    message = "{} differs from the units on this cohort's first row. Give each cohort one figure."
+    table.reject(differs, table.roles["units"], message)
     piece = Piece(table, settings={"as_of": latest(periods[table.live])})
     piece.add("shipments", np.isin(rows, given[firsts]), period=shipped, units=units)
-    piece.add("returns", counts > 0, period=periods, shipped=shipped, count=counts)
+    piece.add("returns", counts > 0, period=periods, shipped=shipped, count=counts, **_details(table, "code"))
     return piece
 
 
-def read_units(table: SourceTable, notices: Notices) -> Piece:
-    start_with_dates(table, dates := table.use("shipped"))
-    count_column = table.use("count", "units", "returns")
-    table.settle_decimal([count_column], [table.use("failure_rate_fit")])
-    shipped, counts = table.periods(dates), table.numbers(count_column, 1, whole=True)
-    returned, removed = (
-        table.periods(table.use("returned"), required=False),
-        table.periods(table.use("removed"), required=False),
-    )
-    statuses = [column for role in ("failed", "censored") for _, column in table.header.candidates.get(role, [])]
-    if (
-        statuses
-        and all(map(is_status, table.grid.sample(statuses[0], table.header.row)))
-        and (failed := read_failed(table)) is not None
-    ):
-        table.reject(
-            failed & (returned == ""), table.roles.get("returned"), "The unit failed, but has no date. Fill it in."
-        )
-        last_seen = ~failed & (returned != "") & (returned != latest(returned[table.live]))
-        removed, returned = np.where(last_seen, returned, removed), np.where(failed, returned, "")
-    piece, details, is_new = Piece(table), _details(table, "serial", "code"), np.ones(len(shipped), dtype=bool)
-    if "serial" in details and len((serials := table.column(table.roles["serial"])).distinct) < table.live.sum():
-        cohorts, products = table.column(table.roles["shipped"]).places, table.use("product")
-        keys = np.column_stack(
-            [serials.places, cohorts, 0 * cohorts if products is None else table.column(products).places]
-        )
-        named = np.flatnonzero(
-            table.live & (details["serial"] != "") & (counts == 1) & (np.bincount(serials.places) > 1)[serials.places]
-        )
-        is_new[np.delete(named, np.unique(keys[named], axis=0, return_index=True)[1])] = False
-        if repeats := (~is_new).sum():
-            notices.add(
-                "serials_repeated",
-                f"In {table.grid.name}, {plural(repeats, 'row')} repeat a serial and its shipping date: each "
-                f"such unit counts as shipped once.",
-            )
-    came_back = returned != ""
+def read_units(table: TableReader, notices: Notices) -> Piece:
+    set_aside_undated_rows(table, table.roles["shipped"])
+    shipped, counts = table.periods(table.roles["shipped"]), table.numbers(table.find("count"), 1, whole=True)
+    returned, removed = (table.periods(table.find(role), required=False) for role in ("returned", "removed"))
+    if (status := table.find("status")) is not None:
+        cancelled = table.meanings(status) == "left_out"
+        table.skip("left_out", cancelled & (returned == ""))
+        if (claims := cancelled & table.live).any():
+            message = f"In {table.name}, {plural(claims.sum(), 'unit')} whose claim is cancelled count as running."
+            notices.add("claims_left_out", message)
+        returned = np.where(cancelled, "", returned)
+    if (flag := table.find("failed", "censored")) is not None:
+        returned, removed = _by_status(table, flag, returned, removed)
+    details = _details(table, "serial", "code") | _costs(table, counts, notices)
+    piece, came_back = Piece(table), returned != ""
+    is_new = _first_rows_of_units(table, counts, notices)
     piece.add("shipments", is_new, period=shipped, units=counts, **details)
     piece.add("returns", came_back, period=returned, shipped=shipped, count=counts, **details)
-    if "removed" in table.roles or statuses:
+    if "removed" in table.roles or flag is not None:
         piece.add("removals", (removed != "") & ~came_back, period=removed, shipped=shipped, count=counts)
     return piece
 
 
-def read_shipments(table: SourceTable, notices: Notices) -> Piece:
-    start_with_dates(table, dates := table.use("shipped", "period"))
-    table.settle_decimal([units := table.use("units", "count")], [table.use("failure_rate_fit")])
-    periods, counts = (
-        table.periods(dates),
-        table.numbers(units, 1 if "serial" in table.header or units is None else None, whole=True),
+def _by_status(table: TableReader, index: int, ends: Array, removed: Array) -> tuple[Array, Array]:
+    """The dates of return and of removal, where a running unit's date is when it was last seen."""
+    meanings, dated = table.statuses(index), ends != ""
+    running = meanings == "running"
+    if (running & dated).any() or dated[table.live].all():
+        table.reject((meanings == "") & dated, index, UNKNOWN_STATUS, option="statuses")
+    failed = ~running & (dated | (meanings != ""))
+    table.reject(failed & ~dated, table.find("returned"), "The unit failed, but has no date. Fill it in.")
+    last_seen = running & dated & (ends != latest(ends[table.live]))
+    return np.where(failed, ends, ""), np.where(last_seen, ends, removed)
+
+
+def _first_rows_of_units(table: TableReader, counts: Array, notices: Notices) -> Array:
+    is_new = np.ones(len(counts), dtype=bool)
+    if (
+        "serial" not in table.roles
+        or len((serials := table.source.column(table.roles["serial"])).distinct) >= table.live.sum()
+    ):
+        return is_new
+    others = [table.source.column(table.roles[role]).places for role in ("shipped", "product") if role in table.roles]
+    has_serial = serials.spread([not is_blank(cell) and cell not in DASHES for cell in serials.distinct], bool)
+    named = np.flatnonzero(table.live & has_serial & (counts == 1) & (np.bincount(serials.places) > 1)[serials.places])
+    keys = np.column_stack([serials.places, *others])[named]
+    is_new[np.delete(named, np.unique(keys, axis=0, return_index=True)[1])] = False
+    if repeats := (~is_new).sum():
+        notices.add(
+            "serials_repeated",
+            f"In {table.name}, {plural(repeats, 'row')} repeat a serial and its shipping date: each such unit counts "
+            "as shipped once.",
+        )
+    return is_new
+
+
+def read_shipments(table: TableReader, notices: Notices) -> Piece:
+    """Or a plan. A credit note's units are negative, however it writes them."""
+    dates, units, is_plan = table.find("shipped", "period"), table.find("units"), table.layout == "plan"
+    assert dates is not None  # a layout is only chosen where it has its roles
+    set_aside_undated_rows(table, dates, has_subtotals=True)
+    _leave_out(table)
+    kinds = _kinds(table, table.roles["document"]) if "document" in table.roles else np.array("")
+    periods = table.periods(dates)
+    is_credit = (kinds == "credits") | (kinds == "returns")
+    counts = table.numbers(
+        units, 1 if "serial" in table.roles or units is None else None, whole=True, signed=not is_plan
     )
-    piece, name = Piece(table), "planned_shipments" if table.layout == "plan" else "shipments"
-    piece.add(name, True, period=periods, units=counts, **_details(table, "serial"))
+    details, piece = _details(table, "serial"), Piece(table)
+    counts = np.where(is_credit, -np.abs(counts), counts)
+    piece.add("planned_shipments" if is_plan else "shipments", True, period=periods, units=counts, **details)
     return piece
 
 
-def read_returns(table: SourceTable, notices: Notices) -> Piece:
+def read_returns(table: TableReader, notices: Notices) -> Piece:
     """Or removals."""
-    is_returns = table.layout == "returns"
-    dates = table.use("returned", "period") if is_returns else table.use("removed", "period")
-    start_with_dates(table, table.use("shipped") if dates is None else dates)
-    count_column = table.use(table.layout) if table.layout in table.header else table.use("count", "units")
-    table.settle_decimal([count_column])
-    shipped = table.periods(table.use("shipped"), required=False)
-    periods = _return_periods(table, shipped, required=True) if is_returns else table.periods(dates)
-    counts = table.numbers(count_column, 1 if count_column is None or "serial" in table.header else None, whole=True)
+    is_returns, count = table.layout == "returns", table.find(table.layout, "count")
+    key = table.find("returned", "removed", "shipped")
+    assert key is not None
+    set_aside_undated_rows(table, key, has_subtotals="returns" in table.roles)
+    _leave_out(table)
+    shipped = table.periods(table.find("shipped"), required=False)
+    periods = _return_periods(table, shipped, required=True) if is_returns else table.periods(key)
+    counts = table.numbers(count, 1 if count is None or "serial" in table.roles else None, whole=True)
+    if "returns" in table.roles:
+        counts = by_period(table, counts, periods, shipped, notices)
+    details = _details(table, "serial", "code") | _costs(table, counts, notices)
     piece = Piece(table, settings={"as_of": latest(periods[table.live])} if is_returns and (counts == 0).any() else {})
-    piece.add(
-        table.layout, counts > 0, period=periods, shipped=shipped, count=counts, **_details(table, "serial", "code")
-    )
+    piece.add(table.layout, counts > 0, period=periods, shipped=shipped, count=counts, **details)
     return piece

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from service.core.numerics.arrays import Array
-from service.intake.read.table import SourceTable
+from service.intake.read.table import TableReader
 
 
 @dataclass
 class Piece:
     """A frame has the request's fields, with "" or NaN for none, and `row`, `column` and `product`."""
 
-    table: SourceTable
+    table: TableReader
     frames: list[tuple[str, pd.DataFrame]] = field(default_factory=list)
     settings: dict[str, Any] = field(default_factory=dict)  # such as as_of
 
@@ -26,7 +26,7 @@ class Piece:
         )
 
     def add_cells(self, name: str, rows: Array, columns: Array, /, **fields: Array) -> None:
-        if (product := self.table.use("product")) is not None:
+        if (product := self.table.find("product")) is not None:
             fields["product"] = self.table.texts(product)[rows]
         series = {key: pd.Series(values, dtype=values.dtype, copy=False) for key, values in fields.items()}
         self.frames.append((name, pd.DataFrame(series | {"row": rows, "column": columns}, copy=False)))

@@ -1,0 +1,62 @@
+"""Credit notes and negative quantities, which take units off the latest earlier shipments."""
+
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+
+from service.base.notices import Notices, plural
+from service.core.periods import Resolution, parse_period
+from service.intake.assemble.joining import Frames, drop_rows
+from service.intake.cells.dates import end_of
+from service.intake.read.pieces import Piece
+
+
+def apply_credits(frames: Frames, pieces: list[Piece], resolution: Resolution, notices: Notices) -> None:
+    """A cohort keeps as many units as have come back from it, since those were surely sold."""
+    shipments = frames.get("shipments")
+    if shipments is None or not (shipments["units"] < 0).any():
+        return
+    labels = [name for name in ("product", "customer", "process") if name in shipments]
+    labels = [name for name in labels if name == "product" or name in frames.get("returns", ())]
+    cohorts = _cohorts(shipments, "period", labels, resolution)
+    spare = Counter[tuple[object, ...]]()
+    for cohort, units in zip(cohorts, shipments["units"].clip(lower=0).tolist(), strict=True):
+        spare[cohort] += units
+    for events in (frames[name] for name in ("returns", "removals") if "shipped" in frames.get(name, ())):
+        if all(name in events for name in labels):
+            for cohort, count in zip(_cohorts(events, "shipped", labels, resolution), events["count"], strict=True):
+                spare[cohort] -= count
+
+    given, days = shipments["units"].tolist(), shipments["period"].map(end_of).to_numpy()
+    units, stacks = list(given), dict[object, list[int]]()
+    for row in np.lexsort([shipments["units"].to_numpy() < 0, days]).tolist():
+        earlier = stacks.setdefault(cohorts[row][0] if "product" in labels else "", [])
+        if given[row] > 0:
+            earlier.append(row)
+        while units[row] < 0 and earlier:
+            sale = earlier[-1]
+            taken = max(min(-units[row], units[sale], spare[cohorts[sale]]), 0)
+            units[sale], units[row], spare[cohorts[sale]] = (
+                units[sale] - taken,
+                units[row] + taken,
+                spare[cohorts[sale]] - taken,
+            )
+            if units[row] < 0:
+                earlier.pop()
+
+    before, after = shipments["units"], pd.Series(units, shipments.index)
+    if unmatched := -after[after < 0].sum():
+        first = shipments[after < 0].iloc[0]
+        place = pieces[first["table"]].table.source.place(first["row"])
+        message = f"Credits for {plural(unmatched, 'unit')} have no earlier shipment, and are left out. The first is at {place}."
+        notices.add("credits_unmatched", message)
+    kept = drop_rows(shipments.assign(units=after), (after == before) & (before < 0), pieces, "nothing_to_credit")
+    frames["shipments"] = kept[kept["units"] > 0]
+
+
+def _cohorts(frame: pd.DataFrame, dates: str, labels: list[str], resolution: Resolution) -> list[tuple[object, ...]]:
+    numbers = {
+        text: period and period.span(resolution)[1] for text in frame[dates].unique() for period in [parse_period(text)]
+    }
+    return list(zip(*(frame[name].tolist() for name in labels), frame[dates].map(numbers).tolist(), strict=True))

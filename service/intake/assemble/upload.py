@@ -1,0 +1,107 @@
+"""The tables' rows, put together as the request that they amount to."""
+
+import re
+from typing import Any
+
+from schemas.mapping import EMPTY, LEFT_OUT, Subject
+from schemas.uploads import ReadOptions
+from service.core.errors import Fault, Refusal
+from service.intake.assemble.as_of import Timeline, stated_by_tables, upload_as_of
+from service.intake.assemble.credits import apply_credits
+from service.intake.assemble.items import common_facts, item_facts, with_facts
+from service.intake.assemble.joining import Frames, choose_product, drop_rows, join_by_serial, stack
+from service.intake.assemble.requests import Target, Upload, put_field_data, put_production, put_two_products
+from service.intake.cells import vocabulary as v
+from service.intake.read.field_layouts import GROUP_LABELS
+from service.intake.read.table import MOST_BAD_CELLS
+
+_OF_A_PRODUCT = ("warranty", "cost_per_return", "failure_rate_fit")
+
+
+def assemble(upload: Upload, subject: Subject, options: ReadOptions, target: Target, given: dict[str, Any]) -> Frames:
+    """It fills in the request, and gives the rows behind it."""
+    frames, pieces = stack(upload.pieces), upload.pieces
+    items = frames.pop("items", None)
+    join_by_serial(frames, pieces)
+    if "removals" in frames:
+        undated, message = frames["removals"]["shipped"] == "", "A removal needs its shipping date."
+        frames["removals"] = drop_rows(frames["removals"], undated, pieces, message, "shipped")
+    _refuse_bad_cells(upload, target)
+    whole = Timeline.of(frames, given.get("resolution"))
+    is_catalogue = target.many_products and (subject == "qmp" or target.subjects[0] == "qmp")
+    products = []
+    if subject not in ("parts", "matrix") or options.product:
+        listed = () if items is None else set(items["product"])
+        products = choose_product(frames, pieces, options.product, is_catalogue, listed)
+    apply_credits(frames, pieces, whole.resolution, upload.notices)
+    if items is not None:
+        facts = item_facts(items, products, pieces, whole.resolution, upload.notices)
+        wanted = [name for name in _OF_A_PRODUCT if name in target.fields and given.get(name) is None]
+        wanted = [name for name in wanted if name != "failure_rate_fit" or given.get("model") is None]
+        for name in {"shipments", "records"} & frames.keys() if is_catalogue else ():
+            frames[name] = with_facts(frames[name], facts, [*wanted, "product_line"])
+        if not is_catalogue:
+            upload.request |= common_facts(facts, [name for name in wanted if subject == "field" or name != "warranty"])
+    _refuse_bad_cells(upload, target)
+    if not any(piece.table.live.any() for piece in pieces if piece.table.layout != "items"):
+        message = "It has no rows of data that can be read. Check the rows below its header."
+        raise Refusal("unknown_layout", pieces[0].table.name, message)
+
+    if subject == "field":
+        _check_sides(upload, frames, target, given)
+        put_field_data(upload, frames, target, is_catalogue)
+        stated = stated_by_tables(pieces)
+        if "as_of" not in stated and given.get("as_of") is None:
+            chosen = Timeline.of(frames, whole.resolution) if options.product else whole
+            stated |= {"as_of": as_of} if (as_of := upload_as_of(whole, chosen, upload.notices)) else {}
+        upload.request |= {name: value for name, value in stated.items() if name in target.fields}
+    elif subject == "life":
+        _put_life(upload, frames)
+    elif subject == "qmp":
+        fields = ["period", "returns", "units", "predicted", "failure_rate_fit"]
+        if is_catalogue and ("product" in frames["records"] or target.subjects[0] == "qmp"):
+            upload.put("records", frames["records"], ["product", *GROUP_LABELS, *fields, "cost_per_return"])
+        else:
+            upload.put("periods", frames["records"], fields)
+    elif subject == "production":
+        put_production(upload, frames["production"])
+    else:
+        put_two_products(upload, frames, subject)
+    return frames
+
+
+def _refuse_bad_cells(upload: Upload, target: Target) -> None:
+    if (faults := upload.bad_cells) and (not target.lists_bad_rows or len(faults) > MOST_BAD_CELLS):
+        raise Refusal.of("bad_cell", faults[:20])
+
+
+def _put_life(upload: Upload, frames: Frames) -> None:
+    upload.put("observations", frames["observations"], ["time", "failed", "count", "after", "entry"])
+    units = {piece.settings["time_unit"] for piece in upload.pieces if "time_unit" in piece.settings}
+    if len(units) > 1:
+        message = f"The tables' ages are in {' and '.join(sorted(units))}. Convert them to one unit."
+        raise Refusal("ambiguous_file", "file", message)
+    upload.request |= {"time_unit": units.pop()} if units else {}
+
+
+def _check_sides(upload: Upload, frames: Frames, target: Target, given: dict[str, Any]) -> None:
+    """Shipments that are read with no returns look like a product that never fails."""
+    tables = [piece.table for piece in upload.pieces if piece.table.layout != "items"]
+    if target.needs_shipments and "returns" in frames and not {"shipments", "planned_shipments"} & {*frames, *given}:
+        raise Refusal("insufficient_data", tables[0].name, "It holds returns alone. Upload the shipments too.")
+    if "returns" in frames or "returns" in given:
+        return
+    unused = [(table, each) for table in tables for each in table.mapping.columns if each.header and not each.role]
+    unused = [(table, each) for table, each in unused if each.reason not in (LEFT_OUT, EMPTY)]
+    for table, column in unused if target.needs_shipments else []:
+        words = v.words_of(column.header)
+        if (v.RETURNING.search(words) and not v.MONEY_OR_RATE.search(words)) or re.match(r"\d+ (to )?\d+ days", words):
+            message = (
+                f"{column.header!r} speaks of returns, but not of when they came back. Give each its date, or count "
+                "them by month. If there are none, leave the column out with columns."
+            )
+            raise Refusal.of("unknown_layout", [Fault(table.name, message, f"columns.{column.header}", [""])])
+    if unused:
+        names = ", ".join(repr(each.header) for _, each in unused[:8])
+        message = f"No column was read as returns. Not used: {names}. If there are returns, upload their table too."
+        upload.notices.add("no_returns_read", message)

@@ -1,0 +1,146 @@
+"""Finding a saved mapping's tables among new files."""
+
+import re
+from collections import Counter
+
+from schemas.mapping import Statuses, TableMapping, UploadMapping
+from service.base.notices import Notices
+from service.core.errors import Fault, Refusal
+from service.intake.cells import vocabulary as v
+from service.intake.detect.choice import side_of
+from service.intake.detect.constraints import told_suggestions
+from service.intake.detect.framing import framings
+from service.intake.detect.layouts import labels_of
+from service.intake.detect.profile import profile_columns
+from service.intake.detect.roles import Decided
+from service.intake.detect.search import Survey, search
+from service.intake.detect.suggestions import best_role, suggest
+from service.intake.files.grid import Grid, column_letter
+from service.intake.source import SourceTable
+
+Match = tuple[SourceTable, dict[int, int]]  # and the place of each saved column, by its number in the mapping
+_ANEW = "Export it as before, or leave mapping out to read the files anew."
+
+
+def _changed(location: str, message: str) -> Refusal:
+    return Refusal.of("ambiguous_file", [Fault(location, f"{message} {_ANEW}", "mapping")])
+
+
+def follow_mapping(mapping: UploadMapping, grids: list[Grid], notices: Notices) -> tuple[list[Decided], list[Grid]]:
+    """The tables, in the mapping's order, and the sheets that are not used."""
+    views, taken, found = [framings(grid) for grid in grids], set[int](), []
+    matches = [[_best_match(saved, tables) for tables in views] for saved in mapping.tables]
+    for saved, own in zip(mapping.tables, matches, strict=True):
+        fitting = {i: match for i, match in enumerate(own) if match and i not in taken and not _missing(saved, match)}
+        if not fitting:
+            raise _not_found(saved, [each for i, each in enumerate(own) if each and i not in taken], grids)
+        scores = {i: _likeness(saved, match, mapping) for i, match in fitting.items()}
+        best = [i for i in scores if scores[i] == max(scores.values())]
+        rivals = [
+            t for t, other in zip(mapping.tables, matches, strict=True) if _are_confusable(saved, t, other[best[0]])
+        ]
+        if len(best) > 1 and rivals:
+            message = f"It has the same headers as {grids[best[1]].name}, and the mapping has {saved.layout} and {rivals[0].layout} with them. Name the files as before."
+            raise Refusal.of("ambiguous_file", [Fault(grids[best[0]].name, message, "mapping")])
+        taken.add(best[0])
+        found.append(_decide(saved, fitting[best[0]], notices))
+    rest = [grid for i, grid in enumerate(grids) if i not in taken]
+    for i, grid in enumerate(grids):
+        fits = any(
+            match and not _missing(saved, match)
+            for saved, own in zip(mapping.tables, matches, strict=True)
+            for match in own[i : i + 1]
+        )
+        if i not in taken and (grid.sheet is None or (fits and grid.sheet not in mapping.unused_sheets)):
+            raise _changed(grid.name, "The mapping does not have this table.")
+    return found, rest
+
+
+def _are_confusable(saved: TableMapping, other: TableMapping, match: Match | None) -> bool:
+    return other.layout != saved.layout and match is not None and not _missing(other, match)
+
+
+def _best_match(saved: TableMapping, tables: list[SourceTable]) -> Match | None:
+    matches = [
+        (each, _places(saved, each))
+        for each in tables
+        if (each.turned, each.header_rows) == (saved.turned, saved.header_rows)
+    ]
+    return max(matches, key=lambda match: len(match[1]), default=None)
+
+
+def _places(saved: TableMapping, table: SourceTable) -> dict[int, int]:
+    """By header, and where headers repeat or are blank, in their order."""
+
+    def numbered(titles: list[str]) -> list[tuple[str, int]]:
+        seen, keys = Counter[str](), []
+        for words in (v.words_of(title) or title for title in titles):
+            keys.append((words, seen[words]))
+            seen[words] += 1
+        return keys
+
+    present = {key: i for i, key in enumerate(numbered(table.titles))}
+    return {i: present[key] for i, key in enumerate(numbered([c.header for c in saved.columns])) if key in present}
+
+
+def _missing(saved: TableMapping, match: Match) -> list[str]:
+    return [each.header or each.letter for i, each in enumerate(saved.columns) if each.role and i not in match[1]]
+
+
+def _likeness(saved: TableMapping, match: Match, mapping: UploadMapping) -> tuple[float, ...]:
+    """By its headers first. Names tell apart only tables whose headers are the same."""
+    table, places = match
+    across = len(table.period_columns) + len(table.age_columns) if saved.layout.startswith("nevada") else 0
+    old, new = (
+        re.sub(r"\d+", "", v.words_of(sheet or file)).split()
+        for file, sheet in ((saved.file, saved.sheet), (table.grid.file, table.grid.sheet))
+    )
+    return (
+        table.grid.sheet not in mapping.unused_sheets,
+        len(places) - len(saved.columns) - max(table.width - across - len(places), 0),
+        (saved.file, saved.sheet) == (table.grid.file, table.grid.sheet),
+        old == new,
+        {saved.layout: 1, None: 0}.get(side_of(" ".join(new)), -1),  # type: ignore[arg-type]
+    )
+
+
+def _not_found(saved: TableMapping, matches: list[Match], grids: list[Grid]) -> Refusal:
+    nearest = max(matches, key=lambda match: len(match[1]), default=None)
+    if nearest is None or not nearest[1]:
+        headers = ", ".join(repr(each.header) for each in saved.columns if each.role)
+        return _changed("file", f"No table has {headers}, as {saved.file} had for its {saved.layout}.")
+    missing = ", ".join(map(repr, _missing(saved, nearest)))
+    return _changed(nearest[0].grid.name, f"It lacks {missing}, which the mapping uses for {saved.layout}.")
+
+
+def _decide(saved: TableMapping, match: Match, notices: Notices) -> Decided:
+    table, places = match
+    known = {column: saved.columns[i] for i, column in places.items()}
+    roles = {column: each.role for column, each in sorted(known.items()) if each.role}
+    if unknown := set(roles.values()) - set(v.ROLES):
+        raise Refusal("invalid_request", "mapping", f"{min(unknown)!r} is no role. Use: {', '.join(v.ROLES)}.")
+    profiles, across = profile_columns(table), {*table.period_columns, *table.age_columns}
+    new = [each for each in profiles if each.index not in known and each.cells]
+    new = [each for each in new if each.index not in across or not saved.layout.startswith("nevada")]
+    suggestions = [told_suggestions(roles.get(i), {}) for i in range(table.width)]
+    for each in new:
+        suggestions[each.index] = {r: s for r, s in suggest(each, Statuses()).items() if r not in roles.values()}
+    survey = Survey(table, profiles, suggestions, frozenset(known.keys() - roles.keys()))
+    candidates, labels = search(survey, saved.layout), labels_of(saved.layout)
+    needed = {column: role for column, role in roles.items() if role not in labels}
+    is_repeated = any(role != "factor" and list(roles.values()).count(role) > 1 for role in roles.values())
+    if is_repeated or not any(
+        all(each.roles.get(role) == column for column, role in needed.items()) for each in candidates
+    ):
+        message = f"Its roles for {saved.file} do not make a {saved.layout} table of {table.grid.name}. Send it as it was returned."
+        raise Refusal("invalid_request", "mapping", message)
+    for each in new:
+        claimed = [role for other in candidates for role, column in other.roles.items() if column == each.index]
+        claimed += [
+            role for role in ("status", "product") if role in labels and best_role(suggestions[each.index]) == role
+        ]
+        name = f"{each.title or column_letter(each.index)!r} is new"
+        if claimed:
+            raise _changed(table.grid.name, f"The column {name}, and may be `{claimed[0]}`.")
+        notices.add("column_not_used", f"In {table.grid.name}, the column {name}, and is not used.")
+    return Decided(survey, saved.layout, roles, saved)

@@ -1,0 +1,40 @@
+"""Reading an upload: a plain function of its tables and its mapping."""
+
+from collections.abc import Callable
+
+from schemas.mapping import Layout, UploadMapping
+from service.base.notices import Notices
+from service.intake.read import field_layouts, other_layouts
+from service.intake.read.life import read_life
+from service.intake.read.nevada import read_nevada
+from service.intake.read.pieces import Piece
+from service.intake.read.table import TableReader
+from service.intake.source import SourceTable
+
+READERS: dict[Layout, Callable[[TableReader, Notices], Piece]] = {
+    "nevada_by_calendar": read_nevada,
+    "nevada_by_age": read_nevada,
+    "totals": field_layouts.read_totals,
+    "counts": field_layouts.read_counts,
+    "units": field_layouts.read_units,
+    "shipments": field_layouts.read_shipments,
+    "plan": field_layouts.read_shipments,
+    "returns": field_layouts.read_returns,
+    "removals": field_layouts.read_returns,
+    "life": read_life,
+    "qmp": other_layouts.read_qmp,
+    "parts": other_layouts.read_parts,
+    "matrix": other_layouts.read_matrix,
+    "items": other_layouts.read_items,
+}
+
+
+def read_tables(
+    sources: list[SourceTable], mapping: UploadMapping, notices: Notices, *, groups: bool, costs: bool
+) -> list[Piece]:
+    """Without `groups` or `costs`, a fault in those columns does not matter."""
+    readers = READERS | ({"plan": other_layouts.read_production} if mapping.subject == "production" else {})
+    return [
+        readers[each.layout](TableReader(source, each, groups, costs), notices)
+        for source, each in zip(sources, mapping.tables, strict=True)
+    ]
