@@ -87,7 +87,7 @@ class Period:
 
 def coarsest_resolution(periods: Iterable[Period]) -> Resolution:
     """That of a request with these labels: their coarsest, but months for dates."""
-    coarsest = max((period.resolution for period in periods), key=RESOLUTIONS.index, default="day")
+    coarsest = RESOLUTIONS[max((RESOLUTIONS.index(period.resolution) for period in periods), default=0)]
     return "month" if coarsest == "day" else coarsest
 
 

@@ -93,7 +93,8 @@ class SourceTable:
             return [""] * self.width
         # Cohorts across the top with no labels at the side: their units, and then their returns by age.
         first = next((i for i, cell in enumerate(self.row(0)) if read_date(cell)), 0)
-        return [*[""] * first, "shipped", "units", *map(str, range(self.width))][: self.width]
+        header: list[Cell] = [*[""] * first, "shipped", "units", *map(str, range(self.width))]
+        return header[: self.width]
 
     @cached_property
     def titles(self) -> list[str]:

@@ -24,6 +24,7 @@ class Analysis:
     summary: str
     tag: str
     subjects: tuple[Subject, ...] = ("field",)  # what its uploads may hold
+    needless: tuple[str, ...] = ()  # fields that it accepts and does not use, so that files need not settle them
 
     @cached_property
     def run(self) -> Callable[[Any], Response]:
@@ -56,7 +57,13 @@ ANALYSES = {
     analysis.path: analysis
     for analysis in (
         Analysis("/predict-returns", "forecast.predict:predict_returns", "Forecast returns", "forecast"),
-        Analysis("/backtest", "forecast.backtest:backtest", "Check the forecast on past data", "forecast"),
+        Analysis(
+            "/backtest",
+            "forecast.backtest:backtest",
+            "Check the forecast on past data",
+            "forecast",
+            needless=("cost_per_return",),
+        ),
         Analysis("/fit-distribution", "life.fit:fit_distribution", "Fit life distributions", "life", _EITHER),
         Analysis("/screen-data", "changes.screening:screen_data", "Screen bad data", "life"),
         Analysis("/changepoint", "changes.changepoint:find_change_points", "Find change points", "life", _EITHER),

@@ -32,9 +32,7 @@ def import_files(files: Sequence[File], reading: ReadOptions, options: dict[str,
 
 
 def analyse_files(analysis: Analysis, files: Sequence[File], reading: ReadOptions, options: dict[str, Any]) -> Response:
-    fields = set(analysis.request.model_fields) - (
-        {"cost_per_return"} if "origins" in analysis.request.model_fields else set()
-    )
+    fields = analysis.request.model_fields.keys() - analysis.needless
     target = Target(
         analysis.subjects,
         fields,

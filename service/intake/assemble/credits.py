@@ -49,7 +49,10 @@ def apply_credits(frames: Frames, pieces: list[Piece], resolution: Resolution, n
     if unmatched := -after[after < 0].sum():
         first = shipments[after < 0].iloc[0]
         place = pieces[first["table"]].table.source.place(first["row"])
-        message = f"Credits for {plural(unmatched, 'unit')} have no earlier shipment, and are left out. The first is at {place}."
+        message = (
+            f"Credits for {plural(unmatched, 'unit')} have no earlier shipment, and are left out. The first is at "
+            f"{place}."
+        )
         notices.add("credits_unmatched", message)
     kept = drop_rows(shipments.assign(units=after), (after == before) & (before < 0), pieces, "nothing_to_credit")
     frames["shipments"] = kept[kept["units"] > 0]

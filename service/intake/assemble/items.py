@@ -40,12 +40,13 @@ def item_facts(
 
 def common_facts(facts: pd.DataFrame, wanted: Collection[str]) -> dict[str, Any]:
     """For one product, or several that are pooled."""
-    common = {}
+    common: dict[str, Any] = {}
     for name in (name for name in wanted if name in facts):
         if len(values := facts[name].dropna().unique()) > 1:
             message = f"The products that are pooled differ in it ({values[0]:g} and {values[1]:g}). Give one for all."
             raise Refusal.of("ambiguous_file", [Fault(name, message, name, [f"{value:g}" for value in values[:20]])])
-        common |= {name: float(value) for value in values}
+        if len(values):
+            common[name] = float(values[0])
     return common
 
 

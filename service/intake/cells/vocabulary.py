@@ -123,11 +123,13 @@ NAMED_ROLES = {
         r"|unit )?fits?( (rate|each|per unit|per part))?"
     ],
     "cost_per_return": [
-        "cost (per|of a|of) (return|repair|claim|rma)|(avg |average |std |standard )?(return|repair) cost|reparaturkosten",
+        "cost (per|of a|of) (return|repair|claim|rma)|(avg |average |std |standard )?(return|repair) cost|"
+        "reparaturkosten",
         "unit cost|cost (per unit|each)",
     ],
     "cost": [
-        "(total (claim |repair |warranty )?|claim |rma |warranty |actual )?costs?( total)?|(gesamt)?kosten|cout|cost[eo]",
+        "(total (claim |repair |warranty )?|claim |rma |warranty |actual )?costs?( total)?|(gesamt)?kosten|cout|"
+        "cost[eo]",
         "(claim|paid|settled|total claim) (amount|value)|amount (paid|claimed)|paid",
     ],
     "failure_times": ["(failure|failed|fail) (times|ages|hours)|times to failure"],
@@ -139,11 +141,13 @@ NAMED_ROLES = {
     "at_risk": ["((units|number|no|n) )?(at risk|on test)"],
     "suspensions": ["suspensions|survivors|(number|no|qty) (of )?(suspended|suspensions|censored|running|survivors)"],
     "failed": [
-        r"(is |has )?(failed|failure|fail|event|dead|died|death|observed|delta)( (flag|indicator|occurred|observed|\d.*|y n))?"
+        r"(is |has )?(failed|failure|fail|event|dead|died|death|observed|delta)( (flag|indicator|occurred|observed|"
+        r"\d.*|y n))?"
         "|f (or )?s"
     ],
     "status": [
-        r"((failure|fail|event|unit|claim|rma|return|approval) )?(status|state|outcome|result|statut|estado)( f.*| \d.*| code)?",
+        r"((failure|fail|event|unit|claim|rma|return|approval) )?(status|state|outcome|result|statut|estado)( f.*| "
+        r"\d.*| code)?",
         r"(?!payment|marital)\w+ ?status|decision|resolution",
     ],
     "entry": [r"entry( (age|time))?|(left )?trunc?(at\w*)?( ?(age|time))?|age at entry"],

@@ -60,14 +60,21 @@ def narrow(tables: list[Rivals], subjects: Sequence[Subject], has_shipments: boo
     for table in tables:
         _suit_analysis(table, subjects, len(tables) == 1, has_field_data)
         _follow_name(table)
-    for step in (None, _follow_identifiers, _prefer_whole, None):
-        for table in tables if step else []:
-            step(table)  # type: ignore[misc]
-        for table in tables * 2:
-            given = {side for other in tables if other is not table for side in other.surely_gives & SIDES}
-            _avoid_repeating(table, given | ({"shipments"} if has_shipments else set()))
+    _share_out_sides(tables, has_shipments)
+    for step in (_follow_identifiers, _prefer_whole):
+        for table in tables:
+            step(table)
+        _share_out_sides(tables, has_shipments)
+    _share_out_sides(tables, has_shipments)
     for table in tables:
         _merge_equals(table)
+
+
+def _share_out_sides(tables: list[Rivals], has_shipments: bool) -> None:
+    """Twice over, as settling one table can settle an earlier one."""
+    for table in tables * 2:
+        given = {side for other in tables if other is not table for side in other.surely_gives & SIDES}
+        _avoid_repeating(table, given | ({"shipments"} if has_shipments else set()))
 
 
 def _suit_analysis(table: Rivals, subjects: Sequence[Subject], is_alone: bool, has_field_data: bool) -> None:
@@ -87,8 +94,11 @@ def _suit_analysis(table: Rivals, subjects: Sequence[Subject], is_alone: bool, h
 
     def is_idle_guess(each: Candidate) -> bool:
         rates = {each.roles.get("predicted"), each.roles.get("failure_rate_fit")}
-        is_records = subjects[0] == "qmp" and is_alone or v.IN_SERVICE.search(table.words(each, "units"))
-        return each.layout == "qmp" and bool(rates & each.guessed) and not is_records and "units" in each.roles
+        if each.layout != "qmp" or "units" not in each.roles or not rates & each.guessed:
+            return False
+        units_are_told = "qmp" in subjects and is_alone and table.survey.is_told(each.roles["units"])
+        is_records = (subjects[0] == "qmp" and is_alone) or v.IN_SERVICE.search(table.words(each, "units"))
+        return not is_records and not units_are_told
 
     if not table.is_told:
         table.keep(lambda each: not is_idle_guess(each))

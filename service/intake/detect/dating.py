@@ -124,14 +124,14 @@ def _common_step(tables: list[Decided], periods: list[dict[int, list[Period]]], 
         return None
     gaps = [np.diff(sorted(p.within("month").number for p in each)) for each in columns if each]
     for resolution, (months, enough) in _STEPS.items():
-        if gaps and all(each.all() and not (each % months).any() for each in gaps):
-            if max((each == months).sum() for each in gaps) >= enough - 1:
-                message = (
-                    f"The dates in {by_period[0].table.grid.name} are a {resolution} apart, so each stands for a "
-                    f"{resolution}: a fiscal one for the calendar's that holds its middle. If not, set resolution."
-                )
-                notices.add("layout_assumed", message)
-                return resolution
+        is_in_step = gaps and all(each.all() and not (each % months).any() for each in gaps)
+        if is_in_step and max((each == months).sum() for each in gaps) >= enough - 1:
+            message = (
+                f"The dates in {by_period[0].table.grid.name} are a {resolution} apart, so each stands for a "
+                f"{resolution}: a fiscal one for the calendar's that holds its middle. If not, set resolution."
+            )
+            notices.add("layout_assumed", message)
+            return resolution
     return None
 
 
@@ -148,5 +148,8 @@ def _remark_on_fiscal(
                 fiscal.append(f"In {decided.table.grid.name}, {profile.title!r}")
             others |= has_days
     if fiscal and others:
-        message = "has fiscal periods, which are read as the calendar's, as other columns have dates. If your year does not start in January, give dates."
+        message = (
+            "has fiscal periods, which are read as the calendar's, as other columns have dates. If your year does "
+            "not start in January, give dates."
+        )
         notices.add("layout_assumed", f"{fiscal[0]} {message}")

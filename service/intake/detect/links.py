@@ -57,10 +57,10 @@ def _link_products(own: Survey, other: Survey) -> None:
         return
     for column in _open_columns(own, "product", "part", "id"):
         for partner in (other.profiles[i] for i in other.named("product") or other.named("part")):
-            if len(column.keys) < 0.95 * len(column.cells) or len(column.cells) < 50 or own.table.height < 20_000:
-                if _overlap(column, partner) > 0.5:
-                    _prove(own, column, "product")
-                    _prove(other, partner, "product")
+            repeats = len(column.keys) < 0.95 * len(column.cells)
+            if (repeats or len(column.cells) < 50 or own.table.height < 20_000) and _overlap(column, partner) > 0.5:
+                _prove(own, column, "product")
+                _prove(other, partner, "product")
 
 
 def _link_serials(sold: Survey, back: Survey) -> None:

@@ -119,6 +119,9 @@ def _warranty_unit(column: Profile, notices: Notices) -> Resolution:
     longest = np.nanmax(np.r_[0, column.values])
     assumed: Resolution = "year" if longest <= 5 else "month" if longest < 180 else "day"
     if any(split_unit(cell)[1] is None for cell in column.cells):
-        message = f"In {column.table.grid.name}, {column.title!r} is taken to be in {assumed}s. If not, give its unit in the header."
+        message = (
+            f"In {column.table.grid.name}, {column.title!r} is taken to be in {assumed}s. If not, give its unit in "
+            "the header."
+        )
         notices.add("layout_assumed", message)
     return assumed

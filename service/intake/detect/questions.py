@@ -51,7 +51,8 @@ class Asker:
     def which_role(self, table: SourceTable, column: int, roles: list[str]) -> Refusal:
         name = self.name(table, column)
         message = (
-            f"{table.title(column)!r} could be {' or '.join(f'`{role}`' for role in roles[:4])}, which would change the "
+            f"{table.title(column)!r} could be {' or '.join(f'`{role}`' for role in roles[:4])}, which would change "
+            "the "
             f'numbers. Say so with columns, as in {{"{name}": "{roles[0]}"}}, or leave it out with {{"{name}": null}}.'
         )
         return ambiguity(table.place(-bool(table.header_rows), column), message, f"columns.{name}", [*roles, ""])

@@ -108,14 +108,10 @@ def remark_on_doubts(decided: Decided, guessed: frozenset[int], notices: Notices
             notices.add("option_ignored", f"{name} has a role in columns that a {decided.layout} table does not take.")
         elif each.index not in survey.left_out and (role := _doubt(decided, each.index, filled)):
             notices.add("column_not_used", f"{name} is not used, and may be `{role}`. If it is, say so with columns.")
-        if (
-            decided.layout in ("returns", "units")
-            and "payment" not in each.words
-            and any(map(CANCELLED.search, each.keys))
-        ):
-            if len(each.keys) <= 60 and "status" not in filled:
-                message = f"{name} marks rows as cancelled or rejected, but they are counted. Make it the `status`."
-                notices.add("cancelled_rows_counted", message)
+        may_be_status = "status" not in filled and len(each.keys) <= 60 and "payment" not in each.words
+        if decided.layout in ("returns", "units") and may_be_status and any(map(CANCELLED.search, each.keys)):
+            message = f"{name} marks rows as cancelled or rejected, but they are counted. Make it the `status`."
+            notices.add("cancelled_rows_counted", message)
 
 
 def _doubt(decided: Decided, column: int, filled: set[str]) -> str | None:
@@ -130,7 +126,7 @@ def _doubt(decided: Decided, column: int, filled: set[str]) -> str | None:
             return "product"
     if layout == "life" and role in _OF_LIVES and role not in filled and not (role in ("tally", "units") and has_count):
         return {"tally": "count", "start": "entry"}.get(role or "", role)
-    if layout in ("life", "returns", "units", "shipments", "removals") and not has_count:
-        if role in ("returns", "tally") or (suggested.get("count") == POSSIBLE and (profile.values != 1).any()):
-            return "count"
-    return None
+    if has_count or layout not in ("life", "returns", "units", "shipments", "removals"):
+        return None
+    is_count = role in ("returns", "tally") or (suggested.get("count") == POSSIBLE and (profile.values != 1).any())
+    return "count" if is_count else None

@@ -40,16 +40,17 @@ def follow_mapping(mapping: UploadMapping, grids: list[Grid], notices: Notices) 
             t for t, other in zip(mapping.tables, matches, strict=True) if _are_confusable(saved, t, other[best[0]])
         ]
         if len(best) > 1 and rivals:
-            message = f"It has the same headers as {grids[best[1]].name}, and the mapping has {saved.layout} and {rivals[0].layout} with them. Name the files as before."
+            message = (
+                f"It has the same headers as {grids[best[1]].name}, and the mapping has {saved.layout} and "
+                f"{rivals[0].layout} with them. Name the files as before."
+            )
             raise Refusal.of("ambiguous_file", [Fault(grids[best[0]].name, message, "mapping")])
         taken.add(best[0])
         found.append(_decide(saved, fitting[best[0]], notices))
     rest = [grid for i, grid in enumerate(grids) if i not in taken]
     for i, grid in enumerate(grids):
         fits = any(
-            match and not _missing(saved, match)
-            for saved, own in zip(mapping.tables, matches, strict=True)
-            for match in own[i : i + 1]
+            (match := own[i]) and not _missing(saved, match) for saved, own in zip(mapping.tables, matches, strict=True)
         )
         if i not in taken and (grid.sheet is None or (fits and grid.sheet not in mapping.unused_sheets)):
             raise _changed(grid.name, "The mapping does not have this table.")
@@ -95,12 +96,13 @@ def _likeness(saved: TableMapping, match: Match, mapping: UploadMapping) -> tupl
         re.sub(r"\d+", "", v.words_of(sheet or file)).split()
         for file, sheet in ((saved.file, saved.sheet), (table.grid.file, table.grid.sheet))
     )
+    side = side_of(" ".join(new))
     return (
         table.grid.sheet not in mapping.unused_sheets,
         len(places) - len(saved.columns) - max(table.width - across - len(places), 0),
         (saved.file, saved.sheet) == (table.grid.file, table.grid.sheet),
         old == new,
-        {saved.layout: 1, None: 0}.get(side_of(" ".join(new)), -1),  # type: ignore[arg-type]
+        0 if side is None else 1 if side == saved.layout else -1,
     )
 
 
@@ -132,7 +134,10 @@ def _decide(saved: TableMapping, match: Match, notices: Notices) -> Decided:
     if is_repeated or not any(
         all(each.roles.get(role) == column for column, role in needed.items()) for each in candidates
     ):
-        message = f"Its roles for {saved.file} do not make a {saved.layout} table of {table.grid.name}. Send it as it was returned."
+        message = (
+            f"Its roles for {saved.file} do not make a {saved.layout} table of {table.grid.name}. Send it as it was "
+            "returned."
+        )
         raise Refusal("invalid_request", "mapping", message)
     for each in new:
         claimed = [role for other in candidates for role, column in other.roles.items() if column == each.index]

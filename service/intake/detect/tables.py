@@ -4,6 +4,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from schemas.mapping import Layout, Statuses, Subject
 from schemas.uploads import ReadOptions
 from service.base.notices import Notices
@@ -102,19 +104,16 @@ def _best_view(surveys: list[Survey], layout: Layout | None) -> Rivals | None:
 def _recognised(grids: list[Grid], found: list[Rivals | None], options: ReadOptions, notices: Notices) -> list[Rivals]:
     """A workbook may have sheets of notes beside its tables. A file must be a table."""
     sure = [each for each in found if each and any(not c.guessed and c.weight > NAMED for c in each.candidates)]
-    is_whole = SIDES <= {side for each in sure for side in each.surely_gives} or any(
-        not e.surely_gives & SIDES for e in sure if e.candidates[0].layout in ("life", "qmp")
+    has_both_sides = {side for each in sure for side in each.surely_gives} >= SIDES
+    is_whole = has_both_sides or any(
+        each.candidates[0].layout in ("life", "qmp") and not each.surely_gives & SIDES for each in sure
     )
-    kept = [
-        None
-        if each
-        and not options.sheet
-        and grid.sheet is not None
-        and _is_faint(each, is_whole)
-        and any(o.survey.table.grid.file == grid.file for o in sure)
-        else each
-        for grid, each in zip(grids, found, strict=True)
-    ]
+    sure_files = {each.survey.table.grid.file for each in sure}
+
+    def is_notes(grid: Grid, table: Rivals) -> bool:
+        return not options.sheet and grid.sheet is not None and grid.file in sure_files and _is_faint(table, is_whole)
+
+    kept = [None if each and is_notes(grid, each) else each for grid, each in zip(grids, found, strict=True)]
     for i in sorted(range(len(grids)), key=lambda i: -grids[i].height):
         if kept[i] is None:
             grid = grids[i]
@@ -126,17 +125,16 @@ def _recognised(grids: list[Grid], found: list[Rivals | None], options: ReadOpti
 
 def _is_faint(table: Rivals, is_whole: bool) -> bool:
     """One that could be read only by guessing, or for the one date or number that it has."""
-    plain = [
-        each
+    plain = any(
+        each.weight > NAMED or each.layout == "items" or (each.gives == table.surely_gives and each.gives & SIDES)
         for each in table.firm
-        if each.weight > NAMED or each.layout == "items" or each.gives == table.surely_gives and each.gives & SIDES
-    ]
+    )
     return not plain and (is_whole or not any(each.gives & SIDES and each.rank > 0 for each in table.candidates))
 
 
 def remark_on_unread(grid: Grid, notices: Notices) -> None:
-    filled = sum((cells[:60] != "").astype(int) for cells in grid.columns)
-    if grid.columns and sum(count > 1 for count in filled.tolist()) > 2:  # type: ignore[union-attr]
+    filled_by_row = np.sum([cells[:60] != "" for cells in grid.columns], axis=0)
+    if np.count_nonzero(filled_by_row > 1) > 2:
         notices.add("sheet_not_read", f"{grid.name} has a table, but its layout is not recognised, so it is not used.")
 
 
@@ -177,7 +175,10 @@ def _one_subject(tables: list[Rivals], subjects: Sequence[Subject]) -> tuple[Sub
     for each, other in zip(tables, own, strict=True):
         grid = each.survey.table.grid
         if other != subject and (grid.sheet is None or (len(subjects) > 1 and other in subjects)):
-            message = f"It holds {SUBJECT_NAMES[other]}, and another table {SUBJECT_NAMES[subject]}. Upload one kind, or choose with sheet."
+            message = (
+                f"It holds {SUBJECT_NAMES[other]}, and another table {SUBJECT_NAMES[subject]}. Upload one kind, or "
+                "choose with sheet."
+            )
             sheets = [sheet for table in tables if (sheet := table.survey.table.grid.sheet)]
             raise ambiguity(grid.name, message, "sheet", sheets)
     return subject, [each for each, other in zip(tables, own, strict=True) if other == subject]

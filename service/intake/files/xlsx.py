@@ -8,6 +8,7 @@ import numpy as np
 
 from service.intake.cells.cell import NO_SAVED_VALUE
 from service.intake.files.archives import check_unpacked, pack, unpack
+from service.intake.files.grid import column_index
 from service.intake.files.sheets import Findings
 from service.intake.files.strays import MOST_STRAYS, ROW_GAP, find_strays
 
@@ -87,4 +88,4 @@ def _without_strays(text: bytes, prefix: bytes, location: str) -> tuple[bytes, l
 
 
 def _column(letters: bytes) -> int:
-    return int(sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters.upper()[:8])))) - 1
+    return column_index(letters[:8].upper().decode("latin-1"))

@@ -41,7 +41,10 @@ def _costs(table: TableReader, counts: Array, notices: Notices) -> dict[str, Arr
     unread = ~(costs >= 0) & table.live & ~column.spread([is_blank(c) or c in DASHES for c in column.distinct], bool)
     if unread.any():
         first = table.source.place(int(unread.argmax()), index)
-        message = f"{plural(unread.sum(), 'cost')} are no amount of 0 or more, and count as unsettled. The first is at {first}."
+        message = (
+            f"{plural(unread.sum(), 'cost')} are no amount of 0 or more, and count as unsettled. The first is at "
+            f"{first}."
+        )
         notices.add("costs_not_read", message)
     costs = np.where(costs >= 0, costs, np.nan) * v.scale_of(table.source.titles[index])
     return {"cost": costs / np.maximum(counts, 1) if "cost" in table.roles else costs}

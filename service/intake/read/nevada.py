@@ -50,7 +50,10 @@ def _read_by_age(piece: Piece, shipped: Array, notices: Notices) -> None:
     if months := _development_months(ages, words, first_shipped):
         ages, words = ages / months - (ages[0] > 0), ""
     elif (np.diff(ages) > 1).any():
-        message = f"The ages in {table.name} skip, so returns between two of them count at the later, which distorts the shape."
+        message = (
+            f"The ages in {table.name} skip, so returns between two of them count at the later, which distorts the "
+            "shape."
+        )
         notices.add("layout_assumed", message)
     rows, places = np.nonzero(~np.isnan(counts))
     found, periods = counts[rows, places], shift(shipped[rows], ages[places], words)
