@@ -148,7 +148,7 @@ def _prefer_whole(table: Rivals) -> None:
         return table.survey.profiles[each.roles["returned"]].dated_share < 1
 
     if any(map(is_whole, table.firm)):
-        table.keep(lambda each: each.gives == SIDES)
+        table.keep(lambda each: each.gives == SIDES or (each.layout == "qmp" and each.guessed))
 
 
 def _merge_equals(table: Rivals) -> None:
