@@ -1,5 +1,8 @@
 """The command of an analysis: it writes the bytes that the route would."""
 
+import json
+import re
+import shlex
 import sys
 from collections.abc import Sequence
 from functools import partial
@@ -103,7 +106,7 @@ def _analyse(
         if for_a_person:
             print_summary(response, table)
     except Refusal as refusal:
-        raise click.ClickException("\n".join(map(_in_flags, refusal.faults[:20]))) from None
+        raise click.ClickException(_explained(refusal.faults[:20])) from None
     except MemoryError:
         raise click.ClickException("There is not enough memory for this. Give it less at once.") from None
     write_outputs(contents)
@@ -129,12 +132,38 @@ def _run(path: str, files: list[File], texts: Texts) -> Response:
     return run_json(path, json_request(files[0] if files else File("request", b"{}"), options))
 
 
+def _explained(faults: Sequence[Fault]) -> str:
+    """A line for each fault. Where several have the same hint, the last one gives it."""
+    hints = list(map(_in_flags, faults))
+    return "\n".join(
+        printable(f"{fault.location}: {fault.message}"[:1000] + ("" if hint in hints[i + 1 :] else hint))
+        for i, (fault, hint) in enumerate(zip(faults, hints, strict=True))
+    )
+
+
 def _in_flags(fault: Fault) -> str:
-    """With the option that settles it spelled as a flag."""
-    text = f"{fault.location}: {fault.message}"[:1000]
+    """The option that settles it, spelled as a flag."""
+    if fault.option == "mapping":
+        return " Here: without --mapping, the files are read anew."
+    if fault.option == "statuses":
+        return " Here: give such an object, with your own codes, as --statuses '{…}' or --statuses @file."
     if fault.option and fault.choices:
         option, _, key = fault.option.partition(".")
-        choices = [f'"{key}={each}"' if key else f'"{each}"' if " " in each else each for each in fault.choices[:4]]
-        more = " …" * (len(fault.choices) > len(choices))
-        text += f" Here: {' or '.join(f'{flag_of(option)} {each}' for each in choices)}{more}"
-    return printable(text)
+        shown = [each for i, each in enumerate(fault.choices) if i < 4 or not each]
+        flags = [f"{flag_of(option)} {_quoted(_assignment(key, each) if key else each)}" for each in shown]
+        return f" Here: {' or '.join(flags)}{' …' * (len(fault.choices) > len(shown))}"
+    return ""
+
+
+def _assignment(key: str, value: str) -> str:
+    """One entry of `columns`. A key that `key=value` cannot spell needs JSON."""
+    if "=" in key or key.startswith(("{", "@")):
+        return json.dumps({key: value or None}, ensure_ascii=False)
+    return f"{key}={value}"
+
+
+def _quoted(word: str) -> str:
+    """In double quotes, which every shell takes, unless a Unix shell would expand what is between them."""
+    if re.search(r'[!$`"\\]', word):
+        return shlex.quote(word)
+    return word if re.fullmatch(r"[\w.,-]+", word) else f'"{word}"'

@@ -2,6 +2,7 @@ import io
 import json
 import os
 import re
+import shlex
 import threading
 
 import pytest
@@ -176,3 +177,21 @@ def test_long_work_shows_its_step_on_a_terminal(monkeypatch):
     with progress.showing_progress():
         announce("Fit the catalogue")
         assert terminal.written.wait(60)
+
+
+@pytest.mark.parametrize("header", ["Zq. v1.2", "Zq=v", "Zq $v"])
+def test_each_hint_about_a_header_can_be_pasted(header, fieldcast, tmp_path):
+    (tmp_path / "life.csv").write_text(f"Hours,Status,{header}\n100,F,12\n250,F,12\n400,S,30\n620,F,17\n900,S,45\n")
+    hints = fieldcast("import", "life.csv").stderr.decode().partition(" Here: ")[2].strip().split(" or ")
+    answers = [json.loads(fieldcast("import", "life.csv", *shlex.split(hint)).stdout) for hint in (hints[0], hints[-1])]
+    assert [each["reading"]["units"] for each in answers] == [116, 5]
+    assert "$" not in header or hints[0].endswith("'")
+
+
+def test_unknown_statuses_and_a_changed_file_name_their_flags(fieldcast, tmp_path):
+    (tmp_path / "life.csv").write_text(text := "Hours,Status\n100,P7\n250,P7\n400,R9\n620,P7\n900,R9\n")
+    assert fieldcast("import", "life.csv").stderr.count(b"--statuses @file") == 1
+    fieldcast("import", "life.csv", "--statuses", '{"failed": ["P7"], "running": ["R9"]}', "-o", "kept.json")
+    assert json.loads(fieldcast("import", "life.csv", "--mapping", "@kept.json").stdout)["reading"]["returns"] == 3
+    (tmp_path / "life.csv").write_text(text.replace("Hours", "Cycles"))
+    assert b"without --mapping" in fieldcast("import", "life.csv", "--mapping", "@kept.json").stderr

@@ -112,6 +112,37 @@ def test_an_ambiguous_file_is_settled_by_keyboard_and_a_short_history_is_owned_u
     expect(page.locator("#verdict")).to_contain_text("too short to check 12 months ahead")
 
 
+@pytest.mark.parametrize(("choice", "totals"), [("count", "116 units, 41 returns"), ("not used", "5 units, 3 returns")])
+def test_a_header_with_dots_is_given_a_role_or_left_out(page, choice, totals):
+    go(page, "/fit-distribution")
+    upload(page, "life.csv", "Hours,Status,Zq. v1.2\n100,F,12\n250,F,12\n400,S,30\n620,F,17\n900,S,45\n")
+    expect(page.locator("#data-problem legend")).to_have_text("Choose what “Zq. v1.2” holds")
+    page.locator("#data-problem").get_by_label(choice).check()
+    page.get_by_role("button", name="Read it this way").click()
+    expect(page.locator("#reading")).to_contain_text(totals)
+
+
+def test_status_codes_are_explained_a_few_at_a_time(page):
+    go(page, "/fit-distribution")
+    upload(page, "life.csv", "Hours,Status\n100,P7\n250,Q8\n400,R9\n620,P7\n900,R9\n")
+    page.get_by_label("Codes of units that failed").fill("P7; Q8")
+    page.keyboard.press("Enter")
+    expect(page.locator("#data-problem")).not_to_contain_text("'P7'")
+    page.get_by_label("Codes of units that had not failed").fill("R9")
+    page.keyboard.press("Enter")
+    expect(page.locator("#reading")).to_contain_text("5 units, 3 returns")
+    expect(page.locator("#chosen")).to_contain_text("failed=P7; Q8, running=R9")
+
+
+def test_a_mapping_that_does_not_fit_is_dropped(page):
+    problem = {"code": "ambiguous_file", "errors": [{"location": "file", "message": "Changed.", "option": "mapping"}]}
+    page.route("**/predict-returns/upload", lambda route: route.fulfill(status=422, json=problem), times=1)
+    page.set_input_files("#files", NEVADA)
+    page.get_by_role("button", name="Read the files anew").click()
+    expect(page.locator("#reading")).to_contain_text("53,900 units")
+    expect(page.locator("#chosen")).not_to_contain_text("mapping")
+
+
 def test_an_error_appears_beside_its_field(page):
     go(page, "/yield-prediction")
     field = page.get_by_label("Rejected at board test")
