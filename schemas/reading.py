@@ -8,7 +8,17 @@ from schemas.mapping import DateOrder, Layout, UploadMapping
 
 class SkippedRows(Result):
     reason: Literal[
-        "title", "empty", "total", "note", "header", "other_product", "bad_cell", "left_out", "nothing_to_credit"
+        "title",
+        "empty",
+        "total",
+        "note",
+        "header",
+        "other_product",
+        "bad_cell",
+        "left_out",
+        "nothing_to_credit",
+        "repeated",
+        "reversed",
     ]
     """Why they are not used."""
     count: int

@@ -5,6 +5,7 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
+from service.base.notices import Notices
 from service.core.errors import Fault, Refusal
 from service.intake.read.pieces import Piece
 
@@ -41,6 +42,39 @@ def drop_rows(
         else:
             table.skip(reason, marked)
     return frame[~unwanted]
+
+
+def join_product_codes(frames: Frames, wanted: list[str]) -> list[str]:
+    """Codes that differ only in leading zeros are one, unless a table has both. It gives `wanted` in their spelling."""
+    labelled = [frame for frame in frames.values() if "product" in frame]
+    spellings: dict[str, list[tuple[int, str]]] = {}
+    for frame in (
+        labelled if any(str(code)[:1] == "0" for each in labelled for code in each["product"].unique()) else []
+    ):
+        for table, code in frame[["table", "product"]].drop_duplicates().itertuples(index=False):
+            if code and (table, code) not in (own := spellings.setdefault(code.lstrip("0"), [])):
+                own.append((table, code))
+    fullest = {
+        code: max((each for _, each in own), key=len)
+        for own in spellings.values()
+        if len({table for table, _ in own}) == len(own)
+        for _, code in own
+    }
+    for frame in labelled if any(code != full for code, full in fullest.items()) else []:
+        frame["product"] = frame["product"].map(lambda code: fullest.get(code, code)).astype(object)
+    return [fullest.get(code, code) for code in wanted]
+
+
+def remark_on_unsold(frames: Frames, wanted: list[str], notices: Notices) -> None:
+    """Returns under a code that no shipment has may be the chosen product's, under another name."""
+    if wanted and all("product" in frames.get(name, ()) for name in ("shipments", "returns")):
+        sold, back = (set(frames[name]["product"].unique()) - {""} for name in ("shipments", "returns"))
+        if (unsold := sorted(back - sold - set(wanted))) and set(wanted) - back:
+            message = (
+                f"No return is of {min(set(wanted) - back)!r}, and no shipment of {', '.join(map(repr, unsold[:5]))}. "
+                "If they are one product, give it one code in all the tables."
+            )
+            notices.add("products_unmatched", message)
 
 
 def join_by_serial(frames: Frames, pieces: list[Piece]) -> None:
@@ -99,7 +133,8 @@ def choose_product(
         raise Refusal.of("ambiguous_file", [Fault(where, message, "product", products[:1000])])
     for name, frame in frames.items():
         if name not in labelled and len(frame) and set(wanted) != set(products):
-            message = f"It does not say which product each row is, and {where} holds several. Add a product column."
+            message = f"It does not say which product each row is, and {where} holds several. "
+            message += "Name its product column with columns, or add one."
             raise Refusal("ambiguous_file", pieces[frame["table"].iloc[0]].table.name, message)
         if name in labelled:
             frame = drop_rows(frame, frame["product"] == "", pieces, "The product is missing. Fill it in.", "product")

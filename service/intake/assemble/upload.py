@@ -9,7 +9,16 @@ from service.core.errors import Fault, Refusal
 from service.intake.assemble.as_of import Timeline, stated_by_tables, upload_as_of
 from service.intake.assemble.credits import apply_credits
 from service.intake.assemble.items import common_facts, item_facts, with_facts
-from service.intake.assemble.joining import Frames, choose_product, drop_rows, join_by_serial, stack
+from service.intake.assemble.joining import (
+    Frames,
+    choose_product,
+    drop_rows,
+    join_by_serial,
+    join_product_codes,
+    remark_on_unsold,
+    stack,
+)
+from service.intake.assemble.overlaps import drop_overlaps
 from service.intake.assemble.requests import Target, Upload, put_field_data, put_production, put_two_products
 from service.intake.cells import vocabulary as v
 from service.intake.read.field_layouts import GROUP_LABELS
@@ -21,6 +30,8 @@ _OF_A_PRODUCT = ("warranty", "cost_per_return", "failure_rate_fit")
 def assemble(upload: Upload, subject: Subject, options: ReadOptions, target: Target, given: dict[str, Any]) -> Frames:
     """It fills in the request, and gives the rows behind it."""
     frames, pieces = stack(upload.pieces), upload.pieces
+    asked_for = join_product_codes(frames, options.product)
+    drop_overlaps(frames, pieces, upload.notices)
     items = frames.pop("items", None)
     join_by_serial(frames, pieces)
     if "removals" in frames:
@@ -32,7 +43,8 @@ def assemble(upload: Upload, subject: Subject, options: ReadOptions, target: Tar
     products = []
     if subject not in ("parts", "matrix") or options.product:
         listed = () if items is None else set(items["product"])
-        products = choose_product(frames, pieces, options.product, is_catalogue, listed)
+        remark_on_unsold(frames, asked_for, upload.notices)
+        products = choose_product(frames, pieces, asked_for, is_catalogue, listed)
     apply_credits(frames, pieces, whole.resolution, upload.notices)
     if items is not None:
         facts = item_facts(items, products, pieces, whole.resolution, upload.notices)

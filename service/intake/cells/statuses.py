@@ -21,8 +21,20 @@ _LIFE = {
 }
 CANCELLED = re.compile(
     r"(?<!not )(?<!partly )(?<!partially )\b(cancel(l?ed|lation|ad[oa])?|void(ed)?|denied|reject(ed)?|declined|refused?"
-    r"|storn\w+|abgelehnt|ann?ul\w+|rejetee?|refusee|rechazad[oa]|makulerad|geannuleerd|afgewezen)\b"
+    r"|storn\w+|abgelehnt|ann?ul\w+|rejetee?|refusee|rechazad[oa]|makulerad|geannuleerd|afgewezen"
+    r"|canc|cancl?d|cncl?d?|cxld?|rej|rejd|rjctd?)\b"
 )
+# Statuses that count, though their rows may well be no claims or no sales.
+DOUBTFUL = re.compile(
+    r"\b(dup(e|l|licat\w+)?|draft|(not|never) (yet )?(received|returned|approved|accepted|covered|shipped|sent)"
+    r"|unapproved|withdrawn|expired|deleted|abandoned|invalid|error|reversed|superseded|test|quot(e|ation))\b"
+)
+INVOICE = re.compile(r"((sales|customer|tax|ar) )?(invoices?|inv)|rechnung|facture|factura")
+ORDER = re.compile(r"((sales?|customer|purchase) )?orders?( confirmation)?|auftrag")
+FULFILMENT = re.compile(r"(item )?fulfill?ment|delivery( note)?|packing (slip|list)|lieferschein")
+# SAP's billing types: invoices, a credit memo, a credit for returns, an invoice's cancellation, and pro formas.
+_BILLING_TYPES = {"f 1": "shipments", "f 2": "shipments", "g 2": "credits", "re": "credits", "s 1": "credits"}
+_BILLING_TYPES |= {"f 5": "left_out", "f 8": "left_out"}
 _CREDIT = re.compile(r"\b(credit\w*|cn|cm|crn|gutschrift|avoir|abono|kredit\w*|reversal)\b")
 _NOT_SOLD = re.compile(r"\b(quot(e|ation)|pro ?forma|draft|estimate)\b")
 _KINDS = {
@@ -57,3 +69,17 @@ def kind_of(cell: Cell) -> str:
     if CANCELLED.search(words) or _NOT_SOLD.search(words):
         return "left_out"
     return next((name for name, pattern in _KINDS.items() if pattern.search(words)), "")
+
+
+def document_kinds(cells: list[Cell]) -> list[str]:
+    """Of a column's distinct cells. One sale has an order, a fulfilment and an invoice: only the last counts."""
+    keys = [v.words_of(as_text(cell)) for cell in cells]
+    kinds = [kind_of(cell) or _BILLING_TYPES.get(key, "") for cell, key in zip(cells, keys, strict=True)]
+    has_invoices = any(map(INVOICE.fullmatch, keys))
+    has_deliveries = has_invoices or any(map(FULFILMENT.fullmatch, keys))
+    for i, key in enumerate(keys):
+        if FULFILMENT.fullmatch(key):
+            kinds[i] = "left_out" if has_invoices else "shipments"
+        elif ORDER.fullmatch(key) and has_deliveries:
+            kinds[i] = "left_out"
+    return kinds

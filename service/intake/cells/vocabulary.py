@@ -29,6 +29,7 @@ SHIPPING = _any_word(
     r"|assembl\w*|made|purchase\w*|invoice\w*|inv|bill(ing|ed)|cohort|vintage|in( ?to)? service|inservice|commission\w*"
     r"|deploy\w*|start|sent|activat\w*|(aus)?liefer\w*|versand\w*|verkauf\w*|absatz|produktion\w*|geliefert\w*"
     r"|rechnung\w*|faktur\w*|factur\w*|fattur\w*|livr\w*|expedi\w*|ven(te|ta|d[iu])\w*|envi[oa]\w*|leverans\w*"
+    r"|fkdat|fkimg"
 )
 RETURNING = _any_word(
     r"return\w*|rmas?|claim\w*|fail\w*|repair\w*|received|receipt|rec(v|vd|d)|defect\w*|complaints?|faults|replace\w*"
@@ -44,7 +45,7 @@ PLANNING = _any_word(r"plan|planned|forecast|future|budget")
 IN_SERVICE = _any_word(r"(?<!put )(?<!placed )in (service|field|the field|use)|installed base|population|universe")
 DATE = _any_word(
     r"dates?|(?!up|candi|vali|man)\w+date|month|period|week|quarter|year|day|dt|timestamp|\w*datum|\w*monat|periode|woche"
-    r"|quartal|\w*jahr|yr|wk|qtr|yyyymm|mois|mes|fecha"
+    r"|quartal|\w*jahr|yr|wk|qtr|yyyymm|mois|mes|fecha|fkdat"
 )
 # Beside a date word, these leave it the date of its row.
 PLAIN_DATE = _any_word(
@@ -58,7 +59,7 @@ OTHER_DATE = _any_word(
 )
 QUANTITY = _any_word(
     r"\w*qty|quantit(y|ies|e|a)|units|counts?|cnt|number|num|no|n|volume|pcs|pieces|freq(uency|uencies|s)?|\w*menge|anzahl"
-    r"|stuck\w*|antal|aantal|cantidad|quantidade|qte|unites|unidades"
+    r"|stuck\w*|antal|aantal|cantidad|quantidade|qte|unites|unidades|fkimg"
 )
 PLURAL = _any_word(r"returns|shipments|sales|failures|claims|rmas|repairs|removals|deliveries")
 MONEY_OR_RATE = _any_word(
@@ -76,7 +77,19 @@ OTHER = _any_word(
 )
 ESTABLISHED = _any_word(r"ref|reference|similar|old|established|existing|previous|baseline")
 CUMULATIVE = _any_word(r"cum\w*|accumulated|ytd|to date")
-IDENTIFIER = re.compile(r".+ (no|nr|num|number|id|ref|key)|\w+nummer|rma|claim|invoice|order|ticket|case|id|no|nr")
+IDENTIFIER = re.compile(
+    r".+ (no|nr|num|number|id|ref|key)|\w+nummer|rma|claim|invoice|order|ticket|case|id|no|nr"
+    r"|(\w+ )?doc(ument)?|\w*beleg|vbeln"
+)
+DOCUMENT = _any_word(
+    r"rma|claim|return|ticket|case|invoice|inv|billing|delivery|doc(ument)?|\w*beleg\w*|rechnung\w*|vbeln"
+)
+GOODS = _any_word(r"item|material|product|sku|model|article|part")
+AMOUNT = re.compile(r"amount|amt")  # of money, or of units
+UNIT_OF_MEASURE = re.compile(
+    r"(\w+ )?(uom|u m|units? of measure(ment)?)|((sales|base) )?unit|um|me|\w*einheit|vrkme|meins"
+)
+SINGLE_UNIT = re.compile(r"ea|each|pcs?|pce|pieces?|st|stk|stuck|un|units?|nos?")
 _USE_UNITS = "cycles|kilocycles|km|kilometers|kilometres|miles|kilomiles|revolutions|revs|starts|operations|landings"
 TIME_UNITS = _any_word(rf"hours?|hrs?|h|days?|weeks?|months?|years?|minutes?|seconds?|{_USE_UNITS}")
 _UNIT_WORDS = {"mo": "month", "mos": "month", "mth": "month", "mths": "month", "monate": "month", "mois": "month"}
@@ -95,7 +108,7 @@ _CHANCE = r"(f t |f )?"
 # Whole headers. Each role's spellings stand in order of preference; the first role that matches takes the column.
 NAMED_ROLES = {
     "kind": ["kind", "(record|row|transaction|event|movement) type", "type|transaction|movement"],
-    "document": [r"(doc|document|invoice|billing) type|belegart"],
+    "document": [r"(doc|document|invoice|billing) type|belegart|fakturaart|fkart"],
     "serial": [
         r"(unit |product |device )?serial( ?(no|nr|num|number|id))?|s ?n|ser no|serien ?(nummer|nr)|vin|imei"
         "|(numero|no) de serie",
@@ -104,7 +117,7 @@ NAMED_ROLES = {
     "product_line": ["product (line|family|group)|family|produktgruppe|produktlinie"],
     "product": [
         "product|produkt|produit|producto",
-        "product (name|id|code|type|no|number)|(circuit )?pack( type)?|model( (name|no|number))?|sku|artikel",
+        "product (name|id|code|type|no|number)|(circuit )?pack( type)?|model( (name|no|number))?|sku|artikel|matnr",
         r"sku \w+|(item|material|article|artikel|stock|model) ?(code|no|nr|num|number|id|nummer)|article|articulo",
     ],
     "customer": ["customer|kunde", "customer (name|group|id|no)|client|account"],
@@ -135,7 +148,7 @@ NAMED_ROLES = {
     "failure_times": ["(failure|failed|fail) (times|ages|hours)|times to failure"],
     "suspension_times": ["(suspension|suspended|(right )?censored|censoring|running|survivor) (times?|ages?|hours)"],
     "censored": [
-        r"(is |right )?(censor\w*|cens|suspended|suspension|running|survived)"
+        r"(is |right |still )?(censor\w*|cens|suspended|suspension|running|survived)"
         r"( (flag|indicator|code|value|status|\d.*|y n))?"
     ],
     "at_risk": ["((units|number|no|n) )?(at risk|on test)"],

@@ -1,5 +1,6 @@
 """Narrowing each table's readings to those that make sense of the whole upload."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
@@ -8,7 +9,7 @@ import numpy as np
 from schemas.mapping import Layout, Subject
 from service.intake.cells import vocabulary as v
 from service.intake.detect.layouts import SUBJECTS
-from service.intake.detect.search import Candidate, Survey
+from service.intake.detect.search import Candidate, Survey, search
 
 SIDES = frozenset(["shipments", "returns"])
 
@@ -57,7 +58,9 @@ def side_of(words: str) -> str | None:
 
 def narrow(tables: list[Rivals], subjects: Sequence[Subject], has_shipments: bool) -> None:
     has_field_data = any(each.surely_gives & SIDES or each.candidates[0].gives & SIDES for each in tables)
+    has_sales = has_shipments or any(each.surely_gives == {"shipments"} for each in tables)
     for table in tables:
+        _read_claims_as_returns(table, has_sales)
         _suit_analysis(table, subjects, len(tables) == 1, has_field_data)
         _follow_name(table)
     _share_out_sides(tables, has_shipments)
@@ -68,6 +71,25 @@ def narrow(tables: list[Rivals], subjects: Sequence[Subject], has_shipments: boo
     _share_out_sides(tables, has_shipments)
     for table in tables:
         _merge_equals(table)
+
+
+def _read_claims_as_returns(table: Rivals, has_sales: bool) -> None:
+    """A list of claims may say how many units were ordered or invoiced. Those are not further shipments."""
+    if table.is_told or not all(each.layout in ("totals", "counts") and "units" in each.roles for each in table.firm):
+        return
+    dates = [table.survey.table.words(i) for i in table.survey.named("returned")]
+    is_dated_as_claims = any(
+        v.RETURNING.search(words) and (not table.survey.named("shipped") or re.search("rma|claim", words))
+        for words in dates
+    )
+    if table.firm and (_side_of_identifiers(table) == "returns" or (has_sales and is_dated_as_claims)):
+        table.candidates = search(table.survey, "returns") or table.candidates
+
+
+def _side_of_identifiers(table: Rivals) -> str | None:
+    columns = [table.survey.profiles[i] for i in table.survey.named("id")]
+    words = [each.words for each in columns if "" not in each.by_row]
+    return side_of(" ".join(words))
 
 
 def _share_out_sides(tables: list[Rivals], has_shipments: bool) -> None:
@@ -122,8 +144,7 @@ def _follow_name(table: Rivals) -> None:
 
 def _follow_identifiers(table: Rivals) -> None:
     """A table with an RMA number on every row holds returns, and one with an invoice number shipments."""
-    columns = [table.survey.profiles[i] for i in table.survey.named("id")]
-    side = side_of(" ".join(each.words for each in columns if "" not in each.by_row))
+    side = _side_of_identifiers(table)
     if side == "returns":
         table.keep(lambda each: each.gives == {side})
     elif side and any(each.gives == {side} for each in table.firm):

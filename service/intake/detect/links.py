@@ -4,6 +4,7 @@ from itertools import permutations
 
 import pandas as pd
 
+from service.intake.cells import vocabulary as v
 from service.intake.cells.cell import as_text
 from service.intake.detect.profile import Profile
 from service.intake.detect.search import Survey
@@ -17,13 +18,15 @@ def link(surveys: list[Survey], products: list[str], left_out: frozenset[str]) -
     """It adds to the surveys' suggestions."""
     for survey in surveys if products and "product" not in left_out else []:
         for column in _open_columns(survey, "product", "part"):
-            if _texts(column).isin(products).any():
+            if _codes(column).isin([each.lstrip("0") for each in products]).any():
                 _prove(survey, column, "product")
     for own, other in permutations(surveys[:MOST_TABLES], 2):
         if "product" not in left_out:
             _link_products(own, other)
         if "serial" not in left_out:
             _link_serials(own, other)
+    for own, other in permutations(surveys[:MOST_TABLES], 2) if "product" not in left_out else ():
+        _link_by_header(own, other)
 
 
 def _open_columns(survey: Survey, role: str, *others: str) -> list[Profile]:
@@ -31,9 +34,18 @@ def _open_columns(survey: Survey, role: str, *others: str) -> list[Profile]:
     indices = survey.named(role) or survey.named(*others) + [
         each.index
         for each in survey.profiles
-        if survey.is_free(each.index) and each.cells and each.dates < 0.5 and (each.numbers < 0.5 or each.is_identifier)
+        if (survey.is_free(each.index) or (role == "product" and _names_goods(survey, each)))
+        and each.cells
+        and each.dates < 0.5
+        and (each.numbers < 0.5 or each.is_identifier)
     ]
     return [survey.profiles[i] for i in indices[:MOST_TRIED]]
+
+
+def _names_goods(survey: Survey, column: Profile) -> bool:
+    """As `Returned Item` does."""
+    is_open = column.index not in survey.left_out and best_role(survey.suggestions[column.index]) is None
+    return is_open and bool(v.GOODS.fullmatch(column.words.rpartition(" ")[2]))
 
 
 def _texts(column: Profile) -> pd.Index:
@@ -41,9 +53,13 @@ def _texts(column: Profile) -> pd.Index:
     return pd.Index([cell if type(cell) is str else as_text(cell) for cell in distinct if cell != ""], dtype=object)
 
 
-def _overlap(part: Profile, whole: Profile) -> float:
-    texts = _texts(part)
-    return float(texts.isin(_texts(whole)).mean()) if len(texts) else 0.0
+def _codes(column: Profile) -> pd.Index:
+    """A spreadsheet may have taken one table's leading zeros."""
+    return pd.Index([text.lstrip("0") for text in _texts(column)], dtype=object)
+
+
+def _overlap(part: pd.Index, whole: pd.Index) -> float:
+    return float(part.isin(whole).mean()) if len(part) else 0.0
 
 
 def _prove(survey: Survey, column: Profile, role: str) -> None:
@@ -58,7 +74,25 @@ def _link_products(own: Survey, other: Survey) -> None:
     for column in _open_columns(own, "product", "part", "id"):
         for partner in (other.profiles[i] for i in other.named("product") or other.named("part")):
             repeats = len(column.keys) < 0.95 * len(column.cells)
-            if (repeats or len(column.cells) < 50 or own.table.height < 20_000) and _overlap(column, partner) > 0.5:
+            may_be_product = repeats or len(column.cells) < 50 or own.table.height < 20_000
+            if may_be_product and _overlap(_codes(column), _codes(partner)) > 0.5:
+                _prove(own, column, "product")
+                _prove(other, partner, "product")
+
+
+def _link_by_header(own: Survey, other: Survey) -> None:
+    """Dated tables name their products under one header, even where they share no product."""
+
+    def products(survey: Survey) -> list[int]:
+        return [i for i, each in enumerate(survey.suggestions) if "product" in each]
+
+    if products(own) or not (own.named(*v.DATE_ROLES) and other.named(*v.DATE_ROLES)):
+        return
+    goods = [i for i in other.named("part") if v.GOODS.search(other.table.words(i))]
+    for partner in (other.profiles[i] for i in products(other) or goods):
+        for column in own.profiles:
+            is_open = column.index not in own.left_out and not own.is_told(column.index)
+            if is_open and column.cells and partner.cells and column.words == partner.words != "":
                 _prove(own, column, "product")
                 _prove(other, partner, "product")
 
@@ -73,7 +107,7 @@ def _link_serials(sold: Survey, back: Survey) -> None:
         for column in _open_columns(back, "serial", "id"):
             is_named_alike = column.words == key.words and column.words not in ("id", "no", "nr")
             is_sure = is_named_alike or column.numbers < 0.5 or best_role(sold.suggestions[key.index]) == "serial"
-            if is_sure and back.table.height < sold.table.height and _overlap(column, key) > 0.5:
+            if is_sure and back.table.height < sold.table.height and _overlap(_texts(column), _texts(key)) > 0.5:
                 _prove(sold, key, "serial")
                 _prove(back, column, "serial")
                 return

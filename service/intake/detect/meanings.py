@@ -3,7 +3,7 @@
 from schemas.mapping import Statuses
 from service.base.notices import Notices
 from service.intake.cells.cell import as_text, is_error
-from service.intake.cells.statuses import CANCELLED, INTERVAL, NO, YES, is_flag, life_meaning, status_key
+from service.intake.cells.statuses import CANCELLED, DOUBTFUL, INTERVAL, NO, YES, is_flag, life_meaning, status_key
 from service.intake.detect.profile import Profile
 from service.intake.detect.roles import Decided
 
@@ -25,6 +25,10 @@ def status_meanings(tables: list[Decided], told: Statuses | None, notices: Notic
                 if meaning := given[key][0] if key in given else _meaning(key, role, profile, decided):
                     meanings[key] = meaning, text
             _remark(decided, profile, role, profile.keys - given.keys(), notices)
+        for column in decided.columns("document"):
+            keys = set(map(status_key, decided.table.column(column).distinct[:MOST_STATUSES]))
+            seen |= keys
+            meanings |= {key: given[key] for key in sorted(keys & given.keys())}
         lists = {name: [text for own, text in meanings.values() if own == name] for name in Statuses.model_fields}
         found.append(Statuses(**{name: texts[: 2 * MOST_STATUSES] for name, texts in lists.items()}))
     if told and (idle := [text for key, (_, text) in _by_key(told).items() if key not in seen]):
@@ -82,8 +86,13 @@ def _remark(decided: Decided, column: Profile, role: str, untold: set[str], noti
     if role != "status" or column.is_flags:
         return
     counted = sorted(key for key in untold if not CANCELLED.search(key))
-    doubtful = [key for key in counted if decided.saved or len(key) < 3 or key.isdigit()]
-    if doubtful and (decided.saved or (len(column.keys) > 1 and untold == column.keys)):
+    are_codes_open = len(column.keys) > 1 and untold == column.keys
+    doubtful = [
+        key
+        for key in counted
+        if decided.saved or DOUBTFUL.search(key) or (are_codes_open and (len(key) < 3 or key.isdigit()))
+    ]
+    if doubtful:
         message = (
             f"has {', '.join(map(repr, doubtful[:8]))}, and those rows count. List any that should not in statuses."
         )

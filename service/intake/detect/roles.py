@@ -9,9 +9,10 @@ from service.base.notices import Notices
 from service.intake.cells import vocabulary as v
 from service.intake.cells.statuses import CANCELLED
 from service.intake.detect.layouts import labels_of
+from service.intake.detect.profile import Profile
 from service.intake.detect.questions import Asker
 from service.intake.detect.search import Candidate, Survey
-from service.intake.detect.suggestions import NAMED, POSSIBLE, best_role
+from service.intake.detect.suggestions import HINTED, NAMED, POSSIBLE, best_role
 from service.intake.source import SourceTable
 
 _CHANGE_NUMBERS = ("product", "status", "process", "failure_rate_fit", "cost_per_return")
@@ -53,6 +54,8 @@ def decide(survey: Survey, candidate: Candidate, asker: Asker) -> Decided:
     for role in labels_of(layout):
         # `Unit cost` in a list of claims is what the product costs, not what the claim did.
         least = NAMED - 0.05 if role == "cost_per_return" and layout != "qmp" else POSSIBLE
+        if role == "product" and layout == "life":  # there, old and new are levels of a factor
+            least = HINTED
         free = {
             i: each[role] for i, each in enumerate(survey.suggestions) if each.get(role, 0) > least and i not in roles
         }
@@ -108,10 +111,23 @@ def remark_on_doubts(decided: Decided, guessed: frozenset[int], notices: Notices
             notices.add("option_ignored", f"{name} has a role in columns that a {decided.layout} table does not take.")
         elif each.index not in survey.left_out and (role := _doubt(decided, each.index, filled)):
             notices.add("column_not_used", f"{name} is not used, and may be `{role}`. If it is, say so with columns.")
+        if filled & {*v.COUNT_ROLES} and each.index not in survey.left_out and _mixes_measures(each):
+            message = (
+                f"{name} has several units of measure ({', '.join(sorted(each.keys)[:6])}), and the quantities are "
+                "added as they stand. Convert them to single units."
+            )
+            notices.add("measures_mixed", message)
         may_be_status = "status" not in filled and len(each.keys) <= 60 and "payment" not in each.words
         if decided.layout in ("returns", "units") and may_be_status and any(map(CANCELLED.search, each.keys)):
             message = f"{name} marks rows as cancelled or rejected, but they are counted. Make it the `status`."
             notices.add("cancelled_rows_counted", message)
+
+
+def _mixes_measures(column: Profile) -> bool:
+    if not v.UNIT_OF_MEASURE.fullmatch(column.words):
+        return False
+    measures = {"" if v.SINGLE_UNIT.fullmatch(key) else key for key in column.keys}
+    return len(measures) > 1 and ("" in measures or column.words != "unit")
 
 
 def _doubt(decided: Decided, column: int, filled: set[str]) -> str | None:
@@ -126,7 +142,11 @@ def _doubt(decided: Decided, column: int, filled: set[str]) -> str | None:
             return "product"
     if layout == "life" and role in _OF_LIVES and role not in filled and not (role in ("tally", "units") and has_count):
         return {"tally": "count", "start": "entry"}.get(role or "", role)
+    if role == "cost_per_return" and layout == "returns" and not filled & {"cost", "cost_per_return"}:
+        return role
     if has_count or layout not in ("life", "returns", "units", "shipments", "removals"):
         return None
     is_count = role in ("returns", "tally") or (suggested.get("count") == POSSIBLE and (profile.values != 1).any())
+    if v.AMOUNT.fullmatch(profile.words) and profile.wholes == 1 and "serial" not in filled:
+        return "units" if layout == "shipments" else "count"
     return "count" if is_count else None

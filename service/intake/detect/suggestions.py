@@ -4,8 +4,8 @@ import re
 
 from schemas.mapping import Statuses
 from service.intake.cells import vocabulary as v
-from service.intake.cells.cell import as_text
-from service.intake.cells.statuses import CANCELLED, is_flag, kind_of, life_meaning, status_key
+from service.intake.cells.cell import Cell, as_text
+from service.intake.cells.statuses import CANCELLED, FULFILMENT, INVOICE, is_flag, kind_of, life_meaning, status_key
 from service.intake.detect.profile import Profile
 from service.intake.source import is_part_of_year
 
@@ -14,6 +14,7 @@ Suggestions = dict[str, float]  # each role's strength; tenths rank the spelling
 TOLD = 20.0
 NAMED = 6.0
 PROVED = 3.0  # by the cells, under any header
+HINTED = 2.5  # by words such as `new` and `old`
 POSSIBLE = 0.0  # the cells plainly fit, and the header is unknown
 LAST_RESORT = -1.0  # only for a role that the layout cannot do without
 
@@ -125,6 +126,8 @@ def _count_roles(column: Profile) -> Suggestions:
         return {"id": NAMED} | ({"returns": LAST_RESORT} if words in ("rma", "claim") and column.wholes > 0.9 else {})
     if words in ("no", "nr") or (words in ("number", "num") and column.is_identifier):
         return {"id": NAMED}
+    if v.AMOUNT.fullmatch(words) and column.wholes == 1 and column.share(_is_small_count) >= 0.5:
+        return {"count": POSSIBLE}
     if v.MONEY_OR_RATE.search(words) or "%" in column.title:
         return {}
     if words == "weight":
@@ -155,6 +158,10 @@ def _count_roles(column: Profile) -> Suggestions:
     if is_tally and (not rest or v.scale_of(column.title) > 1):
         return {"count": strength}
     return ({"tally": strength - 0.3} if is_tally and column.wholes > 0.9 else {}) | _unnamed_roles(column)
+
+
+def _is_small_count(cell: Cell) -> bool:
+    return bool(re.fullmatch(r"[1-4]?\d", as_text(cell)))
 
 
 def _unnamed_roles(column: Profile) -> Suggestions:
@@ -207,7 +214,7 @@ def _word_roles(column: Profile, statuses: Statuses, found: Suggestions) -> Sugg
         and "new" in column.keys
         and all(key == "new" or v.ESTABLISHED.fullmatch(key) for key in column.keys)
     ):
-        return found | {"product": PROVED}
+        return found | {"product": HINTED}
     if named is None and any(len(key) > 2 and life_meaning(key) == "running" for key in column.keys):
         return found | {"code": PROVED}
     return found
@@ -215,9 +222,11 @@ def _word_roles(column: Profile, statuses: Statuses, found: Suggestions) -> Sugg
 
 def _kind_roles(column: Profile) -> Suggestions:
     """A `kind` tells shipments from returns, and a `document` tells invoices from credit notes."""
+    has_sales = any(INVOICE.fullmatch(key) or FULFILMENT.fullmatch(key) for key in column.keys)
+    documents = {"document": NAMED} if has_sales and len(column.keys) > 1 and "status" not in column.words else {}
     if column.share(kind_of) < 0.5 or any(map(life_meaning, column.keys - {"returned", "failed", "failure"})):
-        return {}
+        return documents if "type" in column.words else {}
     kinds = set(map(kind_of, set(column.cells)))
     is_mixed = "shipments" in kinds and kinds & {"returns", "removals", "planned_shipments"}
     found = {"kind": NAMED} if (is_mixed and column.share(kind_of) >= 0.8) or column.words == "kind" else {}
-    return found | ({"document": NAMED} if "shipments" in kinds and kinds & {"credits", "returns"} else {})
+    return found | ({"document": NAMED} if "shipments" in kinds and kinds & {"credits", "returns"} else documents)

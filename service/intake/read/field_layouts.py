@@ -5,13 +5,14 @@ import numpy as np
 from service.base.notices import Notices, plural
 from service.core.numerics.arrays import Array
 from service.intake.cells import vocabulary as v
-from service.intake.cells.cell import DASHES, is_blank
+from service.intake.cells.cell import DASHES, as_text, is_blank
 from service.intake.cells.dates import latest
-from service.intake.cells.statuses import kind_of
+from service.intake.cells.statuses import FULFILMENT, ORDER, document_kinds, kind_of, status_key
 from service.intake.read.ages import shift
 from service.intake.read.counts_by_period import by_period, remark_on_blanks
 from service.intake.read.other_rows import set_aside_other_rows, set_aside_undated_rows
 from service.intake.read.pieces import Piece
+from service.intake.read.reversals import net_returns
 from service.intake.read.table import UNKNOWN_STATUS, TableReader
 
 GROUP_LABELS = ("customer", "product_line", "process")
@@ -81,7 +82,7 @@ def read_counts(table: TableReader, notices: Notices) -> Piece:
         return _read_long_nevada(table, notices)
     kind, count = table.roles["kind"], table.find("count")
     set_aside_other_rows(table, kind, lambda cell: kind_of(cell) and "total" not in str(cell).casefold())
-    kinds = _kinds(table, kind)
+    kinds = _kinds(table, kind, notices)
     table.reject(kinds == "", kind, "{} is no kind of count. Write shipped, returned or removed.")
     shipped, periods = (table.periods(table.find(role), required=False) for role in ("shipped", "period"))
     counts = table.numbers(count, None if count is not None else 1, whole=True, signed=True)
@@ -102,12 +103,39 @@ def read_counts(table: TableReader, notices: Notices) -> Piece:
     return piece
 
 
-def _kinds(table: TableReader, index: int) -> Array:
+def _kinds(table: TableReader, index: int, notices: Notices) -> Array:
     _leave_out(table)
     table.texts(index)
     column = table.source.column(index)
-    kinds = column.spread(list(map(kind_of, column.distinct)))
+    by_distinct = document_kinds(column.distinct)
+    kinds = column.spread(list(by_distinct))
     table.skip("left_out", kinds == "left_out")
+    steps = [
+        repr(cell)
+        for cell, kind in zip(column.distinct, by_distinct, strict=True)
+        if kind == "left_out" and (ORDER.fullmatch(key := status_key(cell)) or FULFILMENT.fullmatch(key))
+    ]
+    if steps:
+        message = (
+            f"In {table.name}, the rows of {', '.join(steps[:8])} are left out, as later documents have the same "
+            "sales. If they are further sales, write them as Invoice."
+        )
+        notices.add("layout_assumed", message)
+    return kinds
+
+
+def _documents(table: TableReader, index: int, notices: Notices) -> Array:
+    """The kind of each row of a list of sales."""
+    meanings = table.statuses(index)
+    kinds, column = _kinds(table, index, notices), table.source.column(index)
+    is_counted = table.live & (kinds != "credits") & (kinds != "returns")
+    counted = {status_key(column.distinct[i]): column.distinct[i] for i in np.unique(column.places[is_counted])}
+    if len(counted) > 1 and (meanings[is_counted] == "").any():
+        message = (
+            f"In {table.name}, {', '.join(repr(as_text(cell)[:40]) for cell in list(counted.values())[:8])} all count "
+            'as shipments. List any that should not in statuses, as in {"left_out": ["…"]}; give a credit a minus.'
+        )
+        notices.add("documents_counted", message)
     return kinds
 
 
@@ -202,7 +230,7 @@ def read_shipments(table: TableReader, notices: Notices) -> Piece:
     assert dates is not None  # a layout is only chosen where it has its roles
     set_aside_undated_rows(table, dates, has_subtotals=True)
     _leave_out(table)
-    kinds = _kinds(table, table.roles["document"]) if "document" in table.roles else np.array("")
+    kinds = _documents(table, table.roles["document"], notices) if "document" in table.roles else np.array("")
     periods = table.periods(dates)
     is_credit = (kinds == "credits") | (kinds == "returns")
     counts = table.numbers(
@@ -223,7 +251,9 @@ def read_returns(table: TableReader, notices: Notices) -> Piece:
     _leave_out(table)
     shipped = table.periods(table.find("shipped"), required=False)
     periods = _return_periods(table, shipped, required=True) if is_returns else table.periods(key)
-    counts = table.numbers(count, 1 if count is None or "serial" in table.roles else None, whole=True)
+    counts = table.numbers(count, 1 if count is None or "serial" in table.roles else None, whole=True, signed=True)
+    if (counts[table.live] < 0).any():
+        counts = net_returns(table, count, counts, periods, shipped, notices)
     if "returns" in table.roles:
         counts = by_period(table, counts, periods, shipped, notices)
     details = _details(table, "serial", "code") | _costs(table, counts, notices)
