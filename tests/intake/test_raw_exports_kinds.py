@@ -138,3 +138,13 @@ def test_old_and_new_designs_are_pooled_in_life_data(api):
     files = csvs("time,failed,design|90,1,Old|190,0,Old|200,1,New")
     assert totals(read(api, files)) == (3, 2)
     assert totals(read(api, files, product=["Old"])) == (2, 1)
+
+
+def test_a_first_row_with_no_age_is_not_taken_for_a_header(api):
+    response = api.send("/import", {"life.csv": "Hours,Status\n,F\n30,S\n60,F\n70,F\n"})
+    assert "age is missing" in api.problem(response, "bad_cell")
+
+
+def test_a_header_may_hold_an_exclamation_mark(api):
+    files = {"life.csv": "Hours,Status,Zq!\n10,F,2\n30,S,40\n60,F,3\n"}
+    assert api.upload("/import", files, columns='{"Zq!": "count"}')["reading"]["units"] == 45

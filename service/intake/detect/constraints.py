@@ -35,7 +35,11 @@ class ToldColumns:
         def exists(name: str) -> bool:
             bare = name.rpartition("!")[2]
             words = v.words_of(bare).split()
-            return bare in letters or any(" ".join(words[i:]) in headers for i in range(len(words)))
+            return (
+                bare in letters
+                or v.words_of(name) in headers - {""}
+                or any(" ".join(words[i:]) in headers for i in range(len(words)))
+            )
 
         for key, value in columns.items():
             role = _OTHER_NAMES.get(key, key)

@@ -32,6 +32,7 @@ def framings(grid: Grid) -> list[SourceTable]:
     """The likelier first. A row that is like those below it is data, and no header comes after data."""
     kinds = _top_kinds(grid)
     tables = [SourceTable(grid, *place) for place in _header_places(kinds)]
+    tables = [each for each in tables if each.header_rows < 2 or not _ends_in_data(each)]
     if not tables or max(grid.height, len(grid.columns)) > MOST_TURNED_ROWS:
         return tables
     top = [cell for cell in tables[-1].row(-tables[-1].header_rows) if cell != ""]
@@ -43,6 +44,16 @@ def framings(grid: Grid) -> list[SourceTable]:
         views = [SourceTable(turned, first_row, lines, turned=True) for first_row, lines in places if lines]
         tables += filter(_has_labels, views)
     return tables
+
+
+def _ends_in_data(table: SourceTable) -> bool:
+    """A first row with its numbers missing looks like a header's second line, but its words come again below."""
+    upper, lower = table.row(-2), table.row(-1)
+
+    def comes_again(line: list[Cell]) -> bool:
+        return all(cell in table.cells(i)[:TOP_ROWS].tolist() for i, cell in enumerate(line) if cell != "")
+
+    return comes_again(lower) and not comes_again(upper)
 
 
 def _has_labels(table: SourceTable) -> bool:

@@ -22,8 +22,8 @@ from service.intake.source import Column, SourceTable
 MOST_BAD_CELLS = 100_000
 MOST_NUMBER = 1e30  # so that sums stay finite
 UNKNOWN_STATUS = (
-    "{} does not say whether the unit failed. Write F or S, or say what each code means with statuses, as in "
-    '{"failed": ["2"], "running": ["1"], "left_censored": ["3"]}.'
+    "{} does not say whether the unit failed. Write F or S, or list each of the file's codes in statuses, under "
+    "`failed`, `running` or `left_censored`."
 )
 
 
@@ -98,7 +98,9 @@ class TableReader:
             return np.full(len(self.live), "", dtype=object)
         self._reject_errors(index, column := self.dates(index))
         labels = self.labels(column.distinct, index)
-        message = "{} is not a date or a period. Write it as 2025-07-14, 2025-07, 2025-W27 or 2025-Q3."
+        order = self.mapping.date_order
+        read_as = f" with the {order.replace('_', ' ')}, as the column is read" if order else ""
+        message = f"{{}} is not a date or a period{read_as}. Write it as 2025-07-14, 2025-07, 2025-W27 or 2025-Q3."
         self.reject(column.spread([label is None for label in labels], bool), index, message)
         if required:
             missing = column.spread([label == "" for label in labels], bool)
