@@ -148,3 +148,8 @@ def test_a_first_row_with_no_age_is_not_taken_for_a_header(api):
 def test_a_header_may_hold_an_exclamation_mark(api):
     files = {"life.csv": "Hours,Status,Zq!\n10,F,2\n30,S,40\n60,F,3\n"}
     assert api.upload("/import", files, columns='{"Zq!": "count"}')["reading"]["units"] == 45
+
+
+def test_units_with_no_column_of_returns_are_read_as_told(api):
+    files = {"units.csv": "Serial,Ship date\nA1,2024-01-05\nA2,2024-02-07\n"}
+    assert api.upload("/import", files, layout="units")["reading"]["units"] == 2

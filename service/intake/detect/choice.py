@@ -164,7 +164,8 @@ def _prefer_whole(table: Rivals) -> None:
     """One that gives both sides, unless it would have every unit come back."""
 
     def is_whole(each: Candidate) -> bool:
-        if each.layout != "units" or each.roles.keys() & {"failed", "censored", "removed"}:
+        has_outcome = each.roles.keys() & {"failed", "censored", "removed"}
+        if each.layout != "units" or has_outcome or "returned" not in each.roles:
             return each.gives == SIDES
         return table.survey.profiles[each.roles["returned"]].dated_share < 1
 
