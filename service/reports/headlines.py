@@ -68,10 +68,10 @@ def _change_points(response: ChangePointResponse) -> str:
     if response.axis == "age":
         ages = [point.age for point in response.change_points if point.age]
         found = " and ".join(f"{number(age.value)} ({number(age.lower)} to {number(age.upper)})" for age in ages)
-        return f"The hazard changes at age {found}" if ages else "No change with age"
+        return f"The hazard changes at age {found}" if ages else "No change point found in age: one distribution fits"
     what = "production" if response.axis == "shipped" else "the calendar"
     found = "; ".join(f"× {number(p.ratio.value)} from {p.period}" for p in response.change_points if p.ratio)
-    return f"The rate steps with {what}: {found}" if found else f"No change with {what}"
+    return f"The rate steps with {what}: {found}" if found else f"No change point found in {what}"
 
 
 @headline.register

@@ -63,3 +63,12 @@ def test_the_bounds_of_a_step_hold(axis, factor):
     periods, ratios = np.transpose(held)
     assert_share(ratios, 0.9, 0.95)  # allowing for scatter widens the bounds, and these fleets have none
     assert_share(periods, 0.9, 1)  # whole periods, so often the only one in the bounds is the true one
+
+
+@pytest.mark.parametrize(("factor", "other"), [("vintage", "calendar"), ("calendar", "shipped")])
+def test_a_step_is_no_alarm_on_the_other_axis(factor, other):
+    alarms = 0
+    for seed in range(TRIALS):
+        table = steady(seed, **{factor: np.where(np.arange(36) >= 16, 1.8, 1)})
+        alarms += bool(run("/changepoint", table.request() | {"axis": other}).change_points)
+    assert alarms <= 6

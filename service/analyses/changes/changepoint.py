@@ -1,11 +1,10 @@
 """/changepoint."""
 
-from typing import Literal
-
 import numpy as np
 
 from schemas.changepoint import ChangePoint, ChangePointRequest, ChangePointResponse, RateRow
 from service.analyses.changes.age_changes import find_age_changes
+from service.analyses.changes.other_axis import remark_on_other_axis
 from service.analyses.common.estimates import estimates
 from service.analyses.fleet.build import read_fleet, require_history
 from service.analyses.fleet.history import describe_basis, remark_on_totals
@@ -14,7 +13,8 @@ from service.analyses.life.life_data import describe_life_basis, has_life_data, 
 from service.base.notices import Notices
 from service.core.adaptive.design import pooled_prior
 from service.core.changes.age_table import evidence_by_age, levelled
-from service.core.changes.steps import Step, StepTable, find_steps, tabulate
+from service.core.changes.attribution import attribute_steps
+from service.core.changes.steps import Step, StepAxis, StepTable, tabulate
 from service.core.errors import Refusal
 from service.core.field.fleet import Fleet
 from service.core.numerics.arrays import divide
@@ -45,9 +45,7 @@ def find_change_points(request: ChangePointRequest) -> ChangePointResponse:
     return find_age_changes(levelled(evidence, fleet), request, unit, describe_basis(fleet, request.estimator), notices)
 
 
-def _find_steps(
-    fleet: Fleet, axis: Literal["shipped", "calendar"], request: ChangePointRequest, notices: Notices
-) -> ChangePointResponse:
+def _find_steps(fleet: Fleet, axis: StepAxis, request: ChangePointRequest, notices: Notices) -> ChangePointResponse:
     prior = pooled_prior(fleet)
     if prior is None or not (table := tabulate(fleet, prior, axis)).observed.any():
         raise Refusal("no_failures", "returns", "With no returns, no change can be seen. Wait for some.")
@@ -55,7 +53,9 @@ def _find_steps(
         notices.add("option_ignored", 'sharpness, distributions and estimator are for axis "age".')
     if len(table.firsts) < 4 or table.observed.sum() < 10:
         notices.add("few_failures", "With so few periods or returns, only a very large change could be seen.")
-    steps, fits = find_steps(table, request.max_change_points, request.significance, request.confidence)
+    found = attribute_steps(fleet, prior, axis, request.max_change_points, request.significance, request.confidence)
+    remark_on_other_axis(found, axis, fleet, notices)
+    steps, fits = found.own.steps, found.own.fits
     rows = zip(
         table.firsts.tolist(), table.observed, divide(table.observed, fits.unstepped[0]), fits.levels[0], strict=True
     )

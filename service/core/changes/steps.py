@@ -22,10 +22,15 @@ MOST_BANDS = 48
 AGE_SHAPES = 20
 STEP_DEVIATION = 10.0  # keeps a stretch with no returns finite
 
+StepAxis = Literal["shipped", "calendar"]
+
 
 @dataclass(frozen=True)
 class StepTable:
-    """Rows are the groups (shipping or calendar periods) in order of time, and columns are bands of age."""
+    """Rows are the groups (shipping or calendar periods) in order of time, and columns are bands of age.
+
+    Where the other axis steps, the bands repeat for each of its levels, and its steps are among the `age_columns`.
+    """
 
     firsts: Array  # each group's first period
     lasts: Array
@@ -44,26 +49,32 @@ class StepTable:
         return replace(self, totals=self.totals * weights, **tables)
 
 
-def tabulate(fleet: Fleet, prior: RatePrior, axis: Literal["shipped", "calendar"]) -> StepTable:
+def tabulate(fleet: Fleet, prior: RatePrior, axis: StepAxis, other_steps: tuple[int, ...] = ()) -> StepTable:
+    """`other_steps` are the periods, in order, from which the other axis has a new level of a size to be fitted."""
     design = Design(fleet, prior)
     watched = fleet.unit_periods * np.exp(prior.level)
     assigned = watched * fleet.fitted_cells * fleet.assigned_share
     pooled = watched * (1 - fleet.assigned_share) * (axis == "calendar")
     cohorts, periods = np.nonzero(assigned + pooled > 0)
-    lags, when = fleet.lags[cohorts, periods], periods if axis == "calendar" else fleet.shipped_at[cohorts]
+    lags, shipped = fleet.lags[cohorts, periods], fleet.shipped_at[cohorts]
+    when, other = (periods, shipped) if axis == "calendar" else (shipped, periods)
     distinct, served = np.unique(when), np.unique(lags)
     size = -(-len(distinct) // MOST_GROUPS)
     firsts, youngest = distinct[::size], served[graded_edges(len(served), MOST_BANDS)[:-1]]
-    cell = (np.searchsorted(firsts, when, "right") - 1) * len(youngest) + np.searchsorted(youngest, lags, "right") - 1
+    group, band = np.searchsorted(firsts, when, "right") - 1, np.searchsorted(youngest, lags, "right") - 1
+    levels = len(other_steps) + 1
+    cell = (group * levels + np.searchsorted(other_steps, other, "right")) * len(youngest) + band
 
     def gather(table: Array) -> Array:
-        return np.bincount(cell, table[cohorts, periods], len(firsts) * len(youngest)).reshape(len(firsts), -1)
+        return np.bincount(cell, table[cohorts, periods], len(firsts) * levels * len(youngest)).reshape(len(firsts), -1)
 
     deviations = np.sqrt(design.coefficient_variances(design.source_variances(priors.VOLATILITIES["usual"])))
     columns = (design.age.columns * deviations[design.parts[0]])[served]
     fixed, starts = design.drifts[0].start, np.searchsorted(served, youngest)
     columns = np.hstack([columns[:, :fixed], columns[:, fixed:][:, -AGE_SHAPES:]])
     columns = np.add.reduceat(columns, starts) / np.diff(starts, append=len(served))[:, None]
+    stepped = np.repeat(np.tri(levels, levels - 1, -1), len(youngest), axis=0)
+    columns = np.hstack([np.tile(columns, (levels, 1)), STEP_DEVIATION * stepped])
     totals = np.add.reduceat(fleet.unassigned[distinct], np.arange(0, len(distinct), size)) * (axis == "calendar")
     lasts = np.r_[distinct[size - 1 :: size], distinct[-1]][: len(firsts)]
     return StepTable(
