@@ -205,6 +205,9 @@ class _InPeriod(Result):
 class QmpPeriod(QmpFigures, _InPeriod):
     """One period against its prediction."""
 
+    change_p_value: float | None
+    """Of the test that this period has the same index as the rest of its window; null with nothing to compare."""
+
 
 class _InGroup(Result):
     group: dict[str, str | None]
@@ -219,9 +222,11 @@ class QmpGroup(QmpFigures, _InGroup):
     excess_returns: float | None
     """(best measure − 1) × predicted, in units a period."""
     excess_cost: float | None
-    """Those, priced; null without a `cost_per_return`."""
+    """The sum over its products of their excess returns, each at its own price; null without a `cost_per_return`."""
     false_discovery_rate: float | None
     """The share of false alarms to expect if this group, and all with stronger evidence, are called worse."""
+    change_p_value: float | None
+    """Of the test that this period has the same index as the rest of its window; null with nothing to compare."""
 
 
 class Difference(_InGroup):

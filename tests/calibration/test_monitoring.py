@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.qmp import COURSES, PREDICTED, simulate
+from benchmarks.qmp import COURSES, PREDICTED, simulate, simulate_warnings
 from examples.scenarios import catalogue
 from examples.synthetic import simulate_fleet, weibull_life
 from tests.calibration.trials import assert_share, holds, run
@@ -18,6 +18,16 @@ def test_qmp_lags_a_sudden_jump():
     flagged, held = simulate(COURSES["jumps from 1 to 3"], 5)
     assert flagged > 0.5
     assert held < 0.8
+
+
+@pytest.mark.parametrize("predicted", PREDICTED)
+def test_a_steady_product_is_rarely_said_to_change(predicted):
+    assert simulate_warnings(COURSES["steady at 2"], predicted)[0] < 0.05
+
+
+@pytest.mark.parametrize("predicted", [5, 50])
+def test_bounds_rarely_miss_a_jump_without_a_warning(predicted):
+    assert simulate_warnings(COURSES["jumps from 1 to 3"], predicted)[1] < 0.15
 
 
 def test_customers_that_are_alike_rarely_differ():

@@ -7,6 +7,7 @@ from schemas.qmp import QmpIndexRequest, QmpIndexResponse, QmpPeriod
 from service.analyses.fleet.build import read_fleet, require_history
 from service.analyses.life.life_data import refuse_field_data
 from service.analyses.life.models import read_model
+from service.analyses.monitoring.qmp_changes import remark_on_changed_period
 from service.analyses.monitoring.qmp_records import read_records, returns_a_unit
 from service.analyses.monitoring.qmp_rows import Windows, remark_on_unpredicted
 from service.base.limits import check_limit
@@ -30,6 +31,7 @@ def qmp_index(request: QmpIndexRequest) -> QmpIndexResponse:
         QmpPeriod(period=(start + i).label, **figures)
         for i, figures in enumerate(Windows(seen, due, request).figures())
     ]
+    remark_on_changed_period(rows[-1], notices)
     return QmpIndexResponse(periods=rows, confidence=request.confidence, warnings=notices.all())
 
 

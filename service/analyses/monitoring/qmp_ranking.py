@@ -9,10 +9,12 @@ import numpy as np
 from schemas.qmp import GROUP_KEYS, Difference, QmpGroup, QmpRankingRequest, QmpRankingResponse
 from service.analyses.common.estimates import finite_list, open_estimates
 from service.analyses.monitoring.qmp_average import predict_from_average
+from service.analyses.monitoring.qmp_changes import remark_on_changed_groups
+from service.analyses.monitoring.qmp_costs import excess_costs
+from service.analyses.monitoring.qmp_groups import gather_windows, number_groups
 from service.analyses.monitoring.qmp_records import Records, read_catalogue
 from service.analyses.monitoring.qmp_rows import Windows, remark_on_unpredicted
 from service.analyses.monitoring.qmp_shipments import derive_records
-from service.base.limits import check_limit
 from service.base.notices import Notices, plural
 from service.core.errors import Refusal
 from service.core.monitoring.differences import find_differences
@@ -30,11 +32,7 @@ class Groups:
     examples: Array  # one record of each
     windows: Windows
     units: Array
-    costs: Array
-
-    @property
-    def excess(self) -> Array:
-        return np.asarray((self.windows.measures.best_measure - 1) * self.windows.predicted[:, -1])
+    excess_costs: Array
 
 
 def qmp_ranking(request: QmpRankingRequest) -> QmpRankingResponse:
@@ -67,13 +65,16 @@ def qmp_ranking(request: QmpRankingRequest) -> QmpRankingResponse:
         notices.add(
             "unbounded_estimate", "Where the rest of a product has no returns, a difference has only a lower bound."
         )
+    composite = _describe(_gather(records, chosen, [], now, request), records, np.zeros(1, dtype=int))[0]
+    ranking = _describe(groups, records, order)
+    remark_on_changed_groups(composite, ranking, groups.windows.change_p_values, order, notices)
     return QmpRankingResponse(
         period=period_label(records.resolution, now),
         groups=len(groups.units),
         groups_above_one=(groups.windows.measures.best_measure > 1).sum(),
         groups_with_action=groups.windows.actions.sum(),
-        composite=_describe(_gather(records, chosen, [], now, request), records, np.zeros(1, dtype=int))[0],
-        ranking=_describe(groups, records, order),
+        composite=composite,
+        ranking=ranking,
         differences=differences,
         average_rate_fit=average_rate_fit,
         confidence=request.confidence,
@@ -84,7 +85,7 @@ def qmp_ranking(request: QmpRankingRequest) -> QmpRankingResponse:
 def _remark_on_gaps(
     records: Records, groups: Groups, chosen: Array, now: int, request: QmpRankingRequest, notices: Notices
 ) -> None:
-    present = len(_number_groups(records, chosen[records.periods[chosen] == now], list(groups.names))[1])
+    present = len(number_groups(records, chosen[records.periods[chosen] == now], list(groups.names))[1])
     if absent := len(groups.units) - present:
         warranted = request.shipments and (request.warranty or any(row.get("warranty") for row in request.shipments))
         lacking = "units under warranty" if warranted else "row"
@@ -116,36 +117,15 @@ def _filters(records: Records, request: QmpRankingRequest) -> dict[str, Array]:
     return filters
 
 
-def _number_groups(records: Records, chosen: Array, keys: Sequence[str]) -> tuple[Array, Array]:
-    """Each chosen record's group, and one record of each group."""
-    numbers, size = np.zeros(len(chosen), dtype=np.int64), 1
-    for key in keys:
-        names, places = records.names[key]
-        numbers, size = numbers * len(names) + places[chosen], size * len(names)
-        if size > 4 * len(chosen):
-            distinct, numbers = np.unique(numbers, return_inverse=True)
-            size = len(distinct)
-    examples = np.full(size, -1)
-    examples[numbers] = chosen
-    return (np.cumsum(examples >= 0) - 1)[numbers], examples[examples >= 0]
-
-
 def _gather(records: Records, chosen: Array, keys: Sequence[str], now: int, request: QmpRankingRequest) -> Groups:
-    group, examples = _number_groups(records, chosen, keys)
-    size, window, ago = len(examples), request.window, now - records.periods[chosen]
-    check_limit("max_cells", size * window, "window", "groups × periods of the window", "Shorten it.")
-    returns, predicted = (
-        np.bincount(group * window + window - 1 - ago, each[chosen], size * window).reshape(size, window)
-        for each in (records.returns, records.predicted)
-    )
-    current, group = chosen[ago == 0], group[ago == 0]
-    costs = np.bincount(group, (records.costs * records.predicted)[current], size)
+    group, examples = number_groups(records, chosen, keys)
+    windows, current = gather_windows(records, chosen, group, now, request), records.periods[chosen] == now
     return Groups(
         names={key: records.names[key][0] for key in keys},
         examples=examples,
-        windows=Windows(made_whole(returns), predicted, request),
-        units=np.bincount(group, records.units[current], size),
-        costs=divide(costs, predicted[:, -1], np.nan),
+        windows=windows,
+        units=np.bincount(group[current], records.units[chosen[current]], len(examples)),
+        excess_costs=np.where(np.isnan(windows.excess), np.nan, excess_costs(records, chosen, group, now, request)),
     )
 
 
@@ -153,10 +133,10 @@ def _rank(groups: Groups, records: Records, request: QmpRankingRequest) -> Array
     """Ties go by name, so that the order of the rows does not matter."""
     figure = {
         "best_measure": groups.windows.measures.best_measure,
-        "excess_returns": groups.excess,
-        "excess_cost": groups.excess * groups.costs,
+        "excess_returns": groups.windows.excess,
+        "excess_cost": groups.excess_costs,
     }[request.sort_by]
-    if request.sort_by == "excess_cost" and (np.isnan(figure) & ~np.isnan(groups.excess)).any():
+    if request.sort_by == "excess_cost" and (np.isnan(figure) & ~np.isnan(groups.windows.excess)).any():
         raise Refusal("invalid_request", "sort_by", "It needs a cost_per_return, for all or on every row.")
     by_name = [
         np.argsort(sorted(range(len(names)), key=[name or "" for name in names].__getitem__))[
@@ -175,7 +155,7 @@ def _describe(groups: Groups, records: Records, order: Array) -> list[QmpGroup]:
     )
     discoveries = np.full(len(tested), np.nan)
     discoveries[tested] = false_discovery_rates(np.minimum(2 * chances[tested], 1))
-    more = {"units": groups.units, "excess_returns": groups.excess, "excess_cost": groups.excess * groups.costs}
+    more = {"units": groups.units, "excess_returns": groups.windows.excess, "excess_cost": groups.excess_costs}
     columns = {name: finite_list(each[order]) for name, each in (more | {"false_discovery_rate": discoveries}).items()}
     rows: list[dict[str, Any]] = windows[order].figures()
     for i, (row, record) in enumerate(zip(rows, groups.examples[order].tolist(), strict=True)):
@@ -192,7 +172,7 @@ def _differences(
     keys: list[Literal["customer", "process"]] = ["customer", "process"]
     for key in (key for key in keys if len(records.names[key][0]) > 1):
         chosen = np.flatnonzero(np.logical_and.reduce([recent, *(f for k, f in filters.items() if k != key)]))
-        member, examples = _number_groups(records, chosen, ["product", key])
+        member, examples = number_groups(records, chosen, ["product", key])
         returns, predicted = (np.bincount(member, each[chosen]) for each in (records.returns, records.predicted))
         returns = made_whole(returns)
         found = find_differences(records.names["product"][1][examples], returns, predicted)
@@ -200,7 +180,7 @@ def _differences(
         shown = shown[np.argsort(found.p_values[shown], kind="stable")[: request.limit or MOST_ROWS]]
         own, odds = found.members[shown], found.rest_predicted[shown] / predicted[found.members[shown]]
         shares = binomial_share(returns[own], returns[own] + found.rest_returns[shown], request.confidence)
-        ratios = open_estimates(shares.map(lambda share: share / (1 - share)).times(odds))
+        ratios = open_estimates(shares.map(lambda share: divide(share, 1 - share, np.inf)).times(odds))
         for i, ratio, p_value in zip(own.tolist(), ratios, found.p_values[shown].tolist(), strict=True):
             group = {name: records.names[name][0][records.names[name][1][examples[i]]] for name in ("product", key)}
             listed.append(

@@ -45,13 +45,12 @@ def _read(
     resolution = resolution or default_resolution(labels)
     periods, given, units = labels.numbers(resolution), table.numbers("predicted"), table.numbers("units")
     # Units in service are a level, not a flow: where finer rows are grouped, each counts for its part of the period.
-    wholes = [each.within(resolution).number if each else 0 for each in labels.distinct]
-    _, whole, parts = np.unique(wholes, return_inverse=True, return_counts=True)
+    names = {key: table.names(key) for key in GROUP_KEYS}
     covered = [
-        HOURS[each.resolution] / HOURS[resolution] if each and each.resolution != "day" else np.nan
+        HOURS[each.resolution] / HOURS[resolution] if each and each.resolution != "day" else 1
         for each in labels.distinct
     ]
-    units = units * np.where(np.isnan(covered), 1 / parts[whole], covered)[labels.places]
+    units = units * np.array(covered)[labels.places] / _dates_a_period(labels, periods, names)
     derived = units * returns_a_unit(table.numbers("failure_rate_fit", options.failure_rate_fit), options, resolution)
     predicted = np.where(np.isnan(given), np.where(units == 0, 0, derived), given)
     return Records(
@@ -62,8 +61,20 @@ def _read(
         units=units,
         unrated=np.where(np.isnan(predicted), units, 0),
         costs=table.numbers("cost_per_return", cost),
-        names={key: table.names(key) for key in GROUP_KEYS},
+        names=names,
     )
+
+
+def _dates_a_period(labels: Labels, periods: Array, names: dict[str, Names]) -> Array:
+    """For each dated row, how many dates the rows with all the same names have in its period. 1 for other rows."""
+    days, counts = labels.days(), np.ones(len(periods))
+    if len(dated := np.flatnonzero(days != MISSING)):
+        series = np.unique(periods[dated], return_inverse=True)[1]
+        for known, places in names.values():
+            series = np.unique(series * len(known) + places[dated], return_inverse=True)[1]
+        span = days.max() + 1
+        counts[dated] = np.bincount(np.unique(series * span + days[dated]) // span)[series]
+    return counts
 
 
 def read_catalogue(request: QmpRankingRequest, notices: Notices) -> tuple[Records, int]:
@@ -77,7 +88,9 @@ def read_catalogue(request: QmpRankingRequest, notices: Notices) -> tuple[Record
     latest = int(records.periods.max())
     now = ranked_period(request, records.resolution, latest)
     # Other rows are predicted for their own part of the period, so an early end does not lower their indices.
-    dated = labels.places[(labels.days() != MISSING) & np.isnan(table.numbers("predicted"))]
+    # A row with the only date of its names in a period stands for all of that period.
+    several = _dates_a_period(labels, records.periods, records.names) > 1
+    dated = labels.places[several & np.isnan(table.numbers("predicted"))]
     dates = [labels.distinct[place] for place in np.unique(dated)]
     remark_on_incomplete(request, Period(records.resolution, now), latest, dates, notices)
     remark_on_later_returns(request, records.resolution, records.periods, records.returns, notices)

@@ -9,6 +9,7 @@ import numpy as np
 from schemas.qmp import QmpOptions
 from service.analyses.common.estimates import finite_list, optional_estimates
 from service.base.notices import Notices, plural
+from service.core.monitoring.jumps import change_p_values
 from service.core.monitoring.qmp import LEAST_PREDICTED, Measures, measure_quality
 from service.core.numerics.arrays import Array, divide
 from service.core.numerics.bounded import Bounded
@@ -36,6 +37,15 @@ class Windows:
         return (self.returns * used).sum(1), (self.predicted * used).sum(1)
 
     @cached_property
+    def excess(self) -> Array:
+        """Returns above the prediction in the current period, by the best measure."""
+        return np.asarray((self.measures.best_measure - 1) * self.predicted[:, -1])
+
+    @cached_property
+    def change_p_values(self) -> Array:
+        return change_p_values(self.returns, self.predicted)
+
+    @cached_property
     def actions(self) -> Array:
         rule, measures = self.options.action_rule, self.measures
         likely = (self.returns[:, -1] > rule.returns) & (measures.best_measure > rule.best_measure)
@@ -59,6 +69,7 @@ class Windows:
             "best_measure": optional_estimates(bounded),
             "probability_worse": finite_list(measures.probability_worse),
             "action": self.actions.tolist(),
+            "change_p_value": finite_list(self.change_p_values),
         }
         return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 

@@ -1,9 +1,12 @@
+import numpy as np
 import pytest
 from pytest import approx
 from scipy import stats
 
 from examples.scenarios import catalogue
 from examples.synthetic import simulate_fleet, weibull_life
+from schemas.qmp import QmpRankingRequest
+from service.analyses.monitoring.qmp_ranking import qmp_ranking
 from tests.support import typed_model, warned
 
 
@@ -129,3 +132,63 @@ def test_a_period_that_lacks_data_is_flagged(api):
     returns = [{"product": "A", "period": "2025-03", "shipped": "2025-01"}]
     body = {"shipments": shipments, "returns": returns, "failure_rate_fit": 1000}
     assert "quiet_periods" in warned(api.post("/qmp-ranking", body))
+
+
+def mid_p(last, total, periods):
+    below = stats.binom.cdf(last, total, 1 / periods) - stats.binom.pmf(last, total, 1 / periods) / 2
+    return 2 * min(below, 1 - below)
+
+
+@pytest.mark.parametrize("last", [15, 0])
+def test_a_period_that_contradicts_its_window_is_named(api, last):
+    answer = api.post("/qmp-index", {"periods": months([5] * 5 + [last], predicted=5)})
+    want = [None, *(mid_p(5, 5 * periods, periods) for periods in range(2, 6)), mid_p(last, 25 + last, 6)]
+    assert [row["change_p_value"] for row in answer["periods"]] == approx(want)
+    assert warned(answer) == {"sudden_change"}
+    assert not warned(api.post("/qmp-index", {"periods": months([5] * 5 + [8], predicted=5)}))
+
+
+def test_a_ranking_allows_for_its_many_chances_to_see_a_change(api):
+    steady = [row for i in range(40) for row in months([5] * 6, product=f"P{i}", predicted=5)]
+    assert not warned(api.post("/qmp-ranking", {"records": steady + months([5] * 5 + [12], product="J", predicted=5)}))
+    answer = api.post("/qmp-ranking", {"records": steady + months([5] * 5 + [25], product="J", predicted=5)})
+    assert answer["ranking"][0]["change_p_value"] == approx(mid_p(25, 50, 6), rel=1e-5)
+    assert "for 1 group (J)." in answer["warnings"][0]["message"]
+
+
+@pytest.mark.parametrize("key", ["product", "customer"])
+def test_the_dates_of_one_series_do_not_divide_the_units_of_another(api, key):
+    """1% of 1,000 units is 10 a month, whether they are counted once, twice, or in two halves on one day."""
+    rows = [("A", 1, 1000, 10), ("B", 2, 1000, 10), ("C", 3, 500, 5), ("C", 3, 500, 5)]
+    rows += [("D", 4, 900, 4), ("D", 19, 1100, 6)]
+    records = [
+        {"product": "P", key: name, "period": f"2025-03-{day:02d}", "units": units, "returns": returns}
+        for name, day, units, returns in rows
+    ]
+    body = {"failure_rate_fit": 10_000, "hours_per_period": 1000, "no_fault_share": 0, "group_by": [key]}
+    answer = api.post("/qmp-ranking", body | {"records": records})
+    assert [(row["units"], row["predicted"]) for row in answer["ranking"]] == [approx((1000, 10))] * 4
+    assert not warned(answer)
+
+
+@pytest.mark.parametrize("key", ["product", "process"])
+def test_excess_returns_are_priced_where_they_arise(api, key):
+    """X has 800 returns too many at 2 each, and Y 100 at 300 each."""
+    rows = [("X", "cheap", 1200, 2), ("X", "dear", 400, 300), ("Y", "cheap", 300, 2), ("Y", "dear", 500, 300)]
+    records = [
+        row | {"product": "P", key: name}
+        for customer, name, returns, cost in rows
+        for row in months([returns] * 6, customer=customer, predicted=400, cost_per_return=cost)
+    ]
+    body = {"records": records, "sort_by": "excess_cost"}
+    costs = [row["excess_cost"] for row in api.post("/qmp-ranking", body | {"group_by": ["customer"]})["ranking"]]
+    assert costs == approx([100 * 300 - 100 * 2, 800 * 2], rel=0.02)
+    parts = api.post("/qmp-ranking", body | {"group_by": ["customer", key]})["ranking"]
+    assert costs == approx([sum(row["excess_cost"] for row in parts if row["group"]["customer"] == c) for c in "YX"])
+
+
+def test_a_difference_from_a_rest_with_no_returns_divides_by_nothing():
+    records = months([30], product="A", customer="X", predicted=5) + months([0], product="A", customer="Y", predicted=5)
+    with np.errstate(divide="raise"):
+        [found] = qmp_ranking(QmpRankingRequest.model_validate({"records": records})).differences
+    assert found.ratio.value is None
