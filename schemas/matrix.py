@@ -74,7 +74,7 @@ class MatrixResponse(Response):
     reference_failed_share: float | None
     """The same for the reference."""
     reference_kr: float | None
-    """Handbook ÷ field over the reference's components that have both; null with none."""
+    """The divisor that brings the reference's handbook values to its field result; null where no component has both."""
     new: list[ComponentIndices]
     """Most critical first: by IC or `failed_share`, whichever is larger."""
     reference: list[ComponentIndices]

@@ -92,7 +92,7 @@ class YieldRequest(TestYields, Request):
     actual_returns: list[Count | None] = Field([], max_length=1000)
     """Units returned in each year so far; null where unknown."""
     earlier_products: list[EarlierProduct] = Field([], max_length=1000)
-    """Products from which to fit the slopes and offsets of equations 2 and 3."""
+    """Products from which to fit the slopes and offsets of equations 2 and 3, with the upper level above them."""
 
 
 class Level(Result):

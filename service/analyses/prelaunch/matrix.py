@@ -1,21 +1,19 @@
 """/reliability-matrix. The paper names the columns; the formulae are ours, and are in docs/before-launch.md."""
 
+import numpy as np
+
 from schemas.matrix import ComponentIndices, ComponentRow, MatrixRequest, MatrixResponse
 from service.analyses.common.estimates import finite
 from service.base.notices import Notices, plural
 from service.core.errors import Refusal
-from service.core.prelaunch.components import failed_in_series
+from service.core.prelaunch.components import failed_in_series, overstatement
 
 
 def reliability_matrix(request: MatrixRequest) -> MatrixResponse:
     """Rank components by criticality from whatever is known of each (handbook, life test, line and field returns),
     and give the risk factor of a new product against an established one."""
     notices = Notices()
-    paired = [row for row in request.reference if _predicted(row) and row.field_return_share is not None]
-    overall = _ratio(
-        failed_in_series([(_predicted(row), row.quantity) for row in paired]),
-        failed_in_series([(row.field_return_share, row.quantity) for row in paired]),
-    )
+    overall = _overall_kr(request.reference)
     if overall is None and any(_measured(row) is None for row in request.new + request.reference):
         notices.add(
             "uncorrected",
@@ -40,6 +38,17 @@ def reliability_matrix(request: MatrixRequest) -> MatrixResponse:
         reference=reference,
         warnings=notices.all(),
     )
+
+
+def _overall_kr(reference: list[ComponentRow]) -> float | None:
+    paired = [
+        (predicted, row.field_return_share, row.quantity)
+        for row in reference
+        if (predicted := _predicted(row)) and row.field_return_share is not None and row.quantity
+    ]
+    if not any(field for _, field, _ in paired):
+        return None
+    return finite(overstatement(*np.array(paired, dtype=float).T))
 
 
 def _ratio(top: float | None, bottom: float | None) -> float | None:

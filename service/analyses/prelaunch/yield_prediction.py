@@ -3,7 +3,6 @@
 import numpy as np
 
 from schemas.yields import (
-    EarlierProduct,
     Level,
     RatePoint,
     VintageCurve,
@@ -14,12 +13,13 @@ from schemas.yields import (
 )
 from service.analyses.common.estimates import estimates, finite_list
 from service.analyses.common.yields import levels_of, rate_curve, remark_on_yields
+from service.analyses.prelaunch.yield_constants import fit_constants
 from service.base.limits import check_limit
 from service.base.notices import Notices
 from service.core.errors import Refusal
 from service.core.numerics.arrays import Array, divide
 from service.core.numerics.counts import poisson_at_least, poisson_rate
-from service.core.prelaunch.yields import FIT_A_YEAR, RateCurve, fit_line
+from service.core.prelaunch.yields import FIT_A_YEAR, RateCurve
 
 CURVE_AGES = np.array([0, 0.25, 0.5, 1, 1.5, 2, 3, 4, 5])
 
@@ -31,7 +31,7 @@ def predict_from_yields(request: YieldRequest) -> YieldResponse:
     count = max(len(request.production), len(request.actual_returns), request.years or 0)
     check_limit("max_years", count, "years", "years", "Ask for fewer.")
     if request.earlier_products:
-        constants = _calibrate(constants, request.earlier_products, notices)
+        constants = fit_constants(constants, request.earlier_products, notices)
     elif request.base_rate_fit is None and constants == YieldConstants():
         notices.add(
             "borrowed_constants", "The constants are Ericsson's, of the 1990s. Give earlier_products to fit your own."
@@ -112,50 +112,3 @@ def _describe_vintages(
         )
         for i in np.flatnonzero(production).tolist()
     ]
-
-
-def _calibrate(constants: YieldConstants, products: list[EarlierProduct], notices: Notices) -> YieldConstants:
-    """Least squares for equations 2 and 3. A product's two levels are tied by equation 1 where only one is known."""
-    curve = rate_curve(constants)
-    percent_a_fit = curve.five_year_percent()[0]
-    indices = np.array(
-        [constants.board_weight * each.board_test_percent + each.system_test_percent for each in products]
-    )
-    rates = np.array([_base_rate_of(each, curve, f"earlier_products[{i}]") for i, each in enumerate(products)])
-    percents = np.array(
-        [each.five_year_percent or rate * percent_a_fit for each, rate in zip(products, rates, strict=True)]
-    )
-    rate_slope, rate_offset, is_set = fit_line(indices, rates, constants.rate_slope, constants.rate_offset)
-    level_slope, level_offset, _ = fit_line(
-        indices + constants.level_shift, percents, constants.level_slope, constants.level_offset
-    )
-    if not is_set:
-        notices.add(
-            "weak_calibration",
-            "The earlier products do not show returns rising with rejections, so they set only the level.",
-        )
-    elif len(products) < 4:
-        notices.add("weak_calibration", "With under four earlier products, the fitted constants are rough.")
-    return constants.model_copy(
-        update={
-            "rate_slope": rate_slope,
-            "rate_offset": rate_offset,
-            "level_slope": level_slope,
-            "level_offset": level_offset,
-        }
-    )
-
-
-def _base_rate_of(product: EarlierProduct, curve: RateCurve, location: str) -> float:
-    if product.base_rate_fit is not None:
-        return product.base_rate_fit
-    production = np.pad(np.array(product.production, dtype=float), (0, len(product.actual_returns)))[
-        : len(product.actual_returns)
-    ]
-    if production.any():
-        return float(sum(product.actual_returns) / curve.yearly_returns(production).sum())
-    if product.five_year_percent is None:
-        raise Refusal(
-            "invalid_request", location, "Give its base_rate_fit, five_year_percent, or production and actual_returns."
-        )
-    return float(product.five_year_percent / curve.five_year_percent()[0])

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.optimize import linprog
 
 from service.core.numerics.arrays import Array
 from service.core.periods import FIT_HOURS, HOURS
@@ -49,3 +50,15 @@ def fit_line(x: Array, y: Array, usual_slope: float, usual_offset: float) -> tup
     if usual <= 0:
         return 0.0, float(y.mean()), False
     return float(usual_slope * y.mean() / usual), float(usual_offset * y.mean() / usual), False
+
+
+def raise_line(x: Array, floors: Array, slope: float, offset: float) -> tuple[float, float]:
+    """The line scaled up and shifted up until no floor is above it, in the way that raises its mean the least."""
+    line = slope * x + offset
+    size = max(np.abs(line).max(), floors.max())
+    if (floors - line).max() <= 1e-12 * size:
+        return slope, offset
+    terms = np.column_stack([line / size, np.ones(len(x))])
+    best = linprog(terms.mean(0), A_ub=-terms, b_ub=-floors / size, bounds=[(1, None), (0, None)])
+    scale = float(best.x[0]) if best.success else 1.0
+    return scale * slope, scale * offset + max(float((floors - scale * line).max()), 0)

@@ -148,3 +148,12 @@ def test_the_reliability_matrix_by_hand(api):
     ]
     assert answer["risk_factor"] == approx((1 - 0.997 * 0.9985**2) / 0.002)
     assert warned(answer) == {"components_unknown"}
+
+
+def test_a_product_like_its_reference_is_as_risky_however_many_parts_it_has(api):
+    for shares in ([(0.01, 0.0004)], [(0.01, 0.0004), (0.3, 0.001), (0.002, 0)], [(1e-5, 0.002), (1e-7, 1e-4)]):
+        new = [{"component": f"C{i}", "quantity": 300, "handbook_share": each} for i, (each, _) in enumerate(shares)]
+        reference = [row | {"field_return_share": field} for row, (_, field) in zip(new, shares, strict=True)]
+        answer = api.post("/reliability-matrix", {"new": new, "reference": reference})
+        assert answer["risk_factor"] == approx(1)
+        assert len(shares) > 1 or answer["reference_kr"] == approx(25)

@@ -56,3 +56,30 @@ def test_constants_are_fitted_to_earlier_products(api):
 def test_pass_yields_are_suspected(api):
     body = {"board_test_percent": 98, "system_test_percent": 99, "production": [1000]}
     assert "pass_yield_suspected" in warned(api.post(PATH, body))
+
+
+def test_fitted_constants_are_an_upper_level(api):
+    """Thirty products lie between a third of C = 400 · index + 50 and all of it."""
+    rng, plan = np.random.default_rng(3), {"production": [20_000] * 3}
+    unit = np.array([year["upper"]["returns"] for year in api.post(PATH, plan | {"base_rate_fit": 1})["years"]])
+    products = [
+        plan
+        | {"board_test_percent": 0, "system_test_percent": index}
+        | {"actual_returns": rng.poisson(unit * (400 * index + 50) * rng.uniform(1 / 3, 1)).tolist()}
+        for index in rng.uniform(0.3, 2, 30).tolist()
+    ]
+    answer = api.post(PATH, plan | {"board_test_percent": 0, "system_test_percent": 1, "earlier_products": products})
+    assert answer["base_rate_fit"] == approx(450, rel=0.12)
+    assert not warned(answer)
+    for product in products:
+        assert not any(year["alert"] for year in api.post(PATH, product | {"constants": answer["constants"]})["years"])
+
+
+def test_products_that_scatter_beyond_the_two_levels_are_remarked_on(api):
+    products = [
+        {"board_test_percent": 0, "system_test_percent": index, "base_rate_fit": rate}
+        for index, rate in [(1, 100), (1, 110), (2, 200), (2, 3000), (3, 300), (3, 310)]
+    ]
+    answer = api.post(PATH, products[3] | {"base_rate_fit": None, "production": [1], "earlier_products": products})
+    assert answer["base_rate_fit"] == approx(3000)
+    assert "above 5 of the 6" in answer["warnings"][0]["message"]
