@@ -19,6 +19,7 @@ NAMES = [
     "load",
     "limits",
     "backtests",
+    "coverage",
 ]
 
 

@@ -3,19 +3,11 @@
 import numpy as np
 from scipy import stats
 
-from service.runner.registry import ANALYSES
+from benchmarks.trials import holds, run
+
+__all__ = ["assert_share", "holds", "run"]
 
 CHANCE = 0.005  # that a calibrated method falls beyond one limit
-
-
-def run(path, body):
-    analysis = ANALYSES[path]
-    with np.errstate(all="ignore"):
-        return analysis.run(analysis.request.model_validate(body))
-
-
-def holds(estimate, truth):
-    return estimate.lower <= truth <= estimate.upper
 
 
 def assert_share(outcomes, least, most=None):
