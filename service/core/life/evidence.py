@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from service.core.life.model import Hazards
-from service.core.numerics.arrays import Array
+from service.core.numerics.arrays import Array, divide
 
 _MOST_CELLS = 2_000_000  # in one vectorised evaluation, to bound memory
 
@@ -21,14 +21,17 @@ class Nonparametric:
     at_risk: Array
     is_step: bool  # true where failure ages are exact
     oldest: float
+    starts: Array | None = None  # where the rise to each age begins; by default at the age before
 
     def at(self, ages: Array) -> Array:
-        """NaN past the oldest age observed."""
+        """Straight across a span in which failures are known only to lie, and NaN past the oldest age observed."""
         known_ages, shares = np.r_[0, self.ages], np.r_[0, self.failed_share]
-        if self.is_step:
-            found = shares[np.searchsorted(known_ages, ages, side="right") - 1]
-        else:
-            found = np.interp(ages, known_ages, shares)
+        passed = np.searchsorted(self.ages, ages, side="right")
+        found = shares[passed]
+        if not self.is_step:
+            starts = known_ages[:-1] if self.starts is None else self.starts
+            slopes = np.r_[divide(np.diff(shares), self.ages - starts), 0]
+            found = found + slopes[passed] * np.maximum(ages - np.r_[starts, 0][passed], 0)
         return np.where(ages <= self.oldest * (1 + 1e-12), found, np.nan)
 
     def between(self, start: float, end: float) -> "Nonparametric":
@@ -36,7 +39,10 @@ class Nonparametric:
         inside = (self.ages > start) & (self.ages <= end)
         before = np.r_[0, self.failed_share][np.searchsorted(self.ages, start, side="right")]
         shares = (self.failed_share[inside] - before) / max(1 - before, 1e-300)
-        return Nonparametric(self.ages[inside], shares, self.failures[inside], self.at_risk[inside], self.is_step, end)
+        starts = None if self.starts is None else np.maximum(self.starts[inside], start)
+        return Nonparametric(
+            self.ages[inside], shares, self.failures[inside], self.at_risk[inside], self.is_step, end, starts
+        )
 
 
 class Evidence(Protocol):

@@ -177,4 +177,10 @@ class Observations:
                 if np.abs(share - before).max() < 1e-8 * share[-1]:
                     break
         is_step = not len(self.interval_ends)
-        return Nonparametric(ages, failed_share(failures), failures, at_risk(failures), is_step, self.oldest)
+        starts = None if is_step else self._innermost_starts(ages)
+        return Nonparametric(ages, failed_share(failures), failures, at_risk(failures), is_step, self.oldest, starts)
+
+    def _innermost_starts(self, ages: Array) -> Array:
+        """Turnbull's mass lies at an exact failure, or else after the last age before it that any row names."""
+        named = np.unique(np.r_[0, ages, self.interval_starts, self.running.ages])
+        return np.where(np.isin(ages, self.failed.ages), ages, named[np.searchsorted(named, ages) - 1])

@@ -41,3 +41,15 @@ def test_condensing_keeps_three_moments_of_log_age():
     assert len(few.ages) <= 512
     for power in range(4):
         assert np.log(few.ages) ** power @ few.counts == approx((np.log(ages) ** power).sum(), rel=1e-9)
+
+
+def test_turnbull_is_flat_up_to_an_exact_failure():
+    """Masses p at 2 and q at 8 give p · q² · (p + q)³ · (1 − p − q)⁴, so p + q = 0.6 and q = 2p."""
+    found = lives([2, 8, 8, 9], [1, 1, 1, 0], count=[1, 2, 3, 4], after=[2, 8, 1, 9]).nonparametric()
+    assert found.at(np.array([1.5, 2, 5, 7.9, 8, 9])) == approx([0, 0.2, 0.2, 0.2, 0.6, 0.6])
+
+
+def test_turnbull_rises_only_inside_innermost_intervals():
+    """One fails in (1, 2]. One fails in (5, 10] and one outlives 8, so both are best put in (8, 10]."""
+    found = lives([2, 10, 8], [1, 1, 0], after=[1, 5, 8]).nonparametric()
+    assert found.at(np.array([1, 1.5, 2, 4, 8, 9, 10])) == approx([0, 1 / 6, 1 / 3, 1 / 3, 1 / 3, 2 / 3, 1])
