@@ -25,7 +25,7 @@ class FitWindow(Schema):
 
 class FamilyOptions(Schema):
     distributions: Annotated[list[DistributionName], Field(min_length=1, max_length=20)] | None = None
-    """The families to try; all six by default."""
+    """The families to try; all six by default. Naming one takes it as known, which narrows the bounds."""
 
 
 class FitOptions(FamilyOptions):
@@ -94,7 +94,7 @@ class Candidate(Result):
     bic: float
     """The Bayesian information criterion, with failures as the sample size. Lower is better."""
     weight: float
-    """Its share of the evidence among the candidates, from BIC."""
+    """Its share of the evidence among the candidates, from BIC; 0 for a normal set aside for lives below age 0."""
     sum_of_squares: float | None
     """What the estimator minimised, in its own unit; null for maximum likelihood."""
     model: Model

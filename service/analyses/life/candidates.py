@@ -7,7 +7,7 @@ import numpy as np
 
 from schemas.fit import FitOptions
 from service.analyses.fleet.evidence import warranty_step
-from service.analyses.life.model_checks import remark_on_negative_lives
+from service.analyses.life.model_checks import has_negative_lives, remark_on_negative_lives
 from service.base.limits import check_fit_work
 from service.base.notices import Notices, plural
 from service.core.distributions import DISTRIBUTIONS, Distribution
@@ -57,12 +57,29 @@ def rank_candidates(evidence: Evidence, options: FitOptions, notices: Notices) -
             f"With only {plural(evidence.failures, 'failure')}, the shape of the life is uncertain and the "
             f"bounds are approximate.",
         )
-    ranking = Ranking(fits, np.array([fit.bic(dispersion) for fit in fits]), judge_fit(fits[0], notices))
-    remark_on_negative_lives(ranking.best.model, evidence.oldest, notices)
+    possible, set_aside = _set_aside_negative_lives(fits, evidence.oldest, notices)
+    fits = possible + set_aside
+    bics = np.array([fit.bic(dispersion) for fit in fits])
+    ranking = Ranking(fits, bics, judge_fit(fits[0], notices), len(set_aside))
     _remark_on_estimator(ranking.best, options, notices)
     _remark_on_rivals(ranking, evidence, notices)
     _remark_on_needless_parts(ranking.best, evidence, notices)
     return ranking
+
+
+def _set_aside_negative_lives(fits: list[Fit], oldest: float, notices: Notices) -> tuple[list[Fit], list[Fit]]:
+    """The fits that are possible lives, and the rest. A fit with no rival is kept.
+
+    The likelihood cannot be left to judge: where units are watched only from some age, lives below 0 cost it nothing.
+    """
+    possible = [fit for fit in fits if not has_negative_lives(fit.model, oldest)] or fits
+    if possible[0] is not fits[0]:
+        notices.add(
+            "negative_lives",
+            f"The normal distribution fits best, but puts {fits[0].model.share_below_zero:.2%} of lives below age 0, "
+            "so it is ranked last and has no weight.",
+        )
+    return possible, [fit for fit in fits if not any(fit is each for each in possible)]
 
 
 def _check_estimator(evidence: Evidence, options: FitOptions) -> None:
@@ -120,6 +137,7 @@ def _estimate(evidence: Evidence, structure: Structure, options: FitOptions) -> 
 
 
 def judge_fit(fit: Fit, notices: Notices) -> float | None:
+    remark_on_negative_lives(fit.model, fit.surface.evidence.oldest, notices)
     misfit = measure_misfit(fit)
     if misfit and misfit.matters:
         notices.add(
@@ -142,11 +160,8 @@ def _remark_on_estimator(fit: Fit, options: FitOptions, notices: Notices) -> Non
 
 
 def _remark_on_rivals(ranking: Ranking, evidence: Evidence, notices: Notices) -> None:
-    close = [
-        family_of(fit)
-        for fit, bic in zip(ranking.fits, ranking.bics, strict=True)
-        if bic < ranking.bics.min() + CLEAR_LEAD
-    ]
+    least = ranking.weights.max() * np.exp(-CLEAR_LEAD / 2)
+    close = [family_of(fit) for fit, weight in zip(ranking.fits, ranking.weights, strict=True) if weight > least]
     if len(close) > 1 and isinstance(evidence, CountEvidence) and evidence.unassigned.sum() > evidence.returns.sum():
         notices.add(
             "candidates_indistinguishable",

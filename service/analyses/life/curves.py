@@ -7,6 +7,7 @@ from schemas.fit import BLife, CurvePoint, Parameter, PlotPoint
 from service.analyses.common.estimates import estimates, finite, finite_list, optional_estimates
 from service.core.distributions.base import is_logged
 from service.core.field.likelihood import LagEvidence
+from service.core.life.averaging import AveragedRegion
 from service.core.life.bounds import Region
 from service.core.life.evidence import Evidence, Nonparametric
 from service.core.life.model import LifeModel
@@ -16,6 +17,7 @@ from service.core.numerics.bounded import Bounded
 from service.core.periods import FIT_HOURS
 
 _CURVE_POINTS = 40
+_NO_AGE = 1e-299  # an age of 0 comes back from its logarithm as less than this
 
 
 def _exp(bounded: Bounded) -> Bounded:
@@ -54,21 +56,22 @@ def describe_parameters(region: Region) -> list[Parameter]:
     return rows
 
 
-def describe_b_lives(region: Region, percents: list[float]) -> list[BLife]:
+def describe_b_lives(region: Region | AveragedRegion, percents: list[float]) -> list[BLife]:
     if not percents:
         return []
     levels = -np.log1p(-np.array(percents) / 100)
-    ages = optional_estimates(_exp(region.bounds(lambda model: safe_log(model.age_at(levels)))))
+    bounded = _exp(region.bounds(lambda model: safe_log(model.age_at(levels))))
+    ages = optional_estimates(bounded.map(lambda age: np.where(age < _NO_AGE, 0, age)))
     return [BLife(percent=percent, age=age) for percent, age in zip(percents, ages, strict=True)]
 
 
-def describe_mean_life(region: Region) -> Estimate | None:
+def describe_mean_life(region: Region | AveragedRegion) -> Estimate | None:
     if not 0 < region.fit.model.mean_life()[0] < np.inf:
         return None
     return optional_estimates(_exp(region.bounds(lambda model: safe_log(model.mean_life()))))[0]
 
 
-def describe_average_rate(region: Region, oldest: float, hours: float | None) -> Estimate | None:
+def describe_average_rate(region: Region | AveragedRegion, oldest: float, hours: float | None) -> Estimate | None:
     if hours is None:
         return None
     level = _exp(region.bounds(lambda model: safe_log(model.cumulative_hazard(np.array([oldest]))), profile=False))
@@ -86,7 +89,11 @@ def default_ages(evidence: Evidence) -> Array:
 
 
 def describe_curve(
-    region: Region, ages: Array, observed: Nonparametric | None, hours: float | None, rivals: LifeModel | None = None
+    region: Region | AveragedRegion,
+    ages: Array,
+    observed: Nonparametric | None,
+    hours: float | None,
+    rivals: LifeModel | None = None,
 ) -> list[CurvePoint]:
     """The bounds are stretched to hold a batch of `rivals` too."""
 

@@ -10,10 +10,12 @@ from service.analyses.fleet.history import describe_basis, describe_history, rem
 from service.analyses.life import curves
 from service.analyses.life.candidates import rank_candidates, remark_extrapolation
 from service.analyses.life.life_data import describe_life_basis, has_life_data, read_observations
+from service.analyses.life.model_checks import remark_on_negative_lives
 from service.analyses.life.models import describe_model
 from service.base.notices import Notices
 from service.core.errors import Refusal
 from service.core.forecast.from_model import expected_cells
+from service.core.life.averaging import region_over_families
 from service.core.life.bounds import Region
 from service.core.life.evidence import Evidence
 from service.core.life.ranking import Ranking
@@ -23,7 +25,7 @@ from service.core.periods import hours_in
 def fit_distribution(request: FitRequest) -> FitResponse:
     """Fit six life distributions, or mixtures of them, to life data, a Nevada table or totals, and rank them. The
     best comes with likelihood-ratio bounds on its parameters, B-lives, failed share and hazard, and as a `model` to
-    keep."""
+    keep. Unless one family is named, all bounds but the parameters' allow for the choice of family."""
     notices, fleet = Notices(), None
     evidence: Evidence
     if has_life_data(request):
@@ -37,7 +39,9 @@ def fit_distribution(request: FitRequest) -> FitResponse:
     require_failures(evidence, request.confidence, time_unit, "returns" if fleet else "observations")
 
     ranking = rank_candidates(evidence, request, notices)
-    region, observed, hours = Region(ranking.best, request.confidence), evidence.nonparametric(), hours_in(time_unit)
+    remark_on_negative_lives(ranking.best.model, evidence.oldest, notices, min(request.b_lives, default=100) / 100)
+    region = region_over_families(ranking, request.confidence)
+    observed, hours = evidence.nonparametric(), hours_in(time_unit)
     ages = np.array(request.ages) if request.ages else curves.default_ages(evidence)
     candidates = _describe_candidates(ranking, time_unit)
     history = None
@@ -49,7 +53,7 @@ def fit_distribution(request: FitRequest) -> FitResponse:
     response = FitResponse(
         model=candidates[0].model,
         log_likelihood=ranking.best.log_likelihood,
-        parameters=curves.describe_parameters(region),
+        parameters=curves.describe_parameters(Region(ranking.best, request.confidence)),
         b_lives=curves.describe_b_lives(region, request.b_lives),
         mean_life=curves.describe_mean_life(region),
         average_rate_fit=curves.describe_average_rate(region, evidence.oldest, hours),

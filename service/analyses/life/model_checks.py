@@ -8,13 +8,21 @@ from service.core.life.model import LifeModel
 from service.core.numerics.arrays import Array
 from service.core.numerics.counts import poisson_tail
 
+MATERIAL_SHARE = 0.02  # of the lives that end by the oldest age
 
-def remark_on_negative_lives(model: LifeModel, oldest: float, notices: Notices) -> None:
-    at_once, by_then = -np.expm1(-model.cumulative_hazard(np.array([1e-12 * oldest, oldest])))
-    if any(each.name == "normal" for each in model.structure.distributions) and at_once > 0.02 * by_then:
+
+def has_negative_lives(model: LifeModel, oldest: float) -> bool:
+    below = model.share_below_zero
+    return below > 0 and bool(below > MATERIAL_SHARE * -np.expm1(-model.cumulative_hazard(np.array([oldest])))[0])
+
+
+def remark_on_negative_lives(model: LifeModel, oldest: float, notices: Notices, least_share: float = 1.0) -> None:
+    """`least_share` is the smallest failed share whose age is asked for."""
+    if has_negative_lives(model, oldest) or model.share_below_zero >= least_share:
         notices.add(
             "negative_lives",
-            f"The normal distribution puts {at_once:.2%} of lives below age 0, and they count as failing at once.",
+            f"The normal distribution puts {model.share_below_zero:.2%} of lives below age 0, and they count as "
+            "failing at once.",
         )
 
 

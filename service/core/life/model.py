@@ -10,6 +10,7 @@ import numpy as np
 from scipy.special import expit
 
 from service.core.distributions import Distribution
+from service.core.distributions.normal import NORMAL
 from service.core.numerics.arrays import Array, distinct_rows
 
 _BLEND_KNOTS = np.linspace(-16, 16, 129)  # the sigmoid's argument; outside it the blend is a step
@@ -85,6 +86,18 @@ class LifeModel:
     @property
     def change_ages(self) -> Array:
         return np.sort(np.exp(self.values[..., self.structure.joints]), axis=-1)
+
+    @property
+    def share_below_zero(self) -> float:
+        """The share of lives that one model, not a batch, puts below age 0. A later phase puts none there."""
+        shares = [1.0] if self.structure.phased else self.shares
+        return float(
+            sum(
+                -share * np.expm1(-each.cumulative_hazard(np.zeros(1), *self.parameters(i)))[0]
+                for i, (each, share) in enumerate(zip(self.structure.distributions, shares, strict=False))
+                if each is NORMAL
+            )
+        )
 
     def cumulative_hazard(self, ages: Array) -> Array:
         ages = ages * self.time_scale

@@ -13,6 +13,7 @@ class Ranking:
     fits: list[Fit]  # best first
     bics: Array
     p_value: float | None  # of the best fit's goodness
+    set_aside: int = 0  # how many of the last fits are no possible life, and so have no weight
 
     @property
     def best(self) -> Fit:
@@ -20,5 +21,6 @@ class Ranking:
 
     @property
     def weights(self) -> Array:
-        odds = np.exp((self.bics.min() - self.bics) / 2)
+        bics = self.bics[: len(self.bics) - self.set_aside]
+        odds = np.r_[np.exp((bics.min() - bics) / 2), np.zeros(self.set_aside)]
         return np.asarray(odds / odds.sum())
