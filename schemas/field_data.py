@@ -9,7 +9,7 @@ from pydantic import Field, with_config
 from typing_extensions import TypedDict
 
 from schemas.base import WIRE, Result
-from schemas.common import ROWS, Amount, Count, Name, PeriodLabel, Request
+from schemas.common import ROWS, Amount, Count, Name, PeriodLabel, Request, Share
 from schemas.mapping import Resolution
 
 CountOfOne = Annotated[Count, Field(default=1)]
@@ -87,7 +87,10 @@ class FieldData(Request):
     exclude_shipped: Annotated[list[PeriodLabel], ROWS] = []
     """Shipping periods that are left out of the fit, but still forecast."""
     exclude_codes: Annotated[list[Name], ROWS] = []
-    """Return codes that count as removals."""
+    """Return codes that count as removals; with `repairable`, those units stay in service."""
+    past_cover_ratio: Share | None = None
+    """The rate of returns on record just past the cover ÷ that before its end, which splits the period in which it
+    ends. By default it is learnt from the later rows; `/screen-data` sets it where it takes those out."""
 
 
 class HistoryRow(Result):

@@ -59,6 +59,8 @@ class ForecastOptions(FitOptions, FieldData):
     """The cost of one return, in any currency."""
     spares: SparesPolicy | None = None
     """Ask for the stock of spares by period."""
+    project_removals: bool = False
+    """Removals go on at the last year's rate, once any planned ones end."""
 
     @property
     def reach(self) -> int:

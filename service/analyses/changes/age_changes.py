@@ -10,6 +10,7 @@ from schemas.field_data import Basis
 from service.analyses.common.estimates import finite_list, remark_open_bounds
 from service.analyses.life.candidates import FEW_FAILURES, families, family_of, judge_fit, search_cost
 from service.analyses.life.curves import default_ages, describe_curve
+from service.analyses.life.model_checks import remark_on_negative_lives
 from service.analyses.life.models import describe_model, named_parameters
 from service.base.limits import check_fit_work
 from service.base.notices import Notices
@@ -49,6 +50,7 @@ def find_age_changes(
         notices.add("few_failures", "With so few failures, only a very large change could be seen.")
     if not len(phasing.changes):
         judge_fit(phasing.fit, notices)
+    remark_on_negative_lives(phasing.fit.model, evidence.oldest, notices)
     forward, backward = _describe_windows(evidence, request)
     region, model = Region(phasing.fit, request.confidence), phasing.fit.model
     curve = describe_curve(

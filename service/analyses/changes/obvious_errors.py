@@ -9,6 +9,7 @@ from schemas.field_data import FieldData
 from service.analyses.common.labels import MISSING, read_period
 from service.analyses.fleet.as_of import stray_dates
 from service.analyses.fleet.build import require_shipments, service_rules
+from service.analyses.fleet.cover import ratio_past_cover
 from service.analyses.fleet.field_rows import BadRow, FieldRows, misplaced_rows, read_field_rows, surplus_rows
 from service.core.numerics.arrays import Array
 from service.core.periods import HOURS, parse_period
@@ -37,6 +38,9 @@ def reject_obvious_errors(request: FieldData) -> tuple[FieldData, list[BadRow]]:
     reject(_unreadable_rows(request))
     rows = read_field_rows(remaining())
     require_shipments(rows)
+    undated = (rows.returns.period_labels.days() == MISSING) | (rows.returns.shipped_labels.days() == MISSING)
+    if undated.any() and (ratio := ratio_past_cover(rows, service_rules(request))):  # the rows that show it are to go
+        request = request.model_copy(update={"past_cover_ratio": ratio})
     if reject(_implausible_rows(rows)):
         rows = read_field_rows(remaining())
     reject(surplus_rows(rows, rows.returns.count, rows.removals.count))

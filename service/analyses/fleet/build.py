@@ -7,6 +7,7 @@ import numpy as np
 from schemas.field_data import FieldData, Shipment
 from service.analyses.common.labels import MISSING, read_period
 from service.analyses.fleet.as_of import last_observed
+from service.analyses.fleet.cover import ratio_past_cover, remark_on_undeclared_warranty, without_late_share
 from service.analyses.fleet.field_rows import FieldRows, read_field_rows, refuse_impossible_rows
 from service.analyses.fleet.return_rules import (
     moved_into_service,
@@ -73,9 +74,10 @@ def build_fleet(rows: FieldRows, as_of: int, notices: Notices) -> Fleet:
         return Cells(cohort, period - first, count).where(count > 0)
 
     excluded = _has_excluded_code(rows.request, notices)
+    leaves = excluded & (not rules.repairable)  # a repaired unit goes back, whatever its code
     returns, removals = rows.returns, rows.removals
     reported = on_record(cells(returns.period, returns.shipped, returns.count * ~excluded), recorded, notices)
-    coded = cells(returns.period, returns.shipped, returns.count * (excluded & (returns.period <= as_of)))
+    coded = cells(returns.period, returns.shipped, returns.count * (leaves & (returns.period <= as_of)))
     if lost := coded.counts[coded.cohorts == MISSING].sum():
         notices.add(
             "codes_excluded",
@@ -89,6 +91,8 @@ def build_fleet(rows: FieldRows, as_of: int, notices: Notices) -> Fleet:
     refuse_returns_at_lag_zero(rows, first, as_of)
     counted = within_cover(reported, shipped_at, rules, periods, notices)
     overruns = counted.counts[counted.cohorts != MISSING].sum() < reported.counts[reported.cohorts != MISSING].sum()
+    late_ratio = ratio_past_cover(rows, rules)
+    counted = without_late_share(counted, shipped_at, rules, periods, late_ratio, notices)
     placed = moved_into_service(counted, shipped_at, rules, periods, notices)
     unassigned = placed.where(placed.cohorts == MISSING)
     included = _included_cohorts(rows, cohorts)
@@ -109,9 +113,11 @@ def build_fleet(rows: FieldRows, as_of: int, notices: Notices) -> Fleet:
         planned_removals=leaving.where(leaving.periods >= periods),
         recorded=recorded,
         included=included,
-        overruns_cover=bool(overruns),
+        overruns_cover=bool(overruns or late_ratio),
     )
-    return pool_uneven_periods(fleet, notices)
+    fleet = pool_uneven_periods(fleet, notices)
+    remark_on_undeclared_warranty(fleet, notices)
+    return fleet
 
 
 def _check_size(rows: FieldRows, first: int, as_of: int) -> None:

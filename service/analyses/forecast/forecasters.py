@@ -12,6 +12,7 @@ from schemas.model import Model
 from service.analyses.fleet.evidence import fit_window, fleet_evidence
 from service.analyses.fleet.history import remark_on_last_period, remark_on_scatter
 from service.analyses.forecast.priors import read_prior, remark_on_prior
+from service.analyses.forecast.removals import with_projected_removals
 from service.analyses.life.candidates import FEW_FAILURES, rank_candidates, remark_extrapolation
 from service.analyses.life.model_checks import remark_on_agreement, remark_on_negative_lives
 from service.analyses.life.models import describe_model, read_model
@@ -25,6 +26,7 @@ from service.core.field.fleet import Fleet
 from service.core.forecast.from_model import (
     expected_cells,
     forecast_from_model,
+    models_by_weight,
     models_without_returns,
     plausible_models,
 )
@@ -72,6 +74,7 @@ def choose_forecaster(fleet: Fleet, options: ForecastOptions, notices: Notices) 
                 notices.add("option_ignored", f'{name} is used only with method "distribution" and no model.')
     if options.prior and (options.model or options.method != "adaptive"):
         raise Refusal("invalid_request", "prior", 'It is for method "adaptive" with no model. Leave one of them out.')
+    fleet = with_projected_removals(fleet, options.project_removals, options.reach, notices)
     if options.model:
         return _from_saved_model(fleet, options.model, options.reach, notices)
     return (_adaptive if options.method == "adaptive" else _from_distribution)(fleet, options, notices)
@@ -79,7 +82,7 @@ def choose_forecaster(fleet: Fleet, options: ForecastOptions, notices: Notices) 
 
 def from_model(fleet: Fleet, model: LifeModel, covariance: Array | None, saved: Model | None = None) -> Forecaster:
     def simulate(periods: int, paths: int) -> Forecast:
-        return forecast_from_model(fleet, model, plausible_models(model, covariance, paths), periods)
+        return forecast_from_model(fleet, model, [plausible_models(model, covariance, paths)], periods)
 
     return Forecaster(fleet, cache(simulate), saved)
 
@@ -101,7 +104,7 @@ def _remark_on_reach(fleet: Fleet, horizon: int, oldest: float, notices: Notices
 
 
 def _from_saved_model(fleet: Fleet, saved: Model, horizon: int, notices: Notices) -> Forecaster:
-    model, covariance = read_model(saved, fleet.start.resolution, notices)
+    model, covariance = read_model(saved, fleet, notices)
     remark_on_negative_lives(model, fleet.periods + horizon, notices)
     if fleet.actual.any():
         _remark_on_reach(fleet, horizon, _oldest_age(fleet), notices)
@@ -116,14 +119,17 @@ def _from_distribution(fleet: Fleet, options: ForecastOptions, notices: Notices)
         notices.add("no_returns", _NO_RETURNS)
         models = models_without_returns(evidence.unit_time)
         return Forecaster(fleet, cache(lambda periods, _: forecast_from_model(fleet, *models, periods)))
-    fit = rank_candidates(evidence, options, notices).best
+    ranking = rank_candidates(evidence, options, notices)
+    fit = ranking.best
     _remark_on_reach(fleet, options.reach, evidence.oldest, notices)
     fitted = expected_cells(fleet, fit.model)[0].sum(0)
     remark_on_last_period(fleet, fitted, notices)
     remark_on_scatter(fleet, fitted, fit_window(fleet, options), notices)
-    return from_model(
-        fleet, fit.model, fit.covariance, describe_model(fit.model, fit.covariance, fleet.start.resolution)
-    )
+
+    def simulate(periods: int, paths: int) -> Forecast:
+        return forecast_from_model(fleet, fit.model, models_by_weight(ranking, paths), periods)
+
+    return Forecaster(fleet, cache(simulate), describe_model(fit.model, fit.covariance, fleet.start.resolution))
 
 
 def _adaptive(fleet: Fleet, options: ForecastOptions, notices: Notices) -> Forecaster:

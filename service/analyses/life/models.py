@@ -10,6 +10,7 @@ from service.base.notices import Notices
 from service.core.distributions import DISTRIBUTIONS
 from service.core.distributions.base import is_logged
 from service.core.errors import Refusal
+from service.core.field.fleet import Fleet
 from service.core.life.model import LifeModel, Structure
 from service.core.numerics.arrays import Array
 from service.core.periods import HOURS, Resolution, hours_in
@@ -52,7 +53,7 @@ def describe_model(model: LifeModel, covariance: Array | None, time_unit: str | 
     )
 
 
-def read_model(saved: Model, resolution: Resolution, notices: Notices) -> tuple[LifeModel, Array | None]:
+def read_model(saved: Model, fleet: Fleet, notices: Notices) -> tuple[LifeModel, Array | None]:
     """The model, taking ages in periods, and its covariance."""
     if (saved.components is None) == (saved.phases is None):
         raise Refusal("invalid_model", "model", "Give either components or phases.")
@@ -62,18 +63,28 @@ def read_model(saved: Model, resolution: Resolution, notices: Notices) -> tuple[
     table = "model.components" if saved.components else "model.phases"
     values = [value for i, part in enumerate(parts) for value in _working_values(part, f"{table}[{i}].parameters")]
     joints = _log_odds(saved.components) if saved.components else _log_starts(saved.phases or [])
-    step = saved.after_warranty
+    step, time_scale = saved.after_warranty, _time_scale(saved.time_unit, fleet.start.resolution, notices)
     structure = Structure(
         tuple(DISTRIBUTIONS[part.distribution] for part in parts),
         some_never_fail=len(joints) == len(parts),
         phased=saved.phases is not None and len(parts) > 1,
         sharpness=saved.sharpness,
-        step_age=step.age if step else None,
+        step_age=_step_age(step, fleet, time_scale, notices) if step else None,
     )
     vector = np.array(values + joints + ([math.log(step.ratio)] if step else []))
-    return LifeModel(structure, vector, _time_scale(saved.time_unit, resolution, notices)), _covariance(
-        saved, structure.size
+    return LifeModel(structure, vector, time_scale), _covariance(saved, structure.size)
+
+
+def _step_age(step: HazardStep, fleet: Fleet, time_scale: float, notices: Notices) -> float:
+    """The step comes of the warranty's ending, so it goes where this request's warranty ends."""
+    if fleet.rules.warranty is None or math.isclose(age := fleet.rules.warranty * time_scale, step.age, rel_tol=0.01):
+        return step.age
+    notices.add(
+        "warranty_step_moved",
+        f"The model's rate steps at an age of {step.age:g}, where its warranty ended. That is moved to {age:.4g}, "
+        "the end of this warranty.",
     )
+    return age
 
 
 def _working_values(part: LifeDistribution, location: str) -> list[float]:

@@ -6,6 +6,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from schemas.qmp import QmpIndexRequest, QmpIndexResponse, QmpPeriod
 from service.analyses.fleet.build import read_fleet, require_history
 from service.analyses.life.life_data import refuse_field_data
+from service.analyses.life.model_checks import remark_on_negative_lives
 from service.analyses.life.models import read_model
 from service.analyses.monitoring.qmp_changes import remark_on_changed_period
 from service.analyses.monitoring.qmp_records import read_records, returns_a_unit
@@ -60,7 +61,9 @@ def _from_field_data(request: QmpIndexRequest, notices: Notices) -> tuple[Period
     fleet = read_fleet(request, notices)
     require_history(fleet)
     if request.model:
-        cells = expected_cells(fleet, read_model(request.model, fleet.start.resolution, notices)[0])[0]
+        model = read_model(request.model, fleet, notices)[0]
+        remark_on_negative_lives(model, fleet.periods, notices)
+        cells = expected_cells(fleet, model)[0]
         if request.hours_per_period:
             notices.add("option_ignored", "hours_per_period is for a failure_rate_fit, not a model.")
     else:

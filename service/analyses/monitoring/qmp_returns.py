@@ -10,7 +10,7 @@ from service.analyses.common.labels import MISSING, factorise
 from service.base.limits import check_limit
 from service.base.notices import Notices, plural
 from service.core.monitoring.exposure import Lots, share_out
-from service.core.numerics.arrays import Array
+from service.core.numerics.arrays import Array, divide
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,13 @@ def returns_by_lot(sent: Columns, lots: Lots, returns: Returns, window: range, n
     table = np.zeros((len(lots.units), len(window) + 1))
     columns = np.maximum(returns.periods[counted] - window[0] + 1, 0)
     np.add.at(table, (returns.lots[counted], columns), returns.counts[counted])
+    if past_cover:  # then the period in which a lot's cover ends holds late returns too
+        ratio = lots.past_cover_ratio(returns.lots[traced], returns.periods[traced], returns.counts[traced], window[-1])
+        for column, period in enumerate(window, 1):
+            inside = lots.covered(period)
+            late_share = (lots.last_covered == period) * (1 - divide(inside, inside + ratio * (1 - inside), 1))
+            past_cover += table[:, column] @ late_share
+            table[:, column] *= 1 - late_share
     in_window = 0.0
     for period, shares, uncovered in _shared_out(sent, lots, returns, seen & ~traced & (returns.counts > 0)):
         table[:, max(period - window[0] + 1, 0)] += shares

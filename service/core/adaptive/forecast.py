@@ -20,8 +20,8 @@ def forecast_from_effects(blend: Blend, effects: Effects, periods: int) -> Forec
     if fleet.unassigned.sum() > fleet.returns.sum():
         hazards = _linearised(rates, hazards, _hazards(rates, blend.draw(periods, paths, central=True), periods))
     expected = carry_forward(fleet, rates.survivors, (each.T for each in hazards))
-    by_period, by_cohort = (_median(each) for each in (expected.by_period, expected.by_cohort))
-    if not fleet.rules.repairable:  # medians of periods can add up to more than any one path does
+    by_period, by_cohort = _central(expected.by_period), _median(expected.by_cohort)
+    if not fleet.rules.repairable:  # single precision may pass them
         by_period = np.diff(np.minimum(by_period.cumsum(), rates.survivors.sum()), prepend=0)
     return Forecast(
         by_period=by_period,
@@ -31,6 +31,14 @@ def forecast_from_effects(blend: Blend, effects: Effects, periods: int) -> Forec
         survivors=rates.survivors,
         fitted=rates.fitted,
     )
+
+
+def _central(paths: Array) -> Array:
+    """Each period's median. Medians can add up to more or less than any path does, so their running sum is held
+    within the middle fifth of the paths'."""
+    running = np.sort(paths.T.cumsum(0, dtype=float))
+    low, high = running[:, len(paths) * 2 // 5], running[:, len(paths) * 3 // 5]
+    return np.asarray(np.diff(np.clip(_median(paths).cumsum(), low, high), prepend=0))
 
 
 def _median(paths: Array) -> Array:

@@ -42,6 +42,7 @@ class Fleet:
     recorded: Array  # by period: the share of its returns that is known
     included: Array  # by cohort: whether fits use it
     overruns_cover: bool = False  # returns past the last counted age were recorded too
+    removal_rate: float = 0.0  # a period in service, once the planned removals end
 
     @property
     def periods(self) -> int:

@@ -1,6 +1,6 @@
 """The forecast of a life model: each cohort's survivors, conditional on their age."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from scipy.special import gammaincinv
@@ -17,6 +17,7 @@ from service.core.forecast.paths import (
 )
 from service.core.life.coordinates import draw_models
 from service.core.life.model import LifeModel, Structure
+from service.core.life.ranking import Ranking
 from service.core.numerics.arrays import Array
 
 _PATHS = 1000
@@ -37,15 +38,21 @@ def plausible_models(model: LifeModel, covariance: Array | None, paths: int) -> 
     return draw_models(model, covariance, balanced_normals(paths, model.structure.size))
 
 
-def models_without_returns(unit_time: float) -> tuple[LifeModel, LifeModel]:
+def models_by_weight(ranking: Ranking, paths: int) -> list[LifeModel]:
+    """Each candidate family has its weight's share of the paths."""
+    counts = np.diff(np.rint(ranking.weights.cumsum() * paths), prepend=0).astype(int).tolist()
+    return [plausible_models(fit.model, fit.covariance, n) for fit, n in zip(ranking.fits, counts, strict=True) if n]
+
+
+def models_without_returns(unit_time: float) -> tuple[LifeModel, list[LifeModel]]:
     """No returns as the central model, and constant rates that the exposure leaves plausible (Jeffreys' posterior)."""
     rates = gammaincinv(0.5, (np.arange(_PATHS) + 0.5) / _PATHS) / unit_time
     shuffled = rates[np.argsort(balanced_normals(_PATHS, 1)[:, 0])]
     structure = Structure((EXPONENTIAL,))
-    return LifeModel(structure, np.array([np.inf])), LifeModel(structure, -np.log(shuffled)[:, None])
+    return LifeModel(structure, np.array([np.inf])), [LifeModel(structure, -np.log(shuffled)[:, None])]
 
 
-def forecast_from_model(fleet: Fleet, model: LifeModel, plausible: LifeModel, periods: int) -> Forecast:
+def forecast_from_model(fleet: Fleet, model: LifeModel, plausible: Sequence[LifeModel], periods: int) -> Forecast:
     cells, survivors = expected_cells(fleet, model)
     grid = lag_grid(fleet.rules, fleet.periods + periods)
 
@@ -55,7 +62,7 @@ def forecast_from_model(fleet: Fleet, model: LifeModel, plausible: LifeModel, pe
             yield padded[:, np.maximum(period - fleet.shipped_at, -1)]
 
     central = carry_forward(fleet, survivors, future(grid.hazards(model)[None]))
-    paths = carry_forward(fleet, survivors, future(grid.hazards(plausible)))
+    paths = carry_forward(fleet, survivors, future(np.vstack([grid.hazards(batch) for batch in plausible])))
     return Forecast(
         by_period=central.by_period[0],
         by_cohort=central.by_cohort[0],

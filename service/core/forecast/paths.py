@@ -48,14 +48,13 @@ class Expectations:
 
 def carry_forward(fleet: Fleet, survivors: Array, hazards: Iterable[Array]) -> Expectations:
     """`hazards` gives (paths, cohorts) for each future period in turn."""
-    by_period, pool, plan = [], [], fleet.planned_removals
+    by_period, pool = [], []
     alive = by_cohort = np.zeros(0)
     for step, hazard in enumerate(hazards):
         if step == 0:
             alive, by_cohort = survivors.astype(hazard.dtype) + np.zeros_like(hazard), np.zeros_like(hazard)
         period = fleet.periods + step
-        leaving = plan.where(plan.periods == period)
-        removed = np.bincount(leaving.cohorts, leaving.counts, len(fleet.units)) if len(leaving.counts) else None
+        removed = _removed(fleet, period, alive)
         if removed is not None:
             alive = np.maximum(alive - (1 - fleet.removed_exposure) * removed, 0)
         pool.append(alive @ (fleet.shipped_at <= period).astype(alive.dtype))
@@ -67,6 +66,16 @@ def carry_forward(fleet: Fleet, survivors: Array, hazards: Iterable[Array]) -> E
         if removed is not None:
             alive = np.maximum(alive - fleet.removed_exposure * removed, 0)
     return Expectations(np.column_stack(by_period), by_cohort, np.column_stack(pool))
+
+
+def _removed(fleet: Fleet, period: int, alive: Array) -> Array | None:
+    """By cohort: as planned or, past the plan, at the projected rate."""
+    plan = fleet.planned_removals
+    if fleet.removal_rate and not (plan.periods >= period).any():
+        time = np.append(fleet.rules.time_in_service(period + 1), 0)[np.maximum(period - fleet.shipped_at, -1)]
+        return np.asarray(alive * -np.expm1(-fleet.removal_rate * time).astype(alive.dtype))
+    leaving = plan.where(plan.periods == period)
+    return np.bincount(leaving.cohorts, leaving.counts, len(fleet.units)) if len(leaving.counts) else None
 
 
 def _count(random: np.random.Generator, means: Array, units: Array | None) -> Array:

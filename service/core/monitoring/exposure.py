@@ -1,6 +1,7 @@
 """A catalogue's units in service, lot by lot. A lot is the like units that were shipped in one period."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -26,13 +27,19 @@ class Lots:
         times = np.where(lags < 0, 0, self.times[self.row_warranties, np.clip(lags, 0, self.times.shape[1] - 1)])
         return np.bincount(self.of_row, self.row_shares * times) / np.bincount(self.of_row, self.row_shares)
 
-    @property
+    @cached_property
     def last_covered(self) -> Array:
         """The last period in which each lot has units under cover; infinite where the cover outlasts the data."""
         last_lags = np.where(self.times[:, -1] > 0, np.inf, (self.times[:, 1:] > 0).sum(1))
         longest = np.zeros(len(self.units))
         np.maximum.at(longest, self.of_row, np.where(self.row_shares > 0, last_lags[self.row_warranties], 0))
         return np.asarray(self.shipped + longest)
+
+    def past_cover_ratio(self, lots: Array, periods: Array, counts: Array, now: int) -> float:
+        """Returns on record in the period after a lot's last covered one ÷ those in the period before it."""
+        ended = self.last_covered[lots]
+        after, before = (counts[(periods == ended + step) & (ended < now)].sum() for step in (1, -1))
+        return float(min(divide(after, before, after > 0), 1))
 
 
 def lags_to_follow(warranties: Array, oldest: int) -> int:

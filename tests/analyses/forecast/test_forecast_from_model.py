@@ -51,7 +51,9 @@ def test_a_saved_model_gives_the_same_forecast(api, seed):
     body = simulate_fleet(seed, [800] * 14, weibull_life(0.7 + seed / 2, 90)).request()
     direct = api.post(PATH, body | {"method": "distribution"})
     saved = api.post(PATH, body | {"model": api.post("/fit-distribution", body)["model"]})
-    assert saved["total"] == approx(direct["total"])
+    family = [direct["model"]["components"][0]["distribution"]]
+    assert saved["total"] == approx(api.post(PATH, body | {"method": "distribution", "distributions": family})["total"])
+    assert saved["total"]["value"] == approx(direct["total"]["value"])
     assert sum(values(direct)) == approx(direct["total"]["value"])
     assert sum(row["returns"]["value"] for row in direct["cohorts"]) == approx(direct["total"]["value"])
     assert_ordered(direct)
