@@ -150,7 +150,10 @@ def qmp(random: Random, course: str) -> Outcomes:
     indices = COURSES[course]
     counts = random.poisson(5 * np.array(indices)).tolist()
     periods = [{"period": f"2025-{month:02d}", "returns": n, "predicted": 5} for month, n in enumerate(counts, 1)]
-    return {"best measure": held(trials.run("/qmp-index", {"periods": periods}).periods[-1].best_measure, indices[-1])}
+    answer = trials.run("/qmp-index", {"periods": periods})
+    inside = held(answer.periods[-1].best_measure, indices[-1])
+    warned = any(warning.code == "sudden_change" for warning in answer.warnings)
+    return {"best measure": inside, "held, or `sudden_change` raised": inside or warned}
 
 
 def customer_difference(random: Random) -> Outcomes:
