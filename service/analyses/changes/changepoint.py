@@ -7,6 +7,7 @@ from service.analyses.changes.age_changes import find_age_changes
 from service.analyses.changes.other_axis import remark_on_other_axis
 from service.analyses.common.estimates import estimates
 from service.analyses.fleet.build import read_fleet, require_history
+from service.analyses.fleet.calendar_step import remark_on_calendar_step
 from service.analyses.fleet.history import describe_basis, remark_on_totals
 from service.analyses.life.fit import require_failures
 from service.analyses.life.life_data import describe_life_basis, has_life_data, read_observations
@@ -42,7 +43,12 @@ def find_change_points(request: ChangePointRequest) -> ChangePointResponse:
         return _find_steps(fleet, request.axis, request, notices)
     evidence, unit = evidence_by_age(fleet), fleet.start.resolution
     require_failures(evidence, request.confidence, unit, "returns")
-    return find_age_changes(levelled(evidence, fleet), request, unit, describe_basis(fleet, request.estimator), notices)
+    found = find_age_changes(
+        levelled(evidence, fleet), request, unit, describe_basis(fleet, request.estimator), notices
+    )
+    if found.change_points:
+        remark_on_calendar_step(fleet, "a change with age", notices)
+    return found.model_copy(update={"warnings": notices.all()})
 
 
 def _find_steps(fleet: Fleet, axis: StepAxis, request: ChangePointRequest, notices: Notices) -> ChangePointResponse:

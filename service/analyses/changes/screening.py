@@ -10,6 +10,7 @@ from schemas.screening import Rejected, RowCounts, ScreeningRequest, ScreeningRe
 from service.analyses.changes.obvious_errors import TABLES, reject_obvious_errors
 from service.analyses.common.estimates import finite, remark_open_bounds
 from service.analyses.fleet.build import read_fleet, require_history
+from service.analyses.fleet.calendar_step import remark_on_calendar_step
 from service.analyses.fleet.evidence import fleet_evidence, warranty_step
 from service.analyses.fleet.history import describe_basis
 from service.analyses.life.curves import describe_parameters
@@ -45,6 +46,8 @@ def screen_data(request: ScreeningRequest) -> ScreeningResponse:
         fleet.label(at) for at in shipped[np.isin(window, outlying_windows(evidence, request.min_failures))].tolist()
     ]
     records_from = _suggest_records_from(fleet, starts, request, notices)
+    if outlying and not records_from:
+        remark_on_calendar_step(fleet, "the shipping periods that are out of line", notices)
 
     def describe(first: int, last: int) -> ShapeWindow:
         profile = separate[first] if first == last else ShapeProfile.of(pooled(evidence[first : last + 1]))

@@ -10,6 +10,7 @@ from schemas.vintages import CodeShare, CohortRequest, CohortResponse, Vintage, 
 from service.analyses.common.estimates import estimates, finite_list, optional_estimates
 from service.analyses.fleet.as_of import last_observed
 from service.analyses.fleet.build import build_fleet, read_checked_rows, require_history
+from service.analyses.fleet.calendar_step import remark_on_calendar_step
 from service.analyses.fleet.field_rows import FieldRows
 from service.analyses.fleet.history import describe_basis, remark_on_totals
 from service.base.notices import Notices
@@ -39,6 +40,8 @@ def cohort_analysis(request: CohortRequest) -> CohortResponse:
     returns, exposure = by_vintage_and_lag(fleet, vintage_of)
     years = np.array([each.number for each in periods]) * HOURS[request.vintage] / HOURS["year"]
     factor, breaks, to_trend = _judge_trend(returns, exposure, years, request.confidence, notices)
+    if len(periods) > 1:
+        remark_on_calendar_step(fleet, "any difference between vintages", notices)
     units = np.bincount(vintage_of, fleet.units[: len(vintage_of)])
     codes, no_fault_share = _describe_codes(rows, fleet, request)
     return CohortResponse(

@@ -39,7 +39,7 @@ class Lots:
         """Returns on record in the period after a lot's last covered one ÷ those in the period before it."""
         ended = self.last_covered[lots]
         after, before = (counts[(periods == ended + step) & (ended < now)].sum() for step in (1, -1))
-        return float(min(divide(after, before, after > 0), 1))
+        return min(float(divide(after, before, after > 0)), 1.0)
 
 
 def lags_to_follow(warranties: Array, oldest: int) -> int:

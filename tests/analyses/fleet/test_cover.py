@@ -63,5 +63,7 @@ def test_a_saved_step_moves_with_the_warranty(api, unit, months):
 def test_a_ranking_splits_that_period_too(api, later_share):
     body = steady_fleet(later_share)
     rows = {name: [row | {"product": "A"} for row in body[name]] for name in ("shipments", "returns")}
-    [row] = api.post("/qmp-ranking", rows | {"warranty": 6, "failure_rate_fit": RATE / 730 * 1e9})["ranking"]
+    [row] = api.post("/qmp-ranking", rows | {"no_fault_share": 0, "warranty": 6, "failure_rate_fit": RATE / 730 * 1e9})[
+        "ranking"
+    ]
     assert row["current_index"] == pytest.approx(1, rel=0.04)
