@@ -137,7 +137,7 @@ class CohortForecast(Result):
     planned: bool
     """Whether it is after `as_of`."""
     survivors: float
-    """Units neither returned nor removed by `as_of`; an estimate where some returns lack a shipping period."""
+    """Units with no counted return or removal by `as_of`; an estimate where some returns lack a shipping period."""
     returns: Estimate
     """Its returns over the horizon, in units."""
 

@@ -75,7 +75,7 @@ CASES = {
     f"{name}, {kind}": (path, fleet | options)
     for name, (path, options) in FIELD_ANALYSES.items()
     for kind, fleet in FLEETS.items()
-    if (kind != "totals" or name not in NEED_COHORTS) and (name, kind) != ("backtest", "reporting delay")
+    if kind != "totals" or name not in NEED_COHORTS
 } | {
     **{f"fit, {kind} lives": ("/fit-distribution", lives(kind)) for kind in ("exact", "truncated", "inspected")},
     "fit, ranks": ("/fit-distribution", lives("exact") | WEIBULL | {"estimator": "rank_regression"}),

@@ -1,5 +1,7 @@
 """Where the observed past ends, and the signs that it was taken to end too late."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from service.analyses.common.labels import read_period
@@ -64,3 +66,15 @@ def remark_on_part_period(period: Period, last_day: Period | None, notices: Noti
 
 def stray_dates(rows: FieldRows) -> Array:
     return stray_returns(rows.shipment_periods, rows.returns.period, rows.returns.count, rows.resolution)
+
+
+def known_at(rows: FieldRows, then: int, now: int) -> FieldRows:
+    """The rows as they stood at an earlier close, when a reporting delay hid a share of the latest returns."""
+    if not (delay := rows.request.reporting_delay):
+        return rows
+    returns, shares = rows.returns, np.append(delay, 1.0)
+    known_then, known_now = (shares[np.clip(each - returns.period, 0, len(delay))] for each in (then, now))
+    exact = returns.count * np.minimum(known_then / np.maximum(known_now, 1e-12), 1)
+    order, counts = np.lexsort([returns.shipped, returns.period]), np.empty_like(exact)
+    counts[order] = np.diff(np.floor(exact[order].cumsum() + 0.500001), prepend=0)  # whole, in any order of rows
+    return replace(rows, returns=replace(returns, count=counts))

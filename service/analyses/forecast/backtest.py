@@ -1,14 +1,12 @@
 """/backtest."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from schemas.backtest import BacktestRequest, BacktestResponse, Origin, Score
 from schemas.common import Estimate
 from service.analyses.common.estimates import estimates
 from service.analyses.common.labels import read_period
-from service.analyses.fleet.as_of import last_observed
+from service.analyses.fleet.as_of import known_at, last_observed
 from service.analyses.fleet.build import build_fleet, read_checked_rows, require_history
 from service.analyses.fleet.evidence import fleet_evidence
 from service.analyses.fleet.field_rows import FieldRows
@@ -19,7 +17,6 @@ from service.base.notices import Notices, plural
 from service.core.distributions import WEIBULL
 from service.core.errors import Refusal
 from service.core.field.fleet import Fleet
-from service.core.forecast.paths import generator
 from service.core.life.fitting import fit_single
 from service.core.life.model import Structure
 from service.core.numerics.arrays import thin
@@ -96,22 +93,9 @@ def _choose_origins(whole: Fleet, request: BacktestRequest) -> list[int]:
     return sorted(chosen)
 
 
-def _known_at(rows: FieldRows, whole: Fleet, origin: int) -> Fleet:
-    """The fleet as it was known then. A reporting delay would have hidden a share of the latest returns."""
-    as_of = whole.start.number + origin
-    if delay := rows.request.reporting_delay:
-        waited, now = (
-            np.clip(each - rows.returns.period, 0, len(delay)) for each in (as_of, as_of + whole.periods - 1 - origin)
-        )
-        shares = np.append(delay, 1.0)
-        known = np.minimum(shares[waited] / np.maximum(shares[now], 1e-12), 1)
-        counts = generator(4).binomial(rows.returns.count.astype(np.int64), known).astype(float)
-        rows = replace(rows, returns=replace(rows.returns, count=counts))
-    return build_fleet(rows, as_of, Notices())
-
-
 def _look_back(rows: FieldRows, whole: Fleet, origin: int, request: BacktestRequest, notices: Notices) -> Origin:
-    fleet, horizon, own = _known_at(rows, whole, origin), request.horizon, Notices()
+    then, horizon, own = whole.start.number + origin, request.horizon, Notices()
+    fleet = build_fleet(known_at(rows, then, whole.as_of), then, Notices())
     [forecast] = estimates(choose_forecaster(fleet, request, own).total(horizon, request.confidence))
     notices.take(own, "option_ignored", "time_unit_assumed")
     actual = float(whole.actual[origin + 1 : origin + 1 + horizon].sum())

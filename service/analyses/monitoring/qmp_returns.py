@@ -36,8 +36,8 @@ def returns_by_lot(sent: Columns, lots: Lots, returns: Returns, window: range, n
     table = np.zeros((len(lots.units), len(window) + 1))
     columns = np.maximum(returns.periods[counted] - window[0] + 1, 0)
     np.add.at(table, (returns.lots[counted], columns), returns.counts[counted])
-    if past_cover:  # then the period in which a lot's cover ends holds late returns too
-        ratio = lots.past_cover_ratio(returns.lots[traced], returns.periods[traced], returns.counts[traced], window[-1])
+    if ratio := lots.past_cover_ratio(returns.lots[traced], returns.periods[traced], returns.counts[traced]):
+        # The period in which a lot's cover ends holds late returns too.
         for column, period in enumerate(window, 1):
             inside = lots.covered(period)
             late_share = (lots.last_covered == period) * (1 - divide(inside, inside + ratio * (1 - inside), 1))

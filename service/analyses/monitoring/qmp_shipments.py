@@ -69,10 +69,17 @@ def _as_records(
     in_service, periods, row = (left * covered)[lot, step], window[0] + step, lots.first_rows[lot]
 
     names = {key: (known, place[row]) for key in GROUP_KEYS for known, place in [sent.names(key)]}
+    lines = sent.names("product_line")[1]
+    message = "Another row of its product, customer and period has another product_line. Give them the same."
+    sent.refuse(
+        ("product_line" in request.group_by) & (lines != lines[lots.first_rows][lots.of_row]),
+        "impossible_data",
+        message,
+    )
     young = periods - lots.shipped[lot] < HOURS["year"] / HOURS[resolution]
     names["process"] = PROCESSES, np.where(young, (np.array(sent.values("process")) == "repaired")[row], 2)
     rates = returns_a_unit(sent.numbers("failure_rate_fit", request.failure_rate_fit), request, resolution)
-    units = sent.counts("units")
+    units, costs = sent.counts("units"), sent.numbers("cost_per_return", request.cost_per_return)
     lot_rates, unrated = (
         np.bincount(lots.of_row, units * each) / np.maximum(lots.units, 1)
         for each in (np.nan_to_num(rates), np.isnan(rates))
@@ -84,6 +91,6 @@ def _as_records(
         predicted=in_service * lot_rates[lot],
         units=in_service,
         unrated=in_service * unrated[lot],
-        costs=sent.numbers("cost_per_return", request.cost_per_return)[row],
+        costs=np.bincount(lots.of_row, lots.row_shares * costs)[lot] / np.bincount(lots.of_row, lots.row_shares)[lot],
         names=names,
     )

@@ -49,6 +49,11 @@ class Fleet:
         return len(self.unassigned)
 
     @property
+    def as_of(self) -> int:
+        """The last observed period, numbered as `Period.number`."""
+        return self.start.number + self.periods - 1
+
+    @property
     def period_hours(self) -> float:
         return HOURS[self.start.resolution]
 

@@ -35,9 +35,9 @@ class Lots:
         np.maximum.at(longest, self.of_row, np.where(self.row_shares > 0, last_lags[self.row_warranties], 0))
         return np.asarray(self.shipped + longest)
 
-    def past_cover_ratio(self, lots: Array, periods: Array, counts: Array, now: int) -> float:
+    def past_cover_ratio(self, lots: Array, periods: Array, counts: Array) -> float:
         """Returns on record in the period after a lot's last covered one ÷ those in the period before it."""
-        ended = self.last_covered[lots]
+        ended, now = self.last_covered[lots], periods.max(initial=0)
         after, before = (counts[(periods == ended + step) & (ended < now)].sum() for step in (1, -1))
         return min(float(divide(after, before, after > 0)), 1.0)
 

@@ -63,7 +63,14 @@ def test_a_saved_step_moves_with_the_warranty(api, unit, months):
 def test_a_ranking_splits_that_period_too(api, later_share):
     body = steady_fleet(later_share)
     rows = {name: [row | {"product": "A"} for row in body[name]] for name in ("shipments", "returns")}
-    [row] = api.post("/qmp-ranking", rows | {"no_fault_share": 0, "warranty": 6, "failure_rate_fit": RATE / 730 * 1e9})[
-        "ranking"
-    ]
-    assert row["current_index"] == pytest.approx(1, rel=0.04)
+    standard = {"no_fault_share": 0, "warranty": 6, "failure_rate_fit": RATE / 730 * 1e9}
+    for period in ("2021-07", "2022-06"):
+        [row] = api.post("/qmp-ranking", rows | standard | {"period": period})["ranking"]
+        assert row["current_index"] == pytest.approx(1, rel=0.04)
+
+
+def test_a_lot_has_the_average_cost_of_its_rows(api):
+    rows = [{"product": "A", "period": "2025-01", "units": 1000, "cost_per_return": cost} for cost in (10, 90)]
+    returns = [{"product": "A", "shipped": "2025-01", "period": "2025-02", "count": 30}]
+    [row] = api.post("/qmp-ranking", {"shipments": rows, "returns": returns, "failure_rate_fit": 1000})["ranking"]
+    assert row["excess_cost"] == pytest.approx(50 * row["excess_returns"])
