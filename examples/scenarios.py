@@ -11,9 +11,9 @@ MONTHS = 54
 Scenario = tuple[Table, dict[str, Any]]
 
 
-def _launch(random: np.random.Generator, units: float) -> np.ndarray:
+def _launch(random: np.random.Generator, units: float, longest: int = 40) -> np.ndarray:
     """Sales rise, fall and stop."""
-    months, length = np.arange(MONTHS) + 0.5, random.integers(10, 40)
+    months, length = np.arange(MONTHS) + 0.5, random.integers(10, longest)
     curve = np.sin(np.pi * np.minimum(months / length, 1)) ** 1.5 * random.lognormal(0, 0.3, MONTHS)
     return np.rint(units * curve / curve.sum())
 
@@ -73,7 +73,17 @@ def epidemic(random: np.random.Generator) -> Scenario:
     return simulate_fleet(random, units, weibull_life(1, 1200), calendar=calendar), {}
 
 
-SCENARIOS = [tidy, hump, warranty_cliff, undeclared_cliff, bad_vintage, seasons, epidemic]
+def dying_away(random: np.random.Generator) -> Scenario:
+    """Sold for a year or two. Owners discard their units at Weibull ages, and nobody records it."""
+    shape, kept, sharpness = random.uniform(0.8, 1.5), random.uniform(16, 34), random.uniform(1.2, 2.5)
+    life = life_from_hazard(
+        lambda age: 3e-3 * ((age + 0.5) / 12) ** (shape - 1) * np.exp(-((age / kept) ** sharpness))
+    )
+    units = _launch(random, 10 ** random.uniform(4.5, 5.5), longest=24)
+    return simulate_fleet(random, units, life, vintage=_jitter(random, 0.1), calendar=_jitter(random, 0.08)), {}
+
+
+SCENARIOS = [tidy, hump, warranty_cliff, undeclared_cliff, bad_vintage, seasons, epidemic, dying_away]
 
 
 def two_phases(change: float, ratio: float) -> Life:

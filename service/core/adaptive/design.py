@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from service.core.adaptive import priors
-from service.core.adaptive.knots import Knots, graded_edges, independent_shapes
+from service.core.adaptive.knots import Knots, graded_edges, independent_shapes, smooth_shapes
 from service.core.adaptive.priors import RatePrior, Source
 from service.core.field.ages import ServiceRules, lag_grid
 from service.core.field.fleet import Fleet
@@ -16,6 +16,8 @@ MOST_AGE_KNOTS = 44
 MOST_VINTAGE_KNOTS = 60
 MOST_CALENDAR_KNOTS = 44  # twice as many with totals only, where they are all the data there is
 MONTHS_TO_SEE_SEASONS = 18
+SMOOTH_LENGTHS_AHEAD = 2  # how far past the oldest age seen the smooth term reaches
+PLAIN_AGE_TERMS = 4
 
 
 @lru_cache(maxsize=32)
@@ -66,13 +68,16 @@ class Design:
         return np.asarray(np.exp(log_ages(self.fleet.rules, lags)) * self.fleet.period_months)
 
     def fixed_age_columns(self, lags: int) -> Array:
-        """The level, the slope, the first lag's own term, and the step at the warranty's end."""
+        """Defined at any age: the level, the slope, the first lag's term, the warranty's step, the smooth shapes."""
         rules = self.fleet.rules
         step = np.zeros(lags) if rules.step_age is None else rules.share_past(lags, rules.step_age)
         if len(straddling := np.flatnonzero((step > 1e-9) & (step < 1 - 1e-9))):  # rates mix, not their logarithms
             step[straddling] = np.log1p(step[straddling] * np.expm1(priors.WARRANTY_STEP[0])) / priors.WARRANTY_STEP[0]
-        slope = np.log(self.age_months(lags)) - self.prior.centre
-        return np.column_stack([np.ones(lags), slope, np.arange(lags) == rules.first_lag, step])
+        months = self.age_months(lags)
+        slope = np.log(months) - self.prior.centre
+        reach = int(np.ceil(self.lags * self.fleet.period_months / priors.SMOOTH_AGE_LENGTH)) + SMOOTH_LENGTHS_AHEAD
+        smooth = smooth_shapes(months / priors.SMOOTH_AGE_LENGTH, reach)
+        return np.column_stack([np.ones(lags), slope, np.arange(lags) == rules.first_lag, step, smooth])
 
     def season_columns(self, knots: Knots) -> Array:
         """Two harmonics of the year, faded where a knot is too long to show them."""
@@ -126,7 +131,7 @@ class Design:
 
     @cached_property
     def means(self) -> Array:
-        return np.pad([self.prior.level, 0, 0, priors.WARRANTY_STEP[0]], (0, self.parts[2].stop - 4))
+        return np.pad([self.prior.level, 0, 0, priors.WARRANTY_STEP[0]], (0, self.parts[2].stop - PLAIN_AGE_TERMS))
 
     @cached_property
     def loadings(self) -> Array:
@@ -138,13 +143,14 @@ class Design:
             loadings[drift, source] = axis.strengths
         loadings[self.drifts[1], Source.VINTAGE_NOISE] = loadings[self.drifts[2], Source.CALENDAR_NOISE] = 1
         loadings[self.seasons, Source.SEASON] = 1
+        loadings[PLAIN_AGE_TERMS : self.drifts[0].start, Source.SMOOTH_AGE] = 1
         return loadings
 
     @cached_property
     def _fixed_variances(self) -> Array:
         prior = self.prior
         deviations = [prior.level_deviation, prior.slope_deviation, priors.FIRST_LAG_DEVIATION, priors.WARRANTY_STEP[1]]
-        return np.pad(np.square(deviations), (0, len(self.means) - 4))
+        return np.pad(np.square(deviations), (0, len(self.means) - PLAIN_AGE_TERMS))
 
     def coefficient_variances(self, variances: Array) -> Array:
         return np.asarray(self._fixed_variances + variances @ self.loadings.T)

@@ -7,6 +7,8 @@ import numpy as np
 
 from service.core.numerics.arrays import Array
 
+MOST_SMOOTH_SHAPES = 10
+
 
 def graded_edges(size: int, most: int) -> Array:
     """Edges of at most `most` runs over `size` places: single places first, then ever longer runs."""
@@ -53,6 +55,30 @@ def _decompose(positions: bytes, widths: bytes) -> tuple[Array, Array]:
     strengths, shapes = np.linalg.eigh(np.exp(-np.abs(at - at[:, None])) * np.outer(root, root))
     shapes = shapes * np.where(shapes[-1] < 0, -1, 1)  # an eigenvector's sign must not depend on the machine
     return shapes / root[:, None], np.maximum(strengths, 1e-9)
+
+
+def _smooth_correlation(distances: Array) -> Array:
+    """Matérn's, of order 3/2."""
+    scaled = np.sqrt(3) * np.abs(distances)
+    return np.asarray((1 + scaled) * np.exp(-scaled))
+
+
+@lru_cache(maxsize=32)
+def _smooth_weights(reach: int) -> tuple[Array, Array]:
+    at = np.linspace(0, reach, min(4 * reach, 48) + 1)
+    strengths, shapes = np.linalg.eigh(_smooth_correlation(at - at[:, None]))
+    kept = min(2 * reach, MOST_SMOOTH_SHAPES)
+    strengths, shapes = strengths[-kept:], shapes[:, -kept:]
+    return at, shapes * np.where(shapes[0] < 0, -1, 1) / np.sqrt(strengths)
+
+
+def smooth_shapes(positions: Array, reach: int) -> Array:
+    """The main shapes (positions, shapes) of a smooth process of unit length and variance, between 0 and `reach`.
+
+    Their coefficients are independent, with unit variance. Past `reach` they fade to nothing.
+    """
+    at, weights = _smooth_weights(reach)
+    return np.asarray(_smooth_correlation(positions[:, None] - at) @ weights)
 
 
 def independent_shapes(positions: Array, widths: Array) -> tuple[Array, Array]:

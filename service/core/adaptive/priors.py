@@ -18,15 +18,17 @@ class Source(IntEnum):
     CALENDAR = 3
     CALENDAR_NOISE = 4
     SEASON = 5
+    SMOOTH_AGE = 6
 
 
-DEVIATIONS = np.array([0.35, 0.3, 0.15, 0.3, 0.12, 0.05])
+DEVIATIONS = np.array([0.35, 0.3, 0.15, 0.3, 0.12, 0.05, 0.4])
 AGE_DEVIATION_WITH_TOTALS = 0.6
 PRIOR_OBSERVATIONS = 4  # what the deviations above count for against the data
 TAIL_FREEDOM = 5
 
 VINTAGE_MEMORY = -1 / np.log(0.9)  # the months over which a correlation falls to 1/e
 CALENDAR_MEMORY = -1 / np.log(0.97)
+SMOOTH_AGE_LENGTH = 18.0  # log age barely bends after two years, when products go out of use
 FIRST_LAG_DEVIATION = 0.5  # dead-on-arrival units and transit times make the first period a case of its own
 WARRANTY_STEP = (-1.5, 1.0)  # mean and deviation
 
