@@ -27,7 +27,7 @@ def derive_records(request: QmpRankingRequest, notices: Notices) -> tuple[Record
     now = ranked_period(request, resolution, latest)
 
     lot_of_row, lot_of_return = match_rows(sent, back, ["product", "customer", "process"], np.r_[shipped, origin])
-    lots = _read_lots(request, sent, lot_of_row, shipped, now)
+    lots = _read_lots(request, sent, lot_of_row, shipped, max(now, latest))
     returns = Returns(back, returned, back.counts("count"), np.where(origin == MISSING, MISSING, lot_of_return))
     _refuse_impossible(lots, returns, origin)
     size = len(lots.units) * request.window
@@ -40,9 +40,9 @@ def derive_records(request: QmpRankingRequest, notices: Notices) -> tuple[Record
     return _as_records(request, resolution, sent, lots, table, window), now
 
 
-def _read_lots(request: QmpRankingRequest, sent: Columns, lot_of_row: Array, shipped: Array, now: int) -> Lots:
+def _read_lots(request: QmpRankingRequest, sent: Columns, lot_of_row: Array, shipped: Array, last: int) -> Lots:
     warranties = sent.numbers("warranty", request.warranty or np.inf)
-    lags = lags_to_follow(warranties, now - int(shipped.min()))
+    lags = lags_to_follow(warranties, last - int(shipped.min()))
     cells = len(np.unique(warranties)) * lags
     check_limit("max_cells", cells, "shipments", "warranties × their periods", "Use a coarser resolution.")
     return gather_lots(lot_of_row, shipped, sent.counts("units"), warranties, lags)
