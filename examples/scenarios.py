@@ -76,9 +76,7 @@ def epidemic(random: np.random.Generator) -> Scenario:
 def dying_away(random: np.random.Generator) -> Scenario:
     """Sold for a year or two. Owners discard their units at Weibull ages, and nobody records it."""
     shape, kept, sharpness = random.uniform(0.8, 1.5), random.uniform(16, 34), random.uniform(1.2, 2.5)
-    life = life_from_hazard(
-        lambda age: 3e-3 * ((age + 0.5) / 12) ** (shape - 1) * np.exp(-((age / kept) ** sharpness))
-    )
+    life = life_from_hazard(lambda age: 3e-3 * ((age + 0.5) / 12) ** (shape - 1) * np.exp(-((age / kept) ** sharpness)))
     units = _launch(random, 10 ** random.uniform(4.5, 5.5), longest=24)
     return simulate_fleet(random, units, life, vintage=_jitter(random, 0.1), calendar=_jitter(random, 0.08)), {}
 

@@ -17,7 +17,8 @@ MOST_VINTAGE_KNOTS = 60
 MOST_CALENDAR_KNOTS = 44  # twice as many with totals only, where they are all the data there is
 MONTHS_TO_SEE_SEASONS = 18
 SMOOTH_LENGTHS_AHEAD = 2  # how far past the oldest age seen the smooth term reaches
-PLAIN_AGE_TERMS = 4
+PLAIN_AGE_TERMS = 4  # those whose variances are not learnt
+DISCARD_TERM = PLAIN_AGE_TERMS
 
 
 @lru_cache(maxsize=32)
@@ -68,7 +69,7 @@ class Design:
         return np.asarray(np.exp(log_ages(self.fleet.rules, lags)) * self.fleet.period_months)
 
     def fixed_age_columns(self, lags: int) -> Array:
-        """Defined at any age: the level, the slope, the first lag's term, the warranty's step, the smooth shapes."""
+        """For any age: level, slope, the first lag's term, the warranty's step, discarding, and the smooth shapes."""
         rules = self.fleet.rules
         step = np.zeros(lags) if rules.step_age is None else rules.share_past(lags, rules.step_age)
         if len(straddling := np.flatnonzero((step > 1e-9) & (step < 1 - 1e-9))):  # rates mix, not their logarithms
@@ -77,7 +78,8 @@ class Design:
         slope = np.log(months) - self.prior.centre
         reach = int(np.ceil(self.lags * self.fleet.period_months / priors.SMOOTH_AGE_LENGTH)) + SMOOTH_LENGTHS_AHEAD
         smooth = smooth_shapes(months / priors.SMOOTH_AGE_LENGTH, reach)
-        return np.column_stack([np.ones(lags), slope, np.arange(lags) == rules.first_lag, step, smooth])
+        first = np.arange(lags) == rules.first_lag
+        return np.column_stack([np.ones(lags), slope, first, step, priors.years_of_discarding(months), smooth])
 
     def season_columns(self, knots: Knots) -> Array:
         """Two harmonics of the year, faded where a knot is too long to show them."""
@@ -143,7 +145,8 @@ class Design:
             loadings[drift, source] = axis.strengths
         loadings[self.drifts[1], Source.VINTAGE_NOISE] = loadings[self.drifts[2], Source.CALENDAR_NOISE] = 1
         loadings[self.seasons, Source.SEASON] = 1
-        loadings[PLAIN_AGE_TERMS : self.drifts[0].start, Source.SMOOTH_AGE] = 1
+        loadings[DISCARD_TERM, Source.DISCARD] = 1
+        loadings[DISCARD_TERM + 1 : self.drifts[0].start, Source.SMOOTH_AGE] = 1
         return loadings
 
     @cached_property
@@ -160,6 +163,8 @@ class Design:
         deviations[Source.CALENDAR_NOISE] *= volatility.calendar_noise_scale
         if self.totals_only:
             deviations[Source.AGE] = priors.AGE_DEVIATION_WITH_TOTALS
+        if self.lags * self.fleet.period_months < priors.DISCARD_AGE[0]:  # too young to show it
+            deviations[Source.DISCARD] *= priors.RULED_OUT
         return np.asarray((volatility.scale * deviations) ** 2)
 
     def effects(self, coefficients: Array) -> list[Array]:

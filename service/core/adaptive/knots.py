@@ -7,7 +7,7 @@ import numpy as np
 
 from service.core.numerics.arrays import Array
 
-MOST_SMOOTH_SHAPES = 10
+MOST_SMOOTH_SHAPES = 9
 
 
 def graded_edges(size: int, most: int) -> Array:

@@ -7,11 +7,13 @@ import numpy as np
 from scipy.linalg import lapack
 
 from service.core.adaptive import priors
+from service.core.adaptive.design import DISCARD_TERM
 from service.core.adaptive.likelihood import Expansion, Likelihood
 from service.core.errors import Refusal
 from service.core.numerics.arrays import Array
 
 HOPELESS = 6.0  # past a volatility whose log evidence is this far behind, none is tried
+RISE = 0.5  # in posterior deviations: a discard term this far above 0 is dropped
 
 
 @dataclass(frozen=True)
@@ -85,6 +87,9 @@ def _learn_variances(likelihood: Likelihood, mode: Mode, usual: Array) -> Array:
 def _fit_volatility(likelihood: Likelihood, volatility: priors.Volatility, near: Expansion) -> tuple[Mode, float]:
     usual = likelihood.design.source_variances(volatility)
     mode = find_mode(likelihood, usual, near)
+    if mode.point[DISCARD_TERM] > RISE * np.sqrt(mode.posterior_variances[DISCARD_TERM]):
+        usual[priors.Source.DISCARD] *= priors.RULED_OUT**2  # discarding cannot explain a rise
+        mode = find_mode(likelihood, usual, mode.expansion)
     for _ in range(3):
         learnt = _learn_variances(likelihood, mode, usual)
         change = np.abs(np.log(learnt / mode.variances)).max()

@@ -19,9 +19,10 @@ class Source(IntEnum):
     CALENDAR_NOISE = 4
     SEASON = 5
     SMOOTH_AGE = 6
+    DISCARD = 7
 
 
-DEVIATIONS = np.array([0.35, 0.3, 0.15, 0.3, 0.12, 0.05, 0.4])
+DEVIATIONS = np.array([0.35, 0.3, 0.15, 0.3, 0.12, 0.05, 0.4, 0.8])
 AGE_DEVIATION_WITH_TOTALS = 0.6
 PRIOR_OBSERVATIONS = 4  # what the deviations above count for against the data
 TAIL_FREEDOM = 5
@@ -29,6 +30,8 @@ TAIL_FREEDOM = 5
 VINTAGE_MEMORY = -1 / np.log(0.9)  # the months over which a correlation falls to 1/e
 CALENDAR_MEMORY = -1 / np.log(0.97)
 SMOOTH_AGE_LENGTH = 18.0  # log age barely bends after two years, when products go out of use
+DISCARD_AGE = (21.0, 3.0)  # about when owners begin to discard units, and how gradually
+RULED_OUT = 0.01  # what is left of the deviation of a term that is dropped
 FIRST_LAG_DEVIATION = 0.5  # dead-on-arrival units and transit times make the first period a case of its own
 WARRANTY_STEP = (-1.5, 1.0)  # mean and deviation
 
@@ -55,6 +58,12 @@ VOLATILITIES = {
 def age_position(months: Array) -> Array:
     """Ages one apart on this scale have a correlation of 1/e."""
     return np.asarray(np.log(months + 3) / 1.5)
+
+
+def years_of_discarding(months: Array) -> Array:
+    """Units that go out of use unrecorded, a steady share a year, lower the log rate in proportion to this."""
+    onset, width = DISCARD_AGE
+    return np.asarray(np.logaddexp(0, (months - onset) / width) * width / 12)
 
 
 @dataclass(frozen=True)
