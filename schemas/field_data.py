@@ -92,6 +92,11 @@ class FieldData(Request):
     """The rate of returns on record just past the cover ÷ that before its end, which splits the period in which it
     ends. By default it is learnt from the later rows; `/screen-data` sets it where it takes those out."""
 
+    @property
+    def swaps_units(self) -> bool:
+        """Only a forecast can be told so."""
+        return False
+
 
 class HistoryRow(Result):
     """One past period: what came back, and what the model makes of it."""

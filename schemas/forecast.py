@@ -6,11 +6,13 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from schemas.base import Result, Schema
-from schemas.common import ROWS, Amount, Estimate, Response, example
+from schemas.common import ROWS, Amount, Estimate, Percent, PeriodLabel, Response, example
 from schemas.examples import FLEET
 from schemas.field_data import Basis, FieldData, HistoryRow, Shipment
 from schemas.fit import FitOptions
+from schemas.life_data import FieldOrLifeData
 from schemas.model import Model
+from schemas.reserve import Reserve
 from schemas.yields import TestYields
 
 
@@ -56,11 +58,22 @@ class ForecastOptions(FitOptions, FieldData):
     prior: Prior | None = None
     """A first guess, from which a plan alone can be forecast. Returns take over as they arrive."""
     cost_per_return: Amount | None = None
-    """The cost of one return, in any currency."""
+    """The cost of one return, in any currency; by default it is learnt from the returns' own costs."""
     spares: SparesPolicy | None = None
     """Ask for the stock of spares by period."""
     project_removals: bool = False
     """Removals go on at the last year's rate, once any planned ones end."""
+    replaced: bool = False
+    """A return is swapped for a new unit, whose cover ends with the original's. A swapped unit's own return counts
+    under the original's shipping period."""
+    discount_percent: Percent | None = None
+    """A yearly rate, for the reserve's `present_value`."""
+    reserve_since: PeriodLabel | None = None
+    """The period of the last close, for the reserve's `roll_forward`."""
+
+    @property
+    def swaps_units(self) -> bool:
+        return self.replaced
 
     @property
     def reach(self) -> int:
@@ -68,8 +81,8 @@ class ForecastOptions(FitOptions, FieldData):
         return self.horizon + (math.ceil(self.spares.turnaround) - 1 if self.spares else 0)
 
 
-class ForecastRequest(ForecastOptions):
-    """Field data, and how far to look ahead."""
+class ForecastRequest(ForecastOptions, FieldOrLifeData):
+    """Field data or life data, and how far to look ahead."""
 
     model_config = example(FLEET | {"horizon": 12, "warranty": 24, "cost_per_return": 80, "spares": {"turnaround": 2}})
 
@@ -86,6 +99,8 @@ class Stock(Result):
     """The period."""
     stock: int
     """The units that cover the returns of one turnaround from its start, at the service level."""
+    pool: int
+    """The units to own: enough, at the service level, for the most that are away at repair at any moment in it."""
 
 
 class AgeEffect(Result):
@@ -150,7 +165,7 @@ class ForecastResponse(Response):
     forecast: list[ForecastRow]
     """By period. The values add up to `total`; the bounds do not."""
     cost: Cost | None
-    """The reserve for the horizon, in the currency of `cost_per_return`; null without it."""
+    """The cost of `total`, planned sales included, in the currency of the costs; null with none. Book `reserve`."""
     spares: list[Stock] | None
     """The stock of spares by period; null unless asked for."""
     history: list[HistoryRow]
@@ -165,3 +180,5 @@ class ForecastResponse(Response):
     """The life model used, if any."""
     basis: Basis
     """Which data and method were used."""
+    reserve: Reserve | None = None
+    """What the units shipped so far will still claim under warranty; null without a `warranty`."""

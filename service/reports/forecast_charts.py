@@ -5,10 +5,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from schemas.backtest import BacktestResponse
+from schemas.common import Estimate
 from schemas.field_data import HistoryRow
 from schemas.forecast import Effects, ForecastResponse
+from schemas.reserve import Reserve
 from service.reports import style
 from service.reports.style import BLUE, GREY, INK, ORANGE, band, dots, finish, i_bars, spread, values
+from service.reports.wording import reserve_in_words
 
 
 def draw_history(axes: Axes, history: list[HistoryRow], names: tuple[str, str] = ("Actual", "Fitted")) -> None:
@@ -27,8 +30,9 @@ def draw_history(axes: Axes, history: list[HistoryRow], names: tuple[str, str] =
 
 def forecast_chart(response: ForecastResponse) -> Figure:
     unit, count, past = response.basis.resolution or "period", len(response.forecast), len(response.history)
-    figure = style.new_figure(response, 6.8 if response.effects else 4.6)
-    top, *bottom = np.ravel(np.array(figure.subfigures(2, 1, height_ratios=[3, 2]) if response.effects else figure))
+    heights = [4.2, *[3.0] * bool(response.reserve), *[2.6] * bool(response.effects)]
+    figure = style.new_figure(response, sum(heights) + 0.3)
+    top, *below = np.ravel(figure.subfigures(len(heights), 1, height_ratios=heights))
     axes = top.add_subplot()
     draw_history(axes, response.history)
     band(
@@ -41,9 +45,18 @@ def forecast_chart(response: ForecastResponse) -> Figure:
     axes.axvline(past - 0.5, color=GREY, linewidth=0.8, linestyle=":")
     style.use_periods(axes, [row.period for row in response.history] + [row.period for row in response.forecast])
     finish(axes, unit.capitalize(), f"Returns a {unit} (units)", from_zero=True)
+    if response.reserve:
+        draw_run_off(below[0].add_subplot(), response.reserve, unit, response.confidence)
     if response.effects:
-        _draw_effects([bottom[0].add_subplot(1, 3, i) for i in (1, 2, 3)], response.effects, unit, past)
+        _draw_effects([below[-1].add_subplot(1, 3, i) for i in (1, 2, 3)], response.effects, unit, past)
     return figure
+
+
+def draw_run_off(axes: Axes, reserve: Reserve, unit: str, confidence: float) -> None:
+    rows = [Estimate(value=row.claims, lower=row.claims_lower, upper=row.claims_upper) for row in reserve.run_off]
+    band(axes, values(range(len(rows))), rows, "Claims under warranty", f"{100 * confidence:g}% range")
+    style.use_periods(axes, [row.period for row in reserve.run_off])
+    finish(axes, unit.capitalize(), f"Claims a {unit} (units)", reserve_in_words(reserve, confidence), from_zero=True)
 
 
 def _draw_effects(panels: list[Axes], effects: Effects, unit: str, past: int) -> None:

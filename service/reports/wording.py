@@ -1,6 +1,7 @@
 """Numbers as a sentence has them."""
 
 from schemas.common import Estimate
+from schemas.reserve import Reserve
 
 
 def number(value: float | None) -> str:
@@ -13,3 +14,12 @@ def number(value: float | None) -> str:
 
 def in_words(estimate: Estimate, confidence: float) -> str:
     return f"{100 * confidence:g}% range {number(estimate.lower)} to {number(estimate.upper)}"
+
+
+def reserve_in_words(reserve: Reserve, confidence: float) -> str:
+    if reserve.cost is None:
+        return (
+            f"Units shipped so far will claim {number(reserve.claims.value)} more times; "
+            f"{in_words(reserve.claims, confidence)}"
+        )
+    return f"The warranty reserve is {number(reserve.cost.value)}; {in_words(reserve.cost, confidence)}"

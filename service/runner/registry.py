@@ -56,7 +56,7 @@ _QMP: tuple[Subject, ...] = ("qmp", "field")
 ANALYSES = {
     analysis.path: analysis
     for analysis in (
-        Analysis("/predict-returns", "forecast.predict:predict_returns", "Forecast returns", "forecast"),
+        Analysis("/predict-returns", "forecast.predict:predict_returns", "Forecast returns", "forecast", _EITHER),
         Analysis(
             "/backtest",
             "forecast.backtest:backtest",

@@ -129,7 +129,7 @@ def _suggest_records_from(fleet: Fleet, starts: Array, request: ScreeningRequest
     # The fit must not learn from the silence, so it starts where the returns are under way.
     evidence = fleet_evidence(recorded_from(int(np.searchsorted(fleet.actual.cumsum(), 0.02 * fleet.actual.sum()))))
     fit = evidence.failures and fit_pilot(evidence)
-    if not fit or (first := late_start(fleet.actual, expected_cells(fleet, fit.model)[0].sum(0))) is None:
+    if not fit or (first := late_start(fleet.actual, expected_cells(fleet, fit.model).sum(0))) is None:
         return None
     windows = window_evidence(recorded_from(first), starts) if len(starts) else []
     if outlying_windows(windows, request.min_failures):

@@ -51,13 +51,17 @@ def require_history(fleet: Fleet) -> None:
 def service_rules(request: FieldData) -> ServiceRules:
     if request.returns_after_warranty and request.warranty is None:
         raise Refusal("invalid_request", "returns_after_warranty", "It needs a warranty. Give one, or leave this out.")
+    if request.swaps_units and (request.repairable or request.returns_after_warranty):
+        other = "repairable" if request.repairable else "returns_after_warranty"
+        raise Refusal("invalid_request", "replaced", f"It cannot go with {other}. Leave one of them out.")
     return ServiceRules(
         request.timing,
         request.install_delay,
         request.warranty,
         request.returns_after_warranty,
         request.service_life,
-        request.repairable,
+        request.repairable or request.swaps_units,
+        request.swaps_units,
     )
 
 
@@ -73,7 +77,7 @@ def build_fleet(rows: FieldRows, as_of: int, notices: Notices) -> Fleet:
         cohort = np.where(shipped == MISSING, MISSING, np.searchsorted(cohorts, shipped))
         return Cells(cohort, period - first, count).where(count > 0)
 
-    excluded = _has_excluded_code(rows.request, notices)
+    excluded = has_excluded_code(rows.request, notices)
     leaves = excluded & (not rules.repairable)  # a repaired unit goes back, whatever its code
     returns, removals = rows.returns, rows.removals
     reported = on_record(cells(returns.period, returns.shipped, returns.count * ~excluded), recorded, notices)
@@ -114,6 +118,7 @@ def build_fleet(rows: FieldRows, as_of: int, notices: Notices) -> Fleet:
         recorded=recorded,
         included=included,
         overruns_cover=bool(overruns or late_ratio),
+        reporting_periods=len(rows.request.reporting_delay),
     )
     fleet = pool_uneven_periods(fleet, notices)
     remark_on_undeclared_warranty(fleet, notices)
@@ -148,7 +153,7 @@ def _recorded_shares(rows: FieldRows, first: int, periods: int) -> Array:
     return recorded
 
 
-def _has_excluded_code(request: FieldData, notices: Notices) -> Array:
+def has_excluded_code(request: FieldData, notices: Notices) -> Array:
     if not request.exclude_codes:
         return np.zeros(len(request.returns), dtype=bool)
     codes, unwanted = [row.get("code") for row in request.returns], set(request.exclude_codes)

@@ -25,6 +25,7 @@ class Events:
     period: Array
     shipped: Array  # MISSING where unknown
     count: Array
+    cost: Array  # of one; NaN where unknown
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,14 @@ def read_field_rows(request: FieldData, plan: Sequence[Shipment] = ()) -> FieldR
     def read_events(table: str) -> Events:
         counts = tables[table].counts("count")
         labels = periods[table], shipped[table]
-        return Events(table, *labels, labels[0].numbers(resolution), labels[1].numbers(resolution), counts)
+        return Events(
+            table,
+            *labels,
+            labels[0].numbers(resolution),
+            labels[1].numbers(resolution),
+            counts,
+            tables[table].numbers("cost"),
+        )
 
     return FieldRows(
         request,
@@ -121,7 +129,7 @@ def misplaced_rows(rows: FieldRows, events: Events) -> Iterator[BadRow]:
 def surplus_rows(rows: FieldRows, return_counts: Array, removal_counts: Array) -> Iterator[BadRow]:
     """Rows that, in order of time, take more units than are left. A row that does takes none."""
     cohorts, units = rows.cohorts
-    counts = np.r_[return_counts * (not rows.request.repairable), removal_counts]
+    counts = np.r_[return_counts * (not rows.request.repairable and not rows.request.swaps_units), removal_counts]
     shipped, periods = (
         np.r_[rows.returns.shipped, rows.removals.shipped],
         np.r_[rows.returns.period, rows.removals.period],

@@ -135,3 +135,5 @@ def _remark_on_evidence(origins: list[Origin], whole: Fleet, request: BacktestRe
         notices.add("model_may_know_future", "If the model was fitted to this history, the backtest flatters it.")
     if request.cost_per_return is not None or request.spares:
         notices.add("option_ignored", "A backtest checks returns: cost_per_return and spares have no effect.")
+    if request.discount_percent is not None or request.reserve_since:
+        notices.add("option_ignored", "A backtest has no reserve: discount_percent and reserve_since have no effect.")

@@ -13,10 +13,10 @@ from service.core.periods import FIT_HOURS
 
 def describe_effects(forecaster: Forecaster, horizon: int, confidence: float) -> Effects | None:
     """Vintages and periods are relative to their own average so far, and the rate by age is at both averages."""
-    if forecaster.blend is None or forecaster.effects is None:
+    if forecaster.blend is None or forecaster.draw is None:
         return None
     rates, fleet = forecaster.blend.likelier, forecaster.fleet
-    drawn = against_averages(forecaster.effects(horizon, forecaster.paths(horizon)), rates)
+    drawn = against_averages(forecaster.draw(horizon, forecaster.paths(horizon), False), rates)
     served = fleet.rules.time_in_service(len(drawn.age)) > 0
 
     def summary(paths: Array, factor: float = 1.0) -> list[Estimate]:

@@ -1,8 +1,8 @@
 """The ways to forecast a fleet. Each is fitted once, and can then be simulated for any length."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, replace
+from functools import cache, partial
 
 import numpy as np
 
@@ -16,58 +16,71 @@ from service.analyses.forecast.removals import with_projected_removals
 from service.analyses.life.candidates import FEW_FAILURES, rank_candidates, remark_extrapolation
 from service.analyses.life.model_checks import remark_on_agreement, remark_on_negative_lives
 from service.analyses.life.models import describe_model, read_model
-from service.base.limits import check_limit
+from service.base.limits import check_horizon, check_limit
 from service.base.notices import Notices, plural
 from service.core.adaptive.blend import Blend, fit_blend
-from service.core.adaptive.draws import Effects
+from service.core.adaptive.draws import Draw
 from service.core.adaptive.forecast import forecast_from_effects
+from service.core.adaptive.rates import Rates
 from service.core.errors import Refusal
 from service.core.field.fleet import Fleet
+from service.core.forecast.amounts import Amounts
 from service.core.forecast.from_model import (
-    expected_cells,
+    expected_past,
     forecast_from_model,
     models_by_weight,
     models_without_returns,
     plausible_models,
 )
-from service.core.forecast.paths import Forecast, affordable_paths, from_paths
+from service.core.forecast.paths import Forecast, affordable_paths
 from service.core.life.model import LifeModel
 from service.core.numerics.arrays import Array
 from service.core.numerics.bounded import Bounded
 
-_NO_RETURNS = "There are no returns yet: the upper bound reflects the time in service so far."
+NO_RETURNS = "There are no returns yet: the upper bound reflects the time in service so far."
 
 
 @dataclass(frozen=True)
 class Forecaster:
     fleet: Fleet
-    simulate: Callable[[int, int], Forecast]  # of periods and paths
+    simulate: Callable[[int, int, bool], Forecast]  # of periods, paths, and whether of the claims under cover alone
+    cells: Array  # the returns that it expects by cohort and past period, on record or not
     model: Model | None = None
     blend: Blend | None = None
-    effects: Callable[[int, int], Effects] | None = None
+    draw: Draw | None = None
+    usual_paths: int = 500
 
-    def paths(self, periods: int, tail: float = 0.5) -> int:
+    @property
+    def fitted(self) -> Array:
+        """By past period: the returns expected to be on record."""
+        return np.asarray(self.cells.sum(0) * self.fleet.recorded)
+
+    def paths(self, periods: int, tail: float = 0.5, covered: bool = False) -> int:
         """Far tails need more."""
-        return affordable_paths(len(self.fleet.units) * periods, 500 if tail > 0.024 else 4000)
+        cohorts = 4 * len(self.fleet.scope(True)[0].units) if covered else len(self.fleet.units)
+        return affordable_paths(cohorts * periods, self.usual_paths * (1 if tail > 0.024 else 8))
 
-    def run(self, periods: int, tail: float = 0.5) -> Forecast:
+    def run(self, periods: int, tail: float = 0.5, covered: bool = False) -> Forecast:
         """A forecast with paths enough to measure a tail of this probability."""
-        return self.simulate(periods, self.paths(periods, tail))
+        return self.simulate(periods, self.paths(periods, tail, covered), covered)
+
+    def returns(self, periods: int, confidence: float, covered: bool = False) -> Amounts:
+        spread = self.run(periods, (1 - confidence) / 2, covered)
+        return Amounts(self.run(periods, covered=covered).by_period, spread.period_counts)
 
     def total(self, horizon: int, confidence: float) -> Bounded:
-        counts = self.run(horizon, (1 - confidence) / 2).period_counts.sum(1, keepdims=True)
-        return from_paths(self.run(horizon).by_period.cumsum()[-1:], counts, confidence)
+        return self.returns(horizon, confidence).total().bounded(confidence)
+
+
+def check_size(fleet: Fleet, options: ForecastOptions) -> None:
+    check_horizon(options.horizon, "horizon")
+    check_horizon(options.spares.turnaround if options.spares else 0, "spares.turnaround")
+    what, remedy = "for shipping periods × periods ahead × 4", "Shorten it, or use a coarser resolution."
+    check_limit("max_cells", len(fleet.units) * 4 * options.reach, "horizon", what, remedy)
 
 
 def choose_forecaster(fleet: Fleet, options: ForecastOptions, notices: Notices) -> Forecaster:
-    cells = len(fleet.units) * 4 * options.reach
-    check_limit(
-        "max_cells",
-        cells,
-        "horizon",
-        "for shipping periods × periods ahead × 4",
-        "Shorten it, or use a coarser resolution.",
-    )
+    check_size(fleet, options)
     if options.model or options.method == "adaptive":
         for name, field in FitOptions.model_fields.items():
             if getattr(options, name) != field.default:
@@ -80,11 +93,27 @@ def choose_forecaster(fleet: Fleet, options: ForecastOptions, notices: Notices) 
     return (_adaptive if options.method == "adaptive" else _from_distribution)(fleet, options, notices)
 
 
-def from_model(fleet: Fleet, model: LifeModel, covariance: Array | None, saved: Model | None = None) -> Forecaster:
-    def simulate(periods: int, paths: int) -> Forecast:
-        return forecast_from_model(fleet, model, [plausible_models(model, covariance, paths)], periods)
+def from_models(
+    fleet: Fleet, model: LifeModel, plausible: Callable[[int], list[LifeModel]], saved: Model | None = None
+) -> Forecaster:
+    """`plausible` gives the models behind a number of paths."""
+    cells, survivors = expected_past(fleet, model)
+    drawn = cache(plausible)
 
-    return Forecaster(fleet, cache(simulate), saved)
+    def simulate(periods: int, paths: int, covered: bool) -> Forecast:
+        own, rows = fleet.scope(covered)
+        return forecast_from_model(own, survivors[rows], model, drawn(paths), periods)
+
+    return Forecaster(fleet, cache(simulate), cells, saved)
+
+
+def from_model(fleet: Fleet, model: LifeModel, covariance: Array | None, saved: Model | None = None) -> Forecaster:
+    return from_models(fleet, model, lambda paths: [plausible_models(model, covariance, paths, fleet.stream)], saved)
+
+
+def from_effects(rates: Rates, draw: Draw) -> Forecaster:
+    drawn = cache(draw)
+    return Forecaster(rates.design.fleet, cache(partial(forecast_from_effects, rates, drawn)), rates.cells, draw=drawn)
 
 
 def _nothing_watched() -> Refusal:
@@ -108,28 +137,25 @@ def _from_saved_model(fleet: Fleet, saved: Model, horizon: int, notices: Notices
     remark_on_negative_lives(model, fleet.periods + horizon, notices)
     if fleet.actual.any():
         _remark_on_reach(fleet, horizon, _oldest_age(fleet), notices)
-    remark_on_agreement(fleet, expected_cells(fleet, model)[0].sum(0), notices)
-    return from_model(fleet, model, covariance, saved)
+    forecaster = from_model(fleet, model, covariance, saved)
+    remark_on_agreement(fleet, forecaster.fitted, notices)
+    return forecaster
 
 
 def _from_distribution(fleet: Fleet, options: ForecastOptions, notices: Notices) -> Forecaster:
     if not fleet.periods or not (evidence := fleet_evidence(fleet, options)).unit_time:
         raise _nothing_watched()
     if not evidence.failures:
-        notices.add("no_returns", _NO_RETURNS)
-        models = models_without_returns(evidence.unit_time)
-        return Forecaster(fleet, cache(lambda periods, _: forecast_from_model(fleet, *models, periods)))
+        notices.add("no_returns", NO_RETURNS)
+        central, plausible = models_without_returns(evidence.unit_time, fleet.stream)
+        return from_models(fleet, central, lambda _: plausible)
     ranking = rank_candidates(evidence, options, notices)
-    fit = ranking.best
+    saved = describe_model(ranking.best.model, ranking.best.covariance, fleet.start.resolution)
+    forecaster = from_models(fleet, ranking.best.model, partial(models_by_weight, ranking, stream=fleet.stream), saved)
     _remark_on_reach(fleet, options.reach, evidence.oldest, notices)
-    fitted = expected_cells(fleet, fit.model)[0].sum(0)
-    remark_on_last_period(fleet, fitted, notices)
-    remark_on_scatter(fleet, fitted, fit_window(fleet, options), notices)
-
-    def simulate(periods: int, paths: int) -> Forecast:
-        return forecast_from_model(fleet, fit.model, models_by_weight(ranking, paths), periods)
-
-    return Forecaster(fleet, cache(simulate), describe_model(fit.model, fit.covariance, fleet.start.resolution))
+    remark_on_last_period(fleet, forecaster.fitted, notices)
+    remark_on_scatter(fleet, forecaster.fitted, fit_window(fleet, options), notices)
+    return forecaster
 
 
 def _adaptive(fleet: Fleet, options: ForecastOptions, notices: Notices) -> Forecaster:
@@ -138,15 +164,10 @@ def _adaptive(fleet: Fleet, options: ForecastOptions, notices: Notices) -> Forec
     if options.prior:
         remark_on_prior(options.prior, blend, notices)
     elif not blend.returns:
-        notices.add("no_returns", _NO_RETURNS)
+        notices.add("no_returns", NO_RETURNS)
     elif blend.returns < FEW_FAILURES:
         notices.add("few_failures", f"With only {plural(blend.returns, 'return')}, the bounds say more than the value.")
     if not options.prior or blend.prior_weight < 0.5:
         _remark_on_reach(fleet, options.reach, _oldest_age(fleet), notices)
     remark_on_last_period(fleet, blend.likelier.steady, notices)
-    effects = cache(blend.draw)
-
-    def simulate(periods: int, paths: int) -> Forecast:
-        return forecast_from_effects(blend, effects(periods, paths), periods)
-
-    return Forecaster(fleet, cache(simulate), blend=blend, effects=effects)
+    return replace(from_effects(blend.likelier, blend.draw), blend=blend)

@@ -1,80 +1,85 @@
 """/predict-returns."""
 
-from schemas.forecast import (
-    CohortForecast,
-    Cost,
-    ForecastRequest,
-    ForecastResponse,
-    ForecastRow,
-    SparesPolicy,
-    Stock,
-)
+from schemas.field_data import Basis
+from schemas.forecast import CohortForecast, ForecastRequest, ForecastResponse
+from schemas.reserve import Reserve
 from service.analyses.common.estimates import estimates
-from service.analyses.fleet.build import read_fleet
+from service.analyses.fleet.as_of import last_observed
+from service.analyses.fleet.build import build_fleet, read_checked_rows
+from service.analyses.fleet.field_rows import FieldRows
 from service.analyses.fleet.history import describe_basis, describe_history
+from service.analyses.forecast.claims import read_price
 from service.analyses.forecast.effects import describe_effects
 from service.analyses.forecast.forecasters import Forecaster, choose_forecaster
-from service.base.limits import check_horizon
+from service.analyses.forecast.from_lives import forecaster_from_lives
+from service.analyses.forecast.outlook import describe_cost, describe_periods, describe_spares
+from service.analyses.forecast.reserve import describe_reserve, has_reserve, require_reserve_inputs, run_off
+from service.analyses.forecast.roll_forward import forecaster_then, opening_reserve, read_last_close, roll_forward
 from service.base.notices import Notices
-from service.core.field.fleet import Fleet
-from service.core.forecast.paths import Forecast, from_paths, trimmed_mean
-from service.core.forecast.spares import spare_stock
-
-TRIMMED_SHARE = 0.01  # of the paths, at each end
+from service.core.errors import Refusal
+from service.core.forecast.amounts import Price
+from service.core.forecast.paths import from_paths
+from service.core.periods import Period
 
 
 def predict_returns(request: ForecastRequest) -> ForecastResponse:
-    """Forecast returns by period, with the reserve and the spares that they need. By default the rate follows age,
-    vintage and calendar, and the prediction intervals carry the uncertainty of all three and counting noise."""
+    """Forecast returns by period, with the warranty reserve and the spares that they need. By default the rate follows
+    age, vintage and calendar, and the prediction intervals carry the uncertainty of all three and counting noise."""
     notices, horizon, confidence = Notices(), request.horizon, request.confidence
-    check_horizon(horizon, "horizon")
-    check_horizon(request.spares.turnaround if request.spares else 0, "spares.turnaround")
-    fleet = read_fleet(request, notices, request.planned_shipments)
-    forecaster = choose_forecaster(fleet, request, notices)
-    central, spread = forecaster.run(horizon), forecaster.run(horizon, (1 - confidence) / 2)
-    rows = _describe_periods(fleet, central, spread, confidence)
-    price = request.cost_per_return
+    forecaster, rows, basis = _read(request, notices)
+    fleet, returns = forecaster.fleet, forecaster.returns(horizon, confidence)
+    price = read_price(request.cost_per_return, rows, fleet, notices)
+    periods = describe_periods(returns, fleet, confidence)
     return ForecastResponse(
-        total=rows[-1].cumulative,
-        forecast=rows,
-        cost=None if price is None else _describe_cost(rows[-1], central, price),
-        spares=request.spares and _describe_spares(forecaster, request.reach, request.spares),
-        history=describe_history(fleet, central.fitted),
-        cohorts=_describe_cohorts(fleet, central, spread, confidence),
+        total=periods[-1].cumulative,
+        forecast=periods,
+        cost=price and describe_cost(price.of(returns, fleet.stream), confidence),
+        reserve=_reserve(forecaster, rows, price, request, notices),
+        spares=describe_spares(forecaster, request),
+        history=describe_history(fleet, forecaster.fitted),
+        cohorts=_describe_cohorts(forecaster, horizon, confidence) if rows else [],
         effects=describe_effects(forecaster, horizon, confidence),
         prior_weight=forecaster.blend.prior_weight if forecaster.blend and request.prior else None,
         model=forecaster.model,
-        basis=describe_basis(fleet, "model" if request.model else request.method),
+        basis=basis,
         confidence=confidence,
         warnings=notices.all(),
     )
 
 
-def _describe_periods(fleet: Fleet, central: Forecast, spread: Forecast, confidence: float) -> list[ForecastRow]:
-    each = estimates(from_paths(central.by_period, spread.period_counts, confidence))
-    running = estimates(from_paths(central.by_period.cumsum(), spread.period_counts.cumsum(1), confidence))
-    return [
-        ForecastRow(period=fleet.label(fleet.periods + i), returns=returns, cumulative=running[i])
-        for i, returns in enumerate(each)
-    ]
+def _read(request: ForecastRequest, notices: Notices) -> tuple[Forecaster, FieldRows | None, Basis]:
+    """Life data has no rows by period."""
+    if request.observations:
+        forecaster, basis = forecaster_from_lives(request, notices)
+        return forecaster, None, basis
+    if request.time_unit is not None:
+        raise Refusal("invalid_request", "time_unit", "It is for observations. With field data, use resolution.")
+    rows = read_checked_rows(request, request.planned_shipments)
+    fleet = build_fleet(rows, last_observed(rows, notices), notices)
+    basis = describe_basis(fleet, "model" if request.model else request.method)
+    return choose_forecaster(fleet, request, notices), rows, basis
 
 
-def _describe_cohorts(fleet: Fleet, central: Forecast, spread: Forecast, confidence: float) -> list[CohortForecast]:
+def _reserve(
+    forecaster: Forecaster, rows: FieldRows | None, price: Price | None, request: ForecastRequest, notices: Notices
+) -> Reserve | None:
+    fleet, rolled = forecaster.fleet, None
+    require_reserve_inputs(request, request.warranty is not None, price is not None)
+    if not has_reserve(fleet, notices):
+        return None
+    if request.reserve_since is not None and rows and price:
+        since = read_last_close(request.reserve_since, Period(rows.resolution, fleet.as_of))
+        then = forecaster_then(since, rows, fleet.as_of, request)
+        opening = opening_reserve(then, rows, fleet.as_of, request.cost_per_return, price)
+        rolled = roll_forward(since, opening, forecaster, rows, price)
+    return describe_reserve(run_off(forecaster, price, request.confidence), rolled, fleet, request)
+
+
+def _describe_cohorts(forecaster: Forecaster, horizon: int, confidence: float) -> list[CohortForecast]:
+    fleet, central, spread = forecaster.fleet, forecaster.run(horizon), forecaster.run(horizon, (1 - confidence) / 2)
     returns = estimates(from_paths(central.by_cohort, spread.cohort_counts, confidence))
     rows = zip(fleet.shipped_at.tolist(), fleet.units.tolist(), central.survivors.tolist(), returns, strict=True)
     return [
         CohortForecast(shipped=fleet.label(at), units=units, planned=at >= fleet.periods, survivors=left, returns=total)
         for at, units, left, total in rows
     ]
-
-
-def _describe_cost(last: ForecastRow, forecast: Forecast, price: float) -> Cost:
-    priced = {name: returns * price for name, returns in last.cumulative}
-    return Cost(**priced, trimmed_mean=trimmed_mean(forecast.period_counts.sum(1), TRIMMED_SHARE) * price)
-
-
-def _describe_spares(forecaster: Forecaster, reach: int, policy: SparesPolicy) -> list[Stock]:
-
-    counts = forecaster.run(reach, 1 - policy.service_level).period_counts
-    stocks, fleet = spare_stock(counts, policy.turnaround, policy.service_level), forecaster.fleet
-    return [Stock(period=fleet.label(fleet.periods + i), stock=int(stock)) for i, stock in enumerate(stocks)]

@@ -46,7 +46,7 @@ def fit_distribution(request: FitRequest) -> FitResponse:
     candidates = _describe_candidates(ranking, time_unit)
     history = None
     if fleet:
-        fitted = expected_cells(fleet, ranking.best.model)[0].sum(0)
+        fitted = expected_cells(fleet, ranking.best.model).sum(0)
         history = describe_history(fleet, fitted)
         remark_on_last_period(fleet, fitted, notices)
         remark_on_scatter(fleet, fitted, fit_window(fleet, request), notices)

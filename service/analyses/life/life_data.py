@@ -27,9 +27,9 @@ def has_life_data(request: FieldOrLifeData) -> bool:
     return True
 
 
-def refuse_field_data(request: FieldData, instead: str, allowed: str = "") -> None:
+def refuse_field_data(request: FieldData, instead: str, *allowed: str) -> None:
     for name, default in _FIELD_ONLY.items():
-        if name != allowed and getattr(request, name) != default:
+        if name not in allowed and getattr(request, name) != default:
             raise Refusal(
                 "invalid_request", name, f"It is for field data, but there are {instead}. Give one or the other."
             )

@@ -37,7 +37,7 @@ def qmp_index(request: QmpIndexRequest) -> QmpIndexResponse:
 
 
 def _from_periods(request: QmpIndexRequest, notices: Notices) -> tuple[Period, Array, Array]:
-    refuse_field_data(request, "periods", allowed="resolution")
+    refuse_field_data(request, "periods", "resolution")
     if request.model:
         raise Refusal(
             "invalid_request", "model", "It needs each unit's age. Give shipments and returns in place of periods."
@@ -63,7 +63,7 @@ def _from_field_data(request: QmpIndexRequest, notices: Notices) -> tuple[Period
     if request.model:
         model = read_model(request.model, fleet, notices)[0]
         remark_on_negative_lives(model, fleet.periods, notices)
-        cells = expected_cells(fleet, model)[0]
+        cells = expected_cells(fleet, model)
         if request.hours_per_period:
             notices.add("option_ignored", "hours_per_period is for a failure_rate_fit, not a model.")
     else:

@@ -46,7 +46,7 @@ class Blend:
             follows.append((mode.root @ level) @ mode.root[:, 0] / mode.prior_variances[0])
         return self.trust * float(np.clip(self.main.weights @ follows, 0, 1).round(6))
 
-    def draw(self, periods: int, paths: int, *, central: bool = False) -> Effects:
+    def draw(self, periods: int, paths: int, central: bool = False) -> Effects:
         own = draw_effects(self.main, periods, paths, central=central)
         if self.rival is None:
             return own

@@ -1,5 +1,6 @@
 """Plausible effects, past and future: a column for each path."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -23,6 +24,9 @@ class Effects:
     age: Array
     vintage: Array
     calendar: Array
+
+
+Draw = Callable[[int, int, bool], Effects]  # of periods ahead, paths, and whether each path is a central one
 
 
 def _fresh_shocks(stream: int, rows: int, paths: int) -> Array:

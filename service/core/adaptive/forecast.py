@@ -4,33 +4,44 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from service.core.adaptive.blend import Blend
-from service.core.adaptive.draws import Effects
+from service.core.adaptive.draws import Draw, Effects
 from service.core.adaptive.rates import Rates
-from service.core.forecast.paths import Forecast, carry_forward, count_by_cohort, count_by_period
+from service.core.field.ages import ServiceRules
+from service.core.field.fleet import Fleet
+from service.core.forecast.paths import Forecast, carry_forward
 from service.core.numerics.arrays import Array, divide
 
 MOST_EFFECT = 15.0  # on the log rate; keeps the wildest path finite
 
 
-def forecast_from_effects(blend: Blend, effects: Effects, periods: int) -> Forecast:
-    rates = blend.likelier
-    fleet, paths = rates.design.fleet, effects.age.shape[1]
-    hazards = _hazards(rates, effects, periods)
-    if fleet.unassigned.sum() > fleet.returns.sum():
-        hazards = _linearised(rates, hazards, _hazards(rates, blend.draw(periods, paths, central=True), periods))
-    expected = carry_forward(fleet, rates.survivors, (each.T for each in hazards))
-    by_period, by_cohort = _central(expected.by_period), _median(expected.by_cohort)
+def forecast_from_effects(rates: Rates, draw: Draw, periods: int, paths: int, covered: bool = False) -> Forecast:
+    """With `covered`, of the claims under warranty of the units shipped so far."""
+    fleet, rows = rates.design.fleet.scope(covered)
+    survivors = rates.survivors[rows]
+
+    def hazards_of(effects: Effects) -> Iterator[Array]:
+        age = _before_step(effects.age, rates.design.fleet.rules) if covered else effects.age
+        return _hazards(fleet, Effects(age, effects.vintage[rows], effects.calendar), periods)
+
+    hazards = hazards_of(draw(periods, paths, False))
+    if fleet.unassigned.sum() > rates.design.fleet.returns.sum():
+        hazards = _linearised(fleet, survivors, hazards, hazards_of(draw(periods, paths, True)))
+    expected = carry_forward(fleet, survivors, (each.T for each in hazards))
+    by_period = _central(expected.by_period)
     if not fleet.rules.repairable:  # single precision may pass them
-        by_period = np.diff(np.minimum(by_period.cumsum(), rates.survivors.sum()), prepend=0)
-    return Forecast(
-        by_period=by_period,
-        by_cohort=_shared_out(by_period.sum(), by_cohort, np.inf if fleet.rules.repairable else rates.survivors),
-        period_counts=count_by_period(expected, fleet.rules.repairable, rates.scatter.burstiness),
-        cohort_counts=count_by_cohort(expected, rates.survivors, fleet.rules.repairable),
-        survivors=rates.survivors,
-        fitted=rates.fitted,
+        by_period = np.diff(np.minimum(by_period.cumsum(), survivors.sum()), prepend=0)
+    by_cohort = _shared_out(
+        by_period.sum(), _median(expected.by_cohort), np.inf if fleet.rules.repairable else survivors
     )
+    return Forecast(fleet, by_period, by_cohort, expected, survivors, rates.scatter.burstiness)
+
+
+def _before_step(age: Array, rules: ServiceRules) -> Array:
+    """The lag in which the warranty ends mixes two rates. Its covered part has that of the lag before."""
+    if rules.step_age is None:
+        return age
+    whole = np.flatnonzero((rules.share_past(len(age), rules.step_age) < 1e-9) & (rules.time_in_service(len(age)) > 0))
+    return age[np.minimum(np.arange(len(age)), whole[-1])] if len(whole) else age
 
 
 def _central(paths: Array) -> Array:
@@ -56,9 +67,8 @@ def _shared_out(total: float, shares: Array, room: Array | float) -> Array:
     return np.clip(shares, 0, room)
 
 
-def _hazards(rates: Rates, effects: Effects, periods: int) -> Iterator[Array]:
+def _hazards(fleet: Fleet, effects: Effects, periods: int) -> Iterator[Array]:
     """(cohorts, paths) for each future period. Single precision halves the time, and is far finer than the paths."""
-    fleet = rates.design.fleet
     age, vintage, calendar = (
         np.exp(np.clip(each.astype(np.float32), -3 * MOST_EFFECT, MOST_EFFECT))
         for each in (effects.age, effects.vintage, effects.calendar[fleet.periods :])
@@ -72,12 +82,12 @@ def _hazards(rates: Rates, effects: Effects, periods: int) -> Iterator[Array]:
         yield hazards
 
 
-def _linearised(rates: Rates, drawn: Iterator[Array], central: Iterator[Array]) -> Iterator[Array]:
+def _linearised(fleet: Fleet, survivors: Array, drawn: Iterator[Array], central: Iterator[Array]) -> Iterator[Array]:
     """Totals pin down a sum over cohorts, and not its terms, so drawing the terms alone would lift the sum.
 
     Each period is scaled so that its logarithm moves by the weighted mean of its cohorts' moves.
     """
-    alive, tiny = rates.survivors[:, None].astype(np.float32), np.float32(1e-30)
+    alive, tiny = survivors[:, None].astype(np.float32), np.float32(1e-30)
     for hazards, centre in zip(drawn, central, strict=True):
         weights, ratios = alive * centre, (hazards + tiny) / (centre + tiny)
         weights /= weights.sum(0) + tiny
@@ -85,5 +95,5 @@ def _linearised(rates: Rates, drawn: Iterator[Array], central: Iterator[Array]) 
             np.einsum("cp,cp->p", weights, ratios) + tiny
         )
         yield hazards
-        if not rates.design.fleet.rules.repairable:
+        if not fleet.rules.repairable:
             alive = alive * np.exp(-np.minimum(centre, 5))

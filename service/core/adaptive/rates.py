@@ -26,7 +26,7 @@ class Rates:
     modes: list[Mode]
     weights: Array
     survivors: Array  # by cohort
-    fitted: Array  # by period, with the calendar's drift and seasons but not its noise
+    cells: Array  # expected returns, on record or not, with the calendar's drift and seasons but not its noise
     steady: Array  # by period, without the calendar
     exposure: Array  # by cohort and period: time at risk
     scatter: Scatter
@@ -51,11 +51,12 @@ def fit_rates(fleet: Fleet, prior: RatePrior, scatter: Scatter | None = None) ->
     age, vintage, _ = design.effects(weights @ [mode.point for mode in modes])
     calendar = design.effects(weights @ [_without_calendar_noise(design, mode) for mode in modes])[2]
     hazards, by_period = design.hazards(age, vintage, 0 * calendar), np.exp(calendar[design.calendar_knots.of_period])
-    fitted, steady = (
-        (at_risk * fleet.chances(each)).sum(0) * fleet.recorded for each in (hazards * by_period, hazards)
+    cells, steady = (
+        at_risk * fleet.chances(hazards * by_period),
+        (at_risk * fleet.chances(hazards)).sum(0) * fleet.recorded,
     )
     exposure = at_risk * fleet.by_cell(fleet.rules.time_in_service(design.lags))
-    return Rates(design, modes, weights, survivors, fitted, steady, exposure, scatter or Scatter(), log_evidence)
+    return Rates(design, modes, weights, survivors, cells, steady, exposure, scatter or Scatter(), log_evidence)
 
 
 def _mean_at_risk(fleet: Fleet, at_risk: Array, chances: Array | None = None) -> Array:

@@ -1,6 +1,6 @@
 """From lags (whole periods since shipping) to ages in service."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from itertools import pairwise
 from typing import Literal
@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from service.core.life.model import Hazards
+from service.core.life.renewal import expected_renewals
 from service.core.numerics.arrays import Array
 
 Timing = Literal["spread", "interval", "exact"]
@@ -24,13 +25,19 @@ class ServiceRules:
     warranty: float | None = None
     returns_after_warranty: bool = False
     service_life: float | None = None
-    repairable: bool = False
+    repairable: bool = False  # the fleet does not shrink
+    replaced: bool = False  # because a new unit takes each returned one's place
 
     @property
     def last_age(self) -> float:
         """The age past which returns are not counted."""
         cover = None if self.returns_after_warranty else self.warranty
         return min(cover or np.inf, self.service_life or np.inf)
+
+    @property
+    def covered(self) -> "ServiceRules":
+        """With only the returns under warranty counted."""
+        return replace(self, returns_after_warranty=False)
 
     @property
     def step_age(self) -> float | None:
@@ -100,7 +107,8 @@ class LagGrid:
 
     def levels(self, model: Hazards) -> Array:
         """A cohort's cumulative hazard at the end of each lag: −ln of its mean survival, or the mean if repairable."""
-        levels = np.fmin(model.cumulative_hazard(self.ages), _MOST_LEVEL)
+        gathered = expected_renewals(model, self.ages) if self.rules.replaced else model.cumulative_hazard(self.ages)
+        levels = np.fmin(gathered, _MOST_LEVEL)
         if len(self.ages) == len(self.firsts):
             return levels
         if self.rules.repairable:

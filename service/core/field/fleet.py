@@ -43,6 +43,9 @@ class Fleet:
     included: Array  # by cohort: whether fits use it
     overruns_cover: bool = False  # returns past the last counted age were recorded too
     removal_rate: float = 0.0  # a period in service, once the planned removals end
+    reporting_periods: int = 0  # the latest ones, whose missing returns are yet to be reported
+    stream: int = 0  # of random numbers: fleets that are added up must not share one
+    is_dated: bool = True  # else its periods are counted from now
 
     @property
     def periods(self) -> int:
@@ -62,7 +65,7 @@ class Fleet:
         return self.period_hours / HOURS["month"]
 
     def label(self, period: int) -> str:
-        return period_label(self.start.resolution, self.start.number + period)
+        return period_label(self.start.resolution, self.start.number + period) if self.is_dated else f"+{period + 1}"
 
     @cached_property
     def lags(self) -> Array:
@@ -74,7 +77,31 @@ class Fleet:
         rows = {
             name: getattr(self, name)[first:past] for name in ("shipped_at", "units", "returns", "removals", "included")
         }
-        return replace(self, **rows)
+        plan = self.planned_removals
+        plan = plan.where((plan.cohorts >= first) & (plan.cohorts < past))
+        return replace(self, planned_removals=replace(plan, cohorts=plan.cohorts - first), **rows)
+
+    @property
+    def last_covered_lag(self) -> int:
+        return int(np.ceil(self.rules.covered.last_age + self.rules.install_delay - 1e-9))
+
+    def scope(self, covered: bool) -> tuple["Fleet", slice]:
+        """The fleet to forecast, and its cohorts' rows. With `covered`, the units shipped and still under warranty."""
+        if not covered:
+            return self, slice(None)
+        first, past = np.searchsorted(self.shipped_at, [self.periods - self.last_covered_lag, self.periods]).tolist()
+        return replace(self.cohorts_between(first, past), rules=self.rules.covered), slice(first, past)
+
+    @cached_property
+    def covered_cells(self) -> Array:
+        """By cohort and period: the share of its counted time that is under warranty."""
+        covered, counted = (rules.time_in_service(self.periods) for rules in (self.rules.covered, self.rules))
+        return self.by_cell(divide(covered, counted))
+
+    @property
+    def unreported_share(self) -> Array:
+        """By period."""
+        return np.asarray((1 - self.recorded) * (np.arange(self.periods) >= self.periods - self.reporting_periods))
 
     def by_cell(self, by_lag: Array) -> Array:
         """Spread values by lag over cohorts and periods, with zero before shipping."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtri
@@ -16,15 +17,15 @@ LEAST_COUNTS = 2000
 LARGE_VARIANCE = 9
 
 
-def generator(stream: int) -> np.random.Generator:
-    """A fixed seed for each use, so that one use's size never shifts another's numbers."""
-    return np.random.default_rng([SEED, stream])
+def generator(use: int, stream: int = 0) -> np.random.Generator:
+    """A fixed seed for each use, so that one use's size never shifts another's numbers. `stream` is a fleet's own."""
+    return np.random.default_rng([SEED, use, stream] if stream else [SEED, use])
 
 
-def balanced_normals(paths: int, size: int) -> Array:
+def balanced_normals(paths: int, size: int, stream: int = 0) -> Array:
     """Standard normal numbers (paths, size), each column holding every quantile once (a Latin hypercube)."""
     quantiles = ndtri((np.arange(paths) + 0.5) / paths)
-    return generator(0).permuted(np.tile(quantiles, (size, 1)), axis=1).T
+    return generator(0, stream).permuted(np.tile(quantiles, (size, 1)), axis=1).T
 
 
 def tail_rank(paths: int, confidence: float) -> int:
@@ -97,13 +98,13 @@ def _count(random: np.random.Generator, means: Array, units: Array | None) -> Ar
     return np.asarray(np.minimum(np.maximum(counts, 0), np.inf if units is None else units))
 
 
-def count_by_period(expected: Expectations, repairable: bool, burstiness: float = 0.0) -> Array:
+def count_by_period(expected: Expectations, repairable: bool, burstiness: float = 0.0, stream: int = 0) -> Array:
     """Whole returns (paths, periods): the expected ones with counting noise, never more than there are units."""
     paths = len(expected.by_period)
     repeats = max(LEAST_COUNTS // paths, COUNTS_A_PATH) if paths > 1 else 2 * LEAST_COUNTS
     means, pool = (np.tile(each.T.astype(float), repeats) for each in (expected.by_period, expected.pool))
-    random = generator(1)
-    bursts = generator(5).gamma(1 / burstiness, burstiness, means.shape) if burstiness > 1e-9 else 1.0
+    random = generator(1, stream)
+    bursts = generator(5, stream).gamma(1 / burstiness, burstiness, means.shape) if burstiness > 1e-9 else 1.0
     counts, ahead = np.empty_like(means), np.zeros(means.shape[1])
     for step, chance in enumerate(divide(means * bursts, pool)):
         left = pool[step] if repairable else np.maximum(np.rint(pool[step] - ahead), 0)
@@ -121,17 +122,32 @@ def count_by_cohort(expected: Expectations, survivors: Array, repairable: bool) 
 class Forecast:
     """Central values, and the simulated counts whose quantiles bound them."""
 
+    fleet: Fleet
     by_period: Array
     by_cohort: Array
-    period_counts: Array
-    cohort_counts: Array
+    expected: Expectations
     survivors: Array
-    fitted: Array  # by observed period: the returns expected to be on record
+    burstiness: float = 0.0
+
+    @cached_property
+    def period_counts(self) -> Array:
+        return count_by_period(self.expected, self.fleet.rules.repairable, self.burstiness, self.fleet.stream)
+
+    @cached_property
+    def cohort_counts(self) -> Array:
+        return count_by_cohort(self.expected, self.survivors, self.fleet.rules.repairable)
+
+    @property
+    def levels(self) -> Array:
+        """For each row of `period_counts`: its path's rate in the first period ÷ the central one."""
+        first = divide(self.expected.by_period[:, 0], self.by_period[:1], 1)
+        return np.resize(np.minimum(first, 1e3), len(self.period_counts))
 
 
 def from_paths(values: Array, paths: Array, confidence: float) -> Bounded:
     """Equal-tailed quantiles of (paths, n), stretched where needed to hold the values."""
-    ordered = np.sort(paths.T.astype(np.float32 if paths.max(initial=0) < 2**24 else float, order="C"))  # whole counts
+    is_small = paths.shape[1] > 1 and paths.max(initial=0) < 2**24  # whole counts, which single precision holds
+    ordered = np.sort(paths.T.astype(np.float32 if is_small else float, order="C"))
     tail = tail_rank(len(paths), confidence)
     return Bounded(values, np.minimum(ordered[:, tail], values), np.maximum(ordered[:, -1 - tail], values))
 

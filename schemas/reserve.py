@@ -1,0 +1,51 @@
+"""The warranty reserve."""
+
+from schemas.base import Result
+from schemas.common import Estimate
+
+
+class RunOffRow(Result):
+    period: str
+    """The period. The first also holds the claims that are not yet reported."""
+    claims: float
+    """Claims expected in it, in units."""
+    cost: float | None
+    """Their cost; null where no cost is known."""
+    claims_lower: float
+    """The lower bound on its claims."""
+    claims_upper: float
+    """The upper bound on its claims."""
+
+
+class RollForward(Result):
+    """opening − paid + new_sales + change_in_estimate is the reserve's `cost.value`."""
+
+    since: str
+    """The period of the last close."""
+    opening: float
+    """The reserve that this request would have given then."""
+    paid: float
+    """The claims under warranty since: their own costs where they have them, else the cost of a return."""
+    new_sales: float
+    """Today's estimate of the whole cover of the units shipped since."""
+    change_in_estimate: float
+    """The remainder: how far the estimate for earlier units has moved."""
+
+
+class Reserve(Result):
+    """What the units shipped through `as_of` will still claim under warranty, whatever the horizon and the plan."""
+
+    claims: Estimate
+    """The claims still to come, in units."""
+    unreported: Estimate
+    """Those of them that have happened and are not yet reported, by `reporting_delay`."""
+    cost: Estimate | None
+    """The amount to book; null where no cost is known."""
+    cost_per_return: float | None
+    """The cost of one claim behind it, given or learnt; for several products, their average."""
+    present_value: float | None
+    """The cost, with each period's discounted from its middle; null without `discount_percent`."""
+    roll_forward: RollForward | None
+    """From the last close to this one; null without `reserve_since`."""
+    run_off: list[RunOffRow]
+    """By period, to the end of the last unit's cover. Claims and costs add up to the values."""

@@ -1,0 +1,57 @@
+"""What the claims on record cost."""
+
+import numpy as np
+
+from service.analyses.common.labels import MISSING
+from service.analyses.fleet.as_of import known_at
+from service.analyses.fleet.build import has_excluded_code
+from service.analyses.fleet.field_rows import FieldRows
+from service.base.notices import Notices, plural
+from service.core.field.fleet import Fleet
+from service.core.forecast.amounts import Price
+from service.core.numerics.arrays import Array, divide
+
+FEW_COSTS = 10
+
+
+def _claim_counts(rows: FieldRows, fleet: Fleet) -> Array:
+    """By row of returns: none where it is later, past the cover or of an excluded code."""
+    returns = rows.returns
+    counts = returns.count * (returns.period <= fleet.as_of) * ~has_excluded_code(rows.request, Notices())
+    if fleet.rules.warranty is None:
+        return np.asarray(counts)
+    is_late = (returns.shipped != MISSING) & (returns.period - returns.shipped > fleet.last_covered_lag)
+    return np.asarray(counts * ~is_late)
+
+
+def read_price(given: float | None, rows: FieldRows | None, fleet: Fleet, notices: Notices) -> Price | None:
+    """As given, or else the average of the settled claims."""
+    if given is not None:
+        return Price(given)
+    if rows is None or not (settled := ~np.isnan(rows.returns.cost)).any():
+        return None
+    counts = _claim_counts(rows, fleet)[settled]
+    if not counts.any():
+        return None
+    if counts.sum() < FEW_COSTS:
+        message = f"The cost of a return is learnt from only {plural(counts.sum(), 'claim')}. Give cost_per_return."
+        notices.add("few_costs", message)
+    return Price.learnt(rows.returns.cost[settled], counts)
+
+
+def claims_by_cell(fleet: Fleet, expected: Array) -> Array:
+    """The claims under warranty on record. Those with no shipping period are shared out as `expected` has them."""
+    returns = fleet.returns + fleet.unassigned * divide(expected, expected.sum(0))
+    return np.asarray(returns * fleet.covered_cells)
+
+
+def paid_since(since: int, rows: FieldRows, fleet: Fleet, expected: Array, price: Price) -> float:
+    """For the claims that have come on record after a period, which a reporting delay may date earlier."""
+    counts, returns = _claim_counts(rows, fleet), rows.returns
+    if not counts.any():
+        return 0.0
+    then = _claim_counts(known_at(rows, since, fleet.as_of), fleet) * (returns.period <= since)
+    places = np.clip(returns.period - fleet.start.number, 0, fleet.periods - 1)
+    counted_share = divide(claims_by_cell(fleet, expected).sum(0), np.bincount(places, counts, fleet.periods))
+    costs = np.where(np.isnan(returns.cost), price.mean, returns.cost)
+    return float(((counts - then) * counted_share[places]) @ costs)

@@ -1,0 +1,119 @@
+"""The warranty reserve: the forecast of the units already shipped, run to the end of their cover."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from schemas.forecast import ForecastOptions
+from schemas.reserve import Reserve, RollForward, RunOffRow
+from service.analyses.common.estimates import estimates
+from service.analyses.forecast.forecasters import Forecaster
+from service.base.notices import Notices
+from service.base.settings import settings
+from service.core.errors import Refusal
+from service.core.field.fleet import Fleet
+from service.core.forecast.amounts import Amounts, Price, add_padded
+from service.core.forecast.paths import generator
+from service.core.numerics.arrays import Array
+
+
+@dataclass(frozen=True)
+class RunOff:
+    """A reserve by period, of one product or of several."""
+
+    claims: Amounts
+    unreported: Amounts
+    cost: Amounts | None  # in all
+    costs: Array  # by period
+
+    def plus(self, other: "RunOff") -> "RunOff":
+        cost = self.cost.plus(other.cost) if self.cost and other.cost else self.cost or other.cost
+        costs = add_padded(self.costs, other.costs)
+        return RunOff(self.claims.plus(other.claims), self.unreported.plus(other.unreported), cost, costs)
+
+
+def require_reserve_inputs(options: ForecastOptions, has_warranty: bool, has_cost: bool) -> None:
+    asked = [name for name in ("reserve_since", "discount_percent") if getattr(options, name) is not None]
+    if asked and not has_warranty:
+        message = f"{asked[0]} is for the reserve, which needs a warranty. Give its length in periods."
+        raise Refusal("invalid_request", "warranty", message)
+    if asked and not has_cost:
+        message = f"{asked[0]} needs the cost of a return. Give this, or each return's own cost."
+        raise Refusal("invalid_request", "cost_per_return", message)
+
+
+def periods_of_cover(fleet: Fleet) -> int:
+    """How long any unit shipped so far is still covered."""
+    shipped = fleet.scope(True)[0].shipped_at
+    return int(shipped[-1]) + fleet.last_covered_lag + 1 - fleet.periods if len(shipped) else 0
+
+
+def has_reserve(fleet: Fleet, notices: Notices) -> bool:
+    if fleet.rules.warranty is None:
+        return False
+    periods = periods_of_cover(fleet)
+    if periods <= settings().max_horizon and 4 * periods * len(fleet.scope(True)[0].units) <= settings().max_cells:
+        return True
+    notices.add(
+        "reserve_too_long", f"There is no reserve: {periods:,} periods of cover are too many. Use a coarser resolution."
+    )
+    return False
+
+
+def claims_by_cohort(forecaster: Forecaster) -> Array:
+    """The claims still to come, with no bounds."""
+    claims = _unreported(forecaster)
+    if periods := periods_of_cover(forecaster.fleet):
+        claims[forecaster.fleet.scope(True)[1]] += forecaster.run(periods, covered=True).by_cohort
+    return claims
+
+
+def _unreported(forecaster: Forecaster) -> Array:
+    fleet = forecaster.fleet
+    if not fleet.reporting_periods:
+        return np.zeros(len(fleet.units))
+    return np.asarray((forecaster.cells * fleet.covered_cells) @ fleet.unreported_share)
+
+
+def run_off(forecaster: Forecaster, price: Price | None, confidence: float) -> RunOff:
+    fleet, periods = forecaster.fleet, periods_of_cover(forecaster.fleet)
+    claims = forecaster.returns(periods, confidence, covered=True) if periods else Amounts.none()
+    unreported = Amounts.none()
+    if waiting := _unreported(forecaster).sum():
+        # A path that starts high has more claims on their way too.
+        levels = forecaster.run(max(periods, 1), (1 - confidence) / 2, covered=periods > 0).levels
+        counts = generator(8, fleet.stream).poisson(np.minimum(waiting * levels, 1e17))
+        unreported = Amounts(np.array([waiting]), counts[:, None].astype(float))
+        claims = claims.plus(unreported)
+    if price is None:
+        return RunOff(claims, unreported, None, 0 * claims.values)
+    return RunOff(claims, unreported, price.of(claims, fleet.stream), claims.values * price.mean)
+
+
+def describe_reserve(found: RunOff, rolled: RollForward | None, fleet: Fleet, options: ForecastOptions) -> Reserve:
+    confidence, present_value = options.confidence, None
+    [claims], [unreported] = (estimates(each.total().bounded(confidence)) for each in (found.claims, found.unreported))
+    cost = estimates(found.cost.bounded(confidence))[0] if found.cost else None
+    if cost and options.discount_percent is not None:
+        years = (np.arange(len(found.costs)) + 0.5) * fleet.period_months / 12
+        present_value = found.costs @ (1 + options.discount_percent / 100) ** -years
+    each = found.claims.bounded(confidence)
+    rows = zip(each.value.tolist(), found.costs.tolist(), each.lower.tolist(), each.upper.tolist(), strict=True)
+    return Reserve(
+        claims=claims,
+        unreported=unreported,
+        cost=cost,
+        cost_per_return=cost.value / claims.value if cost and claims.value else None,
+        present_value=present_value,
+        roll_forward=rolled,
+        run_off=[
+            RunOffRow(
+                period=fleet.label(fleet.periods + i),
+                claims=count,
+                cost=amount if cost else None,
+                claims_lower=lower,
+                claims_upper=upper,
+            )
+            for i, (count, amount, lower, upper) in enumerate(rows)
+        ],
+    )

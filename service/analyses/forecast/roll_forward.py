@@ -1,0 +1,56 @@
+"""From the last close to this one, as ASC 460-10-50-8 and IAS 37 have it."""
+
+from schemas.forecast import ForecastOptions
+from schemas.reserve import RollForward
+from service.analyses.common.labels import read_period
+from service.analyses.fleet.as_of import known_at
+from service.analyses.fleet.build import build_fleet
+from service.analyses.fleet.field_rows import FieldRows
+from service.analyses.forecast.claims import claims_by_cell, paid_since, read_price
+from service.analyses.forecast.forecasters import Forecaster, choose_forecaster
+from service.analyses.forecast.reserve import claims_by_cohort
+from service.base.notices import Notices
+from service.core.errors import Refusal
+from service.core.forecast.amounts import Price
+from service.core.periods import Period
+
+
+def read_last_close(label: str, as_of: Period) -> int:
+    since = read_period(label, "reserve_since").span(as_of.resolution)[1]
+    if since >= as_of.number:
+        message = f"The last close must be before as_of ({as_of.label}). Give {(as_of + -1).label} or earlier."
+        raise Refusal("invalid_request", "reserve_since", message)
+    return since
+
+
+def forecaster_then(since: int, rows: FieldRows, now: int, options: ForecastOptions) -> Forecaster | None:
+    """None where nothing had been shipped."""
+    if since < rows.cohorts[0][0]:
+        return None
+    try:
+        return choose_forecaster(build_fleet(known_at(rows, since, now), since, Notices()), options, Notices())
+    except Refusal as refusal:
+        message = f"No reserve can be worked out as of then, so give a later period. {refusal.faults[0].message}"
+        raise Refusal(refusal.code, "reserve_since", message) from None
+
+
+def opening_reserve(then: Forecaster | None, rows: FieldRows, now: int, given: float | None, today: Price) -> float:
+    """At the cost of a return as it was known then, or else at today's."""
+    if then is None:
+        return 0.0
+    price = read_price(given, known_at(rows, then.fleet.as_of, now), then.fleet, Notices()) or today
+    return float(claims_by_cohort(then).sum() * price.mean)
+
+
+def roll_forward(since: int, opening: float, forecaster: Forecaster, rows: FieldRows, price: Price) -> RollForward:
+    fleet, to_come = forecaster.fleet, claims_by_cohort(forecaster)
+    whole_cover = claims_by_cell(fleet, forecaster.cells).sum(1) + to_come
+    new_sales = whole_cover[fleet.start.number + fleet.shipped_at > since].sum() * price.mean
+    paid = paid_since(since, rows, fleet, forecaster.cells, price)
+    return RollForward(
+        since=rows.label(since),
+        opening=opening,
+        paid=paid,
+        new_sales=new_sales,
+        change_in_estimate=to_come.sum() * price.mean - opening + paid - new_sales,
+    )

@@ -1,0 +1,70 @@
+"""Simulated amounts that can be added up over periods and products, path by path."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from service.core.forecast.paths import from_paths, generator
+from service.core.numerics.arrays import Array
+from service.core.numerics.bounded import Bounded
+
+
+@dataclass(frozen=True)
+class Amounts:
+    values: Array  # (periods,)
+    paths: Array  # (paths, periods)
+
+    @classmethod
+    def none(cls, periods: int = 1) -> "Amounts":
+        return cls(np.zeros(periods), np.zeros((1, periods)))
+
+    def plus(self, other: "Amounts") -> "Amounts":
+        """The one with fewer paths has them repeated."""
+        paths = np.zeros(np.maximum(self.paths.shape, other.paths.shape))
+        for each in (self.paths, other.paths):
+            paths[:, : each.shape[1]] += (
+                each if len(each) == len(paths) else np.resize(each, (len(paths), each.shape[1]))
+            )
+        return Amounts(add_padded(self.values, other.values), paths)
+
+    def total(self) -> "Amounts":
+        return Amounts(self.values.cumsum()[-1:], self.paths.sum(1, keepdims=True))
+
+    def running(self) -> "Amounts":
+        return Amounts(self.values.cumsum(), self.paths.cumsum(1))
+
+    def bounded(self, confidence: float) -> Bounded:
+        return from_paths(self.values, self.paths, confidence)
+
+
+def add_padded(first: Array, second: Array) -> Array:
+    sums = np.zeros(max(len(first), len(second)))
+    sums[: len(first)] = first
+    sums[: len(second)] += second
+    return sums
+
+
+@dataclass(frozen=True)
+class Price:
+    """The cost of a return."""
+
+    mean: float
+    scatter: float = 0.0  # of one return's cost, as a share of the mean
+    error: float = 0.0  # the standard error of the mean's logarithm
+
+    @classmethod
+    def learnt(cls, costs: Array, counts: Array) -> "Price":
+        """A few costs say little of their scatter, so one as large as the mean counts as two more."""
+        size, mean = counts.sum(), float(costs @ counts / counts.sum())
+        squares = (costs / mean - 1) ** 2 @ counts if mean else 0
+        scatter = float(np.sqrt((squares + 2) / (size + 1)))
+        return cls(mean, scatter, scatter / float(np.sqrt(size)))
+
+    def of(self, returns: Amounts, stream: int) -> Amounts:
+        """The cost of all these returns."""
+        total = returns.total()
+        counts = total.paths
+        if self.scatter:
+            mean, own = generator(6, stream).standard_normal((2, len(counts), 1))
+            counts = np.maximum(counts + self.scatter * np.sqrt(counts) * own, 0) * np.exp(self.error * mean)
+        return Amounts(total.values * self.mean, counts * self.mean)
