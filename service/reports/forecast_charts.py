@@ -32,7 +32,7 @@ def forecast_chart(response: ForecastResponse) -> Figure:
     unit, count, past = response.basis.resolution or "period", len(response.forecast), len(response.history)
     heights = [4.2, *[3.0] * bool(response.reserve), *[2.6] * bool(response.effects)]
     figure = style.new_figure(response, sum(heights) + 0.3)
-    top, *below = np.ravel(figure.subfigures(len(heights), 1, height_ratios=heights))
+    top, *below = np.ravel(np.array(figure.subfigures(len(heights), 1, height_ratios=heights)))
     axes = top.add_subplot()
     draw_history(axes, response.history)
     band(
