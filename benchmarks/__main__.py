@@ -20,6 +20,7 @@ NAMES = [
     "limits",
     "backtests",
     "coverage",
+    "reserve",
 ]
 
 
