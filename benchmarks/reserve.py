@@ -14,7 +14,7 @@ from examples.synthetic import Table, simulate_fleet, weibull_life
 from schemas.forecast import ForecastRequest
 from service.analyses.forecast.predict import predict_returns
 
-COVER, FLEETS = 24, 40
+COVER, FLEETS = 24, 60
 SHAPES = {"steady": 1.0, "infant mortality": 0.6, "wear-out": 2.0, "troubled": 1.0}
 STAGES = {"young": 12, "mature": 36}  # months of sales
 
@@ -90,7 +90,7 @@ def overhead(method: str, horizon: int) -> list[object]:
     body = simulate("steady", 60, 0).request(60) | {"warranty": COVER, "cost_per_return": 80}
     request = ForecastRequest.model_validate(body | {"method": method, "horizon": horizon})
     whole, bare = [], []
-    for _ in range(15):
+    for _ in range(25):
         whole.append(processor_time(request))
         with patch("service.analyses.forecast.predict.has_reserve", return_value=False):
             bare.append(processor_time(request))
