@@ -9,12 +9,12 @@ class RunOffRow(Result):
     """The period. The first also holds the claims that are not yet reported."""
     claims: float
     """Claims expected in it, in units."""
-    cost: float | None
-    """Their cost; null where no cost is known."""
     claims_lower: float
     """The lower bound on its claims."""
     claims_upper: float
     """The upper bound on its claims."""
+    cost: float | None
+    """The cost of its claims; null where no cost is known."""
 
 
 class RollForward(Result):
@@ -42,7 +42,8 @@ class Reserve(Result):
     cost: Estimate | None
     """The amount to book; null where no cost is known."""
     cost_per_return: float | None
-    """The cost of one claim behind it, given or learnt; for several products, their average."""
+    """The cost of one claim behind it, given or learnt; for several products, their average. Null with no
+    cost, or no claim to come."""
     present_value: float | None
     """The cost, with each period's discounted from its middle; null without `discount_percent`."""
     roll_forward: RollForward | None

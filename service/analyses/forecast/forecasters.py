@@ -118,8 +118,8 @@ def from_effects(rates: Rates, draw: Draw) -> Forecaster:
 
 def _nothing_watched() -> Refusal:
     message = (
-        "No unit has been in service by then, so there is nothing to learn from. Give a later as_of, a prior or "
-        "a model."
+        "No unit has been in service by then, so there is nothing to learn from. Give a prior or "
+        "a model, or a later as_of."
     )
     return Refusal("insufficient_data", "as_of", message)
 

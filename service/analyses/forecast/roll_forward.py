@@ -16,7 +16,13 @@ from service.core.periods import Period
 
 
 def read_last_close(label: str, as_of: Period) -> int:
-    since = read_period(label, "reserve_since").span(as_of.resolution)[1]
+    given = read_period(label, "reserve_since")
+    since = given.span(as_of.resolution)[1]
+    if given.last_day < Period(as_of.resolution, since).last_day:
+        message = (
+            f"A close ends a whole {as_of.resolution}. Give {Period(as_of.resolution, since).label}, or the one before."
+        )
+        raise Refusal("invalid_request", "reserve_since", message)
     if since >= as_of.number:
         message = f"The last close must be before as_of ({as_of.label}). Give {(as_of + -1).label} or earlier."
         raise Refusal("invalid_request", "reserve_since", message)
@@ -30,7 +36,7 @@ def forecaster_then(since: int, rows: FieldRows, now: int, options: ForecastOpti
     try:
         return choose_forecaster(build_fleet(known_at(rows, since, now), since, Notices()), options, Notices())
     except Refusal as refusal:
-        message = f"No reserve can be worked out as of then, so give a later period. {refusal.faults[0].message}"
+        message = f"What was on record by {rows.label(since)} gives no reserve to open with. Give a later period."
         raise Refusal(refusal.code, "reserve_since", message) from None
 
 
@@ -44,9 +50,8 @@ def opening_reserve(then: Forecaster | None, rows: FieldRows, now: int, given: f
 
 def roll_forward(since: int, opening: float, forecaster: Forecaster, rows: FieldRows, price: Price) -> RollForward:
     fleet, to_come = forecaster.fleet, claims_by_cohort(forecaster)
-    whole_cover = claims_by_cell(fleet, forecaster.cells).sum(1) + to_come
-    new_sales = whole_cover[fleet.start.number + fleet.shipped_at > since].sum() * price.mean
-    paid = paid_since(since, rows, fleet, forecaster.cells, price)
+    paid, paid_on_new = paid_since(since, rows, fleet, claims_by_cell(fleet, forecaster.cells), price)
+    new_sales = paid_on_new + to_come[fleet.start.number + fleet.shipped_at > since].sum() * price.mean
     return RollForward(
         since=rows.label(since),
         opening=opening,
