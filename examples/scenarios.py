@@ -15,7 +15,7 @@ def _launch(random: np.random.Generator, units: float, longest: int = 40) -> np.
     """Sales rise, fall and stop."""
     months, length = np.arange(MONTHS) + 0.5, random.integers(10, longest)
     curve = np.sin(np.pi * np.minimum(months / length, 1)) ** 1.5 * random.lognormal(0, 0.3, MONTHS)
-    return np.rint(units * curve / curve.sum())
+    return np.asarray(np.rint(units * curve / curve.sum()))
 
 
 def _jitter(random: np.random.Generator, deviation: float) -> np.ndarray:

@@ -13,7 +13,7 @@ from tests.calibration.trials import assert_share, holds, run
 from tests.support import WEIBULL, needs_public_data
 
 TROUBLED = {scenario.__name__: scenario for scenario in scenarios.SCENARIOS[1:]}
-SHORT = {("epidemic", False), ("epidemic", True), ("undeclared_cliff", True)}
+SHORT = {("epidemic", False), ("epidemic", True)}
 both_kinds = pytest.mark.parametrize("totals", [False, True], ids=["cohorts", "totals"])
 
 
