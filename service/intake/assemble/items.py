@@ -9,6 +9,7 @@ import pandas as pd
 from service.base.notices import Notices
 from service.core.errors import Fault, Refusal
 from service.core.periods import HOURS, Resolution
+from service.intake.assemble.currencies import without_mixed_costs
 from service.intake.assemble.joining import drop_rows
 from service.intake.read.pieces import Piece
 
@@ -24,6 +25,7 @@ def item_facts(
         name, listed = pieces[items["table"].iloc[0]].table.name, sorted(items["product"].unique())[:1000]
         raise Refusal.of("ambiguous_file", [Fault(name, message, "product", listed)])
     items = drop_rows(items, ~items["product"].isin(products or items["product"]), pieces, "other_product")
+    items = without_mixed_costs(items, "cost_per_return", pieces, notices)
     if "warranty_hours" in items:
         items = items.assign(warranty=(items["warranty_hours"] / HOURS[resolution]).where(items["warranty_hours"] > 0))
     facts = [name for name in FACTS if name in items]
@@ -31,14 +33,17 @@ def item_facts(
     message = "{} is listed twice, with different values. Keep one row."
     items = drop_rows(items, items.duplicated("product"), pieces, message, "product")
     if missing := sorted(set(products) - set(items["product"])):
-        listed_text = ", ".join(map(repr, missing[:5])) + (
-            f" and {len(missing) - 5:,} more" if len(missing) > 5 else ""
-        )
-        notices.add("items_missing", f"The item list lacks {listed_text}, so it gives them no warranty or cost.")
+        notices.add("items_missing", f"The item list lacks {_listed(missing)}, so it gives them no warranty or cost.")
     return items.set_index("product")[facts].replace("", None)
 
 
-def common_facts(facts: pd.DataFrame, wanted: Collection[str]) -> dict[str, Any]:
+def _listed(products: list[str]) -> str:
+    return ", ".join(map(repr, products[:5])) + (f" and {len(products) - 5:,} more" if len(products) > 5 else "")
+
+
+def common_facts(
+    facts: pd.DataFrame, products: Collection[str], wanted: Collection[str], notices: Notices
+) -> dict[str, Any]:
     """For one product, or several that are pooled."""
     common: dict[str, Any] = {}
     for name in (name for name in wanted if name in facts):
@@ -47,6 +52,12 @@ def common_facts(facts: pd.DataFrame, wanted: Collection[str]) -> dict[str, Any]
             raise Refusal.of("ambiguous_file", [Fault(name, message, name, [f"{value:g}" for value in values[:20]])])
         if len(values):
             common[name] = float(values[0])
+            if lacking := sorted(set(products) - set(facts[name].dropna().index)):
+                message = (
+                    f"The item list has no {name} for {_listed(lacking)}, so the other pooled products' "
+                    f"({values[0]:g}) is used for all. Fill it in, or give {name}."
+                )
+                notices.add("item_values_borrowed", message)
     return common
 
 

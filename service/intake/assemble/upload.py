@@ -8,6 +8,7 @@ from schemas.uploads import ReadOptions
 from service.core.errors import Fault, Refusal
 from service.intake.assemble.as_of import Timeline, stated_by_tables, upload_as_of
 from service.intake.assemble.credits import apply_credits
+from service.intake.assemble.currencies import without_mixed_costs
 from service.intake.assemble.items import common_facts, item_facts, with_facts
 from service.intake.assemble.joining import (
     Frames,
@@ -46,14 +47,19 @@ def assemble(upload: Upload, subject: Subject, options: ReadOptions, target: Tar
         remark_on_unsold(frames, asked_for, upload.notices)
         products = choose_product(frames, pieces, asked_for, is_catalogue, listed)
     apply_credits(frames, pieces, whole.resolution, upload.notices)
+    if "returns" in frames and not is_catalogue:  # a catalogue takes no claim's own cost
+        frames["returns"] = without_mixed_costs(frames["returns"], "cost", pieces, upload.notices)
     if items is not None:
-        facts = item_facts(items, products, pieces, whole.resolution, upload.notices)
         wanted = [name for name in _OF_A_PRODUCT if name in target.fields and given.get(name) is None]
         wanted = [name for name in wanted if name != "failure_rate_fit" or given.get("model") is None]
+        if "cost_per_return" not in wanted:
+            items = items.drop(columns="currency", errors="ignore")
+        facts = item_facts(items, products, pieces, whole.resolution, upload.notices)
         for name in {"shipments", "records"} & frames.keys() if is_catalogue else ():
             frames[name] = with_facts(frames[name], facts, [*wanted, "product_line"])
         if not is_catalogue:
-            upload.request |= common_facts(facts, [name for name in wanted if subject == "field" or name != "warranty"])
+            wanted = [name for name in wanted if subject == "field" or name != "warranty"]
+            upload.request |= common_facts(facts, products, wanted, upload.notices)
     _refuse_bad_cells(upload, target)
     if not any(piece.table.live.any() for piece in pieces if piece.table.layout != "items"):
         message = "It has no rows of data that can be read. Check the rows below its header."

@@ -5,10 +5,10 @@ import re
 import unicodedata
 
 from service.intake.cells.cell import Cell, as_text
+from service.intake.cells.money import CURRENCY
 from service.intake.cells.vocabulary import unit_in
 
-_CURRENCY = r"(?:US|[ACRS])?\$|[€£¥₹]|EUR|USD|GBP|CHF|SEK|NOK|DKK|PLN|JPY|CNY|CAD|AUD|INR|kr\.?"
-_GAPS = re.compile(rf"(?<=\d)[\s'’_](?=\d{{3}}(?!\d))|\s?(?:{_CURRENCY})\s?|\s?(?i:pcs?|ea|units?|stk?|stück)\.?$")
+_GAPS = re.compile(rf"(?<=\d)[\s'’_](?=\d{{3}}(?!\d))|\s?(?:{CURRENCY})\s?|\s?(?i:pcs?|ea|units?|stk?|stück)\.?$")
 _NEGATIVE = re.compile(r"\((.+)\)|(.+)-")  # as accountants and ERP systems write it
 _CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", re.A)
 _WITH_UNIT = re.compile(r"(.*\d)\s?([^\W\d]+)\.?")

@@ -29,6 +29,12 @@ DOUBTFUL = re.compile(
     r"\b(dup(e|l|licat\w+)?|draft|(not|never) (yet )?(received|returned|approved|accepted|covered|shipped|sent)"
     r"|unapproved|withdrawn|expired|deleted|abandoned|invalid|error|reversed|superseded|test|quot(e|ation))\b"
 )
+# Claims whose cost is not yet known.
+UNSETTLED = re.compile(
+    r"(?!.*\bclosed\b).*\b((re ?)?open(ed)?|pending|new|submitted|received|(a?wait|process|investigat)ing|on hold|wip"
+    r"|(in|under) (progress|process|review|repair|transit|investigation|inspection)|un(settled|paid|resolved)"
+    r"|not (yet )?(settled|paid)|offen|in bearbeitung|ouverte?|en (cours|attente)|abiert[oa]|pendiente)\b"
+)
 INVOICE = re.compile(r"((sales|customer|tax|ar) )?(invoices?|inv)|rechnung|facture|factura")
 ORDER = re.compile(r"((sales?|customer|purchase) )?orders?( confirmation)?|auftrag")
 FULFILMENT = re.compile(r"(item )?fulfill?ment|delivery( note)?|packing (slip|list)|lieferschein")

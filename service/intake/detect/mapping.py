@@ -12,6 +12,7 @@ from service.core.errors import Refusal
 from service.intake.cells import vocabulary as v
 from service.intake.cells.numbers import split_unit
 from service.intake.detect.choice import subject_of
+from service.intake.detect.costs import check_saved_costs
 from service.intake.detect.dating import Dating, date_tables
 from service.intake.detect.decimals import decimal_marks
 from service.intake.detect.meanings import status_meanings
@@ -35,6 +36,8 @@ def detect(
             raise wrong_subject(saved.subject, subjects, "mapping")
         subject, (tables, rest) = saved.subject, follow_mapping(saved, grids, notices)
         _check_subject(saved)
+        for each in tables:
+            check_saved_costs(each, notices)
         for grid in rest:
             if grid.sheet not in saved.unused_sheets:
                 remark_on_unread(grid, notices)

@@ -12,7 +12,7 @@ from service.intake.detect.layouts import labels_of
 from service.intake.detect.profile import Profile
 from service.intake.detect.questions import Asker
 from service.intake.detect.search import Candidate, Survey
-from service.intake.detect.suggestions import HINTED, NAMED, POSSIBLE, best_role
+from service.intake.detect.suggestions import HINTED, POSSIBLE, best_role
 from service.intake.source import SourceTable
 
 _CHANGE_NUMBERS = ("product", "status", "process", "failure_rate_fit", "cost_per_return")
@@ -52,17 +52,17 @@ def decide(survey: Survey, candidate: Candidate, asker: Asker) -> Decided:
     if layout == "returns":  # whatever a return's row says of it, it came back
         roles = {column: role for column, role in roles.items() if role not in ("failed", "censored")}
     for role in labels_of(layout):
-        # `Unit cost` in a list of claims is what the product costs, not what the claim did.
-        least = NAMED - 0.05 if role == "cost_per_return" and layout != "qmp" else POSSIBLE
-        if role == "product" and layout == "life":  # there, old and new are levels of a factor
-            least = HINTED
+        if role in ("cost", "cost_per_return") and layout != "qmp":
+            continue  # a claim's cost is chosen once its count and product are known
+        # In life data, old and new are levels of a factor.
+        least = HINTED if role == "product" and layout == "life" else POSSIBLE
         free = {
             i: each[role] for i, each in enumerate(survey.suggestions) if each.get(role, 0) > least and i not in roles
         }
         best = [column for column, strength in free.items() if strength == max(free.values())]
         if role == "factor":
             roles |= dict.fromkeys(free, role)
-        elif best and role not in roles.values() and not (role == "cost" and len(best) > 1):
+        elif best and role not in roles.values():
             if role in _CHANGE_NUMBERS and _differ(survey, best, role):
                 raise asker.which_column(table, role, best)
             roles[best[0]] = role
@@ -142,8 +142,6 @@ def _doubt(decided: Decided, column: int, filled: set[str]) -> str | None:
             return "product"
     if layout == "life" and role in _OF_LIVES and role not in filled and not (role in ("tally", "units") and has_count):
         return {"tally": "count", "start": "entry"}.get(role or "", role)
-    if role == "cost_per_return" and layout == "returns" and not filled & {"cost", "cost_per_return"}:
-        return role
     if has_count or layout not in ("life", "returns", "units", "shipments", "removals"):
         return None
     is_count = role in ("returns", "tally") or (suggested.get("count") == POSSIBLE and (profile.values != 1).any())

@@ -14,6 +14,7 @@ from service.intake.cells import vocabulary as v
 from service.intake.cells.cell import as_text
 from service.intake.detect.choice import SIDES, Rivals, narrow, subject_of
 from service.intake.detect.constraints import ToldColumns
+from service.intake.detect.costs import with_costs
 from service.intake.detect.framing import framings
 from service.intake.detect.layouts import SUBJECT_NAMES, gives
 from service.intake.detect.links import link
@@ -57,7 +58,7 @@ def find_tables(
     asker = Asker([each.survey.table for each in tables], told.keys)
     if open_tables := [each for each in tables if len(each.candidates) > 1]:
         raise asker.about(min(open_tables, key=lambda each: not each.candidates[0].guessed))
-    decided = [decide(each.survey, each.candidates[0], asker) for each in tables]
+    decided = [with_costs(decide(each.survey, each.candidates[0], asker), told.left_out, notices) for each in tables]
     if not options.sheet and subject not in ("parts", "matrix"):
         _refuse_rival_sheets(decided)
     for each, rivals in zip(decided, tables, strict=True):

@@ -9,6 +9,7 @@ from service.intake.cells.cell import DASHES, as_text, is_blank
 from service.intake.cells.dates import latest
 from service.intake.cells.statuses import FULFILMENT, ORDER, document_kinds, kind_of, status_key
 from service.intake.read.ages import shift
+from service.intake.read.costs import read_costs
 from service.intake.read.counts_by_period import by_period, remark_on_blanks
 from service.intake.read.other_rows import set_aside_other_rows, set_aside_undated_rows
 from service.intake.read.pieces import Piece
@@ -30,25 +31,6 @@ def _details(table: TableReader, *roles: str) -> dict[str, Array]:
         if (rates := table.find("failure_rate_fit")) is not None:
             details["failure_rate_fit"] = table.numbers(rates, np.nan)
     return details
-
-
-def _costs(table: TableReader, counts: Array, notices: Notices) -> dict[str, Array]:
-    """Of one return. A claim whose cost is no amount is unsettled, and still counts."""
-    if not table.reads_costs or (index := table.find("cost", "cost_per_return")) is None:
-        return {}
-    table.texts(index)
-    column = table.source.column(index)
-    costs = column.spread(np.array(list(map(table.number, column.distinct)), dtype=float), float)
-    unread = ~(costs >= 0) & table.live & ~column.spread([is_blank(c) or c in DASHES for c in column.distinct], bool)
-    if unread.any():
-        first = table.source.place(int(unread.argmax()), index)
-        message = (
-            f"{plural(unread.sum(), 'cost')} are no amount of 0 or more, and count as unsettled. The first is at "
-            f"{first}."
-        )
-        notices.add("costs_not_read", message)
-    costs = np.where(costs >= 0, costs, np.nan) * v.scale_of(table.source.titles[index])
-    return {"cost": costs / np.maximum(counts, 1) if "cost" in table.roles else costs}
 
 
 def read_totals(table: TableReader, notices: Notices) -> Piece:
@@ -181,7 +163,7 @@ def read_units(table: TableReader, notices: Notices) -> Piece:
         returned = np.where(cancelled, "", returned)
     if (flag := table.find("failed", "censored")) is not None:
         returned, removed = _by_status(table, flag, returned, removed)
-    details = _details(table, "serial", "code") | _costs(table, counts, notices)
+    details = _details(table, "serial", "code") | read_costs(table, counts, notices)
     piece, came_back = Piece(table), returned != ""
     is_new = _first_rows_of_units(table, counts, notices)
     piece.add("shipments", is_new, period=shipped, units=counts, **details)
@@ -256,7 +238,7 @@ def read_returns(table: TableReader, notices: Notices) -> Piece:
         counts = net_returns(table, count, counts, periods, shipped, notices)
     if "returns" in table.roles:
         counts = by_period(table, counts, periods, shipped, notices)
-    details = _details(table, "serial", "code") | _costs(table, counts, notices)
+    details = _details(table, "serial", "code") | read_costs(table, counts, notices)
     piece = Piece(table, settings={"as_of": latest(periods[table.live])} if is_returns and (counts == 0).any() else {})
     piece.add(table.layout, counts > 0, period=periods, shipped=shipped, count=counts, **details)
     return piece

@@ -8,6 +8,7 @@ from service.core.periods import HOURS
 from service.intake.cells import vocabulary as v
 from service.intake.cells.cell import Cell, as_text
 from service.intake.cells.numbers import read_number
+from service.intake.read.costs import currencies
 from service.intake.read.counts_by_period import by_period
 from service.intake.read.field_layouts import GROUP_LABELS
 from service.intake.read.other_rows import set_aside_other_rows, set_aside_undated_rows
@@ -73,6 +74,8 @@ def _names(table: TableReader, role: str) -> Array:
 def read_items(table: TableReader, notices: Notices) -> Piece:
     _names(table, "product")
     fields = _measures(table, "cost_per_return", "failure_rate_fit")
+    if (cost := table.find("cost_per_return")) is not None:
+        fields["currency"] = currencies(table, cost)
     if (warranty := table.find("warranty")) is not None:
         unit = table.columns[warranty].unit or "month"
         fields["warranty_hours"] = table.ages(warranty, unit) * HOURS[unit]

@@ -1,0 +1,29 @@
+"""The currency that a cell or a header names."""
+
+import re
+from collections.abc import Collection
+
+CURRENCY = r"(?:US|[ACRS])?\$|[€£¥₹]|EUR|USD|GBP|CHF|SEK|NOK|DKK|PLN|JPY|CNY|CAD|AUD|INR|kr\.?"
+CURRENCY_HEADER = re.compile(r"(\w+ )?(currency|curr?|ccy|wahrung|waers|waerk|devise|moneda|valuta)( (code|id|key))?")
+_NAMED = re.compile(rf"(?<![A-Za-z])(?:{CURRENCY})(?![A-Za-z])|[$€£¥₹]", re.I)
+_CODES = {"€": "EUR", "£": "GBP", "₹": "INR", "US$": "USD", "A$": "AUD", "C$": "CAD", "R$": "BRL", "S$": "SGD"}
+_CODES |= {"EURO": "EUR", "KR.": "KR", "RMB": "CNY"}
+_SHARED_SIGNS = {
+    "$": {"USD", "CAD", "AUD", "NZD", "SGD", "HKD", "MXN"},
+    "¥": {"JPY", "CNY"},
+    "KR": {"SEK", "NOK", "DKK"},
+}
+
+
+def currency_code(name: str) -> str:
+    return _CODES.get(name.upper(), name.upper()[:20])
+
+
+def currency_in(text: str) -> str:
+    """Empty where it names none."""
+    return currency_code(found[0]) if (found := _NAMED.search(text[:200])) else ""
+
+
+def distinct_currencies(codes: Collection[str]) -> list[str]:
+    """A sign such as `$` is no further currency beside a code that it can stand for."""
+    return sorted(code for code in set(codes) if code and _SHARED_SIGNS.get(code, set()).isdisjoint(codes))

@@ -1,0 +1,58 @@
+"""What one return cost, and in which currency."""
+
+import numpy as np
+
+from schemas.mapping import LEFT_OUT
+from service.base.notices import Notices, plural
+from service.core.numerics.arrays import Array
+from service.intake.cells import vocabulary as v
+from service.intake.cells.cell import DASHES, as_text, is_blank
+from service.intake.cells.money import CURRENCY_HEADER, currency_code, currency_in
+from service.intake.cells.statuses import UNSETTLED, status_key
+from service.intake.read.table import TableReader
+
+
+def read_costs(table: TableReader, counts: Array, notices: Notices) -> dict[str, Array]:
+    """A claim whose cost is no amount is unsettled, and still counts."""
+    if not table.reads_costs or (index := table.find("cost", "cost_per_return")) is None:
+        return {}
+    table.texts(index)
+    column = table.source.column(index)
+    costs = column.spread(np.array(list(map(table.number, column.distinct)), dtype=float), float)
+    unread = ~(costs >= 0) & table.live & ~column.spread([is_blank(c) or c in DASHES for c in column.distinct], bool)
+    if unread.any():
+        first = table.source.place(int(unread.argmax()), index)
+        message = (
+            f"{plural(unread.sum(), 'cost')} are no amount of 0 or more, and count as unsettled. The first is at "
+            f"{first}."
+        )
+        notices.add("costs_not_read", message)
+    is_settled = (costs > 0) | ((costs == 0) & ~_open_claims(table))
+    costs = np.where(is_settled, costs, np.nan) * v.scale_of(table.source.titles[index])
+    each = costs / np.maximum(counts, 1) if "cost" in table.roles else costs
+    return {"cost": each, "currency": currencies(table, index)}
+
+
+def _open_claims(table: TableReader) -> Array:
+    """By any status column: the one that cancels claims need not be the one that settles them."""
+    is_open = np.zeros(len(table.live), dtype=bool)
+    for index, each in table.columns.items():
+        if each.role == "status" or (each.reason != LEFT_OUT and "status" in table.source.words(index).split()):
+            column = table.source.column(index)
+            is_open |= column.spread([bool(UNSETTLED.match(status_key(cell))) for cell in column.distinct], bool)
+    return is_open
+
+
+def currencies(table: TableReader, index: int) -> Array:
+    """By row, from the cell, else the header, else a currency column: `Cost (USD)` has been converted already."""
+    source, column = table.source, table.source.column(index)
+    own = column.spread([currency_in(cell) if isinstance(cell, str) else "" for cell in column.distinct])
+    if in_header := currency_in(source.titles[index]):
+        return np.where(own == "", in_header, own)
+    for i, each in table.columns.items():
+        if each.reason != LEFT_OUT and CURRENCY_HEADER.fullmatch(source.words(i)):
+            codes = ["" if is_blank(c) or c in DASHES else currency_code(as_text(c)) for c in source.column(i).distinct]
+            stated = source.column(i).spread(list(codes))
+            # A bare `$` says less than CAD beside it.
+            own = np.where((stated != "") & ((own == "") | (own == "$") | (own == "¥") | (own == "KR")), stated, own)
+    return own
