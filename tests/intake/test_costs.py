@@ -107,7 +107,9 @@ def test_a_total_is_preferred_and_other_costs_are_named(api, header, meant, name
     assert "center" not in message
 
 
-@pytest.mark.parametrize(("header", "warns"), [("Parts cost,Labor cost,Total", False), ("Cost,Days,Line total", True)])
+@pytest.mark.parametrize(
+    ("header", "warns"), [("Parts cost,Labor cost,Line total", False), ("Cost,Days,Line total", True)]
+)
 def test_a_total_needs_no_quantity_and_is_checked_against_its_parts(api, header, warns):
     answer = read(api, csvs(SALES, claims(header, [30, 45], [10, 20], [40, 65])))
     assert (costs(answer), "cost_columns_not_used" in said(answer)) == ([40, 65], warns)

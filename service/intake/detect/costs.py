@@ -71,9 +71,8 @@ def _rank(decided: Decided, column: Profile) -> float:
     elif decided.layout == "returns" and _holds_amounts(column) and not decided.survey.is_told(column.index):
         # Beside every unit that was sold, an amount is a price; and with no quantity, it may be the quantity.
         is_no_count = decided.columns("count", "returns", "serial") or column.wholes < 1
-        has_parts = any(_is_money(each, False) for each in decided.survey.profiles)
         if _is_total(column):
-            return 30 * bool(is_no_count or has_parts or column.words != "total")
+            return 30 * bool(is_no_count or column.words != "total")
         return 10 * bool(is_no_count and _AMOUNT.fullmatch(column.words))
     else:
         return 0
