@@ -1,6 +1,7 @@
 """The charts' one style. Marks differ in shape as well as colour, so that they read in greyscale."""
 
 import io
+import logging
 import re
 import textwrap
 import warnings
@@ -31,6 +32,7 @@ _WIDE_FONTS = [
     "PingFang SC",
     "Microsoft YaHei",
 ]
+logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)  # some of these have no bold, which is no news
 
 _STYLE: dict[Any, Any] = {
     "font.family": [

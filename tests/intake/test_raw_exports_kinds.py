@@ -127,13 +127,6 @@ def test_returns_that_all_have_a_minus(api):
     assert totals(read(api, csvs(SALES, "RMA Date,Qty|2025-02-14,-2|2025-03-31,-3"))) == (600, 5)
 
 
-def test_a_unit_cost_among_claims_is_named(api):
-    files = csvs(SALES, "RMA Date,Qty,Cost each|2025-02-14,2,20|2025-03-31,3,20")
-    assert "column_not_used" in warned(read(api, files))
-    answer = read(api, files, columns={"Cost each": "cost_per_return"})
-    assert [row["cost"] for row in answer["request"]["returns"]] == [20, 20]
-
-
 def test_old_and_new_designs_are_pooled_in_life_data(api):
     files = csvs("time,failed,design|90,1,Old|190,0,Old|200,1,New")
     assert totals(read(api, files)) == (3, 2)

@@ -30,7 +30,7 @@ def repair_pool(past: Array, counts: Array, turnaround: float, service_level: fl
     steps = int(np.ceil(1 / turnaround - 1e-9))
     moments = past.shape[1] + np.arange(counts.shape[1] * steps + 1) / steps
     arrived, repaired = _returns_by(np.hstack([past, counts]), [moments, moments - turnaround], random)
-    ups, downs = np.diff(arrived), np.diff(repaired)
+    ups, downs = np.diff(arrived).astype(float), np.diff(repaired).astype(float)  # squares overflow integers
     net, spread = ups - downs, 2 * (ups + downs + 1) * random.exponential(size=ups.shape)
     peaks = (arrived - repaired)[:, :-1] + np.minimum(np.floor((net + np.sqrt(net * net + spread)) / 2), ups)
     most = peaks.reshape(len(counts), -1, steps).max(2)

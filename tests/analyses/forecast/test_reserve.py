@@ -134,7 +134,9 @@ def test_roll_forward(api, options, totals):
     rolled, price = found["roll_forward"], spent(now) / TABLE.returned.sum()
     assert rolled["opening"] == approx(reserve(api, then)["cost"]["value"])
     assert rolled["paid"] == approx(spent(now) - spent(then))
-    assert rolled["new_sales"] == approx(3 * UNITS * -np.expm1(-LIFE(12)) * price, rel=0.03)
+    claimed = TABLE.returned[17:].sum(0)  # of the new sales, by month, at that month's own cost
+    to_come = 3 * UNITS * -np.expm1(-LIFE(12)) - claimed.sum()
+    assert rolled["new_sales"] == approx(claimed @ (50 + 5 * np.arange(MONTHS)) + to_come * price, rel=0.03)
     closing = rolled["opening"] - rolled["paid"] + rolled["new_sales"] + rolled["change_in_estimate"]
     assert closing == approx(found["cost"]["value"])
 
