@@ -75,3 +75,13 @@ MATRIX: dict[str, Any] = {
         {"component": "C1", "quantity": 9, "handbook_share": 0.0005, "field_return_share": 0.00004},
     ],
 }
+
+CATALOGUE: dict[str, Any] = {
+    table: [{"product": product, **row} for product in ("router", "switch") for row in FLEET[table]]
+    for table in ("shipments", "returns")
+} | {
+    "products": [
+        {"product": "router", "warranty": 24, "cost_per_return": 80},
+        {"product": "switch", "warranty": 12, "cost_per_return": 45},
+    ]
+}

@@ -1,5 +1,7 @@
 """The warnings that an analysis gathers as it goes."""
 
+from collections.abc import Sequence
+
 from schemas.common import Notice
 
 
@@ -24,3 +26,7 @@ class Notices:
 
 def plural(count: float, noun: str) -> str:
     return f"{count:,.0f} {noun}{'' if round(count) == 1 else 's'}"
+
+
+def listed(names: Sequence[str], most: int = 5) -> str:
+    return ", ".join(map(repr, names[:most])) + (f" and {len(names) - most:,} more" if len(names) > most else "")

@@ -1,0 +1,263 @@
+"""/predict-catalogue and /backtest-catalogue."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field, with_config
+
+from schemas.backtest import Score
+from schemas.base import WIRE, Result, Schema
+from schemas.common import ROWS, Amount, Estimate, Name, Notice, PeriodLabel, Response, Share, example
+from schemas.examples import CATALOGUE
+from schemas.field_data import Basis, HistoryRow, Periods, Removal, Return, Shipment
+from schemas.forecast import Cost, ForecastOptions, ForecastRow, Prior, SparesPolicy, Stock
+from schemas.model import Model
+from schemas.reserve import Reserve
+
+AlertKind = Literal["high_rate", "bad_batch", "wearing_out", "rising"]
+_Product = Annotated[Name, Field(description="The product.")]
+
+
+@with_config(WIRE)
+class ProductShipment(Shipment):
+    """Units of one product shipped in one period."""
+
+    product: _Product
+
+
+@with_config(WIRE)
+class ProductReturn(Return):
+    """Units of one product that came back."""
+
+    product: _Product
+
+
+@with_config(WIRE)
+class ProductRemoval(Removal):
+    """Units of one product that left service without a return."""
+
+    product: _Product
+
+
+class Item(Schema):
+    """What is known of one product. An option that is absent or null here is the request's."""
+
+    product: Name
+    """The product, as the rows name it."""
+    product_line: Name | None = None
+    """Products of one line are taken to be alike, and are added up."""
+    description: Annotated[str, Field(max_length=1000)] | None = None
+    """It is passed on to the answer."""
+    failure_rate_fit: Amount | None = None
+    """Its predicted rate per 10⁹ hours, which a `high_rate` alert then compares with, in place of its peers."""
+    warranty: Periods | None = None
+    """The age in service, in periods, at which cover ends."""
+    cost_per_return: Amount | None = None
+    """The cost of one return, in the catalogue's one currency."""
+    prior: Prior | None = None
+    """A first guess, which takes the place of its peers."""
+    model: Model | None = None
+    """A saved model, which takes the place of its peers and of a fit."""
+    spares: SparesPolicy | None = None
+    """Its own turnaround and service level."""
+    install_delay: Annotated[float, Field(ge=0, le=5000)] | None = None
+    """The typical time from shipping to service, in periods."""
+    reporting_delay: Annotated[list[Share], Field(max_length=5000)] | None = None
+    """Cumulative shares of a period's returns that are known after 0, 1, 2… periods."""
+    records_from: PeriodLabel | None = None
+    """The first period in which its returns were recorded."""
+    service_life: Periods | None = None
+    """The age in service, in periods, at which units are retired."""
+    returns_after_warranty: bool | None = None
+    """Count returns past the warranty too."""
+    repairable: bool | None = None
+    """A returned unit goes back into service."""
+    replaced: bool | None = None
+    """A return is swapped for a new unit."""
+    exclude_shipped: Annotated[list[PeriodLabel], ROWS] | None = None
+    """Shipping periods that are left out of the fit, but still forecast."""
+
+
+class CatalogueOptions(ForecastOptions):
+    # Lists are invariant, but these are only ever read.
+    shipments: Annotated[list[ProductShipment], ROWS] = []  # type: ignore[assignment]
+    """Units shipped, by product and period. Repeated rows add up."""
+    returns: Annotated[list[ProductReturn], ROWS] = []  # type: ignore[assignment]
+    """Units returned, by product and period: with `shipped`, without it, or a mix."""
+    removals: Annotated[list[ProductRemoval], ROWS] = []  # type: ignore[assignment]
+    """Units that left service without a return. Those after `as_of` are a plan."""
+    planned_shipments: Annotated[list[ProductShipment], ROWS] = []  # type: ignore[assignment]
+    """Units to be shipped after `as_of`."""
+    products: Annotated[list[Item], ROWS] = []
+    """Each product's own warranty, cost, line and options. A product need not be listed."""
+
+
+class CatalogueRequest(CatalogueOptions):
+    """Field data with a product on every row. The options are each product's defaults."""
+
+    model_config = example(CATALOGUE | {"horizon": 6})
+
+    reserve_since: PeriodLabel | None = None
+    """The period of the last close, for the reserve's `roll_forward`; by default the period before `as_of`."""
+
+
+class Sums(Result):
+    total: Estimate
+    """Returns over the whole horizon, in units."""
+    forecast: list[ForecastRow]
+    """By period. The values add up to `total`; the bounds do not."""
+    cost: Cost | None
+    """The cost of `total`, planned sales included; null where no cost is known. Book `reserve`."""
+    reserve: Reserve | None
+    """What the units shipped so far will still claim under warranty; null without a `warranty`."""
+
+
+class _OfProduct(Result):
+    product: str
+    """The product."""
+    description: str | None
+    """As given."""
+    product_line: str | None
+    """As given."""
+    warranty: float | None
+    """Its warranty, in periods."""
+    units: float
+    """Units shipped up to `as_of`."""
+    returns: float
+    """Returns counted up to `as_of`, in units."""
+
+
+class ProductForecast(Sums, _OfProduct):
+    """One product's month-end."""
+
+    spares: list[Stock] | None
+    """The stock and the pool of spares by period; null unless asked for."""
+    pooled_weight: float
+    """The share of its forecast, in logarithms, that is the catalogue's model's. The rest is its own alone."""
+    history: list[HistoryRow]
+    """Reported against fitted returns by past period; empty unless the product has an alert."""
+    warnings: list[Notice]
+    """Those that concern this product."""
+
+
+class _OfLine(Result):
+    product_line: str | None
+    """The line; null for the products that have none."""
+    products: int
+    """How many products it sums."""
+
+
+class LineForecast(Sums, _OfLine):
+    """The sums of one product line."""
+
+
+class Alert(Result):
+    """A product that needs a look."""
+
+    product: str
+    """The product."""
+    kind: AlertKind
+    """A rate far above its peers' or its prediction, a run of bad shipping periods, a rate that climbs with age, or
+    a recent rise."""
+    start: str
+    """The first period concerned: of shipping for `bad_batch`, and else of the calendar."""
+    end: str
+    """The last period concerned."""
+    ratio: Estimate
+    """The rate ÷ the usual one."""
+    excess_returns: float
+    """Returns so far beyond the usual, in units."""
+    excess_cost: float | None
+    """Their cost; null where no cost is known."""
+    codes: list[str]
+    """The return codes that carry the excess, if any stand out."""
+    message: str
+    """The finding in a sentence."""
+
+
+class LeftOut(Result):
+    """A product that no sum includes."""
+
+    product: str
+    """The product."""
+    code: str
+    """The error that a request for it alone would get."""
+    location: str
+    """The field or row at fault."""
+    reason: str
+    """What is wrong, and the remedy."""
+
+
+class CatalogueResponse(Sums, Response):
+    """The month-end. Values are the products' sums, and bounds come from joint paths."""
+
+    alerts: list[Alert]
+    """Dearest first."""
+    products: list[ProductForecast]
+    """In order of name."""
+    product_lines: list[LineForecast]
+    """In order of name; empty where no product has a line."""
+    left_out: list[LeftOut]
+    """The products whose data gives no forecast."""
+    history: list[HistoryRow]
+    """All products' reported against fitted returns by past period."""
+    basis: Basis
+    """Which data and method were used."""
+
+
+class CatalogueBacktestRequest(CatalogueOptions):
+    """A catalogue, and the dates from which to check its forecast."""
+
+    model_config = example(CATALOGUE | {"horizon": 1})
+
+    origins: Annotated[list[PeriodLabel], Field(min_length=1, max_length=60)] | None = None
+    """The periods as of which to forecast; by default up to 6, spread over those with a full horizon after them."""
+
+
+class Comparison(Result):
+    forecasts: int
+    """How many forecasts of single products are scored: those that can also be made alone."""
+    coverage: float | None
+    """The share of their intervals that held; null with none."""
+    error: float | None
+    """The sum of their misses ÷ the sum of the actuals; null where nothing came back."""
+    alone: Score
+    """The same, with each product forecast alone, as by `/predict-returns`."""
+
+
+class _OfOrigin(Result):
+    as_of: str
+    """The last period that the forecast knew."""
+    actual: float
+    """All products' returns in the horizon after it, in units."""
+    forecast: Estimate
+    """The forecast of those, in units."""
+    held: bool
+    """Whether its interval held the actual."""
+
+
+class CatalogueOrigin(Comparison, _OfOrigin):
+    """One past forecast of the total, and how its products' did."""
+
+
+class _Named(Result):
+    product: str
+    """The product."""
+
+
+class ProductScore(Comparison, _Named):
+    """One product's forecasts over all origins."""
+
+
+class CatalogueBacktestResponse(Comparison, Response):
+    """Past forecasts of the catalogue beside what happened."""
+
+    horizon: int
+    """The length of each forecast, in periods."""
+    origins: list[CatalogueOrigin]
+    """Each forecast of the total, earliest first."""
+    products: list[ProductScore]
+    """In order of name."""
+    left_out: list[LeftOut]
+    """The products whose data gives no forecast."""
+    basis: Basis
+    """Which data and method were used."""

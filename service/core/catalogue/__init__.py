@@ -1,0 +1,1 @@
+"""Many fleets on one calendar: what they share, and which stand out."""
