@@ -8,6 +8,7 @@ from typing import Any
 
 import xlsxwriter
 
+from examples.exports import simulate_company
 from examples.scenarios import catalogue, circuit_boards
 from examples.synthetic import Table, simulate_fleet, simulate_lives, weibull_life
 from schemas.examples import HANDBOOK
@@ -45,6 +46,9 @@ def main() -> None:
     write_json("handbook.json", HANDBOOK)
     write_json("launch.json", simulate_fleet(3, [1500] * 24, weibull_life(0.85, 5000)).request())
     write_nevada("returns", fleet)
+    (HERE / "company").mkdir(exist_ok=True)
+    for name, text in simulate_company(1).exports().items():
+        (HERE / "company" / name).write_text(text)
     lives = simulate_lives(2, 60, 1.8, 9000)["observations"]
     write_json(
         "life.json", {"time_unit": "hour", "observations": [row | {"time": round(row["time"])} for row in lives]}
