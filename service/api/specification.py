@@ -43,6 +43,7 @@ _SHARED = {
     "trend": "Trend",
     "verdict": "Verdict",
     "vintage": "Resolution",
+    "Alert.kind": "AlertKind",
     "ChangePointRequest.estimator": "WindowEstimator",
     "ChangePointUpload.estimator": "WindowEstimator",
     "ColumnMapping.unit": "Resolution",

@@ -56,6 +56,14 @@ _QMP: tuple[Subject, ...] = ("qmp", "field")
 ANALYSES = {
     analysis.path: analysis
     for analysis in (
+        Analysis("/predict-catalogue", "catalogue.predict:predict_catalogue", "Close the month", "catalogue"),
+        Analysis(
+            "/backtest-catalogue",
+            "catalogue.backtest:backtest_catalogue",
+            "Check a catalogue's forecast on past data",
+            "catalogue",
+            needless=("cost_per_return",),
+        ),
         Analysis("/predict-returns", "forecast.predict:predict_returns", "Forecast returns", "forecast", _EITHER),
         Analysis(
             "/backtest",

@@ -4,6 +4,7 @@ import re
 import zlib
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -39,11 +40,6 @@ class Product:
     @property
     def name(self) -> str:
         return self.item.product
-
-    def as_of(self, then: int) -> "Product":
-        """As it was known at an earlier close."""
-        fleet = build_fleet(known_at(self.rows, then, self.fleet.as_of), then, Notices())
-        return replace(self, fleet=replace(fleet, stream=self.fleet.stream), notices=Notices())
 
 
 @dataclass(frozen=True)
@@ -107,6 +103,16 @@ def _read_product(request: CatalogueOptions, item: Item, places: Places, as_of: 
     return Product(item, options, rows, replace(fleet, stream=stream), places, notices)
 
 
+def as_known_at(products: Sequence[Product], then: int) -> list[Product]:
+    """At an earlier close, without those that a request would then have left out."""
+    earlier = []
+    for product in products:
+        with suppress(Refusal):
+            fleet = build_fleet(known_at(product.rows, then, product.fleet.as_of), then, Notices())
+            earlier.append(replace(product, fleet=replace(fleet, stream=product.fleet.stream), notices=Notices()))
+    return earlier
+
+
 def leave_out(name: str, refusal: Refusal, places: Places) -> LeftOut:
     """With the row at fault numbered as the request has it."""
     fault = refusal.faults[0]
@@ -124,3 +130,15 @@ def remark_on_left_out(left_out: Sequence[LeftOut], notices: Notices) -> None:
     if left_out:
         names = listed([each.product for each in left_out])
         notices.add("products_left_out", f"Every sum lacks {names}. See left_out for the reason and the remedy.")
+
+
+def remark_on_products(products: Sequence[Product], notices: Notices) -> None:
+    """Each kind of warning that products have, once."""
+    by_code: dict[str, list[tuple[str, str]]] = defaultdict(list)
+    for product in products:
+        for notice in product.notices.all():
+            by_code[notice.code].append((product.name, notice.message))
+    for code, found in by_code.items():
+        (first, message), names = found[0], listed([name for name, _ in found])
+        example = "" if len({each for _, each in found}) == 1 else f", such as {first!r}"
+        notices.add(code, f"For {names}{example}: {message}")

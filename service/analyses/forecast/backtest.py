@@ -4,6 +4,7 @@ import numpy as np
 
 from schemas.backtest import BacktestRequest, BacktestResponse, Origin, Score
 from schemas.common import Estimate
+from schemas.forecast import ForecastOptions
 from service.analyses.common.estimates import estimates
 from service.analyses.common.labels import read_period
 from service.analyses.fleet.as_of import known_at, last_observed
@@ -35,7 +36,7 @@ def backtest(request: BacktestRequest) -> BacktestResponse:
     whole = build_fleet(rows, last_observed(rows, notices), notices)
     require_history(whole)
     origins, refusals = [], []
-    chosen = _choose_origins(whole, request)
+    chosen = choose_origins(whole, request.horizon, request.origins, DEFAULT_ORIGINS)
     cells = len(whole.units) * sum(origin + 12 * request.horizon for origin in chosen)
     check_limit(
         "max_cells",
@@ -54,34 +55,38 @@ def backtest(request: BacktestRequest) -> BacktestResponse:
             notices.add("origin_skipped", f"No forecast could be made as of {whole.label(origin)}.")
     if not origins:
         raise refusals[-1]
-    _remark_on_evidence(origins, whole, request, notices)
-    ours = _score([(each.forecast, each.actual) for each in origins])
+    remark_on_backtest(request, [each.as_of for each in origins], notices)
+    if missing := [each.as_of for each in origins if each.baseline is None]:
+        notices.add(
+            "baseline_missing", f"No Weibull fits as of {', '.join(missing)}, so the baseline's score is of the rest."
+        )
+    ours = score([(each.forecast, each.actual) for each in origins])
     return BacktestResponse(
         origins=origins,
         horizon=request.horizon,
         coverage=ours.coverage or 0,
         error=ours.error,
-        baseline=_score([(each.baseline, each.actual) for each in origins if each.baseline]),
+        baseline=score([(each.baseline, each.actual) for each in origins if each.baseline]),
         basis=describe_basis(whole, "model" if request.model else request.method),
         confidence=request.confidence,
         warnings=notices.all(),
     )
 
 
-def _choose_origins(whole: Fleet, request: BacktestRequest) -> list[int]:
+def choose_origins(whole: Fleet, horizon: int, named: list[str] | None, most: int) -> list[int]:
     complete = np.flatnonzero(whole.recorded == whole.recorded.max())
-    first, last = int(complete[0]), int(complete[-1]) - request.horizon
+    first, last = int(complete[0]), int(complete[-1]) - horizon
     if last < first:
         known = plural(len(complete), "fully recorded period")
-        message = f"With {known}, none has {request.horizon} more after it to check against. Shorten the horizon."
+        message = f"With {known}, none has {horizon} more after it to check against. Shorten the horizon."
         raise Refusal("insufficient_data", "horizon", message)
-    if request.origins is None:
+    if named is None:
         possible = np.arange(first, last + 1)
         informed = (whole.actual.cumsum()[possible] >= ENOUGH_RETURNS) & (possible >= first + ENOUGH_PERIODS - 1)
         possible = possible[informed] if informed.any() else possible
-        return [int(each) for each in possible[thin(len(possible), DEFAULT_ORIGINS)]]
+        return [int(each) for each in possible[thin(len(possible), most)]]
     chosen = set()
-    for i, label in enumerate(request.origins):
+    for i, label in enumerate(named):
         origin = read_period(label, f"origins[{i}]").span(whole.start.resolution)[1] - whole.start.number
         if not first <= origin <= last:
             message = (
@@ -103,33 +108,29 @@ def _look_back(rows: FieldRows, whole: Fleet, origin: int, request: BacktestRequ
     fit = fit_single(evidence, Structure((WEIBULL,))) if evidence.failures else None
     baseline = fit and estimates(from_model(fleet, fit.model, None).total(horizon, request.confidence))[0]
     return Origin(
-        as_of=whole.label(origin), actual=actual, forecast=forecast, baseline=baseline, held=_holds(forecast, actual)
+        as_of=whole.label(origin), actual=actual, forecast=forecast, baseline=baseline, held=holds(forecast, actual)
     )
 
 
-def _holds(forecast: Estimate, actual: float) -> bool:
+def holds(forecast: Estimate, actual: float) -> bool:
     return (forecast.lower or 0) <= actual <= (np.inf if forecast.upper is None else forecast.upper)
 
 
-def _score(cases: list[tuple[Estimate, float]]) -> Score:
+def score(cases: list[tuple[Estimate, float]]) -> Score:
     actual = sum(happened for _, happened in cases)
     return Score(
-        coverage=sum(_holds(*case) for case in cases) / len(cases) if cases else None,
+        coverage=sum(holds(*case) for case in cases) / len(cases) if cases else None,
         error=sum(abs(forecast.value - happened) for forecast, happened in cases) / actual if actual else None,
     )
 
 
-def _remark_on_evidence(origins: list[Origin], whole: Fleet, request: BacktestRequest, notices: Notices) -> None:
-    first, last = (read_period(origins[i].as_of, "origins").number for i in (0, -1))
+def remark_on_backtest(request: ForecastOptions, origins: list[str], notices: Notices) -> None:
+    first, last = (read_period(origins[i], "origins").number for i in (0, -1))
     if (separate := min((last - first) // request.horizon + 1, len(origins))) < 3:
         notices.add(
             "few_origins",
             f"The forecasts cover only {plural(separate, 'separate horizon')}, so coverage and error are rough. "
             f"A shorter horizon gives more.",
-        )
-    if missing := [each.as_of for each in origins if each.baseline is None]:
-        notices.add(
-            "baseline_missing", f"No Weibull fits as of {', '.join(missing)}, so the baseline's score is of the rest."
         )
     if request.model:
         notices.add("model_may_know_future", "If the model was fitted to this history, the backtest flatters it.")

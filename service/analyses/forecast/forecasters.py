@@ -79,12 +79,16 @@ def check_size(fleet: Fleet, options: ForecastOptions) -> None:
     check_limit("max_cells", len(fleet.units) * 4 * options.reach, "horizon", what, remedy)
 
 
-def choose_forecaster(fleet: Fleet, options: ForecastOptions, notices: Notices) -> Forecaster:
-    check_size(fleet, options)
+def remark_on_unused_fit_options(options: ForecastOptions, notices: Notices) -> None:
     if options.model or options.method == "adaptive":
         for name, field in FitOptions.model_fields.items():
             if getattr(options, name) != field.default:
                 notices.add("option_ignored", f'{name} is used only with method "distribution" and no model.')
+
+
+def choose_forecaster(fleet: Fleet, options: ForecastOptions, notices: Notices) -> Forecaster:
+    check_size(fleet, options)
+    remark_on_unused_fit_options(options, notices)
     if options.prior and (options.model or options.method != "adaptive"):
         raise Refusal("invalid_request", "prior", 'It is for method "adaptive" with no model. Leave one of them out.')
     fleet = with_projected_removals(fleet, options.project_removals, options.reach, notices)

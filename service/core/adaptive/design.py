@@ -7,7 +7,7 @@ import numpy as np
 
 from service.core.adaptive import priors
 from service.core.adaptive.knots import Knots, graded_edges, independent_shapes, smooth_shapes
-from service.core.adaptive.priors import RatePrior, Source
+from service.core.adaptive.priors import Belief, RatePrior, Source
 from service.core.field.ages import ServiceRules, lag_grid
 from service.core.field.fleet import Fleet
 from service.core.numerics.arrays import Array, divide
@@ -136,8 +136,7 @@ class Design:
         return np.pad([self.prior.level, 0, 0, priors.WARRANTY_STEP[0]], (0, self.parts[2].stop - PLAIN_AGE_TERMS))
 
     @cached_property
-    def loadings(self) -> Array:
-        """(coefficients, sources): what each source's variance adds to each coefficient's."""
+    def belief(self) -> Belief:
         loadings = np.zeros((len(self.means), len(Source)))
         for source, drift, axis in zip(
             (Source.AGE, Source.VINTAGE, Source.CALENDAR), self.drifts, self.axes, strict=True
@@ -147,23 +146,20 @@ class Design:
         loadings[self.seasons, Source.SEASON] = 1
         loadings[DISCARD_TERM, Source.DISCARD] = 1
         loadings[DISCARD_TERM + 1 : self.drifts[0].start, Source.SMOOTH_AGE] = 1
-        return loadings
-
-    @cached_property
-    def _fixed_variances(self) -> Array:
         prior = self.prior
         deviations = [prior.level_deviation, prior.slope_deviation, priors.FIRST_LAG_DEVIATION, priors.WARRANTY_STEP[1]]
-        return np.pad(np.square(deviations), (0, len(self.means) - PLAIN_AGE_TERMS))
+        return Belief(self.means, np.pad(np.square(deviations), (0, len(self.means) - PLAIN_AGE_TERMS)), loadings)
 
-    def coefficient_variances(self, variances: Array) -> Array:
-        return np.asarray(self._fixed_variances + variances @ self.loadings.T)
+    @property
+    def too_young_to_discard(self) -> bool:
+        return self.lags * self.fleet.period_months < priors.DISCARD_AGE[0]
 
     def source_variances(self, volatility: priors.Volatility) -> Array:
         deviations = priors.DEVIATIONS.copy()
         deviations[Source.CALENDAR_NOISE] *= volatility.calendar_noise_scale
         if self.totals_only:
             deviations[Source.AGE] = priors.AGE_DEVIATION_WITH_TOTALS
-        if self.lags * self.fleet.period_months < priors.DISCARD_AGE[0]:  # too young to show it
+        if self.too_young_to_discard:
             deviations[Source.DISCARD] *= priors.RULED_OUT
         return np.asarray((volatility.scale * deviations) ** 2)
 

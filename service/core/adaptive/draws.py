@@ -29,37 +29,56 @@ class Effects:
 Draw = Callable[[int, int, bool], Effects]  # of periods ahead, paths, and whether each path is a central one
 
 
-def _fresh_shocks(stream: int, rows: int, paths: int) -> Array:
-    """Student's t numbers. A path has one scale throughout, and its neighbour mirrors it, which steadies the median."""
-    shares = (0.5 + np.arange(paths // 2) * (np.sqrt(5) - 1) / 2) % 1  # even over any run of paths
-    scales = np.sqrt(priors.TAIL_FREEDOM / chdtri(priors.TAIL_FREEDOM, shares))
-    half = generator(stream).standard_normal((rows, paths // 2)) * scales
+@lru_cache(maxsize=8)
+def _scales(pairs: int) -> Array:
+    shares = (0.5 + np.arange(pairs) * (np.sqrt(5) - 1) / 2) % 1  # even over any run of paths
+    return np.asarray(np.sqrt(priors.TAIL_FREEDOM / chdtri(priors.TAIL_FREEDOM, shares)))
+
+
+def _fresh_shocks(use: int, rows: int, paths: int, stream: int = 0) -> Array:
+    scales = np.roll(_scales(paths // 2), stream % (paths // 2))  # or all fleets would be wild on the same paths
+    half = generator(use, stream).standard_normal((rows, paths // 2)) * scales
     return np.stack([half, -half], axis=2).reshape(rows, paths)
 
 
 _kept_shocks = lru_cache(maxsize=12)(_fresh_shocks)
 
 
-def _shocks(stream: int, rows: int, paths: int) -> Array:
-    """A row does not depend on how many follow, so a longer horizon leaves the earlier periods as they were."""
-    return (
-        _kept_shocks(stream, 256, paths)[:rows] if rows <= 256 and paths <= 500 else _fresh_shocks(stream, rows, paths)
-    )
+@dataclass(frozen=True)
+class Shocks:
+    """Student's t numbers. A path has one scale throughout, and its neighbour mirrors it, which steadies the median."""
+
+    paths: int
+    central: bool = False  # then all are 0
+    stream: int = 0
+
+    def take(self, use: int, rows: int) -> Array:
+        """A row does not depend on how many follow, so a longer horizon leaves the earlier periods as they were."""
+        if self.central or not rows:
+            return np.zeros((rows, self.paths))
+        if self.stream or rows > 256 or self.paths > 500:
+            return _fresh_shocks(use, rows, self.paths, self.stream)
+        return _kept_shocks(use, 256, self.paths)[:rows]
+
+    def of_coefficients(self, count: int) -> Array:
+        return self.take(10, count)
 
 
 def draw_effects(rates: Rates, periods: int, paths: int, *, central: bool = False) -> Effects:
     """With `central`, each path is its own mode's central one."""
-    design, fleet = rates.design, rates.design.fleet
     owner = np.repeat(np.searchsorted(np.cumsum(rates.weights)[:-1], (np.arange(paths // 2) + 0.5) * 2 / paths), 2)
-
-    def shocks(stream: int, rows: int) -> Array:
-        return _shocks(stream, rows, paths) * (not central)
-
-    coefficients = shocks(10, len(design.means))
+    shocks = Shocks(paths, central)
+    coefficients = shocks.of_coefficients(len(rates.design.means)).copy()
     for i, mode in enumerate(rates.modes):
         if (own := slice(*np.searchsorted(owner, [i, i + 1]))).stop > own.start:
-            coefficients[:, own] = _draw_coefficients(mode, coefficients[:, own])
+            coefficients[:, own] = draw_coefficients(mode, coefficients[:, own])
     variances = np.array([mode.variances for mode in rates.modes]).T[:, owner]
+    return carry_on(rates.design, coefficients, variances, periods, shocks)
+
+
+def carry_on(design: Design, coefficients: Array, variances: Array, periods: int, random: Shocks) -> Effects:
+    """The effects of drawn coefficients, and their drift from there. `variances` is (sources, paths or 1)."""
+    fleet, shocks = design.fleet, random.take
     age, vintage, calendar = design.effects(coefficients)
 
     def onward(axis: int, sources: tuple[Source, Source], knots: Knots, memory: float) -> Array:
@@ -91,7 +110,7 @@ def draw_effects(rates: Rates, periods: int, paths: int, *, central: bool = Fals
     )
 
 
-def _draw_coefficients(mode: Mode, shocks: Array) -> Array:
+def draw_coefficients(mode: Mode, shocks: Array) -> Array:
     offsets = mode.root.T @ shocks
     # After few returns the level is skewed like the logarithm of a gamma variable (Wilson and Hilferty's cube).
     row = mode.expansion.information[0]

@@ -9,6 +9,7 @@ from scipy.linalg import lapack
 from service.core.adaptive import priors
 from service.core.adaptive.design import DISCARD_TERM
 from service.core.adaptive.likelihood import Expansion, Likelihood
+from service.core.adaptive.priors import Belief
 from service.core.errors import Refusal
 from service.core.numerics.arrays import Array
 
@@ -19,7 +20,8 @@ RISE = 0.5  # in posterior deviations: a discard term this far above 0 is droppe
 @dataclass(frozen=True)
 class Mode:
     variances: Array  # by source
-    prior_variances: Array  # by coefficient
+    prior_means: Array  # by coefficient
+    prior_variances: Array
     point: Array
     factor: Array  # lower Cholesky factor of the posterior precision
     log_evidence: float
@@ -41,9 +43,10 @@ class Mode:
         return float(min(np.sum((self.root @ row) ** 2) / row[0], 1)) if row[0] > 0 else 0.0
 
 
-def find_mode(likelihood: Likelihood, variances: Array, near: Expansion) -> Mode:
+def find_mode(likelihood: Likelihood, variances: Array, near: Expansion, belief: Belief | None = None) -> Mode:
     """Newton's method. It stops once the expansion is accurate as far as its own peak."""
-    means, spread = likelihood.design.means, likelihood.design.coefficient_variances(variances)
+    belief = belief or likelihood.design.belief
+    means, spread = belief.means, belief.spread(variances)
 
     def penalty(point: Array) -> float:
         return float((point - means) ** 2 @ (0.5 / spread))
@@ -60,7 +63,7 @@ def find_mode(likelihood: Likelihood, variances: Array, near: Expansion) -> Mode
         farthest = moves.max(initial=0)
         if gain < 0.005 or (farthest < 0.5 and near.expected @ (moves * moves * moves) < 0.5):
             log_evidence = height + gain - np.log(factor.diagonal()).sum() - np.log(spread).sum() / 2
-            return Mode(variances, spread, near.point + step, factor, float(log_evidence), near)
+            return Mode(variances, means, spread, near.point + step, factor, float(log_evidence), near)
         step *= min(1, 4 / max(farthest, 1e-9))
         for _ in range(30):
             if likelihood.value(near.point + step) - penalty(near.point + step) >= height - 1e-12 * abs(height):
@@ -71,27 +74,47 @@ def find_mode(likelihood: Likelihood, variances: Array, near: Expansion) -> Mode
     raise Refusal("no_maximum", "returns", message)
 
 
-def _learn_variances(likelihood: Likelihood, mode: Mode, usual: Array) -> Array:
-    """Fellner–Schall steps. What the data alone says of each coefficient is held fixed, which makes them cheap."""
-    design, variances = likelihood.design, mode.variances
-    precision = np.maximum(1 / mode.posterior_variances - 1 / mode.prior_variances, 0)
-    pull = (mode.point - design.means) / mode.posterior_variances
-    for _ in range(4):
-        damping = 1 / (1 + precision * design.coefficient_variances(variances))
-        squares = variances**2 * ((pull * damping) ** 2 @ design.loadings)
-        freedom = variances * ((precision * damping) @ design.loadings)
-        variances = np.minimum((priors.PRIOR_OBSERVATIONS * usual + squares) / (priors.PRIOR_OBSERVATIONS + freedom), 9)
-    return variances
+@dataclass(frozen=True)
+class Testimony:
+    """What the data alone says of each coefficient's distance from its prior mean."""
+
+    belief: Belief
+    precision: Array
+    pull: Array
+
+    @classmethod
+    def of(cls, belief: Belief, distances: Array, prior_variances: Array, posterior_variances: Array) -> "Testimony":
+        precision = np.maximum(1 / posterior_variances - 1 / prior_variances, 0)
+        return cls(belief, precision, distances / posterior_variances)
+
+    @classmethod
+    def of_mode(cls, belief: Belief, mode: Mode) -> "Testimony":
+        return cls.of(belief, mode.point - mode.prior_means, mode.prior_variances, mode.posterior_variances)
+
+    def learn_variances(self, variances: Array, usual: Array, weight: float = priors.PRIOR_OBSERVATIONS, steps: int = 4) -> Array:
+        """Fellner–Schall steps, cheap since the testimony is held fixed. `usual` counts as `weight` observations."""
+        loadings = self.belief.loadings
+        for _ in range(steps):
+            damping = 1 / (1 + self.precision * self.belief.spread(variances))
+            squares = variances**2 * ((self.pull * damping) ** 2 @ loadings)
+            freedom = variances * ((self.precision * damping) @ loadings)
+            variances = np.minimum((weight * usual + squares) / (weight + freedom), 9)
+        return variances
+
+
+def discarding_rises(point: Array, posterior_variances: Array) -> bool:
+    """Discarding cannot explain a rise, so its term is then dropped."""
+    return bool(point[DISCARD_TERM] > RISE * np.sqrt(posterior_variances[DISCARD_TERM]))
 
 
 def _fit_volatility(likelihood: Likelihood, volatility: priors.Volatility, near: Expansion) -> tuple[Mode, float]:
     usual = likelihood.design.source_variances(volatility)
     mode = find_mode(likelihood, usual, near)
-    if mode.point[DISCARD_TERM] > RISE * np.sqrt(mode.posterior_variances[DISCARD_TERM]):
-        usual[priors.Source.DISCARD] *= priors.RULED_OUT**2  # discarding cannot explain a rise
+    if discarding_rises(mode.point, mode.posterior_variances):
+        usual[priors.Source.DISCARD] *= priors.RULED_OUT**2
         mode = find_mode(likelihood, usual, mode.expansion)
     for _ in range(3):
-        learnt = _learn_variances(likelihood, mode, usual)
+        learnt = Testimony.of_mode(likelihood.design.belief, mode).learn_variances(mode.variances, usual)
         change = np.abs(np.log(learnt / mode.variances)).max()
         if change > 0.25:
             mode = find_mode(likelihood, learnt, mode.expansion)

@@ -76,3 +76,15 @@ class RatePrior:
     slope_deviation: float = 0.5
     age_shape: Callable[[Array], Array] = np.zeros_like  # of age in months
     vintage_shape: Callable[[Array], Array] = np.zeros_like  # of months since the first shipment
+
+
+@dataclass(frozen=True)
+class Belief:
+    """Independent normal priors on coefficients. Each one's variance is fixed, or made of the sources'."""
+
+    means: Array
+    fixed: Array
+    loadings: Array  # (coefficients, sources): what each source's variance adds to each coefficient's
+
+    def spread(self, variances: Array) -> Array:
+        return np.asarray(self.fixed + self.loadings @ variances)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from service.core.adaptive.design import Design
-from service.core.adaptive.likelihood import Likelihood
+from service.core.adaptive.likelihood import Expansion, Likelihood
 from service.core.adaptive.posterior import Mode, find_mode, mix_volatilities
 from service.core.adaptive.priors import VOLATILITIES, RatePrior, Source
 from service.core.field.fleet import Fleet
@@ -33,8 +33,24 @@ class Rates:
     log_evidence: float
 
 
+@dataclass(frozen=True)
+class Groundwork:
+    """A fleet made ready for a fit."""
+
+    likelihood: Likelihood
+    near: Expansion  # where the search starts
+    at_risk: Array
+    survivors: Array
+    scatter: Scatter
+
+
 def fit_rates(fleet: Fleet, prior: RatePrior, scatter: Scatter | None = None) -> Rates:
-    design = Design(fleet, prior)
+    ground = lay_groundwork(Design(fleet, prior), scatter)
+    return rates_of(ground, *mix_volatilities(ground.likelihood, ground.near))
+
+
+def lay_groundwork(design: Design, scatter: Scatter | None = None) -> Groundwork:
+    fleet = design.fleet
     at_risk, survivors = fleet.deplete(fleet.by_cell(fleet.rules.time_in_service(design.lags) * 1e-9))
     likelihood = Likelihood.of(design, _mean_at_risk(fleet, at_risk))
     near = likelihood.expand(likelihood.rough_start())
@@ -46,8 +62,12 @@ def fit_rates(fleet: Fleet, prior: RatePrior, scatter: Scatter | None = None) ->
         scatter = scatter or _scatter(design, (at_risk * chances).sum(0) * fleet.recorded)
         likelihood = Likelihood.of(design, _mean_at_risk(fleet, at_risk, chances), scatter.dispersion)
         near = likelihood.expand(point)
-    modes, weights, log_evidence = mix_volatilities(likelihood, near)
+    return Groundwork(likelihood, near, at_risk, survivors, scatter or Scatter())
 
+
+def rates_of(ground: Groundwork, modes: list[Mode], weights: Array, log_evidence: float) -> Rates:
+    design, at_risk = ground.likelihood.design, ground.at_risk
+    fleet = design.fleet
     age, vintage, _ = design.effects(weights @ [mode.point for mode in modes])
     calendar = design.effects(weights @ [_without_calendar_noise(design, mode) for mode in modes])[2]
     hazards, by_period = design.hazards(age, vintage, 0 * calendar), np.exp(calendar[design.calendar_knots.of_period])
@@ -56,7 +76,7 @@ def fit_rates(fleet: Fleet, prior: RatePrior, scatter: Scatter | None = None) ->
         (at_risk * fleet.chances(hazards)).sum(0) * fleet.recorded,
     )
     exposure = at_risk * fleet.by_cell(fleet.rules.time_in_service(design.lags))
-    return Rates(design, modes, weights, survivors, cells, steady, exposure, scatter or Scatter(), log_evidence)
+    return Rates(design, modes, weights, ground.survivors, cells, steady, exposure, ground.scatter, log_evidence)
 
 
 def _mean_at_risk(fleet: Fleet, at_risk: Array, chances: Array | None = None) -> Array:
@@ -70,7 +90,8 @@ def _mean_at_risk(fleet: Fleet, at_risk: Array, chances: Array | None = None) ->
 
 def _without_calendar_noise(design: Design, mode: Mode) -> Array:
     point, drift = mode.point.copy(), design.drifts[2]
-    point[drift] *= mode.variances[Source.CALENDAR] * design.calendar.strengths / mode.prior_variances[drift]
+    lasting = mode.variances[Source.CALENDAR] * design.calendar.strengths / mode.prior_variances[drift]
+    point[drift] = mode.prior_means[drift] + (point - mode.prior_means)[drift] * lasting
     return point
 
 

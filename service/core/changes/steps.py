@@ -68,7 +68,7 @@ def tabulate(fleet: Fleet, prior: RatePrior, axis: StepAxis, other_steps: tuple[
     def gather(table: Array) -> Array:
         return np.bincount(cell, table[cohorts, periods], len(firsts) * levels * len(youngest)).reshape(len(firsts), -1)
 
-    deviations = np.sqrt(design.coefficient_variances(design.source_variances(priors.VOLATILITIES["usual"])))
+    deviations = np.sqrt(design.belief.spread(design.source_variances(priors.VOLATILITIES["usual"])))
     columns = (design.age.columns * deviations[design.parts[0]])[served]
     fixed, starts = design.drifts[0].start, np.searchsorted(served, youngest)
     columns = np.hstack([columns[:, :fixed], columns[:, fixed:][:, -AGE_SHAPES:]])

@@ -9,6 +9,8 @@ from service.core.field.ages import ServiceRules
 from service.core.numerics.arrays import Array, divide
 from service.core.periods import HOURS, Period, period_label
 
+_BY_PERIOD = ("returns", "unassigned", "actual", "removals", "recorded")
+
 
 @dataclass(frozen=True)
 class Cells:
@@ -80,6 +82,14 @@ class Fleet:
         plan = self.planned_removals
         plan = plan.where((plan.cohorts >= first) & (plan.cohorts < past))
         return replace(self, planned_removals=replace(plan, cohorts=plan.cohorts - first), **rows)
+
+    def earlier(self, periods: int) -> "Fleet":
+        """As it stood so many periods ago, with what was shipped and removed since as its plan."""
+        kept = self.periods - periods
+        cohorts, after = np.nonzero(self.removals[:, kept:])
+        tables = {name: getattr(self, name)[..., :kept] for name in _BY_PERIOD}
+        plan = Cells(cohorts, kept + after, self.removals[cohorts, kept + after])
+        return replace(self, planned_removals=plan, reporting_periods=0, **tables)
 
     @property
     def last_covered_lag(self) -> int:

@@ -7,13 +7,14 @@ from scipy import special, stats
 
 from service.core.adaptive.likelihood import Expansion
 from service.core.adaptive.posterior import find_mode
+from service.core.adaptive.priors import Belief
 from tests.core.builders import floats
 
 
 class Counts:
     """Poisson counts whose log means are `columns` times the coefficients."""
 
-    design = SimpleNamespace(means=floats(1, 0), coefficient_variances=lambda variances: variances)
+    design = SimpleNamespace(belief=Belief(floats(1, 0), floats(0, 0), np.eye(2)))
     columns, counts = floats([1, -1], [1, 0], [1, 1]), floats(150, 300, 700)
 
     def log_rates(self, point):

@@ -1,0 +1,113 @@
+"""/backtest-catalogue."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+from schemas.catalogue import CatalogueBacktestRequest, CatalogueBacktestResponse, CatalogueOrigin, ProductScore
+from schemas.common import Estimate
+from service.analyses.catalogue.forecasters import Forecasters
+from service.analyses.catalogue.products import (
+    Product,
+    as_known_at,
+    read_catalogue,
+    remark_on_left_out,
+    remark_on_products,
+    require_products,
+)
+from service.analyses.common.estimates import estimates
+from service.analyses.fleet.build import require_history
+from service.analyses.fleet.history import describe_basis
+from service.analyses.forecast.backtest import choose_origins, holds, remark_on_backtest, score
+from service.analyses.forecast.forecasters import choose_forecaster
+from service.base.limits import check_limit
+from service.base.notices import Notices, listed
+from service.base.progress import counted
+from service.base.settings import settings
+from service.core.catalogue.whole import whole_fleet
+from service.core.errors import Refusal
+from service.core.forecast.amounts import Amounts
+
+DEFAULT_ORIGINS = 6
+WORK_OF_POOLING = 100  # at each origin, in products' forecasts
+
+
+@dataclass(frozen=True)
+class Case:
+    product: str
+    actual: float
+    together: Estimate
+    alone: Estimate
+
+
+def backtest_catalogue(request: CatalogueBacktestRequest) -> CatalogueBacktestResponse:
+    """Check the catalogue's forecast on your own history. It forecasts from earlier dates with only the returns known
+    then, and sets each forecast beside what happened and beside that of each product alone."""
+    notices = Notices()
+    catalogue = read_catalogue(request, notices)
+    products = catalogue.products
+    require_products(products, catalogue.left_out)
+    whole = whole_fleet([product.fleet for product in products])
+    require_history(whole)
+    # The latest periods' returns are no test while they are still being reported.
+    waiting = max(int((product.fleet.unreported_share > 0).sum()) for product in products)
+    affordable = min(max(settings().max_products // (len(products) + WORK_OF_POOLING), 1), DEFAULT_ORIGINS)
+    chosen = choose_origins(
+        whole.earlier(min(waiting, whole.periods - 1)), request.horizon, request.origins, affordable
+    )
+    check_limit("max_products", len(products) * len(chosen), "origins", "for products × origins", "Name fewer origins.")
+
+    origins, by_product = [], defaultdict(list)
+    for origin in chosen:
+        row, cases = _look_back(products, whole.start.number + origin, request, notices)
+        origins.append(row)
+        for case in cases:
+            by_product[case.product].append(case)
+    remark_on_left_out(catalogue.left_out, notices)
+    remark_on_backtest(request, [each.as_of for each in origins], notices)
+    remark_on_products(products, notices)
+    return CatalogueBacktestResponse(
+        **_compare([case for cases in by_product.values() for case in cases]),
+        horizon=request.horizon,
+        origins=origins,
+        products=[ProductScore(product=name, **_compare(by_product[name])) for name in sorted(by_product)],
+        left_out=catalogue.left_out,
+        basis=describe_basis(whole, "model" if request.model else request.method),
+        confidence=request.confidence,
+        warnings=notices.all(),
+    )
+
+
+def _look_back(
+    products: Sequence[Product], then: int, request: CatalogueBacktestRequest, notices: Notices
+) -> tuple[CatalogueOrigin, list[Case]]:
+    horizon, confidence, label = request.horizon, request.confidence, products[0].rows.label(then)
+    earlier, today = as_known_at(products, then), {product.name: product.fleet for product in products}
+    forecasters, total, actuals, cases = Forecasters(earlier), Amounts.none(), {}, []
+    for product in counted(f"Forecast as of {label}", earlier):
+        with suppress(Refusal):
+            returns = forecasters.of(product, Notices())[0].returns(horizon, confidence).total()
+            after = then + 1 - today[product.name].start.number
+            actuals[product.name] = float(today[product.name].actual[max(after, 0) : max(after + horizon, 0)].sum())
+            total = total.plus(returns)
+            alone = choose_forecaster(replace(product.fleet, stream=0), product.options, Notices())
+            together, by_itself = estimates(returns.bounded(confidence)), estimates(alone.total(horizon, confidence))
+            cases.append(Case(product.name, actuals[product.name], together[0], by_itself[0]))
+    if not actuals:
+        raise Refusal("insufficient_data", "origins", f"No product can be forecast as of {label}. Name later origins.")
+    if skipped := [name for name in today if name not in actuals]:
+        message = f"As of {label}, {listed(skipped)} could not be forecast, so both sides of the comparison lack them."
+        notices.add("origin_skipped", message)
+    [forecast], actual = estimates(total.bounded(confidence)), sum(actuals.values())
+    row = CatalogueOrigin(
+        as_of=label, actual=actual, forecast=forecast, held=holds(forecast, actual), **_compare(cases)
+    )
+    return row, cases
+
+
+def _compare(cases: Sequence[Case]) -> dict[str, Any]:
+    """The fields of `Comparison`."""
+    alone = score([(case.alone, case.actual) for case in cases])
+    return dict(score([(case.together, case.actual) for case in cases]), forecasts=len(cases), alone=alone)

@@ -1,0 +1,47 @@
+"""What is added up over products, path by path."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from schemas.forecast import ForecastOptions
+from schemas.reserve import RollForward
+from service.analyses.forecast.outlook import describe_cost, describe_periods
+from service.analyses.forecast.reserve import RunOff, describe_reserve
+from service.core.field.fleet import Fleet
+from service.core.forecast.amounts import Amounts
+
+_MOVEMENTS = ("opening", "paid", "new_sales", "change_in_estimate")
+
+
+@dataclass(frozen=True)
+class Ledger:
+    returns: Amounts
+    cost: Amounts | None
+    reserve: RunOff | None
+    rolled: RollForward | None
+    products: int = 1
+
+    def plus(self, other: "Ledger | None") -> "Ledger":
+        if other is None:
+            return self
+        rolled = self.rolled or other.rolled
+        if self.rolled and other.rolled:
+            sums = {name: getattr(self.rolled, name) + getattr(other.rolled, name) for name in _MOVEMENTS}
+            rolled = self.rolled.model_copy(update=sums)
+        return Ledger(
+            self.returns.plus(other.returns),
+            self.cost.plus(other.cost) if self.cost and other.cost else self.cost or other.cost,
+            self.reserve.plus(other.reserve) if self.reserve and other.reserve else self.reserve or other.reserve,
+            rolled,
+            self.products + other.products,
+        )
+
+    def describe(self, fleet: Fleet, options: ForecastOptions) -> dict[str, Any]:
+        """The fields of `Sums`."""
+        periods = describe_periods(self.returns, fleet, options.confidence)
+        return {
+            "total": periods[-1].cumulative,
+            "forecast": periods,
+            "cost": self.cost and describe_cost(self.cost, options.confidence),
+            "reserve": self.reserve and describe_reserve(self.reserve, self.rolled, fleet, options),
+        }

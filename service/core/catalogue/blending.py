@@ -1,0 +1,108 @@
+"""Pooling helps like fleets and hurts unlike ones, so each fleet's pooled and lone forecasts are blended in logs."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from service.core.adaptive.blend import fit_blend
+from service.core.adaptive.draws import Draw
+from service.core.adaptive.forecast import forecast_from_effects
+from service.core.adaptive.priors import TAIL_FREEDOM
+from service.core.adaptive.rates import Rates
+from service.core.catalogue.pool import fit_pool, representatives
+from service.core.errors import Refusal
+from service.core.field.fleet import Fleet
+from service.core.forecast.paths import Expectations, Forecast, generator
+from service.core.numerics.arrays import Array, divide
+
+WEIGHTS = np.linspace(0.025, 0.975, 20)
+PRIOR_LEAN = 0.5  # before any trial, a weight's density is in proportion to weight ^ this
+TRIAL_MONTHS = 6
+TRIAL_PATHS = 100
+MOST_TRIED = 48
+ENOUGH_TRIALS = 24
+INDEPENDENCE = 0.5  # trials share their calendar, so each counts for less than one
+SOME_RETURNS = 5  # with so many, a fleet's lone forecast has half its full share
+
+
+def pooled_share(weight: float, fleet: Fleet) -> float:
+    """A fleet with few returns has little to say alone."""
+    return 1 - (1 - weight) * fleet.fitted_returns / (fleet.fitted_returns + SOME_RETURNS)
+
+
+def learn_weight(fleets: Sequence[Fleet]) -> float:
+    """The pooled forecast's weight: its posterior mean, given how each would have done in the recent past."""
+    sizes = np.array([fleet.units[fleet.shipped_at < fleet.periods].sum() for fleet in fleets])
+    tried = [fleets[i] for i in representatives(sizes, MOST_TRIED)]
+    horizon = min(max(round(TRIAL_MONTHS / tried[0].period_months), 1), max(each.periods for each in tried) // 3)
+    scores: list[Array] = []
+    for ago in (horizon, 2 * horizon, 3 * horizon) if horizon else ():
+        if len(scores) < ENOUGH_TRIALS:
+            scores += _trials([fleet for fleet in tried if fleet.periods > ago], ago, horizon)
+    logs = PRIOR_LEAN * np.log(WEIGHTS) + INDEPENDENCE * sum(scores)
+    return float(np.average(WEIGHTS, weights=np.exp(logs - logs.max())))
+
+
+def _trials(fleets: Sequence[Fleet], ago: int, horizon: int) -> Iterator[Array]:
+    """For each fleet, the log density of what came back, under each weight."""
+    earlier = [fleet.earlier(ago) for fleet in fleets]
+    if len(earlier) < 2 or (pool := fit_pool(earlier)) is None:
+        return
+    for fleet, then in zip(fleets, earlier, strict=True):
+        after = slice(then.periods, then.periods + horizon)
+        try:
+            if not then.fitted_returns or (blend := fit_blend(then, None)) is None:
+                continue
+            pooled = _log_total(*pool.fit(then, horizon), fleet.recorded[after])
+            lone = _log_total(blend.main, blend.draw, fleet.recorded[after])
+        except Refusal:
+            continue
+        shares = np.array([pooled_share(weight, then) for weight in WEIGHTS])[:, None]
+        middle, deviation = (shares * pooled + (1 - shares) * lone).T
+        variance = deviation**2 + np.exp(-middle)  # with counting noise
+        squares = (np.log(fleet.actual[after].sum() + 0.5) - middle) ** 2 / variance
+        yield -(np.log(variance) + (TAIL_FREEDOM + 1) * np.log1p(squares / TAIL_FREEDOM)) / 2
+
+
+def _log_total(rates: Rates, draw: Draw, recorded: Array) -> Array:
+    """Its median and its scale."""
+    paths = forecast_from_effects(rates, cache(draw), len(recorded), TRIAL_PATHS).expected.by_period
+    low, middle, high = np.quantile(np.log(paths @ recorded + 0.5), [0.18, 0.5, 0.82])
+    return np.array([middle, (high - low) / 2])
+
+
+def blended(pooled: Forecast, lone: Forecast, share: float) -> Forecast:
+    """Paths are paired by rank, so the blend's quantiles are the blended quantiles, and move with the pool's."""
+    ranks = np.argsort(np.argsort(pooled.expected.by_period.sum(1), kind="stable"))
+    lone = _in_order(lone, ranks)
+    if not share:
+        return lone
+
+    def mix(first: Array, second: Array) -> Array:
+        return np.asarray(first**share * second ** (1 - share))
+
+    by_period, by_cohort = mix(pooled.by_period, lone.by_period), mix(pooled.by_cohort, lone.by_cohort)
+    ours, theirs = pooled.expected, lone.expected
+    return replace(
+        pooled,
+        by_period=by_period,
+        by_cohort=divide(by_cohort * by_period.sum(), by_cohort.sum()),
+        expected=_each(lambda name: mix(getattr(ours, name), getattr(theirs, name))),
+    )
+
+
+def shuffled(lone: Forecast, paths: int) -> Forecast:
+    """With no pool, fleets' paths are independent."""
+    return _in_order(lone, generator(20, lone.fleet.stream).permutation(paths))
+
+
+def _in_order(forecast: Forecast, ranks: Array) -> Forecast:
+    order = np.argsort(forecast.expected.by_period.sum(1), kind="stable")
+    chosen = order[(2 * ranks + 1) * len(order) // (2 * len(ranks))]
+    return replace(forecast, expected=_each(lambda name: getattr(forecast.expected, name)[chosen]))
+
+
+def _each(table: Callable[[str], Array]) -> Expectations:
+    return Expectations(table("by_period"), table("by_cohort"), table("pool"))

@@ -1,0 +1,79 @@
+"""One fleet's place in a pool: its own coefficients, whose prior means are the common effects."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from service.core.adaptive.design import PLAIN_AGE_TERMS, Design, pooled_prior
+from service.core.adaptive.likelihood import Expansion
+from service.core.adaptive.posterior import Mode, find_mode
+from service.core.adaptive.priors import Belief
+from service.core.adaptive.rates import Groundwork, lay_groundwork
+from service.core.field.fleet import Fleet
+from service.core.numerics.arrays import Array
+
+# By `Source`, and then of the level, the slope and the first period in service, which a pool can learn too.
+OWN_DEVIATIONS = np.array([0.3, 0.3, 0.15, 0.25, 0.1, 0.02, 0.2, 0.15, 0.8, 0.3, 0.4])
+LEARNT_TERMS = PLAIN_AGE_TERMS - 1
+
+
+@dataclass(frozen=True)
+class Member:
+    common: Design
+    ground: Groundwork
+
+    @classmethod
+    def of(cls, fleet: Fleet, common: Design) -> "Member":
+        own = pooled_prior(fleet) or common.prior
+        return cls(common, lay_groundwork(Design(fleet, replace(own, centre=common.prior.centre))))
+
+    @property
+    def design(self) -> Design:
+        return self.ground.likelihood.design
+
+    def common_lags(self, lags: int, known: int) -> Array:
+        """The pool's lag of the same age in service as each of the fleet's."""
+        later = self.design.fleet.rules.first_lag - self.common.fleet.rules.first_lag
+        return np.clip(np.arange(lags) - later, 0, known - 1)
+
+    @property
+    def first_period(self) -> int:
+        """On the pool's calendar."""
+        return self.common.fleet.periods - self.design.fleet.periods
+
+    @cached_property
+    def link(self) -> Array:
+        """(own, common coefficients): the common effects, written in the fleet's own drifting shapes."""
+        own, common = self.design, self.common
+        link = np.zeros((len(own.means), len(common.means)))
+        served = own.fleet.rules.time_in_service(own.lags) > 0
+        by_lag = common.age.columns[self.common_lags(own.lags, common.lags)]
+        link[own.drifts[0], common.parts[0]] = _solve(own.age.columns[served, own.drifts[0]], by_lag[served])
+        by_period = common.calendar.columns[common.calendar_knots.of_period[self.first_period :]]
+        shapes = own.calendar.columns[own.calendar_knots.of_period, -len(own.calendar.strengths) :]
+        link[own.drifts[2], common.parts[2]] = _solve(shapes, by_period)
+        return link
+
+    @cached_property
+    def belief(self) -> Belief:
+        """About its distance from the common effects."""
+        alone = self.design.belief
+        is_learnt = np.eye(len(alone.means), LEARNT_TERMS)
+        kept = 1 - is_learnt.sum(1)
+        return Belief(alone.means * kept, alone.fixed * kept, np.hstack([alone.loadings, is_learnt]))
+
+    def fit(self, common_point: Array, variances: Array, near: Expansion | None = None) -> Mode:
+        belief = replace(self.belief, means=self.belief.means + self.link @ common_point)
+        return find_mode(self.ground.likelihood, variances, near or self.ground.near, belief)
+
+
+@lru_cache(maxsize=256)
+def _inverse(shapes: bytes, shape: tuple[int, ...]) -> Array:
+    return np.asarray(np.linalg.pinv(np.frombuffer(shapes).reshape(shape)))
+
+
+def _solve(shapes: Array, effects: Array) -> Array:
+    """Fleets of one age and cover have the same shapes, so short series' inverses are kept."""
+    invert = _inverse if shapes.size < 10_000 else _inverse.__wrapped__
+    return np.asarray(invert(shapes.tobytes(), shapes.shape) @ effects)
