@@ -1,0 +1,60 @@
+"""An alert's returns by code, beside the returns that it was compared with."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from service.analyses.catalogue.products import Product
+from service.analyses.common.labels import MISSING
+from service.core.catalogue.alerts.codes import leading_codes
+from service.core.catalogue.alerts.finding import Finding
+from service.core.catalogue.alerts.search import Case
+from service.core.numerics.arrays import Array
+
+
+@dataclass
+class Codes:
+    products: Sequence[Product]
+    cases: Sequence[Case]
+    _by_line: dict[str | None, Counter[str]] = field(default_factory=dict)
+
+    def leading(self, place: int, finding: Finding) -> list[str]:
+        product, case = self.products[place], self.cases[place]
+        if not (own := _tally(product)):
+            return []
+        if finding.kind == "high_rate":
+            return leading_codes(finding, own, self._of_peers(case) - own)
+        fleet, returns, steps = product.fleet, product.rows.returns, case.table.steps
+        traced, period = returns.shipped != MISSING, steps.holding(returns.period - fleet.start.number)
+        if finding.kind == "rising":
+            inside, compared = period >= finding.first, np.ones_like(traced)
+        elif finding.kind == "bad_batch":
+            cohort = steps.holding(returns.shipped - fleet.start.number)
+            inside, compared = (cohort >= finding.first) & (cohort <= finding.last), traced
+        else:
+            age = (returns.period - returns.shipped - fleet.rules.install_delay) / steps.size
+            inside, compared = age > finding.from_age - 0.5, traced & (age >= finding.usual_from_age)
+        return leading_codes(finding, _tally(product, compared & inside), _tally(product, compared & ~inside))
+
+    def _of_peers(self, case: Case) -> Counter[str]:
+        if case.line not in self._by_line:
+            self._by_line[case.line] = Counter()
+            for i in case.peers:
+                self._by_line[case.line].update(_tally(self.products[i]))
+        return self._by_line[case.line]
+
+
+def _tally(product: Product, among: Array | bool = True) -> Counter[str]:
+    """The counted returns that have a code."""
+    fleet, returns = product.fleet, product.rows.returns
+    age = returns.period - returns.shipped - fleet.rules.install_delay
+    in_cover = (returns.shipped == MISSING) | (age < fleet.rules.last_age + 1)
+    counts = (returns.count * (in_cover & (returns.period <= fleet.as_of) & among)).tolist()
+    tally: Counter[str] = Counter()
+    excluded = set(product.options.exclude_codes)
+    for row, count in zip(product.options.returns, counts, strict=True):
+        if count and (code := row.get("code")) and code not in excluded:
+            tally[code] += count
+    return tally

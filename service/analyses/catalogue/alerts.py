@@ -1,0 +1,71 @@
+"""The products that need a look, each with a sentence that says why."""
+
+from collections.abc import Mapping, Sequence
+
+from schemas.catalogue import Alert
+from schemas.common import Estimate
+from service.analyses.catalogue.alert_codes import Codes
+from service.analyses.catalogue.products import Product
+from service.base.notices import listed
+from service.core.catalogue.alerts.finding import Finding
+from service.core.catalogue.alerts.search import Case, Subject, examine
+
+
+def find_alerts(products: Sequence[Product], prices: Mapping[str, float | None], confidence: float) -> list[Alert]:
+    """Dearest first; then those with no cost, by their excess returns."""
+    products = sorted((each for each in products if each.fleet.periods), key=lambda each: each.name)
+    cases = examine([Subject(each.fleet, each.item.product_line, each.item.failure_rate_fit) for each in products])
+    codes = Codes(products, cases)
+    alerts = [
+        _alert(product, case, finding, codes.leading(i, finding), prices.get(product.name), confidence)
+        for i, (product, case) in enumerate(zip(products, cases, strict=True))
+        for finding in case.findings
+    ]
+    return sorted(alerts, key=lambda each: (-(each.excess_cost or 0), -each.excess_returns))
+
+
+def _alert(
+    product: Product, case: Case, finding: Finding, codes: list[str], price: float | None, confidence: float
+) -> Alert:
+    fleet = product.fleet
+    first, last = case.table.steps.span(finding.first, finding.last)
+    if finding.kind == "bad_batch":
+        first, last = fleet.shipped_at[(fleet.shipped_at >= first) & (fleet.shipped_at <= last)][[0, -1]].tolist()
+    start, end = fleet.label(first), fleet.label(last)
+    lower, upper = finding.bounds(confidence)
+    cost = None if price is None else float(price * finding.excess)
+    harm = f"That is about {finding.excess:,.0f} extra returns so far"
+    harm += f", which cost {cost:,.{0 if cost >= 100 else 2}f}" if cost else ""
+    harm += f"; the {'codes' if codes[1:] else 'code'} {listed(codes)} {'stand' if codes[1:] else 'stands'} out" * bool(
+        codes
+    )
+    return Alert(
+        product=product.name,
+        kind=finding.kind,
+        start=start,
+        end=end,
+        ratio=Estimate(value=float(finding.ratio), lower=float(lower), upper=float(upper)),
+        excess_returns=float(finding.excess),
+        excess_cost=cost,
+        codes=codes,
+        message=f"{_what(product.name, case, finding, start, end)}. {harm}.",
+    )
+
+
+def _what(name: str, case: Case, finding: Finding, start: str, end: str) -> str:
+    times = f"{finding.ratio:,.{1 if finding.ratio < 10 else 0}f} times"
+    if finding.kind == "bad_batch":
+        when = f"in {start}" if start == end else f"from {start} to {end}"
+        return f"Units of {name} shipped {when} have come back at {times} the rate of its others at the same age"
+    if finding.kind == "rising":
+        return f"Since {start}, {name} has come back at {times} the rate that its earlier returns predict"
+    if finding.kind == "wearing_out":
+        young, old = (round(age * case.table.steps.months) for age in (finding.usual_from_age, finding.from_age))
+        return (
+            f"{name} is wearing out: since {start}, units aged {old} months or more have come back at {times} the "
+            f"rate of those aged {young} to {old} months"
+        )
+    if fit := case.subject.predicted_fit:
+        return f"Since {start}, {name} has come back at {times} its predicted rate of {fit:,.10g} FIT"
+    peers = "the catalogue" if case.line is None else f"the line {case.line}"
+    return f"Since {start}, {name} has come back at {times} the rate of a typical product of {peers} at the same age"
