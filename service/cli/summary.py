@@ -9,16 +9,19 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from schemas.common import Response
+from schemas.catalogue import CatalogueResponse
+from schemas.common import Estimate, Response
 from schemas.reading import Reading
 from schemas.uploads import ImportResponse
 from service.base.notices import plural
+from service.reports.catalogue_tables import ROLL_FORWARD, dearest_first, movements, reserve_cost
 from service.reports.headlines import headline
-from service.reports.tables import ResultTable, tables_of
-from service.reports.wording import number
-from service.runner.rendering import choose_table
+from service.reports.tables import ResultTable
+from service.reports.wording import clipped, number
+from service.runner.rendering import choose_table, tables_of
 
 MOST_ROWS = 40
+MOST_LISTED = 10  # of a catalogue's alerts and products
 _ASKED_FOR = ("spares", "b_lives")  # tables that answer an option
 _LAST_TO_GO = ("best_measure", "action", "failed_share", "rate_fit", "upper_returns", "lower_returns", "verdict")
 
@@ -43,7 +46,14 @@ def print_summary(response: Response, table: str | None) -> None:
     if isinstance(response, ImportResponse):
         console.print("Add -o request.json to keep the request.")
         return
-    tables = tables_of(response)
+    if isinstance(response, CatalogueResponse) and table is None:
+        _print_month_end(console, response)
+    else:
+        _print_tables(console, tables_of(response), table)
+    console.print(f"In brackets: the {100 * response.confidence:g}% range. Add -o result.xlsx for every table.")
+
+
+def _print_tables(console: Console, tables: dict[str, ResultTable], table: str | None) -> None:
     figures = {row["name"]: row["value"] for row in tables["summary"].rows}
     for name in figures:
         if f"{name}_lower" in figures and name != "total":
@@ -51,7 +61,49 @@ def print_summary(response: Response, table: str | None) -> None:
     beside = [] if table else [tables[name] for name in _ASKED_FOR if name in tables and tables[name].rows]
     for each in [choose_table(tables, table), *beside]:
         _print_table(console, each)
-    console.print(f"In brackets: the {100 * response.confidence:g}% range. Add -o result.xlsx for every table.")
+
+
+def _print_month_end(console: Console, response: CatalogueResponse) -> None:
+    if "since" in (moved := movements(response.reserve)):
+        console.print(f"\nThe reserve from {moved['since']} to {response.basis.as_of}", style="bold")
+        for name, label in ROLL_FORWARD.items():
+            console.print(f"  {label:<24}{round(moved[name]):>16,}")
+    _print_list(console, "Alerts, dearest first", [(each.product, each.message) for each in response.alerts], "alerts")
+    _print_list(console, "Left out", [(each.product, each.reason) for each in response.left_out], "left_out")
+    rows = [
+        {"product": clipped(each.product, 36)}
+        | _sides("reserve", reserve_cost(each))
+        | _sides("returns", each.total)
+        | {"cost": each.cost and each.cost.value}
+        for each in dearest_first(response.products)[:MOST_LISTED]
+    ]
+    if rows:
+        console.print(f"\nThe {'dearest products' if response.cost else 'products with most returns'}", style="bold")
+        _print_table(console, ResultTable(list(rows[0]), rows))
+        _print_rest(console, len(response.products), "products")
+
+
+def _sides(name: str, estimate: Estimate | None) -> dict[str, Any]:
+    columns = {name: "value", f"{name}_lower": "lower", f"{name}_upper": "upper"}
+    return {column: getattr(estimate, side, None) for column, side in columns.items()}
+
+
+def _print_list(console: Console, title: str, items: list[tuple[str, str]], table: str) -> None:
+    if not items:
+        return
+    console.print(f"\n{title}", style="bold")
+    grid = Table.grid(padding=(0, 0, 0, 2), pad_edge=True)
+    grid.add_column(overflow="fold", max_width=36)
+    grid.add_column(overflow="fold")
+    for product, text in items[:MOST_LISTED]:
+        grid.add_row(Text(printable(product)), Text(printable(text)))
+    console.print(grid)
+    _print_rest(console, len(items), table)
+
+
+def _print_rest(console: Console, count: int, table: str) -> None:
+    if count > MOST_LISTED:
+        console.print(f"Not shown: {count - MOST_LISTED:,} more. Add --table {table} -o {table}.csv for all.")
 
 
 def _with_bounds(row: dict[str, Any], name: str) -> str:

@@ -6,6 +6,7 @@ from typing import Any, get_type_hints
 from matplotlib.figure import Figure
 
 from schemas.common import Response
+from service.reports.catalogue_charts import catalogue_backtest_chart, catalogue_chart
 from service.reports.forecast_charts import backtest_chart, forecast_chart
 from service.reports.life_charts import change_point_chart, fit_chart, screening_chart
 from service.reports.monitoring_charts import cohort_chart, metrics_chart, qmp_index_chart, qmp_ranking_chart
@@ -25,6 +26,8 @@ _DRAWERS: list[Callable[[Any], Figure]] = [
     yield_chart,
     handbook_chart,
     matrix_chart,
+    catalogue_chart,
+    catalogue_backtest_chart,
 ]
 CHARTS = {get_type_hints(draw)["response"]: draw for draw in _DRAWERS}
 

@@ -7,10 +7,11 @@ from matplotlib.figure import Figure
 from schemas.backtest import BacktestResponse
 from schemas.common import Estimate
 from schemas.field_data import HistoryRow
-from schemas.forecast import Effects, ForecastResponse
+from schemas.forecast import Effects, ForecastResponse, ForecastRow
 from schemas.reserve import Reserve
 from service.reports import style
-from service.reports.style import BLUE, GREY, INK, ORANGE, band, dots, finish, i_bars, spread, values
+from service.reports.colours import BLUE, GREY, INK, ORANGE
+from service.reports.style import band, dots, finish, i_bars, spread, values
 from service.reports.wording import reserve_in_words
 
 
@@ -28,22 +29,24 @@ def draw_history(axes: Axes, history: list[HistoryRow], names: tuple[str, str] =
         )
 
 
+def draw_forecast(
+    axes: Axes, history: list[HistoryRow], forecast: list[ForecastRow], confidence: float, labels: int = 9
+) -> None:
+    past = len(history)
+    draw_history(axes, history)
+    at = values(range(past, past + len(forecast)))
+    band(axes, at, [row.returns for row in forecast], "Forecast", f"{100 * confidence:g}% range")
+    axes.axvline(past - 0.5, color=GREY, linewidth=0.8, linestyle=":")
+    style.use_periods(axes, [row.period for row in history] + [row.period for row in forecast], labels)
+
+
 def forecast_chart(response: ForecastResponse) -> Figure:
-    unit, count, past = response.basis.resolution or "period", len(response.forecast), len(response.history)
+    unit, past = response.basis.resolution or "period", len(response.history)
     heights = [4.2, *[3.0] * bool(response.reserve), *[2.6] * bool(response.effects)]
     figure = style.new_figure(response, sum(heights) + 0.3)
     top, *below = np.ravel(np.array(figure.subfigures(len(heights), 1, height_ratios=heights)))
     axes = top.add_subplot()
-    draw_history(axes, response.history)
-    band(
-        axes,
-        values(range(past, past + count)),
-        [row.returns for row in response.forecast],
-        "Forecast",
-        f"{100 * response.confidence:g}% range",
-    )
-    axes.axvline(past - 0.5, color=GREY, linewidth=0.8, linestyle=":")
-    style.use_periods(axes, [row.period for row in response.history] + [row.period for row in response.forecast])
+    draw_forecast(axes, response.history, response.forecast, response.confidence)
     finish(axes, unit.capitalize(), f"Returns a {unit} (units)", from_zero=True)
     if response.reserve:
         draw_run_off(below[0].add_subplot(), response.reserve, unit, response.confidence)

@@ -3,6 +3,7 @@
 from functools import singledispatch
 
 from schemas.backtest import BacktestResponse
+from schemas.catalogue import CatalogueBacktestResponse, CatalogueResponse, LeftOut
 from schemas.changepoint import ChangePointResponse
 from schemas.common import Response
 from schemas.fit import FitResponse
@@ -15,7 +16,7 @@ from schemas.uploads import ImportResponse
 from schemas.vintages import CohortResponse, MetricsResponse
 from schemas.yields import YieldResponse
 from service.base.notices import plural
-from service.reports.wording import in_words, number
+from service.reports.wording import in_words, number, reserve_in_words, returns_in_words
 
 
 @singledispatch
@@ -31,10 +32,33 @@ def _import(response: ImportResponse) -> str:
 
 @headline.register
 def _forecast(response: ForecastResponse) -> str:
-    unit, count, total = response.basis.resolution or "period", len(response.forecast), response.total.value
-    ahead = f"{count} {unit}s" if count > 1 else unit
-    returns = number(round(total) if total >= 10 else total)
-    return f"Expect {returns} returns in the next {ahead}; {in_words(response.total, response.confidence)}"
+    return returns_in_words(response.total, len(response.forecast), response.basis.resolution, response.confidence)
+
+
+@headline.register
+def _catalogue(response: CatalogueResponse) -> str:
+    sentences = [reserve_in_words(response.reserve, response.confidence)] if response.reserve else []
+    sentences.append(
+        returns_in_words(response.total, len(response.forecast), response.basis.resolution, response.confidence)
+    )
+    count = len(response.alerts)
+    sentences.append(f"There {'is' if count == 1 else 'are'} {plural(count, 'alert') if count else 'no alerts'}")
+    return ". ".join(sentences) + _lacking(response.left_out)
+
+
+@headline.register
+def _catalogue_backtest(response: CatalogueBacktestResponse) -> str:
+    held, count = sum(each.held for each in response.origins), len(response.origins)
+    text = f"The total's {100 * response.confidence:g}% range held in {held} of {plural(count, 'past forecast')}"
+    if response.coverage is not None and response.alone.coverage is not None:
+        text += f". Products' ranges held in {response.coverage:.0%} ({response.alone.coverage:.0%} each alone)"
+        if response.error is not None and response.alone.error is not None:
+            text += f", with an error of {response.error:.0%} ({response.alone.error:.0%})"
+    return text + _lacking(response.left_out)
+
+
+def _lacking(left_out: list[LeftOut]) -> str:
+    return f". The sums lack {plural(len(left_out), 'left-out product')}" if left_out else ""
 
 
 @headline.register

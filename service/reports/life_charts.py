@@ -11,8 +11,9 @@ from schemas.fit import FitResponse
 from schemas.screening import ScreeningResponse
 from service.core.distributions.paper import on_paper
 from service.reports import style
+from service.reports.colours import BLUE, GREY, INK, ORANGE, PALE
 from service.reports.forecast_charts import draw_history
-from service.reports.style import BLUE, GREY, INK, ORANGE, PALE, Values, band, dots, finish, spread, values
+from service.reports.style import Values, band, dots, finish, spread, values
 
 _PERCENTS = values([*(10.0**power for power in range(-10, -1)), 0.03, 0.1, 0.3, 1, 2, 5, 10, 20, 50, 80, 95, 99, 99.9])
 

@@ -12,7 +12,8 @@ from matplotlib.figure import Figure
 from schemas.qmp import QmpFigures, QmpIndexResponse, QmpRankingResponse
 from schemas.vintages import CohortResponse, MetricsResponse
 from service.reports import style
-from service.reports.style import BLUE, GREY, INK, ORANGE, Values, dots, finish, spread, values
+from service.reports.colours import BLUE, GREY, INK, ORANGE
+from service.reports.style import Values, dots, finish, spread, values
 from service.reports.wording import number
 
 MOST_RANKED = 40

@@ -10,7 +10,8 @@ from schemas.handbook import HandbookResponse
 from schemas.matrix import MatrixResponse
 from schemas.yields import YieldResponse
 from service.reports import style
-from service.reports.style import BLUE, GREY, INK, ORANGE, PALE, dots, finish, values
+from service.reports.colours import BLUE, GREY, INK, ORANGE, PALE
+from service.reports.style import dots, finish, values
 from service.reports.wording import number
 
 MOST_BARS = 15

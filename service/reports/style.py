@@ -18,11 +18,11 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from numpy.typing import NDArray
 
 from schemas.common import Response
+from service.reports.colours import BLUE, GREY, INK, PALE
 from service.reports.headlines import headline
 
 Values = NDArray[np.float64]
 
-INK, GREY, BLUE, PALE, ORANGE = "#222222", "#808080", "#0b5c9c", "#c9dced", "#d55e00"
 WIDTH = 9.0  # inches
 _WIDE_FONTS = [
     "Noto Sans CJK JP",
@@ -93,16 +93,20 @@ def new_figure(response: Response, height: float = 4.6, width: float = WIDTH, as
     return figure
 
 
-def finish(
-    axes: Axes, x_label: str, y_label: str, title: str = "", *, from_zero: bool = False, columns: int = 5
-) -> None:
-    """The legend stands below the axis, where it can cover nothing."""
-    axes.set(xlabel=shown(x_label, 50), ylabel=shown(y_label, 40), title=title)
+def tidy_scales(axes: Axes, *, from_zero: bool) -> None:
     for axis in (axes.xaxis, axes.yaxis):
         if axis.isDefault_majfmt:
             axis.set_major_formatter(FuncFormatter(_tick))
     if from_zero:
         axes.set_ylim(0, max(axes.get_ylim()[1], 1e-12))
+
+
+def finish(
+    axes: Axes, x_label: str, y_label: str, title: str = "", *, from_zero: bool = False, columns: int = 5
+) -> None:
+    """The legend stands below the axis, where it can cover nothing."""
+    axes.set(xlabel=shown(x_label, 50), ylabel=shown(y_label, 40), title=title)
+    tidy_scales(axes, from_zero=from_zero)
     if axes.get_legend_handles_labels()[0]:
         below = matplotlib.transforms.offset_copy(axes.transAxes, axes.get_figure(root=True), y=-36, units="points")
         axes.legend(

@@ -1,7 +1,7 @@
 """Any response as flat tables. An estimate becomes three columns."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, get_args, get_origin
 
@@ -35,9 +35,10 @@ _MAIN = [
 class ResultTable:
     columns: list[str]
     rows: list[Row]
+    notes: dict[str, str] = field(default_factory=dict)  # what its columns mean
+    total: Row | None = None  # for a sheet's foot; in a CSV it would be counted twice
 
 
-@cache
 def _nested(schema: type[BaseModel], name: str) -> tuple[type[BaseModel] | None, bool]:
     """The model that a field holds, if any, and whether it holds a list."""
     pending, is_list = [schema.model_fields[name].annotation], False
@@ -50,9 +51,24 @@ def _nested(schema: type[BaseModel], name: str) -> tuple[type[BaseModel] | None,
     return None, is_list
 
 
+@cache
+def _fields(schema: type[BaseModel]) -> list[tuple[str, type[BaseModel] | None, bool]]:
+    return [(name, *_nested(schema, name)) for name in schema.model_fields]
+
+
+def _notes(schema: type[BaseModel], prefix: str = "") -> Iterator[tuple[str, str]]:
+    for name, inner, is_list in _fields(schema):
+        if prefix and name in ("lower", "upper"):
+            yield prefix + name, f"The {name} end of the range of {prefix.removesuffix('_')}."
+        elif not (prefix and name == "value"):
+            yield prefix + name, " ".join((schema.model_fields[name].description or "").replace("`", "").split())
+        if inner and not is_list and name not in ("model", "mapping"):
+            yield from _notes(inner, f"{prefix}{name}_")
+
+
 def _cells(schema: type[BaseModel], item: BaseModel | None, prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for name in schema.model_fields:
-        value, (inner, is_list) = getattr(item, name, None), _nested(schema, name)
+    for name, inner, is_list in _fields(schema):
+        value = getattr(item, name, None)
         column = prefix.removesuffix("_") if name == "value" and prefix else prefix + name
         if name == "model":
             yield column, value and value.model_dump_json(exclude_none=True)
@@ -67,9 +83,8 @@ def _cells(schema: type[BaseModel], item: BaseModel | None, prefix: str = "") ->
 
 
 def _lists(item: BaseModel, prefix: str, keys: Row, found: dict[str, tuple[type[BaseModel] | None, list[Row]]]) -> None:
-    for name in type(item).model_fields:
-        value, (inner, is_list) = getattr(item, name), _nested(type(item), name)
-        if name in ("model", "mapping") or value is None:
+    for name, inner, is_list in _fields(type(item)):
+        if not (inner or is_list) or name in ("model", "mapping") or (value := getattr(item, name)) is None:
             continue
         if inner and is_list:
             rows = found.setdefault(prefix + name, (inner, []))[1]
@@ -84,10 +99,12 @@ def _lists(item: BaseModel, prefix: str, keys: Row, found: dict[str, tuple[type[
 
 def _table(rows: Sequence[Row], schema: type[BaseModel] | None = None) -> ResultTable:
     columns = list(dict.fromkeys(column for row in rows for column in row))
-    return ResultTable(columns or ([name for name, _ in _cells(schema, None)] if schema else []), list(rows))
+    if schema is None:
+        return ResultTable(columns, list(rows))
+    return ResultTable(columns or [name for name, _ in _cells(schema, None)], list(rows), dict(_notes(schema)))
 
 
-def tables_of(response: Response) -> dict[str, ResultTable]:
+def flat_tables(response: Response) -> dict[str, ResultTable]:
     """The main table first, then the summary and the rest."""
     found: dict[str, tuple[type[BaseModel] | None, list[Row]]] = {}
     _lists(response, "", {}, found)

@@ -23,3 +23,28 @@ def reserve_in_words(reserve: Reserve, confidence: float) -> str:
             f"{in_words(reserve.claims, confidence)}"
         )
     return f"The warranty reserve is {number(reserve.cost.value)}; {in_words(reserve.cost, confidence)}"
+
+
+def periods_ahead(count: int, unit: str) -> str:
+    return f"{count} {unit}s" if count > 1 else unit
+
+
+def returns_in_words(total: Estimate, count: int, unit: str | None, confidence: float) -> str:
+    returns = number(round(total.value) if total.value >= 10 else total.value)
+    ahead = periods_ahead(count, unit or "period")
+    return f"Expect {returns} returns in the next {ahead}; {in_words(total, confidence)}"
+
+
+def columns_taken(text: str) -> int:
+    """Chinese, Japanese and Korean characters take two."""
+    return len(text) if text.isascii() else len(text) + sum(ord(each) > 0x2E7F for each in text)
+
+
+def clipped(name: str, width: int) -> str:
+    """Cut in the middle, since long names often differ only at the end."""
+    if columns_taken(name) <= width:
+        return name
+    keep = (width - 1) // 2
+    while columns_taken(short := f"{name[:keep]}…{name[-keep:]}") > width and keep > 1:
+        keep -= 1
+    return short

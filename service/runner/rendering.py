@@ -1,8 +1,10 @@
 """A response as bytes."""
 
+from schemas.catalogue import CatalogueResponse
 from schemas.common import Response
 from service.core.errors import Refusal
-from service.reports.tables import ResultTable, tables_of
+from service.reports.catalogue_tables import catalogue_tables
+from service.reports.tables import ResultTable, flat_tables
 from service.runner.run import computing
 
 
@@ -15,11 +17,17 @@ def render(response: Response, kind: str, table: str | None = None) -> bytes:
         from service.reports.charts import as_picture
 
         return as_picture(response, kind)
-    from service.reports.spreadsheets import as_csv, as_xlsx
+    from service.reports.spreadsheets import as_csv
+    from service.reports.workbooks import as_workbook
 
     tables = tables_of(response)
     chosen = choose_table(tables, table)
-    return as_xlsx(tables) if kind == "xlsx" else as_csv(chosen)
+    return as_workbook(response, tables) if kind == "xlsx" else as_csv(chosen)
+
+
+def tables_of(response: Response) -> dict[str, ResultTable]:
+    """The main table first."""
+    return catalogue_tables(response) if isinstance(response, CatalogueResponse) else flat_tables(response)
 
 
 def choose_table(tables: dict[str, ResultTable], name: str | None) -> ResultTable:

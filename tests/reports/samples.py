@@ -4,7 +4,7 @@ import numpy as np
 
 from examples.scenarios import catalogue, circuit_boards
 from examples.synthetic import simulate_fleet, simulate_lives, weibull_life
-from schemas.examples import HANDBOOK, MATRIX, QMP_PERIODS
+from schemas.examples import CATALOGUE, HANDBOOK, MATRIX, QMP_PERIODS
 
 NAMES = ["=1+1", "<script>alert(1)</script>", r"$\frac{a$", "Größe 基板", "@SUM(A1)", "{=A1}", "http://example.invalid"]
 LONG = [
@@ -29,7 +29,12 @@ def samples():
     ]
     yields = {"board_test_percent": 3, "system_test_percent": 0.85}
     parts = [{"name": name, "failure_rate_fit": 5 + i} for i, name in enumerate(LONG + NAMES)]
+    single = {
+        table: [row | {"product": LONG[2]} for row in usual.request()[table]] for table in ("shipments", "returns")
+    }
     return {
+        "/predict-catalogue": [single | {"horizon": 1}, CATALOGUE],
+        "/backtest-catalogue": [single | {"horizon": 6}, CATALOGUE | {"horizon": 1}],
         "/predict-returns": [
             one | {"horizon": 1},
             usual.request(),

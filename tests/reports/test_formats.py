@@ -1,22 +1,19 @@
 import csv
 import io
 import re
-from itertools import combinations
 from xml.etree import ElementTree
 
 import numpy as np
 import openpyxl
 import pytest
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.text import Text
 from pytest import approx
 
 from schemas.examples import FLEET
 from service.api.negotiation import choose_format
-from service.reports.charts import CHARTS
 from service.runner.formats import MEDIA_TYPES
 from service.runner.registry import ANALYSES
 from tests.api.test_awkward_requests import OPTIONS, odd_request
+from tests.reports.legibility import assert_legible
 from tests.reports.samples import NAMES, samples
 
 SAMPLES = samples()
@@ -46,8 +43,9 @@ def test_every_format_opens_and_repeats(api, path):
     found = {kind: fetch(api, path, SAMPLES[path][1], kind) for kind in ("csv", "xlsx", "svg", "png")}
     assert found == {kind: fetch(api, path, SAMPLES[path][1], kind) for kind in found}
     book = openpyxl.load_workbook(io.BytesIO(found["xlsx"]))
-    assert book.worksheets[0].max_row == len(rows_of(found["csv"])) + 1 > 1
-    header, *rows = book.worksheets[0].values
+    main = book["products"] if path == "/predict-catalogue" else book.worksheets[0]
+    assert main.max_row == len(rows_of(found["csv"])) + 1 > 1
+    header, *rows = main.values
     numbers = [
         (cell, float(line[name]))
         for row, line in zip(rows, rows_of(found["csv"]), strict=True)
@@ -67,25 +65,10 @@ def test_every_format_opens_and_repeats(api, path):
 @pytest.mark.parametrize(
     ("path", "size"), [(path, size) for path, bodies in SAMPLES.items() for size in range(len(bodies))]
 )
-def test_no_text_overlaps_or_is_cut_off(path, size, monkeypatch):
-    analysis, boxes, draw = ANALYSES[path], [], Text.draw
+def test_no_text_overlaps_or_is_cut_off(path, size):
+    analysis = ANALYSES[path]
     with np.errstate(all="ignore"):
-        figure = CHARTS[analysis.response](analysis.run(analysis.request.model_validate(SAMPLES[path][size])))
-        canvas = FigureCanvasAgg(figure)
-        canvas.draw()
-
-        def record(text, renderer):
-            draw(text, renderer)
-            if text.get_visible() and text.get_text():
-                boxes.append((text.get_text(), Text.get_window_extent(text, renderer).padded(-1)))
-
-        monkeypatch.setattr(Text, "draw", record)
-        canvas.draw()
-    assert len(boxes) > 3
-    assert [
-        name for name, box in boxes if not (figure.bbox.contains(*box.min) and figure.bbox.contains(*box.max))
-    ] == []
-    assert [(a, b) for (a, one), (b, other) in combinations(boxes, 2) if one.overlaps(other)] == []
+        assert_legible(analysis.run(analysis.request.model_validate(SAMPLES[path][size])))
 
 
 def test_the_csv_has_the_numbers_of_the_json(api):

@@ -1,0 +1,49 @@
+"""How a workbook's cells look."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from service.reports.wording import columns_taken
+
+HEADER = {"bold": True, "bottom": 1, "bg_color": "#e6eef6", "text_wrap": True, "valign": "top"}
+WHOLE, CENTS, PERCENT = "#,##0", "#,##0.00", "0.0%"
+_SHARES = ("coverage", "error", "weight", "confidence", "share")
+_MONEY = ("cost", "opening", "paid", "new_sales", "change_in_estimate", "closing", "present_value")
+
+
+class Styles:
+    """A workbook's formats, each made once."""
+
+    def __init__(self, book: Any) -> None:
+        self._book, self._made = book, dict[tuple[Any, ...], Any]()
+
+    def __call__(self, **look: Any) -> Any:
+        if (key := tuple(sorted(look.items()))) not in self._made:
+            self._made[key] = self._book.add_format(look)
+        return self._made[key]
+
+
+def write_cell(sheet: Any, y: int, x: int, value: object, style: Any = None) -> None:
+    """Text is never taken for a formula or a link."""
+    (sheet.write_string if isinstance(value, str) else sheet.write)(y, x, value, style)
+
+
+def number_format(column: str, values: Sequence[object]) -> str:
+    """One format for a column, by its name and the size of its numbers. The cells keep every digit."""
+    sizes = sorted(abs(each) for each in values if isinstance(each, int | float) and not isinstance(each, bool))
+    if not sizes or sizes[-1] >= 1e15:
+        return "General"
+    if column.endswith(_SHARES):
+        return PERCENT
+    if any(word in column for word in _MONEY):
+        return CENTS if "per_return" in column or sizes[-1] < 100 else WHOLE
+    typical = sizes[len(sizes) // 2] or sizes[-1]
+    if typical >= 100 or all(each % 1 == 0 for each in sizes):
+        return WHOLE
+    return "#,##0.0" if typical >= 10 else "#,##0.00" if typical >= 0.1 else "0.0000" if typical >= 1e-3 else "0.00E+00"
+
+
+def lines_taken(text: str, width: float) -> int:
+    """A spreadsheet does not fit a row to merged or wrapped text by itself. Wrapping at words wastes a little."""
+    length = columns_taken(text)
+    return 1 if length <= width else int(length / width + 0.15) + 1
