@@ -4,9 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from schemas.catalogue import CatalogueBacktestResponse, CatalogueResponse
 from schemas.common import Response
 from schemas.screening import Rejected, ScreeningResponse
 from schemas.uploads import ImportResponse, ReadOptions
+from service.analyses.catalogue.products import remark_on_left_out
+from service.base.notices import Notices
 from service.base.progress import announce
 from service.core.errors import Refusal
 from service.intake.assemble.requests import Target, Upload
@@ -22,6 +25,7 @@ ANYTHING = Target(
     keeps_serials=True,
     needs_shipments=False,
 )
+FOR_SEVERAL = {"/predict-returns": "/predict-catalogue", "/backtest": "/backtest-catalogue"}
 
 
 def import_files(files: Sequence[File], reading: ReadOptions, options: dict[str, Any]) -> ImportResponse:
@@ -39,8 +43,11 @@ def analyse_files(analysis: Analysis, files: Sequence[File], reading: ReadOption
         many_products="records" in fields,
         keeps_serials=analysis.response is ScreeningResponse,
         lists_bad_rows=analysis.response is ScreeningResponse,
+        for_several=FOR_SEVERAL.get(analysis.path, ""),
     )
     upload = read_upload(files, reading, target, options)
+    if "products" in upload.request:  # the option is merged into it already
+        options = {name: value for name, value in options.items() if name != "products"}
     announce(analysis.summary)
     try:
         response = analysis.run(parse_python(analysis.request, _merge(upload.request, options), ReadOptions))
@@ -50,6 +57,8 @@ def analyse_files(analysis: Analysis, files: Sequence[File], reading: ReadOption
         ) from None
     if isinstance(response, ScreeningResponse):
         _add_bad_cells(response, upload)
+    if isinstance(response, CatalogueResponse | CatalogueBacktestResponse):
+        _add_left_out(response, upload)
     response.reading, response.warnings = upload.reading, upload.notices.all() + response.warnings
     return response
 
@@ -72,3 +81,11 @@ def _add_bad_cells(response: ScreeningResponse, upload: Upload) -> None:
     response.rejected[:0] = unread
     response.rows.received += len(unread)
     response.rows.rejected += len(unread)
+
+
+def _add_left_out(response: CatalogueResponse | CatalogueBacktestResponse, upload: Upload) -> None:
+    for each in response.left_out:
+        each.location = upload.locate(each.location)
+    response.left_out = sorted(upload.left_out + response.left_out, key=lambda each: each.product)
+    remark_on_left_out(response.left_out, notices := Notices())
+    response.warnings = notices.all() + [each for each in response.warnings if each.code != "products_left_out"]

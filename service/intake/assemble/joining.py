@@ -114,7 +114,12 @@ def join_by_serial(frames: Frames, pieces: list[Piece]) -> None:
 
 
 def choose_product(
-    frames: Frames, pieces: list[Piece], wanted: list[str], takes_many: bool, listed_items: Collection[str] = ()
+    frames: Frames,
+    pieces: list[Piece],
+    wanted: list[str],
+    takes_many: bool,
+    listed_items: Collection[str] = (),
+    instead: str = "",
 ) -> list[str]:
     """Keeps the rows of the products wanted, and gives the names of those that are left."""
     labelled = {name: frame for name, frame in frames.items() if "product" in frame}
@@ -130,6 +135,7 @@ def choose_product(
     where = next(piece.table.name for piece in pieces if "product" in piece.table.roles)
     if not wanted:
         message = f"It holds {len(products):,} products: {listed}. Choose with product; repeat it to pool several."
+        message += f" For all of them in one call, use {instead}." if instead else ""
         raise Refusal.of("ambiguous_file", [Fault(where, message, "product", products[:1000])])
     for name, frame in frames.items():
         if name not in labelled and len(frame) and set(wanted) != set(products):

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from schemas.catalogue import LeftOut
 from schemas.mapping import Subject
 from schemas.reading import Reading
 from service.base.limits import check_limit
@@ -32,6 +33,7 @@ class Target:
     keeps_serials: bool = False  # else rows that differ in nothing else are added up
     lists_bad_rows: bool = False
     needs_shipments: bool = True
+    for_several: str = ""  # the path that does the same for a catalogue
 
 
 @dataclass
@@ -41,6 +43,7 @@ class Upload:
     request: dict[str, Any] = field(default_factory=dict)
     origins: dict[str, pd.DataFrame] = field(default_factory=dict)
     reading: Reading | None = None
+    left_out: list[LeftOut] = field(default_factory=list)  # a catalogue's products, whose rows the request lacks
 
     @property
     def bad_cells(self) -> list[Fault]:
@@ -80,9 +83,9 @@ class Upload:
         self.origins[path] = frame[_BOOKKEEPING]
 
 
-def put_field_data(upload: Upload, frames: Frames, target: Target, is_catalogue: bool) -> None:
-    labels = ["product", "customer", "process"] if is_catalogue else []
-    if is_catalogue:
+def put_field_data(upload: Upload, frames: Frames, target: Target, is_qmp: bool) -> None:
+    labels = ["product", "customer", "process"] if is_qmp else []
+    if is_qmp:
         if not all("customer" in frames[name] for name in ("shipments", "returns") if name in frames):
             labels.remove("customer")  # with it on one side alone, no return would find its shipment
         for frame in frames.values():
@@ -95,17 +98,17 @@ def put_field_data(upload: Upload, frames: Frames, target: Target, is_catalogue:
                     "option_ignored", "This analysis takes no plan, so the planned shipments are not used."
                 )
                 continue
-            more = ["product_line", "failure_rate_fit", "warranty", "cost_per_return"] if is_catalogue else []
+            more = ["product_line", "failure_rate_fit", "warranty", "cost_per_return"] if is_qmp else []
             upload.put(name, frame, [*labels, *more, "period", "units"], "units")
         elif name == "returns":
-            details = [] if is_catalogue else ["serial", "code", "cost"] if target.keeps_serials else ["code", "cost"]
+            details = [] if is_qmp else ["serial", "code", "cost"] if target.keeps_serials else ["code", "cost"]
             upload.put(
                 name,
                 frame,
                 [*labels, "shipped", "period", "count", *details],
                 None if target.keeps_serials else "count",
             )
-        elif len(frame) and not is_catalogue:
+        elif len(frame) and not is_qmp:
             upload.put(name, frame, ["shipped", "period", "count"], None if target.lists_bad_rows else "count")
 
 

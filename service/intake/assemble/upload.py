@@ -3,10 +3,13 @@
 import re
 from typing import Any
 
+import pandas as pd
+
 from schemas.mapping import EMPTY, LEFT_OUT, Subject
 from schemas.uploads import ReadOptions
 from service.core.errors import Fault, Refusal
 from service.intake.assemble.as_of import Timeline, stated_by_tables, upload_as_of
+from service.intake.assemble.catalogue import put_catalogue_rows, put_products
 from service.intake.assemble.credits import apply_credits
 from service.intake.assemble.currencies import without_mixed_costs
 from service.intake.assemble.items import common_facts, item_facts, with_facts
@@ -38,46 +41,32 @@ def assemble(upload: Upload, subject: Subject, options: ReadOptions, target: Tar
     if "removals" in frames:
         undated, message = frames["removals"]["shipped"] == "", "A removal needs its shipping date."
         frames["removals"] = drop_rows(frames["removals"], undated, pieces, message, "shipped")
-    _refuse_bad_cells(upload, target)
     whole = Timeline.of(frames, given.get("resolution"))
-    is_catalogue = target.many_products and (subject == "qmp" or target.subjects[0] == "qmp")
-    products = []
-    if subject not in ("parts", "matrix") or options.product:
-        listed = () if items is None else set(items["product"])
-        remark_on_unsold(frames, asked_for, upload.notices)
-        products = choose_product(frames, pieces, asked_for, is_catalogue, listed)
-    apply_credits(frames, pieces, whole.resolution, upload.notices)
-    if "returns" in frames and not is_catalogue:  # a catalogue takes no claim's own cost
-        frames["returns"] = without_mixed_costs(frames["returns"], "cost", pieces, upload.notices)
-    if items is not None:
-        wanted = [name for name in _OF_A_PRODUCT if name in target.fields and given.get(name) is None]
-        wanted = [name for name in wanted if name != "failure_rate_fit" or given.get("model") is None]
-        if "cost_per_return" not in wanted:
-            items = items.drop(columns="currency", errors="ignore")
-        facts = item_facts(items, products, pieces, whole.resolution, upload.notices)
-        for name in {"shipments", "records"} & frames.keys() if is_catalogue else ():
-            frames[name] = with_facts(frames[name], facts, [*wanted, "product_line"])
-        if not is_catalogue:
-            wanted = [name for name in wanted if subject == "field" or name != "warranty"]
-            upload.request |= common_facts(facts, products, wanted, upload.notices)
-    _refuse_bad_cells(upload, target)
+    is_qmp = target.many_products and (subject == "qmp" or target.subjects[0] == "qmp")
+    if is_catalogue := "products" in target.fields:
+        put_products(upload, frames, items, asked_for, whole, target, given)
+    else:
+        _settle_products(upload, frames, items, asked_for, whole, target, given, subject, is_qmp)
     if not any(piece.table.live.any() for piece in pieces if piece.table.layout != "items"):
         message = "It has no rows of data that can be read. Check the rows below its header."
         raise Refusal("unknown_layout", pieces[0].table.name, message)
 
     if subject == "field":
         _check_sides(upload, frames, target, given)
-        put_field_data(upload, frames, target, is_catalogue)
+        if is_catalogue:
+            put_catalogue_rows(upload, frames, whole.resolution)
+        else:
+            put_field_data(upload, frames, target, is_qmp)
         stated = stated_by_tables(pieces)
         if "as_of" not in stated and given.get("as_of") is None:
-            chosen = Timeline.of(frames, whole.resolution) if options.product else whole
+            chosen = Timeline.of(frames, whole.resolution) if options.product or upload.left_out else whole
             stated |= {"as_of": as_of} if (as_of := upload_as_of(whole, chosen, upload.notices)) else {}
         upload.request |= {name: value for name, value in stated.items() if name in target.fields}
     elif subject == "life":
         _put_life(upload, frames)
     elif subject == "qmp":
         fields = ["period", "returns", "units", "predicted", "failure_rate_fit"]
-        if is_catalogue and ("product" in frames["records"] or target.subjects[0] == "qmp"):
+        if is_qmp and ("product" in frames["records"] or target.subjects[0] == "qmp"):
             upload.put("records", frames["records"], ["product", *GROUP_LABELS, *fields, "cost_per_return"])
         else:
             upload.put("periods", frames["records"], fields)
@@ -86,6 +75,42 @@ def assemble(upload: Upload, subject: Subject, options: ReadOptions, target: Tar
     else:
         put_two_products(upload, frames, subject)
     return frames
+
+
+def _settle_products(
+    upload: Upload,
+    frames: Frames,
+    items: pd.DataFrame | None,
+    asked_for: list[str],
+    whole: Timeline,
+    target: Target,
+    given: dict[str, Any],
+    subject: Subject,
+    is_qmp: bool,
+) -> None:
+    """For one product or a pool, or for QMP, whose rows carry their product's facts."""
+    _refuse_bad_cells(upload, target)
+    pieces = upload.pieces
+    products = []
+    if subject not in ("parts", "matrix") or asked_for:
+        listed = () if items is None else set(items["product"])
+        remark_on_unsold(frames, asked_for, upload.notices)
+        products = choose_product(frames, pieces, asked_for, is_qmp, listed, target.for_several)
+    apply_credits(frames, pieces, whole.resolution, upload.notices)
+    if "returns" in frames and not is_qmp:  # QMP takes no claim's own cost
+        frames["returns"] = without_mixed_costs(frames["returns"], "cost", pieces, upload.notices)
+    if items is not None:
+        wanted = [name for name in _OF_A_PRODUCT if name in target.fields and given.get(name) is None]
+        wanted = [name for name in wanted if name != "failure_rate_fit" or given.get("model") is None]
+        if "cost_per_return" not in wanted:
+            items = items.drop(columns="currency", errors="ignore")
+        facts = item_facts(items, products, pieces, whole.resolution, upload.notices)
+        for name in {"shipments", "records"} & frames.keys() if is_qmp else ():
+            frames[name] = with_facts(frames[name], facts, [*wanted, "product_line"])
+        if not is_qmp:
+            wanted = [name for name in wanted if subject == "field" or name != "warranty"]
+            upload.request |= common_facts(facts, products, wanted, upload.notices)
+    _refuse_bad_cells(upload, target)
 
 
 def _refuse_bad_cells(upload: Upload, target: Target) -> None:

@@ -36,6 +36,7 @@ class TableReader:
     across: list[int] = field(default_factory=list)  # a Nevada table's columns of returns
     skipped: dict[str, Array] = field(default_factory=dict)
     bad_cells: list[Fault] = field(default_factory=list)
+    bad_places: list[tuple[int, int | None]] = field(default_factory=list)  # the row and column of each
 
     def __post_init__(self) -> None:
         self.name, self.layout = self.source.grid.name, self.mapping.layout
@@ -67,6 +68,7 @@ class TableReader:
         for row in np.flatnonzero(rows & self.live)[: MOST_BAD_CELLS + 1 - len(self.bad_cells)].tolist():
             cell = "" if column is None else as_text(self.source.column(column).at(row))[:60]
             self.bad_cells.append(Fault(self.source.place(row, column), message.replace("{}", repr(cell)), option))
+            self.bad_places.append((row, column))
         if whole_row:
             self.skip("bad_cell", rows)
 
