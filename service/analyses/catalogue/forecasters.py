@@ -24,7 +24,7 @@ from service.core.field.fleet import Fleet
 from service.core.forecast.paths import Forecast
 
 LEAST_IN_LINE = 5  # a smaller line learns from the whole catalogue
-MOST_BLENDED = 200  # those with the most returns; a lone fit costs as much as all the rest of a product's work
+MOST_BLENDED = 128  # those with the most returns; a lone fit costs as much as all the rest of a product's work
 MANY_PRODUCTS = 100  # past so many, each has fewer paths
 
 

@@ -39,7 +39,8 @@ def predict_catalogue(request: CatalogueRequest) -> CatalogueResponse:
     prices = read_prices(catalogue.products)
     last_close = _last_close(catalogue, prices, request)
     announce("Look for alerts")
-    alerts = find_alerts(catalogue.products, {name: p and p.mean for name, p in prices.items()}, request.confidence)
+    costs = {name: price.mean if price else None for name, price in prices.items()}
+    alerts = find_alerts(catalogue.products, costs, request.confidence)
     alerted, forecasters = {alert.product for alert in alerts}, Forecasters(catalogue.products)
 
     kept, described, fitted, left_out = [], [], [], list(catalogue.left_out)

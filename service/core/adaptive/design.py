@@ -1,44 +1,22 @@
 """The three effects as linear functions of coefficients that are independent before the data is seen."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 
 from service.core.adaptive import priors
-from service.core.adaptive.knots import Knots, graded_edges, independent_shapes, smooth_shapes
+from service.core.adaptive.age_axis import Ages, Axis, age_axis, log_ages
+from service.core.adaptive.knots import Knots, independent_shapes
 from service.core.adaptive.priors import Belief, RatePrior, Source
-from service.core.field.ages import ServiceRules, lag_grid
 from service.core.field.fleet import Fleet
-from service.core.numerics.arrays import Array, divide
+from service.core.numerics.arrays import Array
 
-MOST_AGE_KNOTS = 44
 MOST_VINTAGE_KNOTS = 60
 MOST_CALENDAR_KNOTS = 44  # twice as many with totals only, where they are all the data there is
 MONTHS_TO_SEE_SEASONS = 18
-SMOOTH_LENGTHS_AHEAD = 2  # how far past the oldest age seen the smooth term reaches
 PLAIN_AGE_TERMS = 4  # those whose variances are not learnt
 DISCARD_TERM = PLAIN_AGE_TERMS
-
-
-@lru_cache(maxsize=32)
-def log_ages(rules: ServiceRules, lags: int) -> Array:
-    """The mean of ln(age in periods) over each lag's time in service."""
-    grid = lag_grid(rules, lags)
-    integral = np.add.reduceat(grid.weights * grid.ages * (np.log(np.maximum(grid.ages, 1e-12)) - 1), grid.firsts)
-    time = rules.time_in_service(lags)
-    at_end = np.log(np.maximum(rules.typical_age(lags), 1e-3))
-    return np.where(time > 1e-4, divide(np.diff(integral, prepend=0), time), at_end)
-
-
-@dataclass(frozen=True)
-class Axis:
-    """An effect at each place (lag or knot) is `columns` @ coefficients. The drifting shapes come last."""
-
-    columns: Array
-    strengths: Array  # of the drifting shapes
-    last_position: float
-    last_shapes: Array
 
 
 @dataclass(frozen=True)
@@ -65,22 +43,6 @@ class Design:
         most = MOST_CALENDAR_KNOTS * (1 + self.totals_only)
         return Knots.past(np.arange(self.fleet.periods), self.fleet.period_months, most)
 
-    def age_months(self, lags: int) -> Array:
-        return np.asarray(np.exp(log_ages(self.fleet.rules, lags)) * self.fleet.period_months)
-
-    def fixed_age_columns(self, lags: int) -> Array:
-        """For any age: level, slope, the first lag's term, the warranty's step, discarding, and the smooth shapes."""
-        rules = self.fleet.rules
-        step = np.zeros(lags) if rules.step_age is None else rules.share_past(lags, rules.step_age)
-        if len(straddling := np.flatnonzero((step > 1e-9) & (step < 1 - 1e-9))):  # rates mix, not their logarithms
-            step[straddling] = np.log1p(step[straddling] * np.expm1(priors.WARRANTY_STEP[0])) / priors.WARRANTY_STEP[0]
-        months = self.age_months(lags)
-        slope = np.log(months) - self.prior.centre
-        reach = int(np.ceil(self.lags * self.fleet.period_months / priors.SMOOTH_AGE_LENGTH)) + SMOOTH_LENGTHS_AHEAD
-        smooth = smooth_shapes(months / priors.SMOOTH_AGE_LENGTH, reach)
-        first = np.arange(lags) == rules.first_lag
-        return np.column_stack([np.ones(lags), slope, first, step, priors.years_of_discarding(months), smooth])
-
     def season_columns(self, knots: Knots) -> Array:
         """Two harmonics of the year, faded where a knot is too long to show them."""
         months = self.fleet.period_months
@@ -91,16 +53,12 @@ class Design:
         return np.hstack([waves.real, waves.imag])
 
     @cached_property
+    def ages(self) -> Ages:
+        return Ages(self.fleet.rules, self.lags, self.fleet.period_months, self.prior.centre)
+
+    @cached_property
     def age(self) -> Axis:
-        rules = self.fleet.rules
-        positions = priors.age_position(self.age_months(self.lags))
-        served = np.union1d(np.flatnonzero(rules.time_in_service(self.lags)), [rules.first_lag])
-        knots = np.unique(positions[served[graded_edges(len(served) - 1, MOST_AGE_KNOTS - 1)]])
-        shapes, strengths = independent_shapes(knots, np.ones(len(knots)))
-        place = np.interp(positions, knots, np.arange(len(knots)))
-        below, part = place.astype(int), (place % 1)[:, None]
-        between = shapes[below] * (1 - part) + shapes[np.minimum(below + 1, len(knots) - 1)] * part
-        return Axis(np.hstack([self.fixed_age_columns(self.lags), between]), strengths, knots[-1], shapes[-1])
+        return age_axis(self.ages)
 
     @cached_property
     def vintage(self) -> Axis:
@@ -169,7 +127,7 @@ class Design:
 
     def known_by_lag(self, lags: int) -> Array:
         """The factor on a lag's hazard that is not estimated: its time in service, and the prior's shape."""
-        return np.asarray(self.fleet.rules.time_in_service(lags) * np.exp(self.prior.age_shape(self.age_months(lags))))
+        return np.asarray(self.fleet.rules.time_in_service(lags) * np.exp(self.prior.age_shape(self.ages.months(lags))))
 
     @cached_property
     def known_by_cohort(self) -> Array:

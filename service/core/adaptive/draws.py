@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import chdtri
 
 from service.core.adaptive import priors
+from service.core.adaptive.age_axis import fixed_age_columns
 from service.core.adaptive.design import Design
 from service.core.adaptive.knots import Knots
 from service.core.adaptive.posterior import Mode
@@ -15,6 +16,8 @@ from service.core.adaptive.priors import Source
 from service.core.adaptive.rates import Rates
 from service.core.forecast.paths import generator
 from service.core.numerics.arrays import Array
+
+KEPT_ROWS = 256
 
 
 @dataclass(frozen=True)
@@ -36,12 +39,11 @@ def _scales(pairs: int) -> Array:
 
 
 def _fresh_shocks(use: int, rows: int, paths: int, stream: int = 0) -> Array:
-    scales = np.roll(_scales(paths // 2), stream % (paths // 2))  # or all fleets would be wild on the same paths
-    half = generator(use, stream).standard_normal((rows, paths // 2)) * scales
+    half = generator(use, stream).standard_normal((rows, paths // 2)) * _scales(paths // 2)
     return np.stack([half, -half], axis=2).reshape(rows, paths)
 
 
-_kept_shocks = lru_cache(maxsize=12)(_fresh_shocks)
+_kept_shocks = lru_cache(maxsize=16)(_fresh_shocks)
 
 
 @dataclass(frozen=True)
@@ -56,9 +58,17 @@ class Shocks:
         """A row does not depend on how many follow, so a longer horizon leaves the earlier periods as they were."""
         if self.central or not rows:
             return np.zeros((rows, self.paths))
-        if self.stream or rows > 256 or self.paths > 500:
-            return _fresh_shocks(use, rows, self.paths, self.stream)
-        return _kept_shocks(use, 256, self.paths)[:rows]
+        is_usual = rows <= KEPT_ROWS and self.paths <= 500
+        if not self.stream:
+            return _kept_shocks(use, KEPT_ROWS, self.paths)[:rows] if is_usual else _fresh_shocks(use, rows, self.paths)
+        # A fleet reads its own stretch of one table, which is faster than drawing. Its paths are turned round, or all
+        # fleets would be wild on the same ones.
+        place, turn = divmod(self.stream, self.paths // 2)
+        if is_usual:
+            own = _kept_shocks(21, 17 * KEPT_ROWS, self.paths)[(place + use * (KEPT_ROWS + 1)) % (16 * KEPT_ROWS) :]
+        else:
+            own = _fresh_shocks(use, rows, self.paths, self.stream)
+        return np.roll(own[:rows], 2 * turn, axis=1)
 
     def of_coefficients(self, count: int) -> Array:
         return self.take(10, count)
@@ -89,13 +99,13 @@ def carry_on(design: Design, coefficients: Array, variances: Array, periods: int
         return np.asarray(values + shocks(17 + axis, len(distances)) * np.sqrt(noise / knots.widths[:, None]))
 
     lags = max(fleet.periods + periods, design.lags)
-    positions = np.maximum(priors.age_position(design.age_months(lags)[design.lags :]), design.age.last_position)
+    positions = np.maximum(priors.age_position(design.ages.months(lags)[design.lags :]), design.age.last_position)
     older = _wander(
         design.age.last_shapes @ coefficients[design.drifts[0]],
         np.diff(positions, prepend=design.age.last_position),
         shocks(14, len(positions)) * np.sqrt(variances[Source.AGE]),
     )
-    older += design.fixed_age_columns(lags)[design.lags :] @ coefficients[: design.drifts[0].start]
+    older += fixed_age_columns(design.ages, lags)[design.lags :] @ coefficients[: design.drifts[0].start]
 
     plan = Knots.future(fleet.shipped_at[fleet.shipped_at >= fleet.periods], fleet.periods, fleet.period_months)
     planned = onward(1, (Source.VINTAGE, Source.VINTAGE_NOISE), plan, priors.VINTAGE_MEMORY) * (not design.totals_only)
@@ -103,7 +113,7 @@ def carry_on(design: Design, coefficients: Array, variances: Array, periods: int
     coming = onward(2, (Source.CALENDAR, Source.CALENDAR_NOISE), ahead, priors.CALENDAR_MEMORY)
     coming += design.season_columns(ahead) @ coefficients[design.seasons]
     return Effects(
-        np.vstack([age, older]) + design.prior.age_shape(design.age_months(lags))[:, None],
+        np.vstack([age, older]) + design.prior.age_shape(design.ages.months(lags))[:, None],
         np.vstack([vintage[design.vintage_knots.of_period], planned[plan.of_period]])
         + np.log(design.known_by_cohort)[:, None],
         np.vstack([calendar[design.calendar_knots.of_period], coming[ahead.of_period]]),

@@ -67,6 +67,12 @@ class Likelihood:
             point[:2] = levels[best], slopes[best]
         return point
 
+    def levelled(self, point: Array) -> Array:
+        """With its level moved to explain the returns."""
+        exposure = self.exposure if self.pooled_exposure is None else self.exposure + self.pooled_exposure
+        ratio = (self.returns.sum() + self.totals.sum() + 1) / (exposure @ np.exp(self.log_rates(point)) + 1)
+        return np.asarray(np.r_[point[0] + np.log(ratio), point[1:]])
+
     def log_rates(self, point: Array) -> Array:
         age, vintage, calendar = self.design.effects(point)
         return np.asarray(age[self.places[0]] + vintage[self.places[1]] + calendar[self.places[2]])

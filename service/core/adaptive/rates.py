@@ -49,11 +49,11 @@ def fit_rates(fleet: Fleet, prior: RatePrior, scatter: Scatter | None = None) ->
     return rates_of(ground, *mix_volatilities(ground.likelihood, ground.near))
 
 
-def lay_groundwork(design: Design, scatter: Scatter | None = None) -> Groundwork:
+def lay_groundwork(design: Design, scatter: Scatter | None = None, guess: Array | None = None) -> Groundwork:
     fleet = design.fleet
     at_risk, survivors = fleet.deplete(fleet.by_cell(fleet.rules.time_in_service(design.lags) * 1e-9))
     likelihood = Likelihood.of(design, _mean_at_risk(fleet, at_risk))
-    near = likelihood.expand(likelihood.rough_start())
+    near = likelihood.expand(likelihood.rough_start() if guess is None else likelihood.levelled(guess))
     if not fleet.is_complete or len(design.calendar_knots.times) < fleet.periods / 2:
         # A first fit shares out the unseen returns, and shows how far periods scatter within their knots.
         point = find_mode(likelihood, design.source_variances(VOLATILITIES["usual"]), near).point

@@ -5,7 +5,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from service.core.adaptive.design import PLAIN_AGE_TERMS, Design, pooled_prior
+from service.core.adaptive.design import PLAIN_AGE_TERMS, Design
 from service.core.adaptive.likelihood import Expansion
 from service.core.adaptive.posterior import Mode, find_mode
 from service.core.adaptive.priors import Belief
@@ -21,16 +21,16 @@ LEARNT_TERMS = PLAIN_AGE_TERMS - 1
 @dataclass(frozen=True)
 class Member:
     common: Design
-    ground: Groundwork
+    design: Design
+    guess: Array  # of the common coefficients
 
     @classmethod
-    def of(cls, fleet: Fleet, common: Design) -> "Member":
-        own = pooled_prior(fleet) or common.prior
-        return cls(common, lay_groundwork(Design(fleet, replace(own, centre=common.prior.centre))))
+    def of(cls, fleet: Fleet, common: Design, guess: Array) -> "Member":
+        return cls(common, Design(fleet, common.prior), guess)
 
-    @property
-    def design(self) -> Design:
-        return self.ground.likelihood.design
+    @cached_property
+    def ground(self) -> Groundwork:
+        return lay_groundwork(self.design, guess=self.belief.means + self.link @ self.guess)
 
     def common_lags(self, lags: int, known: int) -> Array:
         """The pool's lag of the same age in service as each of the fleet's."""

@@ -40,7 +40,7 @@ class Pool:
 
     def fit(self, fleet: Fleet, ahead: int) -> tuple[Rates, Draw]:
         """One of its fleets, or one with only a plan. One draw serves every forecast of up to `ahead` periods."""
-        member = Member.of(fleet, self.design)
+        member = Member.of(fleet, self.design, self.point)
         mode = member.fit(self.point, self.own_variances)
         for _ in range(3):
             learnt = Testimony.of_mode(member.belief, mode).learn_variances(mode.variances, self.own_variances)
@@ -127,7 +127,7 @@ def _first_fits(design: Design, fleets: Sequence[Fleet], variances: Array) -> li
     fits = []
     for fleet in fleets:
         try:
-            member = Member.of(fleet, design)
+            member = Member.of(fleet, design, design.means)
             fits.append((member, member.fit(design.means, variances)))
         except Refusal:  # it teaches nothing, and is refused again when its own forecast is due
             continue

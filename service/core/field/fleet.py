@@ -97,8 +97,10 @@ class Fleet:
 
     def scope(self, covered: bool) -> tuple["Fleet", slice]:
         """The fleet to forecast, and its cohorts' rows. With `covered`, the units shipped and still under warranty."""
-        if not covered:
-            return self, slice(None)
+        return self._under_cover if covered else (self, slice(None))
+
+    @cached_property
+    def _under_cover(self) -> tuple["Fleet", slice]:
         first, past = np.searchsorted(self.shipped_at, [self.periods - self.last_covered_lag, self.periods]).tolist()
         return replace(self.cohorts_between(first, past), rules=self.rules.covered), slice(first, past)
 

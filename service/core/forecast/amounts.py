@@ -64,7 +64,7 @@ class Price:
         """The cost of all these returns."""
         total = returns.total()
         counts = total.paths
-        if self.scatter:
+        if self.scatter or self.error:
             mean, own = generator(6, stream).standard_normal((2, len(counts), 1))
             counts = np.maximum(counts + self.scatter * np.sqrt(counts) * own, 0) * np.exp(self.error * mean)
         return Amounts(total.values * self.mean, counts * self.mean)

@@ -101,7 +101,8 @@ def _count(random: np.random.Generator, means: Array, units: Array | None) -> Ar
 def count_by_period(expected: Expectations, repairable: bool, burstiness: float = 0.0, stream: int = 0) -> Array:
     """Whole returns (paths, periods): the expected ones with counting noise, never more than there are units."""
     paths = len(expected.by_period)
-    repeats = max(LEAST_COUNTS // paths, COUNTS_A_PATH) if paths > 1 else 2 * LEAST_COUNTS
+    least = 0 if stream else LEAST_COUNTS  # one fleet of many makes do with fewer
+    repeats = max(least // paths, COUNTS_A_PATH) if paths > 1 else 2 * LEAST_COUNTS
     means, pool = (np.tile(each.T.astype(float), repeats) for each in (expected.by_period, expected.pool))
     random = generator(1, stream)
     bursts = generator(5, stream).gamma(1 / burstiness, burstiness, means.shape) if burstiness > 1e-9 else 1.0
