@@ -14,6 +14,7 @@ from service.core.numerics.arrays import Array, divide, weighted_quantiles
 LEAST_PRODUCTS = 3
 _FULL_VOICE = 50.0  # returns; more than these give a product little more say in the peers' shape
 _DEVIATIONS = 2.5  # of the peers' own spread, that a high rate must clear
+_HIGHEST_BAR = 5.0  # a rate beyond this multiple is news however much the peers differ
 
 
 @dataclass(frozen=True)
@@ -93,7 +94,8 @@ def usual_level(tables: Sequence[Table], shapes: Sequence[Shape]) -> Level | Non
     noise = 1 / (time * np.exp(centre) + 0.5)
     spread = max(median((logs - centre) ** 2 / MEDIAN_SQUARE - noise, weights), 0)
     variance = np.pi / 2 / (1 / (spread + noise)).sum()
-    return Level(float(np.exp(centre)), float(variance), max(LARGE, float(np.exp(_DEVIATIONS * np.sqrt(spread)))))
+    bar = np.clip(np.exp(_DEVIATIONS * np.sqrt(spread)), LARGE, _HIGHEST_BAR)
+    return Level(float(np.exp(centre)), float(variance), float(bar))
 
 
 def above_peers(table: Table, shape: Shape, level: Level) -> Finding | None:

@@ -10,7 +10,7 @@ from service.core.numerics.arrays import Array, divide
 
 NULL_RATIO = 1.5
 # In months: the longest run that is tested, and the longest that a run which passes may grow to.
-BATCH_MONTHS, RISE_MONTHS = (3, 12), (6, 18)
+BATCH_MONTHS, RISE_MONTHS = (3, 12), (12, 18)
 _LEAST_HISTORY = 6  # months before a rise in totals
 
 
@@ -53,17 +53,20 @@ class _Scan:
         _, deviance, information, _ = self.compare(firsts[tested], lasts[tested])
         if len(tested) * upper_tail(deviance.max() / self.dispersion) > WORTH_A_LOOK:
             return None
-        seen, expected = self.returns.sum(1), self.time @ divide(self.returns.sum(0), self.time.sum(0))
-        variance = scatter(seen, expected, self.dispersion)
-        scaled = deviance / (self.dispersion + variance * information)
-        p_value, found = len(tested) * upper_tail(scaled.max()), tested[deviance.argmax()]
+        found = tested[deviance.argmax()]
         near = (firsts <= lasts[found]) & (lasts >= firsts[found])
-        ratio, deviance, information, returns = self.compare(firsts[near], lasts[near])
-        i = deviance.argmax()
-        error = np.sqrt(self.dispersion / max(information[i], 0.5))
+        ratios, deviances, informations, returns = self.compare(firsts[near], lasts[near])
+        i = deviances.argmax()
         first, last = int(firsts[near][i]), int(lasts[near][i])
-        finding = Finding(self.kind, p_value, first, last, ratio[i], error, returns[i], self.dispersion)
-        return Run(finding, deviance[i])
+        scaled = deviance / (self.dispersion + self._scatter_outside(first, last) * information)
+        p_value = len(tested) * upper_tail(scaled.max())
+        error = np.sqrt(self.dispersion / max(informations[i], 0.5))
+        finding = Finding(self.kind, p_value, first, last, ratios[i], error, returns[i], self.dispersion)
+        return Run(finding, deviances[i])
+
+    def _scatter_outside(self, first: int, last: int) -> float:
+        returns, time = (np.delete(each, slice(first, last + 1), 0) for each in (self.returns, self.time))
+        return scatter(returns.sum(1), time @ divide(returns.sum(0), time.sum(0)), self.dispersion)
 
 
 def _traced_scan(kind: Kind, table: Table, steps: Array) -> _Scan:
