@@ -28,7 +28,8 @@ def apply_credits(frames: Frames, pieces: list[Piece], resolution: Resolution, n
             for cohort, count in zip(_cohorts(events, "shipped", labels, resolution), events["count"], strict=True):
                 spare[cohort] -= count
 
-    given, days = shipments["units"].tolist(), shipments["period"].map(end_of).to_numpy()
+    ends = {label: end_of(label) for label in shipments["period"].unique()}
+    given, days = shipments["units"].tolist(), shipments["period"].map(ends).to_numpy()
     units, stacks = list(given), dict[object, list[int]]()
     for row in np.lexsort([shipments["units"].to_numpy() < 0, days]).tolist():
         earlier = stacks.setdefault(cohorts[row][0] if "product" in labels else "", [])
