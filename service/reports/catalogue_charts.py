@@ -64,7 +64,7 @@ def _draw_panel(axes: Axes, product: ProductForecast, alerts: list[Alert], confi
     finding += f", and {len(alerts) - 1} more" * (len(alerts) > 1)
     axes.set_title(f"{_name(product.product, across)}\n{finding}", fontsize=9)
     axes.tick_params(labelsize=8)
-    axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     style.tidy_scales(axes, from_zero=True)
 
 

@@ -74,7 +74,7 @@ def _figures(response: CatalogueResponse, ahead: str, level: str) -> Section:
     rows: list[tuple[str, float, float | None, float | None]] = [
         (label, each.value, each.lower, each.upper) for label, each in figures.items() if each
     ]
-    note = "The reserve is for the units shipped so far, to the end of their cover. Returns include any planned sales."
+    note = "The reserve covers the units shipped so far. The coming returns also cover any planned sales."
     if reserve is None:
         note = "There is no reserve, because no warranty is given."
     elif reserve.cost is None:
