@@ -1,6 +1,6 @@
 """What is added up over products, path by path."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from schemas.forecast import ForecastOptions
@@ -38,10 +38,16 @@ class Ledger:
 
     def describe(self, fleet: Fleet, options: ForecastOptions) -> dict[str, Any]:
         """The fields of `Sums`."""
-        periods = describe_periods(self.returns, fleet, options.confidence)
+        returns, cost, reserve = self.returns, self.cost, self.reserve
+        if self.products > 1:
+            returns, cost = returns.lowered(), cost and cost.lowered(whole=False)
+            reserve = reserve and replace(
+                reserve, claims=reserve.claims.lowered(), cost=reserve.cost and reserve.cost.lowered(whole=False)
+            )
+        periods = describe_periods(returns, fleet, options.confidence)
         return {
             "total": periods[-1].cumulative,
             "forecast": periods,
-            "cost": self.cost and describe_cost(self.cost, options.confidence),
-            "reserve": self.reserve and describe_reserve(self.reserve, self.rolled, fleet, options),
+            "cost": cost and describe_cost(cost, options.confidence),
+            "reserve": reserve and describe_reserve(reserve, self.rolled, fleet, options),
         }

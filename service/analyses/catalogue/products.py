@@ -23,7 +23,7 @@ from service.core.periods import Period
 
 TABLES = ("shipments", "planned_shipments", "returns", "removals")
 OWN_OPTIONS = Item.model_fields.keys() & ForecastOptions.model_fields.keys()
-SPLIT = "Send each product line in a request of its own."
+SPLIT = "Send each product line in a request of its own; with files, name the line in product."
 
 Places = Mapping[str, Sequence[int]]  # by table: where a product's rows stand in the request
 
@@ -140,5 +140,5 @@ def remark_on_products(products: Sequence[Product], notices: Notices) -> None:
             by_code[notice.code].append((product.name, notice.message))
     for code, found in by_code.items():
         (first, message), names = found[0], listed([name for name, _ in found])
-        example = "" if len({each for _, each in found}) == 1 else f", such as {first!r}"
-        notices.add(code, f"For {names}{example}: {message}")
+        which = "" if len({each for _, each in found}) == 1 else f". Of {first!r}"
+        notices.add(code, f"It concerns {names}{which}: {message}")

@@ -92,7 +92,7 @@ class Testimony:
         return cls.of(belief, mode.point - mode.prior_means, mode.prior_variances, mode.posterior_variances)
 
     def learn_variances(
-        self, variances: Array, usual: Array, weight: float = priors.PRIOR_OBSERVATIONS, steps: int = 4
+        self, variances: Array, usual: Array, weight: Array | float = priors.PRIOR_OBSERVATIONS, steps: int = 4
     ) -> Array:
         """Fellner–Schall steps, cheap since the testimony is held fixed. `usual` counts as `weight` observations."""
         loadings = self.belief.loadings

@@ -8,7 +8,7 @@ import numpy as np
 from service.core.adaptive.design import PLAIN_AGE_TERMS, Design
 from service.core.adaptive.likelihood import Expansion
 from service.core.adaptive.posterior import Mode, find_mode
-from service.core.adaptive.priors import Belief
+from service.core.adaptive.priors import PRIOR_OBSERVATIONS, Belief, Source
 from service.core.adaptive.rates import Groundwork, lay_groundwork
 from service.core.field.fleet import Fleet
 from service.core.numerics.arrays import Array
@@ -16,6 +16,8 @@ from service.core.numerics.arrays import Array
 # By `Source`, and then of the level, the slope and the first period in service, which a pool can learn too.
 OWN_DEVIATIONS = np.array([0.3, 0.3, 0.15, 0.25, 0.1, 0.02, 0.2, 0.15, 0.8, 0.3, 0.4])
 LEARNT_TERMS = PLAIN_AGE_TERMS - 1
+# What they count for, in observations. A pool's levels are plain to see; its other terms can stand in for each other.
+OWN_WEIGHTS = np.where(np.arange(len(OWN_DEVIATIONS)) == len(Source), 1, PRIOR_OBSERVATIONS)
 
 
 @dataclass(frozen=True)

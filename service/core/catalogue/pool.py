@@ -17,7 +17,7 @@ from service.core.adaptive.draws import Draw, Effects, Shocks, carry_on, draw_co
 from service.core.adaptive.posterior import Mode, Testimony, discarding_rises
 from service.core.adaptive.priors import Belief, RatePrior, Source
 from service.core.adaptive.rates import Rates, rates_of
-from service.core.catalogue.member import OWN_DEVIATIONS, Member
+from service.core.catalogue.member import OWN_DEVIATIONS, OWN_WEIGHTS, Member
 from service.core.catalogue.whole import whole_fleet
 from service.core.errors import Refusal
 from service.core.field.fleet import Fleet
@@ -117,7 +117,7 @@ def _learn(design: Design, fleets: Sequence[Fleet]) -> Pool:
             common = Testimony.of(design.belief, point - design.means, spread, posterior)
             variances = common.learn_variances(variances, usual)
             testimonies = [_testimony(member, mode, step, root) for member, mode in fits]
-            typical = _together(testimonies).learn_variances(typical, OWN_DEVIATIONS**2, weight=1, steps=10)
+            typical = _together(testimonies).learn_variances(typical, OWN_DEVIATIONS**2, weight=OWN_WEIGHTS, steps=10)
             own = [each.learn_variances(typical, typical) for each in testimonies]
         fits = [(m, m.fit(point, each, mode.expansion)) for (m, mode), each in zip(fits, own, strict=True)]
     return Pool(design, point, root, variances, typical)

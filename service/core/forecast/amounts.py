@@ -33,6 +33,16 @@ class Amounts:
     def running(self) -> "Amounts":
         return Amounts(self.values.cumsum(), self.paths.cumsum(1))
 
+    def lowered(self, whole: bool = True) -> "Amounts":
+        """For a sum of many. Their medians add up to less than the median of their sum, as each is skewed upwards.
+        The lower half of the paths is scaled down by that gap, so that the bounds allow for both."""
+        totals = self.paths.sum(1)
+        middle, value = np.median(totals), self.values.sum()
+        if value >= middle:
+            return self
+        paths = self.paths * np.where(totals < middle, value / middle, 1)[:, None]
+        return Amounts(self.values, np.rint(paths) if whole else paths)
+
     def bounded(self, confidence: float) -> Bounded:
         return from_paths(self.values, self.paths, confidence)
 
