@@ -100,13 +100,14 @@ def detections(units: int, catalogues: int) -> dict[str, list[tuple[float, bool]
     found: dict[str, list[tuple[float, bool]]] = {kind: [] for kind in KINDS}
     for _ in range(catalogues):
         faulty = {kind: faulty_product(random, kind, units) for kind in KINDS}
-        products = read(request(sound_catalogue(random, Noise(), PRODUCTS - len(KINDS)) | faulty))
+        whole = request(sound_catalogue(random, Noise(), PRODUCTS - len(KINDS)) | faulty)
         first: dict[str, tuple[float, bool]] = {}
         for closes in range(1, MONTHS - ONSET + 1):
             if first.keys() >= {*KINDS}:
                 break
-            then = products[0].fleet.as_of - (MONTHS - ONSET - closes)
-            for alert in find_alerts([each.as_of(then) for each in products], {}, 0.9):
+            then = faulty["rising"].month(ONSET + closes - 1)
+            known = whole | {"as_of": then, "returns": [row for row in whole["returns"] if row["period"] <= then]}
+            for alert in find_alerts(read(known), {}, 0.9):
                 first.setdefault(alert.product, (closes, alert.kind == alert.product))
         for kind in KINDS:
             found[kind].append(first.get(kind, (np.inf, False)))
