@@ -13,7 +13,8 @@ class ReadOptions(Schema):
     """Each is needed only where a file reads two ways; the refusal then names it."""
 
     product: list[Name] = []
-    """The product to take from a file that has several. More than one are pooled."""
+    """The product to take from a file that has several. More than one are pooled, except in a catalogue, where a
+    product line may be named too."""
     sheet: list[Name] = []
     """The sheets to read; by default all that are recognised."""
     layout: list[Layout] = []

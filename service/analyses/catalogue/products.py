@@ -13,6 +13,7 @@ from schemas.forecast import ForecastOptions
 from service.analyses.fleet.as_of import known_at, last_observed
 from service.analyses.fleet.build import build_fleet, has_excluded_code, read_checked_rows, require_shipments
 from service.analyses.fleet.field_rows import FieldRows, read_field_rows
+from service.analyses.fleet.return_rules import remark_on_later_returns
 from service.analyses.forecast.forecasters import check_size
 from service.base.limits import check_limit
 from service.base.notices import Notices, listed
@@ -57,6 +58,7 @@ def read_catalogue(request: CatalogueOptions, notices: Notices) -> Catalogue:
     # A plan that is dated too early is its own product's fault.
     as_of = Period(whole.resolution, last_observed(replace(whole, plan_units=0 * whole.plan_units), notices))
     has_excluded_code(request, notices)
+    remark_on_later_returns(whole.returns.count[whole.returns.period > as_of.number], notices)
     if unused := sorted(items.keys() - places.keys()):
         notices.add("option_ignored", f"No row names {listed(unused)} of products. Check the spelling and case.")
     products, left_out, cells = [], [], 0
@@ -138,7 +140,10 @@ def remark_on_products(products: Sequence[Product], notices: Notices) -> None:
     for product in products:
         for notice in product.notices.all():
             by_code[notice.code].append((product.name, notice.message))
+    by_code.pop("returns_after_as_of", None)  # the whole catalogue's are counted already
     for code, found in by_code.items():
         (first, message), names = found[0], listed([name for name, _ in found])
-        which = "" if len({each for _, each in found}) == 1 else f". Of {first!r}"
-        notices.add(code, f"It concerns {names}{which}: {message}")
+        if len({each for _, each in found}) == 1:
+            notices.add(code, f"For {names}: {message}")
+        else:
+            notices.add(code, f'{len(found):,} products have this warning. That of {first!r} is: "{message}"')

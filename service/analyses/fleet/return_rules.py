@@ -14,10 +14,14 @@ from service.core.field.fleet import Cells, Fleet
 from service.core.numerics.arrays import Array
 
 
+def remark_on_later_returns(counts: Array, notices: Notices) -> None:
+    if counts.any():
+        notices.add("returns_after_as_of", f"Left out: {plural(counts.sum(), 'return')} after as_of.")
+
+
 def on_record(returns: Cells, recorded: Array, notices: Notices) -> Cells:
     later = returns.periods >= len(recorded)
-    if later.any():
-        notices.add("returns_after_as_of", f"Left out: {plural(returns.counts[later].sum(), 'return')} after as_of.")
+    remark_on_later_returns(returns.counts[later], notices)
     returns = returns.where(~later)
     unrecorded = recorded[returns.periods] == 0
     if unrecorded.any():
