@@ -21,6 +21,9 @@ NAMES = [
     "backtests",
     "coverage",
     "reserve",
+    "catalogue_pooling",
+    "catalogue_speed",
+    "alerts",
 ]
 
 
@@ -39,4 +42,5 @@ def main() -> None:
         module.run()
 
 
-main()
+if __name__ == "__main__":
+    main()
