@@ -38,6 +38,8 @@ def _forecast(response: ForecastResponse) -> str:
 @headline.register
 def _catalogue(response: CatalogueResponse) -> str:
     sentences = [reserve_in_words(response.reserve, response.confidence)] if response.reserve else []
+    if response.reserve and (uncovered := sum(each.reserve is None for each in response.products)):
+        sentences.append(f"It lacks {plural(uncovered, 'product')} with no warranty")
     sentences.append(
         returns_in_words(response.total, len(response.forecast), response.basis.resolution, response.confidence)
     )

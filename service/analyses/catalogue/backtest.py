@@ -15,7 +15,6 @@ from service.analyses.catalogue.products import (
     read_catalogue,
     remark_on_left_out,
     remark_on_products,
-    require_products,
 )
 from service.analyses.common.estimates import estimates
 from service.analyses.fleet.build import require_history
@@ -48,7 +47,6 @@ def backtest_catalogue(request: CatalogueBacktestRequest) -> CatalogueBacktestRe
     notices = Notices()
     catalogue = read_catalogue(request, notices)
     products = catalogue.products
-    require_products(products, catalogue.left_out)
     whole = whole_fleet([product.fleet for product in products])
     require_history(whole)
     # The latest periods' returns are no test while they are still being reported.
@@ -88,19 +86,23 @@ def _look_back(
     forecasters, total, actuals, cases = Forecasters(earlier), Amounts.none(), {}, []
     for product in counted(f"Forecast as of {label}", earlier):
         with suppress(Refusal):
-            returns = forecasters.of(product, Notices())[0].returns(horizon, confidence).total()
+            returns = forecasters.of(product, Notices())[0].returns(horizon, confidence)
             after = then + 1 - today[product.name].start.number
             actuals[product.name] = float(today[product.name].actual[max(after, 0) : max(after + horizon, 0)].sum())
             total = total.plus(returns)
             alone = choose_forecaster(replace(product.fleet, stream=0), product.options, Notices())
-            together, by_itself = estimates(returns.bounded(confidence)), estimates(alone.total(horizon, confidence))
+            together, by_itself = (
+                estimates(returns.total().bounded(confidence)),
+                estimates(alone.total(horizon, confidence)),
+            )
             cases.append(Case(product.name, actuals[product.name], together[0], by_itself[0]))
     if not actuals:
         raise Refusal("insufficient_data", "origins", f"No product can be forecast as of {label}. Name later origins.")
     if skipped := [name for name in today if name not in actuals]:
         message = f"As of {label}, {listed(skipped)} could not be forecast, so both sides of the comparison lack them."
         notices.add("origin_skipped", message)
-    [forecast], actual = estimates(total.bounded(confidence)), sum(actuals.values())
+    total = total.lowered() if len(actuals) > 1 else total
+    [forecast], actual = estimates(total.total().bounded(confidence)), sum(actuals.values())
     row = CatalogueOrigin(
         as_of=label, actual=actual, forecast=forecast, held=holds(forecast, actual), **_compare(cases)
     )

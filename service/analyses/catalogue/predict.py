@@ -35,7 +35,6 @@ def predict_catalogue(request: CatalogueRequest) -> CatalogueResponse:
     with bounds from joint paths, and alerts for the products that need a look. Like products learn from each other."""
     notices = Notices()
     catalogue = read_catalogue(request, notices)
-    require_products(catalogue.products, catalogue.left_out)
     prices = read_prices(catalogue.products)
     last_close = _last_close(catalogue, prices, request)
     announce("Look for alerts")

@@ -3,19 +3,21 @@
 import re
 import zlib
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Sized
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
+
+import numpy as np
 
 from schemas.catalogue import CatalogueOptions, Item, LeftOut
 from schemas.forecast import ForecastOptions
 from service.analyses.fleet.as_of import known_at, last_observed
 from service.analyses.fleet.build import build_fleet, has_excluded_code, read_checked_rows, require_shipments
-from service.analyses.fleet.field_rows import FieldRows, read_field_rows
+from service.analyses.fleet.field_rows import FieldRows, read_field_rows, refuse_impossible_rows
 from service.analyses.fleet.return_rules import remark_on_later_returns
 from service.analyses.forecast.forecasters import check_size
-from service.base.limits import check_limit
+from service.base.limits import check_limit, check_rows
 from service.base.notices import Notices, listed
 from service.base.progress import counted
 from service.core.errors import Refusal
@@ -53,24 +55,54 @@ class Catalogue:
 def read_catalogue(request: CatalogueOptions, notices: Notices) -> Catalogue:
     places, items = _places_by_product(request), _items(request)
     check_limit("max_products", len(places), "products", "products", SPLIT)
-    whole = read_field_rows(request, request.planned_shipments)
-    require_shipments(whole)
-    # A plan that is dated too early is its own product's fault.
-    as_of = Period(whole.resolution, last_observed(replace(whole, plan_units=0 * whole.plan_units), notices))
-    has_excluded_code(request, notices)
-    remark_on_later_returns(whole.returns.count[whole.returns.period > as_of.number], notices)
+    check_rows(sum(len(getattr(request, table)) for table in TABLES), "returns")
+    if not places:
+        require_shipments(read_field_rows(request))
     if unused := sorted(items.keys() - places.keys()):
         notices.add("option_ignored", f"No row names {listed(unused)} of products. Check the spelling and case.")
-    products, left_out, cells = [], [], 0
+    has_excluded_code(request, notices)
+    sound, left_out = {}, []
     for name in counted("Check each product", sorted(places)):
+        item = items.setdefault(name, Item(product=name))
         try:
-            products.append(_read_product(request, items.get(name) or Item(product=name), places[name], as_of))
+            options = _own_options(request, item, places[name])
+            sound[name] = options, read_checked_rows(options, options.planned_shipments)
+        except Refusal as refusal:
+            left_out.append(leave_out(name, refusal, places[name]))
+    require_products(sound, left_out)
+    as_of = _read_as_of(request, {name: rows for name, (_, rows) in sound.items()}, notices)
+    products, cells = [], 0
+    for name, (options, rows) in sound.items():
+        try:
+            products.append(_product(items[name], options, rows, places[name], as_of))
         except Refusal as refusal:
             left_out.append(leave_out(name, refusal, places[name]))
         else:
             cells += products[-1].fleet.returns.size
             check_limit("max_cells", cells, "shipments", "for products × shipping periods × periods", SPLIT)
-    return Catalogue(as_of, products, left_out)
+    require_products(products, left_out)
+    return Catalogue(as_of, products, sorted(left_out, key=lambda each: each.product))
+
+
+def _read_as_of(request: CatalogueOptions, sound: Mapping[str, FieldRows], notices: Notices) -> Period:
+    """From the sound products' rows alone."""
+    kept = {table: [row for row in getattr(request, table) if row["product"] in sound] for table in TABLES}
+    whole = read_field_rows(request.model_copy(update=kept), kept["planned_shipments"])
+    # A year's plan still holds the months that are over.
+    as_of = Period(whole.resolution, last_observed(replace(whole, plan_units=0 * whole.plan_units), notices))
+    remark_on_later_returns(whole.returns.count[whole.returns.period > as_of.number], notices)
+    ends = sorted(
+        (int(np.r_[rows.shipment_periods, rows.returns.period, rows.removals.period].max()), name)
+        for name, rows in sound.items()
+        if len(rows.shipment_periods) and rows.resolution == whole.resolution
+    )
+    if request.as_of is None and len(ends) > 2 and ends[-2][0] < as_of.number - 1:
+        notices.add(
+            "quiet_periods",
+            f"Only {ends[-1][1]!r} has rows after {whole.label(ends[-2][0])}, so the other products count as having no "
+            f"returns from then to {as_of.label}. Look for a mistyped date, or set as_of.",
+        )
+    return as_of
 
 
 def _places_by_product(request: CatalogueOptions) -> dict[str, dict[str, list[int]]]:
@@ -90,16 +122,28 @@ def _items(request: CatalogueOptions) -> dict[str, Item]:
     return items
 
 
-def _read_product(request: CatalogueOptions, item: Item, places: Places, as_of: Period) -> Product:
+def _own_options(request: CatalogueOptions, item: Item, places: Places) -> ForecastOptions:
     own: dict[str, Any] = {name: value for name in OWN_OPTIONS if (value := getattr(item, name)) is not None}
     if item.prior or item.model:  # its own replaces either of the request's
         own |= {"prior": item.prior, "model": item.model}
     own |= {table: list(map(getattr(request, table).__getitem__, places[table])) for table in TABLES}
     if request.exclude_codes:
         own["exclude_codes"] = sorted({row.get("code") for row in own["returns"]} & {*request.exclude_codes})
-    options = request.model_copy(update=own | {"resolution": as_of.resolution, "as_of": as_of.label})
-    rows, notices = read_checked_rows(options, options.planned_shipments), Notices()
-    fleet = build_fleet(rows, last_observed(rows, notices), notices)
+    return request.model_copy(update=own)
+
+
+def _product(item: Item, options: ForecastOptions, rows: FieldRows, places: Places, as_of: Period) -> Product:
+    options, notices = options.model_copy(update={"resolution": as_of.resolution, "as_of": as_of.label}), Notices()
+    is_alike = rows.resolution == as_of.resolution
+    rows = replace(rows, request=options) if is_alike else read_checked_rows(options, options.planned_shipments)
+    if (is_past := rows.plan_periods <= as_of.number).any() and rows.plan_units[is_past].any():
+        notices.add(
+            "plan_in_past", f"The plan's rows up to as_of ({as_of.label}) are not used: shipments stand for them."
+        )
+        rows = replace(rows, plan_units=rows.plan_units * ~is_past)
+        require_shipments(rows)
+        refuse_impossible_rows(rows)
+    fleet = build_fleet(rows, as_of.number, notices)
     check_size(fleet, options)
     stream = 1 + zlib.crc32(item.product.encode(errors="replace"))
     return Product(item, options, rows, replace(fleet, stream=stream), places, notices)
@@ -122,7 +166,7 @@ def leave_out(name: str, refusal: Refusal, places: Places) -> LeftOut:
     return LeftOut(product=name, code=refusal.code, location=location, reason=fault.message)
 
 
-def require_products(products: Sequence[Product], left_out: Sequence[LeftOut]) -> None:
+def require_products(products: Sized, left_out: Sequence[LeftOut]) -> None:
     if not products:
         first = left_out[0]
         raise Refusal(first.code, first.location, f"No product can be forecast. Of {first.product!r}: {first.reason}")

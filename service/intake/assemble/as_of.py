@@ -13,6 +13,7 @@ from service.intake.cells.dates import end_of
 from service.intake.read.pieces import Piece
 
 _RECENT_DAYS = 90
+_BUSY_DAYS = 10  # with returns, in a period
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,17 @@ def upload_as_of(whole: Timeline, chosen: Timeline, notices: Notices) -> str | N
         sound = ~stray_returns(shipped, returned, whole.rows["returns"], whole.resolution)
         last = max(int(np.r_[shipped, returned[sound], whole.numbers("removals")].max()), chosen.last or 0)
     period = Period(whole.resolution, last)
+    if (full := _last_full_period(whole, last)) < last:
+        then = Period(whole.resolution, full)
+        then += -1 if full > shipped.min() and _last_day_of_part(whole, then) else 0
+        notices.add(
+            "last_period_incomplete",
+            f"The files have next to nothing after {Period(whole.resolution, full).label}, so as_of is "
+            f"{then.label}, and "
+            f"later shipments are a plan. Check the dates up to {period.label}; if that period is over, set as_of "
+            "to it.",
+        )
+        return then.label
     if last > shipped.min() and (day := _last_day_of_part(whole, period)):
         notices.add(
             "last_period_incomplete",
@@ -80,6 +92,18 @@ def upload_as_of(whole: Timeline, chosen: Timeline, notices: Notices) -> str | N
             f"with none. If the later rows are a plan, set as_of to {latest.label}.",
         )
     return period.label
+
+
+def _last_full_period(timeline: Timeline, last: int) -> int:
+    """Where returns came on most days, one or two later dates are an early export or a slip, and no whole period."""
+    days = sorted({each for own in timeline.periods.values() for each in own}, key=lambda each: each.number)
+    if timeline.resolution in ("day", "week") or len(days) < 3 or any(each.resolution != "day" for each in days):
+        return last
+    full = days[-3].within(timeline.resolution).number
+    returned = timeline.numbers("returns")
+    was_busy = all((returned == period).sum() >= _BUSY_DAYS for period in (full - 1, full - 2))
+    is_thin = timeline.rows["returns"][returned > full].sum() < timeline.rows["returns"][returned == full - 1].sum() / 4
+    return min(full, last) if was_busy and is_thin else last
 
 
 def _last_day_of_part(timeline: Timeline, period: Period) -> Period | None:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from service.base.notices import Notices
+from service.base.notices import Notices, listed
 from service.core.errors import Fault, Refusal
 from service.core.periods import HOURS, Resolution
 from service.intake.assemble.currencies import without_mixed_costs
@@ -22,8 +22,8 @@ def item_facts(
     """By product, for those that the other tables have; with none named there, the list must have just one."""
     if not products and items["product"].nunique() > 1:
         message = "It lists several products, and the other tables name none. Choose with product."
-        name, listed = pieces[items["table"].iloc[0]].table.name, sorted(items["product"].unique())[:1000]
-        raise Refusal.of("ambiguous_file", [Fault(name, message, "product", listed)])
+        name, choices = pieces[items["table"].iloc[0]].table.name, sorted(items["product"].unique())[:1000]
+        raise Refusal.of("ambiguous_file", [Fault(name, message, "product", choices)])
     items = drop_rows(items, ~items["product"].isin(products or items["product"]), pieces, "other_product")
     items = without_mixed_costs(items, "cost_per_return", pieces, notices)
     if "warranty_hours" in items:
@@ -33,12 +33,8 @@ def item_facts(
     message = "{} is listed twice, with different values. Keep one row."
     items = drop_rows(items, items.duplicated("product"), pieces, message, "product")
     if missing := sorted(set(products) - set(items["product"])):
-        notices.add("items_missing", f"The item list lacks {_listed(missing)}, so it gives them no warranty or cost.")
+        notices.add("items_missing", f"The item list lacks {listed(missing)}, so it gives them no warranty or cost.")
     return items.set_index("product")[facts].replace("", None)
-
-
-def _listed(products: list[str]) -> str:
-    return ", ".join(map(repr, products[:5])) + (f" and {len(products) - 5:,} more" if len(products) > 5 else "")
 
 
 def common_facts(
@@ -54,7 +50,7 @@ def common_facts(
             common[name] = float(values[0])
             if lacking := sorted(set(products) - set(facts[name].dropna().index)):
                 message = (
-                    f"The item list has no {name} for {_listed(lacking)}, so the other pooled products' "
+                    f"The item list has no {name} for {listed(lacking)}, so the other pooled products' "
                     f"({values[0]:g}) is used for all. Fill it in, or give {name}."
                 )
                 notices.add("item_values_borrowed", message)

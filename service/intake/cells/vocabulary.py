@@ -125,7 +125,7 @@ NAMED_ROLES = {
     "code": [
         "code",
         "(return|repair|fault|failure|defect|reason|error|cause|rma) (code|reason|mode|cause)|fehlercode",
-        "reason|fault|cause|diagnosis|disposition|mode|grund|fehler|motif|motivo",
+        "reason|fault|defect|symptom|cause|diagnosis|disposition|mode|grund|fehler|motif|motivo",
     ],
     "warranty": [
         r"(warranty|guarantee|garantie|garantia|wty|cover(age)?)( ?(period|length|term|duration|zeit|dauer))?"

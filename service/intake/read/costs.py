@@ -23,7 +23,8 @@ def read_costs(table: TableReader, counts: Array, notices: Notices) -> dict[str,
     if unread.any():
         first = table.source.place(int(unread.argmax()), index)
         message = (
-            f"{plural(unread.sum(), 'cost')} are no amount of 0 or more, and count as unsettled. The first is at "
+            f"{plural(unread.sum(), 'cost')} cannot be read as an amount of 0 or more: taken as unsettled. The "
+            "first is at "
             f"{first}."
         )
         notices.add("costs_not_read", message)

@@ -255,3 +255,20 @@ def test_an_odd_request_gets_an_answer_or_a_reason(api, path, body):
         named = {row["product"] for key in ("shipments", "returns", "planned_shipments") for row in body.get(key, [])}
         assert {each["product"] for each in answer["products"] + answer["left_out"]} == named
         assert answer["total"]["value"] == pytest.approx(sum(map(FIGURES["total"], answer["products"])), rel=1e-5)
+
+
+@pytest.mark.parametrize("period", ["2022-12", "2021-13", "2021-Q2"])
+def test_a_bad_products_dates_do_not_move_the_others(api, period):
+    body = {name: value for name, value in PAIR.items() if name != "as_of"}
+    plain = api.post("/predict-catalogue", body)
+    found = api.post("/predict-catalogue", body | {"returns": [*body["returns"], {"product": "bad", "period": period}]})
+    assert (found["basis"], found["total"]) == (plain["basis"], plain["total"])
+    assert [each["product"] for each in found["left_out"]] == ["bad"]
+
+
+def test_a_date_that_one_product_alone_reaches_is_named(api):
+    ends = {"A": "2025-03", "B": "2025-03", "C": "2025-09"}
+    shipments = [{"product": name, "period": "2025-01", "units": 100} for name in ends]
+    returns = [{"product": name, "period": end} for name, end in ends.items()]
+    warnings = api.post("/predict-catalogue", {"shipments": shipments, "returns": returns})["warnings"]
+    assert any(each["code"] == "quiet_periods" and "Only 'C'" in each["message"] for each in warnings)
