@@ -15,6 +15,7 @@ from benchmarks.timing import print_table
 from examples.synthetic import Table, simulate_fleet, weibull_life
 from schemas.catalogue import CatalogueRequest
 from service.analyses.catalogue.predict import predict_catalogue
+from service.runner.run import computing
 from service.runner.tuning import tune_process
 
 MONTHS, SAMPLE = 36, 30
@@ -34,7 +35,7 @@ def measure(products: int, options: dict[str, int]) -> tuple[int, float, float]:
     request = CatalogueRequest.model_validate(body | options)
     del body
     start = time.perf_counter()
-    with np.errstate(all="ignore"):
+    with computing():
         answer = predict_catalogue(request)
     taken = time.perf_counter() - start
     assert len(answer.products) == products, answer.left_out

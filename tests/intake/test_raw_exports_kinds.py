@@ -146,3 +146,8 @@ def test_a_header_may_hold_an_exclamation_mark(api):
 def test_units_with_no_column_of_returns_are_read_as_told(api):
     files = {"units.csv": "Serial,Ship date\nA1,2024-01-05\nA2,2024-02-07\n"}
     assert api.upload("/import", files, layout="units")["reading"]["units"] == 2
+
+
+def test_a_rare_doubtful_status_is_named(api):
+    rows = "|".join(["RMA Date,Status", *["2025-02-14,Closed"] * 3000, *["2025-03-31,Not covered"] * 2])
+    assert "statuses_counted" in warned(read(api, csvs(SALES, rows)))

@@ -1,5 +1,6 @@
 """Each product's forecaster: its pool's, its own alone, or a blend of the two."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -25,7 +26,7 @@ from service.core.forecast.paths import Forecast
 
 LEAST_IN_LINE = 5  # a smaller line learns from the whole catalogue
 MOST_BLENDED = 128  # those with the most returns; a lone fit costs as much as all the rest of a product's work
-MANY_PRODUCTS = 100  # past so many, each has fewer paths
+PATHS = {100: 500, 400: 200, math.inf: 120}  # for up to so many products
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,7 @@ class Forecasters:
         fleet, options = product.fleet, product.options
         if len(self.products) == 1:
             return choose_forecaster(replace(fleet, stream=0), options, notices), 0.0
-        paths = 500 if len(self._with_history) <= MANY_PRODUCTS else 200
+        paths = next(count for most, count in PATHS.items() if len(self._with_history) <= most)
         peers = self._peers.get(product.item.product_line, self._peers.get(None))
         if peers is None:
             return _independent(choose_forecaster(fleet, options, notices), paths), 0.0

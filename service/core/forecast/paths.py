@@ -15,6 +15,7 @@ SEED = 20251
 COUNTS_A_PATH = 4
 LEAST_COUNTS = 2000
 LARGE_VARIANCE = 9
+RARE = 0.1  # below this share of its units, the returns of one fleet of many are counted as Poisson, in one go
 
 
 def generator(use: int, stream: int = 0) -> np.random.Generator:
@@ -106,6 +107,8 @@ def count_by_period(expected: Expectations, repairable: bool, burstiness: float 
     means, pool = (np.tile(each.T.astype(float), repeats) for each in (expected.by_period, expected.pool))
     random = generator(1, stream)
     bursts = generator(5, stream).gamma(1 / burstiness, burstiness, means.shape) if burstiness > 1e-9 else 1.0
+    if stream and means.sum() < RARE * pool.max(0).sum():
+        return np.minimum(_count(random, means * bursts, None), np.inf if repairable else np.rint(pool)).T
     counts, ahead = np.empty_like(means), np.zeros(means.shape[1])
     for step, chance in enumerate(divide(means * bursts, pool)):
         left = pool[step] if repairable else np.maximum(np.rint(pool[step] - ahead), 0)

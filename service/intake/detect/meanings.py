@@ -24,7 +24,7 @@ def status_meanings(tables: list[Decided], told: Statuses | None, notices: Notic
             for key, text in reversed(spellings.items()):
                 if meaning := given[key][0] if key in given else _meaning(key, role, profile, decided):
                     meanings[key] = meaning, text
-            _remark(decided, profile, role, profile.keys - given.keys(), notices)
+            _remark(decided, profile, role, spellings.keys() - given.keys(), notices)
         for column in decided.columns("document"):
             keys = set(map(status_key, decided.table.column(column).distinct[:MOST_STATUSES]))
             seen |= keys
@@ -86,7 +86,7 @@ def _remark(decided: Decided, column: Profile, role: str, untold: set[str], noti
     if role != "status" or column.is_flags:
         return
     counted = sorted(key for key in untold if not CANCELLED.search(key))
-    are_codes_open = len(column.keys) > 1 and untold == column.keys
+    are_codes_open = len(column.keys) > 1 and untold >= column.keys
     doubtful = [
         key
         for key in counted
