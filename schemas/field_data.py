@@ -8,11 +8,15 @@ from typing import Annotated, Literal, NotRequired
 from pydantic import Field, with_config
 from typing_extensions import TypedDict
 
-from schemas.base import WIRE, Result
-from schemas.common import ROWS, Amount, Count, Name, PeriodLabel, Request, Share
+from schemas.base import WIRE, Result, Schema
+from schemas.common import ROWS, Amount, Count, Name, PeriodLabel, Positive, Request, Share
 from schemas.mapping import Resolution
 
 CountOfOne = Annotated[Count, Field(default=1)]
+Factors = Annotated[
+    Annotated[dict[Name, Annotated[float, Field(ge=-1e18, le=1e18)] | Name], Field(max_length=100)] | None,
+    Field(description="What may bear on these units' life, by name, such as a supplier. `/fit-factors` uses it."),
+]
 Periods = Annotated[float, Field(ge=0.001, le=100_000)]
 
 
@@ -24,6 +28,7 @@ class Shipment(TypedDict):
     """`2025`, `2025-Q3`, `2025-07`, `2025-W27` or `2025-07-14`."""
     units: Count
     """The number of units."""
+    factors: NotRequired[Factors]
 
 
 @with_config(WIRE)
@@ -42,6 +47,9 @@ class Return(TypedDict):
     """The return or repair code."""
     cost: NotRequired[Amount | None]
     """What one such return cost; absent while it is unsettled."""
+    usage: NotRequired[Amount | None]
+    """Its meter reading, such as kilometres or hours."""
+    factors: NotRequired[Factors]
 
 
 @with_config(WIRE)
@@ -54,6 +62,20 @@ class Removal(TypedDict):
     """The period in which they were shipped."""
     count: NotRequired[CountOfOne]
     """The number of units."""
+    factors: NotRequired[Factors]
+
+
+class Usage(Schema):
+    """Life runs on a meter. A unit's usage a period is lognormal; what is not given is learnt from the readings."""
+
+    rate_median: Positive | None = None
+    """The median unit's usage in one period."""
+    rate_sigma: Annotated[float, Field(ge=0, le=3)] | None = None
+    """The standard deviation of the logarithm of that usage, between units."""
+    limit: Positive | None = None
+    """The reading at which cover ends, if that comes before `warranty`."""
+    unit: Name | None = None
+    """The meter's unit, such as `km`."""
 
 
 class FieldData(Request):
@@ -91,6 +113,8 @@ class FieldData(Request):
     past_cover_ratio: Share | None = None
     """The rate of returns on record just past the cover ÷ that before its end, which splits the period in which it
     ends. By default it is learnt from the later rows; `/screen-data` sets it where it takes those out."""
+    usage: Usage | None = None
+    """Measure life on the meter, in `/fit-distribution` and the forecasts."""
 
     @property
     def swaps_units(self) -> bool:

@@ -7,7 +7,7 @@ from typing_extensions import TypedDict
 
 from schemas.base import WIRE
 from schemas.common import ROWS, Amount, Name
-from schemas.field_data import CountOfOne, FieldData
+from schemas.field_data import CountOfOne, Factors, FieldData
 
 
 @with_config(WIRE)
@@ -24,6 +24,9 @@ class Observation(TypedDict):
     """The failure happened between this age and `time`; 0 where it is only known to be before `time`."""
     entry: NotRequired[Amount | None]
     """The age, in `time_unit`, from which the unit was watched (left truncation)."""
+    code: NotRequired[Name | None]
+    """The mode of the failure, which `/failure-modes` uses."""
+    factors: NotRequired[Factors]
 
 
 class FieldOrLifeData(FieldData):
