@@ -9,6 +9,9 @@ from schemas.common import Name, Positive
 
 DistributionName = Literal["exponential", "weibull", "lognormal", "normal", "gamma", "loglogistic"]
 
+MOST_MODES = 30
+_VALUES = Field(max_length=2 * MOST_MODES + 1)
+
 
 class LifeDistribution(Schema):
     distribution: DistributionName
@@ -32,6 +35,13 @@ class Phase(LifeDistribution):
     """The age at which it begins, in `time_unit`; 0 for the first."""
 
 
+class Mode(LifeDistribution):
+    """One way to fail. Every unit is open to every mode, and fails of the first that strikes."""
+
+    code: Name | None = None
+    """The code of its failures; null for those that have none."""
+
+
 class HazardStep(Schema):
     """A step in the return rate where the warranty ends."""
 
@@ -42,7 +52,7 @@ class HazardStep(Schema):
 
 
 class Model(Schema):
-    """A life model, with either `components` or `phases`. One typed by hand needs no `version` or `covariance`."""
+    """A life model, with `components`, `phases` or `modes`. One typed by hand needs no `version` or `covariance`."""
 
     version: Literal[1] = 1
     """The format's version."""
@@ -56,8 +66,10 @@ class Model(Schema):
     """The steepness of the sigmoid that joins phases, per `time_unit`; a step if absent."""
     after_warranty: HazardStep | None = None
     """Present where the fit had `returns_after_warranty`."""
-    covariance: Annotated[list[Annotated[list[float], Field(max_length=32)]], Field(max_length=32)] | None = None
+    covariance: Annotated[list[Annotated[list[float], _VALUES]], _VALUES] | None = None
     """Of, in order: each part's parameters (their natural logarithms, but `mu` itself); ln(share ÷ remainder) of
     each component or ln(start) of each later phase; ln(`after_warranty.ratio`). The remainder is the share that
     never fails or, where all fail, the last component's, which is left out. Without it, bounds hold counting noise
     only."""
+    modes: Annotated[list[Mode], Field(min_length=1, max_length=MOST_MODES)] | None = None
+    """Independent failure modes, whose hazards add up."""

@@ -30,6 +30,8 @@ def family(part):
 
 
 def cumulative_hazard(model, age):
+    if model.get("modes"):
+        return -sum(family(part).logsf(age) for part in model["modes"])
     if model.get("components"):
         failed = sum(part.get("share", 1) * family(part).cdf(age) for part in model["components"])
         return -math.log1p(-failed)
@@ -74,4 +76,4 @@ def test_a_saved_covariance_widens_the_bounds(api, name):
 
 def test_every_kind_is_kept():
     kinds = {"mixture", "defective_share", "phases_sigmoid", "phases_step", "after_warranty", "typed_in_hours"}
-    assert {*DistributionName.__args__, *kinds} <= set(MODELS)
+    assert {*DistributionName.__args__, *kinds, "modes", "typed_modes"} <= set(MODELS)

@@ -9,6 +9,7 @@ from service.core.distributions.base import is_logged
 from service.core.field.likelihood import LagEvidence
 from service.core.life.averaging import AveragedRegion
 from service.core.life.bounds import Region
+from service.core.life.competing import CompetingRegion
 from service.core.life.evidence import Evidence, Nonparametric
 from service.core.life.model import LifeModel
 from service.core.life.rank_regression import plotting_positions
@@ -56,11 +57,14 @@ def describe_parameters(region: Region) -> list[Parameter]:
     return rows
 
 
-def describe_b_lives(region: Region | AveragedRegion, percents: list[float]) -> list[BLife]:
+def describe_b_lives(region: Region | AveragedRegion | CompetingRegion, percents: list[float]) -> list[BLife]:
     if not percents:
         return []
     levels = -np.log1p(-np.array(percents) / 100)
-    bounded = _exp(region.bounds(lambda model: safe_log(model.age_at(levels))))
+    if isinstance(region, CompetingRegion):
+        bounded = _exp(region.log_ages_at(levels))
+    else:
+        bounded = _exp(region.bounds(lambda model: safe_log(model.age_at(levels))))
     ages = optional_estimates(bounded.map(lambda age: np.where(age < _NO_AGE, 0, age)))
     return [BLife(percent=percent, age=age) for percent, age in zip(percents, ages, strict=True)]
 
@@ -89,7 +93,7 @@ def default_ages(evidence: Evidence) -> Array:
 
 
 def describe_curve(
-    region: Region | AveragedRegion,
+    region: Region | AveragedRegion | CompetingRegion,
     ages: Array,
     observed: Nonparametric | None,
     hours: float | None,

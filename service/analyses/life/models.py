@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Sequence
+from itertools import zip_longest
 
 import numpy as np
 
-from schemas.model import Component, HazardStep, LifeDistribution, Model, Phase
+from schemas.model import Component, HazardStep, LifeDistribution, Mode, Model, Phase
 from service.base.notices import Notices
 from service.core.distributions import DISTRIBUTIONS
 from service.core.distributions.base import is_logged
@@ -26,14 +27,19 @@ def named_parameters(model: LifeModel, part: int) -> dict[str, float]:
     return {name: math.exp(value) if is_logged(name) else value for name, value in zip(names, values, strict=True)}
 
 
-def describe_model(model: LifeModel, covariance: Array | None, time_unit: str | None) -> Model:
+def describe_model(
+    model: LifeModel, covariance: Array | None, time_unit: str | None, codes: Sequence[str | None] = ()
+) -> Model:
+    """`codes` name the parts of a model of competing modes."""
     structure = model.structure
     parts = [
         {"distribution": each.name, "parameters": named_parameters(model, i)}
         for i, each in enumerate(structure.distributions)
     ]
-    components = phases = None
-    if structure.phased:
+    components = phases = modes = None
+    if structure.competing:
+        modes = [Mode.model_validate(part | {"code": code}) for part, code in zip_longest(parts, codes)]
+    elif structure.phased:
         starts = [0.0, *model.change_ages.tolist()]
         phases = [Phase.model_validate(part | {"start": start}) for part, start in zip(parts, starts, strict=True)]
     else:
@@ -50,19 +56,21 @@ def describe_model(model: LifeModel, covariance: Array | None, time_unit: str | 
         if structure.step_age
         else None,
         covariance=None if covariance is None else covariance.tolist(),
+        modes=modes,
     )
 
 
 def read_model(saved: Model, fleet: Fleet, notices: Notices) -> tuple[LifeModel, Array | None]:
     """The model, taking ages in periods, and its covariance."""
-    if (saved.components is None) == (saved.phases is None):
-        raise Refusal("invalid_model", "model", "Give either components or phases.")
+    given = [name for name in ("components", "phases", "modes") if getattr(saved, name) is not None]
+    if len(given) != 1:
+        raise Refusal("invalid_model", "model", "Give either components or phases or modes, and only one of them.")
     if saved.sharpness is not None and saved.phases is None:
         raise Refusal("invalid_model", "model.sharpness", "It joins phases, and there are none. Leave it out.")
-    parts: Sequence[LifeDistribution] = saved.components or saved.phases or []
-    table = "model.components" if saved.components else "model.phases"
+    parts: Sequence[LifeDistribution] = getattr(saved, given[0])
+    table = f"model.{given[0]}"
     values = [value for i, part in enumerate(parts) for value in _working_values(part, f"{table}[{i}].parameters")]
-    joints = _log_odds(saved.components) if saved.components else _log_starts(saved.phases or [])
+    joints = _log_odds(saved.components) if saved.components else _log_starts(saved.phases) if saved.phases else []
     step, time_scale = saved.after_warranty, _time_scale(saved.time_unit, fleet.start.resolution, notices)
     structure = Structure(
         tuple(DISTRIBUTIONS[part.distribution] for part in parts),
@@ -70,6 +78,7 @@ def read_model(saved: Model, fleet: Fleet, notices: Notices) -> tuple[LifeModel,
         phased=saved.phases is not None and len(parts) > 1,
         sharpness=saved.sharpness,
         step_age=_step_age(step, fleet, time_scale, notices) if step else None,
+        competing=saved.modes is not None,
     )
     vector = np.array(values + joints + ([math.log(step.ratio)] if step else []))
     return LifeModel(structure, vector, time_scale), _covariance(saved, structure.size)

@@ -62,6 +62,13 @@ def best_known_coordinates(model: LifeModel, covariance: Array) -> Coordinates:
     return Coordinates(model.structure, np.array(references))
 
 
+def _excess_of_sum(variances: Array) -> Array:
+    """A level drawn evenly in its logarithm is too high on average, by half its variance. In a sum of many rare modes
+    that excess stays while the scatter averages out, so each keeps only the excess of all their failures as one."""
+    variances = np.clip(variances, 1e-12, 2)
+    return np.asarray((variances - 1 / (1 / variances).sum()) / 2)
+
+
 def draw_models(model: LifeModel, covariance: Array, normals: Array) -> LifeModel:
     """A batch of plausible models, one for each row of standard normal numbers."""
     coordinates = best_known_coordinates(model, covariance)
@@ -69,5 +76,8 @@ def draw_models(model: LifeModel, covariance: Array, normals: Array) -> LifeMode
     variances, axes = np.linalg.eigh(np.nan_to_num(slopes @ covariance @ slopes.T, posinf=0, neginf=0))
     root = (axes * np.sqrt(np.maximum(variances, 0))) @ axes.T
     points = coordinates.points(model.values) + np.clip(normals @ root, -12, 12)
+    if model.structure.competing:
+        levels = [part.start for part in model.structure.parts]
+        points[:, levels] -= _excess_of_sum((root**2).sum(0)[levels])
     values = coordinates.values(points)
     return LifeModel(model.structure, np.where(np.isfinite(values), values, model.values), model.time_scale)

@@ -1,4 +1,4 @@
-"""A life model: one distribution, a mixture, or phases, for one set of parameters or a whole batch."""
+"""A life model: one distribution, a mixture, phases or competing modes, for one set of parameters or a batch."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -33,7 +33,8 @@ class Structure:
 
     1. each part's parameters, on the working scale;
     2. for phases, ln(start) of each but the first; for a mixture, ln(share ÷ remainder) of each, the remainder being
-       the share that never fails or, where all fail, the last component (which is then left out);
+       the share that never fails or, where all fail, the last component (which is then left out); for competing
+       modes, nothing;
     3. ln(ratio) of the step in hazard at `step_age`, if there is one.
     """
 
@@ -42,6 +43,7 @@ class Structure:
     phased: bool = False
     sharpness: float | None = None
     step_age: float | None = None
+    competing: bool = False  # every unit is open to every part, so their hazards add up
 
     @cached_property
     def parts(self) -> list[slice]:
@@ -52,7 +54,7 @@ class Structure:
     def joints(self) -> slice:
         """Where the shares or the starts are."""
         first = self.parts[-1].stop
-        return slice(first, first + len(self.distributions) - 1 + self.some_never_fail)
+        return slice(first, first if self.competing else first + len(self.distributions) - 1 + self.some_never_fail)
 
     @property
     def size(self) -> int:
@@ -90,6 +92,11 @@ class LifeModel:
     @property
     def share_below_zero(self) -> float:
         """The share of lives that one model, not a batch, puts below age 0. A later phase puts none there."""
+        if self.structure.competing:
+            normals = [i for i, each in enumerate(self.structure.distributions) if each is NORMAL]
+            return float(
+                -np.expm1(-sum(NORMAL.cumulative_hazard(np.zeros(1), *self.parameters(i))[0] for i in normals))
+            )
         shares = [1.0] if self.structure.phased else self.shares
         return float(
             sum(
@@ -115,7 +122,7 @@ class LifeModel:
             result = self.structure.distributions[0].log_hazard(ages, *self.parameters(0))
         else:
             each = [self._once_each(d.log_hazard, i, ages) for i, d in enumerate(self.structure.distributions)]
-            weights = self._log_phase_weights(ages) if self.structure.phased else self._log_shares_of_survivors(ages)
+            weights = self._log_weights(ages)
             result = _log_sum(np.where(np.isneginf(weights), -np.inf, np.add(each, weights)))
         if self.structure.step_age is not None:
             result = result + (ages > self.structure.step_age) * self.values[..., -1:]
@@ -132,7 +139,8 @@ class LifeModel:
 
     def mean_life(self) -> Array:
         """(..., 1); NaN where it has no closed form or some units never fail."""
-        if self.structure.phased or self.structure.some_never_fail or self.structure.step_age is not None:
+        structure = self.structure
+        if structure.phased or structure.competing or structure.some_never_fail or structure.step_age is not None:
             return np.full((*self.values.shape[:-1], 1), np.nan)
         shares = self.shares
         means = [shares[..., i, None] * d.mean(*self.parameters(i)) for i, d in enumerate(self.structure.distributions)]
@@ -153,6 +161,8 @@ class LifeModel:
     def _unstepped(self, ages: Array) -> Array:
         if self.structure.is_single:
             return self._part(0, ages)
+        if self.structure.competing:
+            return np.asarray(sum(self._part(i, ages) for i in range(len(self.structure.distributions))))
         return self._phased(ages) if self.structure.phased else self._mixed(ages)
 
     def _mixed(self, ages: Array) -> Array:
@@ -166,6 +176,12 @@ class LifeModel:
         if self.structure.some_never_fail:
             late = np.logaddexp(late, np.log(shares[..., -1:]))
         return np.where(failed < 0.999, -np.log1p(-failed), -late)
+
+    def _log_weights(self, ages: Array) -> list[Array] | float:
+        """Of each part's hazard in the whole's."""
+        if self.structure.competing:
+            return 0.0
+        return self._log_phase_weights(ages) if self.structure.phased else self._log_shares_of_survivors(ages)
 
     def _log_shares_of_survivors(self, ages: Array) -> list[Array]:
         shares, whole = np.log(self.shares), self._mixed(ages)

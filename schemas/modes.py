@@ -1,0 +1,93 @@
+"""/failure-modes."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from schemas.base import Result
+from schemas.common import Name, Positive, Response, example
+from schemas.field_data import Basis
+from schemas.fit import BLife, CurvePoint, FamilyOptions, Parameter, PlotPoint
+from schemas.life_data import FieldOrLifeData
+from schemas.model import MOST_MODES, DistributionName, Model
+
+_SYNTHETIC_FAILURES = {
+    "solder": (15, 60, 140, 260, 430, 690, 1020, 1480, 2050, 2760),
+    "fan": (1150, 1540, 1810, 2030, 2220, 2390, 2540, 2680, 2810, 2930),
+}
+
+
+class ModesRequest(FamilyOptions, FieldOrLifeData):
+    """Field data or `observations`, in which each return or failure has its `code`."""
+
+    model_config = example(
+        {
+            "time_unit": "hour",
+            "observations": [
+                *(
+                    {"time": t, "failed": True, "code": code}
+                    for code, ages in _SYNTHETIC_FAILURES.items()
+                    for t in ages
+                ),
+                {"time": 3000, "failed": False, "count": 60},
+            ],
+            "fixed_codes": ["solder"],
+        }
+    )
+
+    ages: Annotated[list[Positive], Field(min_length=1, max_length=1000)] | None = None
+    """The ages of the curves, in periods or `time_unit`; by default up to 40 across the data."""
+    b_lives: list[Annotated[float, Field(ge=1e-9, lt=100)]] = Field([10], max_length=20)
+    """The percentages failed whose ages are wanted."""
+    fixed_codes: list[Name | None] = Field([], max_length=MOST_MODES)
+    """The modes to take as designed out. Null stands for the failures that have no code."""
+
+
+class FailureMode(Result):
+    """One mode's life, as if units could fail in no other way."""
+
+    code: str | None
+    """Its code; null for the failures that have none."""
+    failures: float
+    """Its failures or returns in the fit, in units."""
+    share: float
+    """Its share of all the failures in the fit."""
+    fixed: bool
+    """Whether it is in `fixed_codes`, and so left out of the whole."""
+    too_few_failures: bool
+    """Whether its failures cannot set a shape, so that it is given a constant rate."""
+    distribution: DistributionName
+    """The family that fits it best."""
+    model: Model
+    """Its own model, with which `/predict-returns` forecasts this mode alone."""
+    parameters: list[Parameter]
+    """That model's parameters."""
+    log_likelihood: float
+    """Of that model, with the other modes' failures as units still running."""
+    b_lives: list[BLife]
+    """The ages by which this mode alone would fail the percentages asked for."""
+    curve: list[CurvePoint]
+    """Its fitted and observed life, at the same ages as the whole's."""
+    plot_points: list[PlotPoint]
+    """Up to 200 points of its probability plot; none where the failures' ages are unknown."""
+
+
+class ModesResponse(Response):
+    """Each mode's life, and the product's. The modes are assumed to be independent."""
+
+    modes: list[FailureMode]
+    """Most failures first."""
+    model: Model
+    """The modes together, without `fixed_codes`. Keep it, and send it to `/predict-returns`."""
+    b_lives: list[BLife]
+    """The ages by which the percentages asked for have failed, without `fixed_codes`."""
+    curve: list[CurvePoint]
+    """The life of the modes together, without `fixed_codes`."""
+    plot_points: list[PlotPoint]
+    """Up to 200 points of the probability plot of the modes together, without `fixed_codes`."""
+    b_lives_before_fix: list[BLife] | None
+    """`b_lives` with every mode still in; null without `fixed_codes`."""
+    curve_before_fix: list[CurvePoint] | None
+    """`curve` with every mode still in; null without `fixed_codes`."""
+    basis: Basis
+    """Which data was used."""
