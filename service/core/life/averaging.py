@@ -35,13 +35,19 @@ class AveragedRegion:
         return average_bounds(each, self.weights, self.regions[0].confidence)
 
 
-def region_over_families(ranking: Ranking, confidence: float) -> Region | AveragedRegion:
-    """The best fit's own region where no other family carries weight."""
+def weighty_fits(ranking: Ranking, confidence: float) -> tuple[list[Fit], Array]:
+    """The best fit and the others that weigh enough to move a bound, with their shares of the weight."""
     kept = ranking.weights > NEGLIGIBLE * (1 - confidence) / 2
     kept[0] = True
-    regions = [Region(fit, confidence) for fit, keep in zip(ranking.fits, kept, strict=True) if keep]
     weights = ranking.weights[kept]
-    return AveragedRegion(regions, weights / weights.sum()) if len(regions) > 1 else regions[0]
+    return [fit for fit, keep in zip(ranking.fits, kept, strict=True) if keep], weights / weights.sum()
+
+
+def region_over_families(ranking: Ranking, confidence: float) -> Region | AveragedRegion:
+    """The best fit's own region where no other family carries weight."""
+    fits, weights = weighty_fits(ranking, confidence)
+    regions = [Region(fit, confidence) for fit in fits]
+    return AveragedRegion(regions, weights) if len(regions) > 1 else regions[0]
 
 
 def average_bounds(each: list[Bounded], weights: Array, confidence: float) -> Bounded:
