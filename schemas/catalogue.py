@@ -8,7 +8,7 @@ from schemas.backtest import Score
 from schemas.base import WIRE, Result, Schema
 from schemas.common import ROWS, Amount, Estimate, Name, Notice, PeriodLabel, Response, Share, example
 from schemas.examples import CATALOGUE
-from schemas.field_data import Basis, HistoryRow, Periods, Removal, Return, Shipment
+from schemas.field_data import Basis, HistoryRow, Periods, Removal, Return, Shipment, Usage, UsageRate
 from schemas.forecast import Cost, ForecastOptions, ForecastRow, Prior, SparesPolicy, Stock
 from schemas.model import Model
 from schemas.reserve import Reserve
@@ -75,6 +75,8 @@ class Item(Schema):
     """A return is swapped for a new unit."""
     exclude_shipped: Annotated[list[PeriodLabel], ROWS] | None = None
     """Shipping periods that are left out of the fit, but still forecast."""
+    usage: Usage | None = None
+    """Its life runs on a meter. It is then forecast from its own data alone."""
 
 
 class CatalogueOptions(ForecastOptions):
@@ -137,6 +139,8 @@ class ProductForecast(Sums, _OfProduct):
     """Reported against fitted returns by past period; empty unless the product has an alert."""
     warnings: list[Notice]
     """Those that concern this product."""
+    usage: UsageRate | None = None
+    """The usage rate that was given or learnt; null without `usage`."""
 
 
 class _OfLine(Result):

@@ -9,7 +9,7 @@ from pydantic import Field, with_config
 from typing_extensions import TypedDict
 
 from schemas.base import WIRE, Result, Schema
-from schemas.common import ROWS, Amount, Count, Name, PeriodLabel, Positive, Request, Share
+from schemas.common import ROWS, Amount, Count, Estimate, Name, PeriodLabel, Positive, Request, Share
 from schemas.mapping import Resolution
 
 CountOfOne = Annotated[Count, Field(default=1)]
@@ -120,6 +120,28 @@ class FieldData(Request):
     def swaps_units(self) -> bool:
         """Only a forecast can be told so."""
         return False
+
+    @property
+    def meter(self) -> Usage | None:
+        """`usage`, in an analysis that follows it."""
+        return None
+
+
+class UsageRate(Result):
+    """How hard the whole fleet is used. A value that was given has itself as its bounds."""
+
+    unit: str
+    """The meter's unit, as the model's `time_unit` has it."""
+    rate_median: Estimate
+    """The median unit's usage in one period."""
+    rate_sigma: Estimate
+    """The standard deviation of the logarithm of that usage, between units."""
+    learnt: list[Literal["rate_median", "rate_sigma"]]
+    """Those of the two that were learnt from the returns."""
+    limit: float | None
+    """The reading at which cover ends; null with none."""
+    readings: float
+    """Returns whose reading was used, in units."""
 
 
 class HistoryRow(Result):

@@ -7,7 +7,7 @@ from pydantic import Field
 from schemas.base import Result, Schema
 from schemas.common import Estimate, PeriodLabel, Positive, Response, example
 from schemas.examples import LIFE
-from schemas.field_data import Basis, HistoryRow
+from schemas.field_data import Basis, HistoryRow, Usage, UsageRate
 from schemas.life_data import FieldOrLifeData
 from schemas.model import DistributionName, Model
 
@@ -45,9 +45,13 @@ class FitRequest(FitOptions, FieldOrLifeData):
     model_config = example(LIFE)
 
     ages: Annotated[list[Positive], Field(min_length=1, max_length=1000)] | None = None
-    """The ages of the curve, in periods or `time_unit`; by default up to 40 across the data."""
+    """The ages of the curve, in periods, `time_unit` or usage; by default up to 40 across the data."""
     b_lives: list[Annotated[float, Field(ge=1e-9, lt=100)]] = Field([10], max_length=20)
     """The percentages failed whose ages are wanted."""
+
+    @property
+    def meter(self) -> Usage | None:
+        return self.usage
 
 
 class Parameter(Estimate):
@@ -128,3 +132,5 @@ class FitResponse(Response):
     """Reported against fitted returns by period; null for life data."""
     basis: Basis
     """Which data and estimator were used."""
+    usage: UsageRate | None = None
+    """The usage rate that was given or learnt; null without `usage`."""

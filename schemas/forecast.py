@@ -8,7 +8,7 @@ from pydantic import Field
 from schemas.base import Result, Schema
 from schemas.common import ROWS, Amount, Estimate, Percent, PeriodLabel, Response, example
 from schemas.examples import FLEET
-from schemas.field_data import Basis, FieldData, HistoryRow, Shipment
+from schemas.field_data import Basis, FieldData, HistoryRow, Shipment, Usage, UsageRate
 from schemas.fit import FitOptions
 from schemas.life_data import FieldOrLifeData
 from schemas.model import Model
@@ -52,7 +52,7 @@ class ForecastOptions(FitOptions, FieldData):
     """Units to be shipped after `as_of`."""
     method: Literal["adaptive", "distribution"] = "adaptive"
     """`adaptive` lets the rate follow age, vintage and calendar. `distribution` fits one life distribution, with the
-    options of `/fit-distribution`."""
+    options of `/fit-distribution`, and is the method wherever there is `usage`."""
     model: Model | None = None
     """A saved or hand-typed model to forecast with, in place of a fit."""
     prior: Prior | None = None
@@ -74,6 +74,14 @@ class ForecastOptions(FitOptions, FieldData):
     @property
     def swaps_units(self) -> bool:
         return self.replaced
+
+    @property
+    def meter(self) -> Usage | None:
+        return self.usage
+
+    @property
+    def method_used(self) -> str:
+        return "model" if self.model else "distribution" if self.usage else self.method
 
     @property
     def reach(self) -> int:
@@ -182,3 +190,5 @@ class ForecastResponse(Response):
     """Which data and method were used."""
     reserve: Reserve | None = None
     """What the units shipped so far will still claim under warranty; null without a `warranty`."""
+    usage: UsageRate | None = None
+    """The usage rate that was given or learnt; null without `usage`."""

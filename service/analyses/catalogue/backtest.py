@@ -72,7 +72,7 @@ def backtest_catalogue(request: CatalogueBacktestRequest) -> CatalogueBacktestRe
         origins=origins,
         products=[ProductScore(product=name, **_compare(by_product[name])) for name in sorted(by_product)],
         left_out=catalogue.left_out,
-        basis=describe_basis(whole, "model" if request.model else request.method),
+        basis=describe_basis(whole, request.method_used),
         confidence=request.confidence,
         warnings=notices.all(),
     )

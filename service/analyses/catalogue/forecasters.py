@@ -75,7 +75,8 @@ class Forecasters:
         if len(self.products) == 1:
             return choose_forecaster(replace(fleet, stream=0), options, notices), 0.0
         paths = next(count for most, count in PATHS.items() if len(self._with_history) <= most)
-        peers = self._peers.get(product.item.product_line, self._peers.get(None))
+        # Peers share a rate by age, which knows nothing of a meter or its limit.
+        peers = None if options.usage else self._peers.get(product.item.product_line, self._peers.get(None))
         if peers is None:
             return _independent(choose_forecaster(fleet, options, notices), paths), 0.0
         pooled = replace(_pooled(peers.pool, product, notices), usual_paths=paths)

@@ -72,7 +72,7 @@ def predict_catalogue(request: CatalogueRequest) -> CatalogueResponse:
         ],
         left_out=sorted(left_out, key=lambda each: each.product),
         history=describe_history(whole, expected),
-        basis=describe_basis(whole, "model" if request.model else request.method),
+        basis=describe_basis(whole, request.method_used),
         confidence=request.confidence,
         warnings=notices.all(),
     )
@@ -111,6 +111,7 @@ def _describe(product: Product, forecaster: Forecaster, ledger: Ledger, share: f
         pooled_weight=share,
         history=describe_history(fleet, forecaster.fitted) if alerted else [],
         warnings=product.notices.all(),
+        usage=forecaster.usage() if forecaster.usage else None,
     )
 
 

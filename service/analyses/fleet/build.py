@@ -9,6 +9,7 @@ from service.analyses.common.labels import MISSING, read_period
 from service.analyses.fleet.as_of import last_observed
 from service.analyses.fleet.cover import ratio_past_cover, remark_on_undeclared_warranty, without_late_share
 from service.analyses.fleet.field_rows import FieldRows, read_field_rows, refuse_impossible_rows
+from service.analyses.fleet.readings import check_meter, with_readings, within_limit
 from service.analyses.fleet.return_rules import (
     moved_into_service,
     on_record,
@@ -66,7 +67,8 @@ def service_rules(request: FieldData) -> ServiceRules:
 
 
 def build_fleet(rows: FieldRows, as_of: int, notices: Notices) -> Fleet:
-    rules = service_rules(rows.request)
+    check_meter(rows.request, notices)
+    rules, rows = service_rules(rows.request), within_limit(rows, as_of, notices)
     cohorts, units = rows.cohorts
     first = min(int(cohorts[0]), as_of + 1)
     periods, shipped_at = as_of + 1 - first, cohorts - first
@@ -121,8 +123,10 @@ def build_fleet(rows: FieldRows, as_of: int, notices: Notices) -> Fleet:
         reporting_periods=len(rows.request.reporting_delay),
     )
     fleet = pool_uneven_periods(fleet, notices)
-    remark_on_undeclared_warranty(fleet, notices)
-    return fleet
+    meter = rows.request.meter
+    if not (meter and meter.limit):  # a limit makes returns drop with age too
+        remark_on_undeclared_warranty(fleet, notices)
+    return with_readings(fleet, rows, returns.count * ~excluded, notices) if meter else fleet
 
 
 def _check_size(rows: FieldRows, first: int, as_of: int) -> None:

@@ -7,13 +7,13 @@ from service.analyses.common.labels import read_period
 from service.base.notices import Notices
 from service.core.errors import Refusal
 from service.core.field.fleet import Fleet
-from service.core.field.likelihood import CountEvidence, LagEvidence, gather_evidence
+from service.core.field.likelihood import CountEvidence, LagEvidence, SurvivalEvidence, gather_evidence
 from service.core.life.evidence import Evidence
 from service.core.life.fitting import fit_pilot
 from service.core.numerics.arrays import Array
 
 
-def fleet_evidence(fleet: Fleet, options: FitOptions | None = None) -> Evidence:
+def fleet_evidence(fleet: Fleet, options: FitOptions | None = None) -> SurvivalEvidence | CountEvidence:
     window = fit_window(fleet, options) if options else None
     as_counts = bool(options and options.estimator.endswith("least_squares"))
     evidence = gather_evidence(fleet, window, as_counts=as_counts)

@@ -26,6 +26,7 @@ class Events:
     shipped: Array  # MISSING where unknown
     count: Array
     cost: Array  # of one; NaN where unknown
+    usage: Array  # NaN where unknown
 
 
 @dataclass(frozen=True)
@@ -92,6 +93,7 @@ def read_field_rows(request: FieldData, plan: Sequence[Shipment] = ()) -> FieldR
             labels[1].numbers(resolution),
             counts,
             tables[table].numbers("cost"),
+            tables[table].numbers("usage"),
         )
 
     return FieldRows(

@@ -51,10 +51,11 @@ def remark_on_scatter(fleet: Fleet, expected: Array, inside: Array, notices: Not
     """Warn where periods stray from a life model by much more than counting noise."""
     dispersion = significant_dispersion(fleet.actual[inside], expected[inside], 2, 0.001)
     if dispersion > 2 and fleet.included.all():
+        remedy = '; use method "adaptive"' * (fleet.readings is None)
         notices.add(
             "overdispersed",
             f"Returns by period vary {dispersion:.3g} times as much as chance explains: the rate depends on more than "
-            'age. A forecast from one life model will be too sure of itself; use method "adaptive".',
+            f"age. A forecast from one life model will be too sure of itself{remedy}.",
         )
 
 

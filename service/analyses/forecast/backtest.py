@@ -67,7 +67,7 @@ def backtest(request: BacktestRequest) -> BacktestResponse:
         coverage=ours.coverage or 0,
         error=ours.error,
         baseline=score([(each.baseline, each.actual) for each in origins if each.baseline]),
-        basis=describe_basis(whole, "model" if request.model else request.method),
+        basis=describe_basis(whole, request.method_used),
         confidence=request.confidence,
         warnings=notices.all(),
     )
@@ -102,7 +102,7 @@ def _look_back(rows: FieldRows, whole: Fleet, origin: int, request: BacktestRequ
     then, horizon, own = whole.start.number + origin, request.horizon, Notices()
     fleet = build_fleet(known_at(rows, then, whole.as_of), then, Notices())
     [forecast] = estimates(choose_forecaster(fleet, request, own).total(horizon, request.confidence))
-    notices.take(own, "option_ignored", "time_unit_assumed")
+    notices.take(own, "option_ignored", "time_unit_assumed", "usage_contradicted")
     actual = float(whole.actual[origin + 1 : origin + 1 + horizon].sum())
     evidence = fleet_evidence(fleet)
     fit = fit_single(evidence, Structure((WEIBULL,))) if evidence.failures else None

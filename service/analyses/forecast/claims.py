@@ -6,6 +6,7 @@ from service.analyses.common.labels import MISSING
 from service.analyses.fleet.as_of import known_at
 from service.analyses.fleet.build import has_excluded_code
 from service.analyses.fleet.field_rows import FieldRows
+from service.analyses.fleet.readings import is_past_limit
 from service.base.notices import Notices, plural
 from service.core.field.fleet import Fleet
 from service.core.forecast.amounts import Price
@@ -20,6 +21,7 @@ def _claim_counts(rows: FieldRows, fleet: Fleet) -> Array:
     """By row of returns: none where it is later, past the cover or of an excluded code."""
     returns = rows.returns
     counts = returns.count * (returns.period <= fleet.as_of) * ~has_excluded_code(rows.request, Notices())
+    counts = counts * ~is_past_limit(rows)
     if fleet.rules.warranty is None:
         return np.asarray(counts)
     is_late = (returns.shipped != MISSING) & (returns.period - returns.shipped > fleet.last_covered_lag)

@@ -1,16 +1,19 @@
 """The ways to forecast a fleet. Each is fitted once, and can then be simulated for any length."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
 
 import numpy as np
 
+from schemas.field_data import Usage, UsageRate
 from schemas.fit import FitOptions
 from schemas.forecast import ForecastOptions
 from schemas.model import Model
 from service.analyses.fleet.evidence import fit_window, fleet_evidence
 from service.analyses.fleet.history import remark_on_last_period, remark_on_scatter
+from service.analyses.fleet.usage import meter_evidence
+from service.analyses.forecast.from_usage import fitted_on_meter, saved_on_meter
 from service.analyses.forecast.priors import read_prior, remark_on_prior
 from service.analyses.forecast.removals import with_projected_removals
 from service.analyses.life.candidates import FEW_FAILURES, rank_candidates, remark_extrapolation
@@ -33,9 +36,10 @@ from service.core.forecast.from_model import (
     plausible_models,
 )
 from service.core.forecast.paths import Forecast, affordable_paths
-from service.core.life.model import LifeModel
+from service.core.life.model import Hazards, LifeModel
 from service.core.numerics.arrays import Array
 from service.core.numerics.bounded import Bounded
+from service.core.periods import HOURS, hours_in
 
 NO_RETURNS = "There are no returns yet: the upper bound reflects the time in service so far."
 
@@ -49,6 +53,7 @@ class Forecaster:
     blend: Blend | None = None
     draw: Draw | None = None
     usual_paths: int = 500
+    usage: Callable[[], UsageRate] | None = None
 
     @property
     def fitted(self) -> Array:
@@ -80,7 +85,7 @@ def check_size(fleet: Fleet, options: ForecastOptions) -> None:
 
 
 def remark_on_unused_fit_options(options: ForecastOptions, notices: Notices) -> None:
-    if options.model or options.method == "adaptive":
+    if options.method_used != "distribution":
         for name, field in FitOptions.model_fields.items():
             if getattr(options, name) != field.default:
                 notices.add("option_ignored", f'{name} is used only with method "distribution" and no model.')
@@ -92,13 +97,15 @@ def choose_forecaster(fleet: Fleet, options: ForecastOptions, notices: Notices) 
     if options.prior and (options.model or options.method != "adaptive"):
         raise Refusal("invalid_request", "prior", 'It is for method "adaptive" with no model. Leave one of them out.')
     fleet = with_projected_removals(fleet, options.project_removals, options.reach, notices)
+    if options.usage:
+        return _from_usage(fleet, options.usage, options, notices)
     if options.model:
         return _from_saved_model(fleet, options.model, options.reach, notices)
     return (_adaptive if options.method == "adaptive" else _from_distribution)(fleet, options, notices)
 
 
 def from_models(
-    fleet: Fleet, model: LifeModel, plausible: Callable[[int], list[LifeModel]], saved: Model | None = None
+    fleet: Fleet, model: Hazards, plausible: Callable[[int], Sequence[Hazards]], saved: Model | None = None
 ) -> Forecaster:
     """`plausible` gives the models behind a number of paths."""
     cells, survivors = expected_past(fleet, model)
@@ -137,6 +144,12 @@ def _remark_on_reach(fleet: Fleet, horizon: int, oldest: float, notices: Notices
 
 
 def _from_saved_model(fleet: Fleet, saved: Model, horizon: int, notices: Notices) -> Forecaster:
+    if saved.time_unit is not None and hours_in(saved.time_unit) is None:
+        message = (
+            f"{saved.time_unit!r} is no length of time. Give usage, with the usage a period as rate_median and "
+            f"rate_sigma, or convert the model's ages to one of: {', '.join(HOURS)}."
+        )
+        raise Refusal("invalid_model", "model.time_unit", message)
     model, covariance = read_model(saved, fleet, notices)
     remark_on_negative_lives(model, fleet.periods + horizon, notices)
     if fleet.actual.any():
@@ -159,6 +172,33 @@ def _from_distribution(fleet: Fleet, options: ForecastOptions, notices: Notices)
     _remark_on_reach(fleet, options.reach, evidence.oldest, notices)
     remark_on_last_period(fleet, forecaster.fitted, notices)
     remark_on_scatter(fleet, forecaster.fitted, fit_window(fleet, options), notices)
+    return forecaster
+
+
+def _from_usage(fleet: Fleet, usage: Usage, options: ForecastOptions, notices: Notices) -> Forecaster:
+    if options.prior:
+        raise Refusal(
+            "invalid_request", "prior", "It is a rate by age, and cannot go with usage. Leave one of them out."
+        )
+    if options.method == "adaptive" and "method" in options.model_fields_set and not options.model:
+        notices.add("option_ignored", 'With usage, the method is "distribution".')
+    if options.model:
+        models = saved_on_meter(fleet, options.model, usage, options, notices)
+    elif not fleet.periods or not (evidence := meter_evidence(fleet, usage, options, notices)).unit_time:
+        message = (
+            "No unit has been in service by then, so there is nothing to learn from. Give a model, or a later as_of."
+        )
+        raise Refusal("insufficient_data", "as_of", message)
+    else:
+        models = fitted_on_meter(fleet, evidence, usage, options, notices)
+    forecaster = replace(from_models(fleet, models.central, models.plausible, models.saved), usage=models.usage)
+    if options.model:
+        remark_on_agreement(fleet, forecaster.fitted, notices)
+    elif models.saved is None:
+        notices.add("no_returns", NO_RETURNS)
+    else:
+        remark_on_last_period(fleet, forecaster.fitted, notices)
+        remark_on_scatter(fleet, forecaster.fitted, fit_window(fleet, options), notices)
     return forecaster
 
 

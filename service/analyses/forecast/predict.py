@@ -42,6 +42,7 @@ def predict_returns(request: ForecastRequest) -> ForecastResponse:
         prior_weight=forecaster.blend.prior_weight if forecaster.blend and request.prior else None,
         model=forecaster.model,
         basis=basis,
+        usage=forecaster.usage() if forecaster.usage else None,
         confidence=confidence,
         warnings=notices.all(),
     )
@@ -56,7 +57,7 @@ def _read(request: ForecastRequest, notices: Notices) -> tuple[Forecaster, Field
         raise Refusal("invalid_request", "time_unit", "It is for observations. With field data, use resolution.")
     rows = read_checked_rows(request, request.planned_shipments)
     fleet = build_fleet(rows, last_observed(rows, notices), notices)
-    basis = describe_basis(fleet, "model" if request.model else request.method)
+    basis = describe_basis(fleet, request.method_used)
     return choose_forecaster(fleet, request, notices), rows, basis
 
 

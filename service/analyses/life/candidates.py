@@ -14,6 +14,8 @@ from service.core.distributions import DISTRIBUTIONS, Distribution
 from service.core.errors import Refusal
 from service.core.field.least_squares import least_squares
 from service.core.field.likelihood import CountEvidence, LagEvidence
+from service.core.field.meter_evidence import MeterEvidence
+from service.core.field.meter_fit import with_learnt_rate
 from service.core.life.evidence import Evidence
 from service.core.life.fitting import Fit, fit_single
 from service.core.life.goodness import measure_misfit
@@ -85,7 +87,7 @@ def _set_aside_negative_lives(fits: list[Fit], oldest: float, notices: Notices) 
 def _check_estimator(evidence: Evidence, options: FitOptions) -> None:
     if options.estimator == "rank_regression" and (options.subpopulations > 1 or options.defective_share):
         raise Refusal("invalid_request", "estimator", "Rank regression fits one population. Use maximum_likelihood.")
-    if isinstance(evidence, LagEvidence):
+    if isinstance(evidence, LagEvidence | MeterEvidence):
         return
     if options.estimator.endswith("least_squares"):
         message = "Least squares compares returns by period, so it needs field data. Use rank_regression."
@@ -120,7 +122,8 @@ def _fit_richest_identified(evidence: Evidence, options: FitOptions, notices: No
 
 
 def _maximum(evidence: Evidence, structure: Structure) -> Fit | None:
-    return fit_single(evidence, structure) if structure.is_single else fit_mixture(evidence, structure)
+    fit = fit_single(evidence, structure) if structure.is_single else fit_mixture(evidence, structure)
+    return with_learnt_rate(fit, evidence) if fit and isinstance(evidence, MeterEvidence) else fit
 
 
 def _estimate(evidence: Evidence, structure: Structure, options: FitOptions) -> Fit | None:

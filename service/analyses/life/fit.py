@@ -7,6 +7,7 @@ from service.analyses.common.estimates import remark_open_bounds
 from service.analyses.fleet.build import read_fleet, require_history
 from service.analyses.fleet.evidence import fit_window, fleet_evidence
 from service.analyses.fleet.history import describe_basis, describe_history, remark_on_last_period, remark_on_scatter
+from service.analyses.fleet.usage import describe_fitted_usage, meter_evidence, meter_unit
 from service.analyses.life import curves
 from service.analyses.life.candidates import rank_candidates, remark_extrapolation
 from service.analyses.life.life_data import describe_life_basis, has_life_data, read_observations
@@ -14,10 +15,12 @@ from service.analyses.life.model_checks import remark_on_negative_lives
 from service.analyses.life.models import describe_model
 from service.base.notices import Notices
 from service.core.errors import Refusal
+from service.core.field.meter_evidence import MeterEvidence
 from service.core.forecast.from_model import expected_cells
 from service.core.life.averaging import region_over_families
 from service.core.life.bounds import Region
 from service.core.life.evidence import Evidence
+from service.core.life.model import Hazards
 from service.core.life.ranking import Ranking
 from service.core.periods import hours_in
 
@@ -34,11 +37,19 @@ def fit_distribution(request: FitRequest) -> FitResponse:
     else:
         fleet = read_fleet(request, notices)
         require_history(fleet)
-        evidence = fleet_evidence(fleet, request)
-        basis, time_unit = describe_basis(fleet, request.estimator), fleet.start.resolution
+        basis = describe_basis(fleet, request.estimator)
+        if request.usage:
+            evidence, time_unit = meter_evidence(fleet, request.usage, request, notices), meter_unit(request.usage)
+        else:
+            evidence, time_unit = fleet_evidence(fleet, request), fleet.start.resolution
     require_failures(evidence, request.confidence, time_unit, "returns" if fleet else "observations")
 
     ranking = rank_candidates(evidence, request, notices)
+    by_age: Hazards = ranking.best.model
+    usage = None
+    if request.usage and isinstance(learnt := ranking.best.surface.evidence, MeterEvidence):
+        evidence, by_age = learnt, learnt.claim_ages(by_age)
+        usage = describe_fitted_usage(ranking.best, learnt, request.usage, request.confidence)
     remark_on_negative_lives(ranking.best.model, evidence.oldest, notices, min(request.b_lives, default=100) / 100)
     region = region_over_families(ranking, request.confidence)
     observed, hours = evidence.nonparametric(), hours_in(time_unit)
@@ -46,7 +57,7 @@ def fit_distribution(request: FitRequest) -> FitResponse:
     candidates = _describe_candidates(ranking, time_unit)
     history = None
     if fleet:
-        fitted = expected_cells(fleet, ranking.best.model).sum(0)
+        fitted = expected_cells(fleet, by_age).sum(0)
         history = describe_history(fleet, fitted)
         remark_on_last_period(fleet, fitted, notices)
         remark_on_scatter(fleet, fitted, fit_window(fleet, request), notices)
@@ -63,6 +74,7 @@ def fit_distribution(request: FitRequest) -> FitResponse:
         candidates=candidates,
         history=history,
         basis=basis,
+        usage=usage,
         confidence=request.confidence,
     )
     _remark_on_reach(response, evidence.oldest, notices)

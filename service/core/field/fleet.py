@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from service.core.field.ages import ServiceRules
+from service.core.field.meter import Readings
 from service.core.numerics.arrays import Array, divide
 from service.core.periods import HOURS, Period, period_label
 
@@ -48,6 +49,7 @@ class Fleet:
     reporting_periods: int = 0  # the latest ones, whose missing returns are yet to be reported
     stream: int = 0  # of random numbers: fleets that are added up must not share one
     is_dated: bool = True  # else its periods are counted from now
+    readings: Readings | None = None  # where life runs on a meter
 
     @property
     def periods(self) -> int:

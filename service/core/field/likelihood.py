@@ -26,7 +26,7 @@ class LagEvidence:
         return float(self.failure_ages[1].sum())
 
     @property
-    def _all_exposure(self) -> Array:
+    def all_exposure(self) -> Array:
         return self.exposure
 
     @property
@@ -39,11 +39,11 @@ class LagEvidence:
 
     @property
     def oldest(self) -> float:
-        return float(self.end_ages[self._all_exposure > 0].max(initial=0))
+        return float(self.end_ages[self.all_exposure > 0].max(initial=0))
 
     @property
     def unit_time(self) -> float:
-        return float(self._all_exposure @ self.grid.rules.time_in_service(len(self.returns)))
+        return float(self.all_exposure @ self.grid.rules.time_in_service(len(self.returns)))
 
     @property
     def cost(self) -> int:
@@ -101,7 +101,7 @@ class CountEvidence(LagEvidence):
     mixed_exposure: Array | None  # by period and lag: that behind `unassigned`, of every cohort
 
     @cached_property
-    def _all_exposure(self) -> Array:
+    def all_exposure(self) -> Array:
         return (
             self.exposure
             if self.mixed_exposure is None
@@ -128,7 +128,7 @@ class CountEvidence(LagEvidence):
 
     def log_likelihood(self, model: Hazards) -> Array:
         probabilities = self.probabilities(model)
-        total = safe_log(probabilities) @ self.returns - probabilities @ self._all_exposure
+        total = safe_log(probabilities) @ self.returns - probabilities @ self.all_exposure
         if self.mixed_exposure is not None:
             total = total + safe_log(probabilities @ self.mixed_exposure.T) @ self.unassigned
         return np.asarray(total)

@@ -15,14 +15,15 @@ from service.core.forecast.paths import (
     carry_forward,
 )
 from service.core.life.coordinates import draw_models
-from service.core.life.model import LifeModel, Structure
+from service.core.life.fitting import Fit
+from service.core.life.model import Hazards, LifeModel, Structure
 from service.core.life.ranking import Ranking
 from service.core.numerics.arrays import Array
 
 _PATHS = 1000
 
 
-def expected_past(fleet: Fleet, model: LifeModel) -> tuple[Array, Array]:
+def expected_past(fleet: Fleet, model: Hazards) -> tuple[Array, Array]:
     """The returns expected in each cell, on record or not, and each cohort's survivors."""
     if not fleet.periods:
         return fleet.returns, fleet.units
@@ -31,7 +32,7 @@ def expected_past(fleet: Fleet, model: LifeModel) -> tuple[Array, Array]:
     return at_risk * chances, survivors
 
 
-def expected_cells(fleet: Fleet, model: LifeModel) -> Array:
+def expected_cells(fleet: Fleet, model: Hazards) -> Array:
     """The returns expected to be on record."""
     return np.asarray(expected_past(fleet, model)[0] * fleet.recorded)
 
@@ -42,12 +43,14 @@ def plausible_models(model: LifeModel, covariance: Array | None, paths: int, str
     return draw_models(model, covariance, balanced_normals(paths, model.structure.size, stream))
 
 
-def models_by_weight(ranking: Ranking, paths: int, stream: int = 0) -> list[LifeModel]:
+def paths_by_weight(ranking: Ranking, paths: int) -> list[tuple[Fit, int]]:
     """Each candidate family has its weight's share of the paths."""
     counts = np.diff(np.rint(ranking.weights.cumsum() * paths), prepend=0).astype(int).tolist()
-    return [
-        plausible_models(fit.model, fit.covariance, n, stream) for fit, n in zip(ranking.fits, counts, strict=True) if n
-    ]
+    return [(fit, count) for fit, count in zip(ranking.fits, counts, strict=True) if count]
+
+
+def models_by_weight(ranking: Ranking, paths: int, stream: int = 0) -> list[LifeModel]:
+    return [plausible_models(fit.model, fit.covariance, n, stream) for fit, n in paths_by_weight(ranking, paths)]
 
 
 def models_without_returns(unit_time: float, stream: int = 0) -> tuple[LifeModel, list[LifeModel]]:
@@ -59,11 +62,11 @@ def models_without_returns(unit_time: float, stream: int = 0) -> tuple[LifeModel
 
 
 def forecast_from_model(
-    fleet: Fleet, survivors: Array, model: LifeModel, plausible: Sequence[LifeModel], periods: int
+    fleet: Fleet, survivors: Array, model: Hazards, plausible: Sequence[Hazards], periods: int
 ) -> Forecast:
     grid = lag_grid(fleet.rules, fleet.periods + periods)
 
-    def future(models: Sequence[LifeModel]) -> Iterator[Array]:
+    def future(models: Sequence[Hazards]) -> Iterator[Array]:
         by_lag = np.pad(np.vstack([grid.hazards(batch) for batch in models]), ((0, 0), (0, 1)))
         for period in range(fleet.periods, fleet.periods + periods):
             yield by_lag[:, np.maximum(period - fleet.shipped_at, -1)]
@@ -72,15 +75,15 @@ def forecast_from_model(
 
 
 def forecast_from_ages(
-    fleet: Fleet, ages: Array, model: LifeModel, plausible: Sequence[LifeModel], periods: int
+    fleet: Fleet, ages: Array, model: Hazards, plausible: Sequence[Hazards], periods: int
 ) -> Forecast:
     """For cohorts whose ages are known exactly; negative for those yet to ship."""
 
-    def levels(models: Sequence[LifeModel], step: int) -> Array:
+    def levels(models: Sequence[Hazards], step: int) -> Array:
         then = np.clip(ages + step, 0, fleet.rules.last_age)
         return np.asarray(np.fmin(np.vstack([batch.cumulative_hazard(then) for batch in models]), 1e250))
 
-    def future(models: Sequence[LifeModel]) -> Iterator[Array]:
+    def future(models: Sequence[Hazards]) -> Iterator[Array]:
         for before, after in pairwise(levels(models, step) for step in range(periods + 1)):
             yield np.maximum(after - before, 0)
 
