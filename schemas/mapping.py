@@ -13,7 +13,7 @@ Text = Annotated[str, Field(max_length=200)]
 Letter = Annotated[str, Field(pattern="^[A-Z]{1,4}$")]
 Resolution = Literal["day", "week", "month", "quarter", "year"]
 DecimalMark = Literal[".", ",", "point", "comma"]
-Subject = Literal["field", "life", "qmp", "production", "parts", "matrix"]
+Subject = Literal["field", "life", "qmp", "production", "parts", "matrix", "repairs"]
 DateOrder = Literal["day_first", "month_first", "year_first"]
 Layout = Literal[
     "nevada_by_calendar",
@@ -30,6 +30,7 @@ Layout = Literal[
     "parts",
     "matrix",
     "items",
+    "repairs",
 ]
 
 
@@ -67,6 +68,10 @@ class ColumnMapping(_Frozen):
     """The period that each of its dates stands for, as a quarter's first day may."""
     no_date: list[Text] = Field([], max_length=20)
     """Dates that it has in place of a blank."""
+    factor: Text | None = None
+    """The name in `relations` of the factor that it holds, with or without a role."""
+    relation: Literal["arrhenius", "power", "linear", "category"] | None = None
+    """That factor's relation. The cells of a `category` are text, and any others are numbers."""
 
 
 class TableMapping(_Frozen):

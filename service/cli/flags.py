@@ -7,6 +7,7 @@ import click
 from pydantic import BaseModel
 
 from service.cli.inputs import read_bytes
+from service.runner.options import PAIRED
 from service.runner.validation import field_schema, json_schema
 
 _NUMBERS: dict[str, Any] = {"integer": click.INT, "number": click.FLOAT}
@@ -65,6 +66,7 @@ def _flag(schema: type[BaseModel], name: str, field: dict[str, Any]) -> click.Op
     kind: Any = click.Choice(node["enum"]) if "enum" in node else _NUMBERS.get(node["type"], click.STRING)
     if node["type"] == "object":
         kind = JsonText()
+        description += " Or repeat the flag with name=value." * (name in PAIRED)
     elif is_list:
         kind, description = _Items(kind), f"{description} Repeat the flag, or give a JSON list."
     if (default := field.get("default")) not in (None, [], {}) and not isinstance(default, dict):

@@ -15,6 +15,7 @@ from service.intake.files.file import File
 from service.intake.files.grids import read_grids
 from service.intake.read.pieces import Piece
 from service.intake.read.tables import read_tables
+from service.intake.wanted import Wanted
 
 
 def read_upload(files: Sequence[File], options: ReadOptions, target: Target, given: dict[str, Any]) -> Upload:
@@ -23,11 +24,11 @@ def read_upload(files: Sequence[File], options: ReadOptions, target: Target, giv
     encoding = options.encoding or next((each.encoding for each in saved if each.encoding), None)
     options = options.model_copy(update={"encoding": encoding})
     grids, unread = read_grids(files, options.sheet, [each.sheet for each in saved if each.sheet], encoding)
-    mapping, sources = detect(grids, options, target.subjects, given, notices)
+    wanted = Wanted.of(target.fields, given, keeps_serials=target.keeps_serials, keeps_all=target.keeps_all)
+    mapping, sources = detect(grids, options, target.subjects, given, wanted, notices)
     for grid in (each.grid for each in sources if each.grid.stray_cells):
         notices.add("stray_cells", f"In {grid.name}, far from the table and not read: {', '.join(grid.stray_cells)}.")
-    groups, costs = "records" in target.fields, "cost_per_return" in target.fields or target.keeps_serials
-    upload = Upload(read_tables(sources, mapping, notices, groups=groups, costs=costs), notices)
+    upload = Upload(read_tables(sources, mapping, wanted, notices), notices)
     frames = assemble(upload, mapping.subject, options, target, given)
     used = {each.grid.name for each in sources}
     unread += [grid.name for grid in grids if grid.name not in used]
@@ -44,12 +45,18 @@ def _describe(pieces: list[Piece], frames: Frames, unused_sheets: list[str], map
 
     if "observations" in frames:
         frames["observations"] = frames["observations"].assign(failures=lambda rows: rows["count"] * rows["failed"])
+    if "ends" in frames:
+        frames["ends"] = frames["ends"].assign(units=1)
     return Reading(
         layout="+".join(dict.fromkeys(table.layout for table in tables)),
         rows=sum(table.rows for table in tables),
         units=total(*((name, "units") for name in frames), ("observations", "count")),
         returns=total(
-            ("returns", "count"), ("observations", "failures"), ("records", "returns"), ("production", "returns")
+            ("returns", "count"),
+            ("observations", "failures"),
+            ("records", "returns"),
+            ("production", "returns"),
+            ("repairs", "count"),
         ),
         tables=tables,
         unused_sheets=unused_sheets,

@@ -1,6 +1,7 @@
 """Options that arrive as text, from a form or from the command line."""
 
 import json
+import re
 from typing import Any
 
 from pydantic import BaseModel
@@ -10,6 +11,7 @@ from service.core.errors import Refusal
 from service.runner.validation import field_type, parse_python
 
 Texts = dict[str, list[str]]  # each option's values, as they were typed
+PAIRED = ("columns", "relations", "at", "usage")  # objects that may be given as name=value, once for each entry
 
 
 def read_options(texts: Texts, schema: type[BaseModel]) -> dict[str, Any]:
@@ -23,6 +25,12 @@ def read_options(texts: Texts, schema: type[BaseModel]) -> dict[str, Any]:
         if name != "options":
             owner = ReadOptions if name in ReadOptions.model_fields else schema
             options[name] = _typed(name, values, field_type(owner, name))
+    if "at" in texts and not texts["at"][0].startswith("{") and isinstance(options["at"], dict):
+        relations = given if isinstance(given := options.get("relations"), dict) else {}
+        options["at"] = {
+            name: text if relations.get(name) == "category" else _number_or_text(text)
+            for name, text in options["at"].items()
+        }
     return options
 
 
@@ -51,9 +59,17 @@ def _typed(name: str, values: list[str], kind: str | None) -> Any:
         )
     if name == "columns" and not values[0].startswith("{"):
         return {role.strip(): header.strip() or None for role, _, header in (value.partition("=") for value in values)}
+    if name in PAIRED and kind == "object" and all("=" in each and not each.startswith("{") for each in values):
+        return {key.strip(): text.strip() for key, _, text in (value.partition("=") for value in values)}
     if len(values) > 1 and kind is not None:
         raise Refusal("invalid_request", name, "It is given more than once. Give it once.")
     return _json(name, values[0]) if kind == "object" else values[0]
+
+
+def _number_or_text(text: Any) -> Any:
+    return (
+        float(text) if isinstance(text, str) and re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", text) else text
+    )
 
 
 def _json(name: str, text: str) -> Any:

@@ -19,11 +19,12 @@ from service.runner.registry import Analysis
 from service.runner.validation import parse_python
 
 ANYTHING = Target(
-    ("field", "life", "qmp", "production", "parts", "matrix"),
-    fields=("planned_shipments", "as_of", "records_from", "warranty", "cost_per_return"),
+    ("field", "life", "qmp", "production", "parts", "matrix", "repairs"),
+    fields=("planned_shipments", "as_of", "records_from", "warranty", "cost_per_return", "relations", "usage"),
     many_products=True,
     keeps_serials=True,
     needs_shipments=False,
+    keeps_all=True,
 )
 FOR_SEVERAL = {"/predict-returns": "/predict-catalogue", "/backtest": "/backtest-catalogue"}
 
@@ -41,13 +42,19 @@ def analyse_files(analysis: Analysis, files: Sequence[File], reading: ReadOption
         analysis.subjects,
         fields,
         many_products="records" in fields,
-        keeps_serials=analysis.response is ScreeningResponse,
+        keeps_serials=analysis.response is ScreeningResponse or "repairs" in fields,
         lists_bad_rows=analysis.response is ScreeningResponse,
         for_several=FOR_SEVERAL.get(analysis.path, ""),
     )
     upload = read_upload(files, reading, target, options)
     if "products" in upload.request:  # the option is merged into it already
         options = {name: value for name, value in options.items() if name != "products"}
+    if "ends" in upload.request:  # it has been turned into the ends' ages
+        options = {
+            name: value
+            for name, value in options.items()
+            if name != "as_of" or upload.pieces[0].table.layout == "repairs"
+        }
     announce(analysis.summary)
     try:
         response = analysis.run(parse_python(analysis.request, _merge(upload.request, options), ReadOptions))

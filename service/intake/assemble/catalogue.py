@@ -181,7 +181,7 @@ def put_catalogue_rows(upload: Upload, frames: Frames, resolution: Resolution) -
         elif name == "planned_shipments" and len(frame):
             upload.put(name, frame, ["product", "period", "units"], "units")
         elif name == "returns":
-            upload.put(name, frame, ["product", "shipped", "period", "count", "code", "cost"], "count")
+            upload.put(name, frame, ["product", "shipped", "period", "count", "code", "cost", "usage"], "count")
         elif len(frame):
             upload.put(name, frame, ["product", "shipped", "period", "count"], "count")
 

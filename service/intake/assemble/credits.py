@@ -10,6 +10,7 @@ from service.core.periods import Resolution, parse_period
 from service.intake.assemble.joining import Frames, drop_rows
 from service.intake.cells.dates import end_of
 from service.intake.read.pieces import Piece
+from service.intake.wanted import factor_columns
 
 
 def apply_credits(frames: Frames, pieces: list[Piece], resolution: Resolution, notices: Notices) -> None:
@@ -19,6 +20,9 @@ def apply_credits(frames: Frames, pieces: list[Piece], resolution: Resolution, n
         return
     labels = [name for name in ("product", "customer", "process") if name in shipments]
     labels = [name for name in labels if name == "product" or name in frames.get("returns", ())]
+    factors = factor_columns(list(shipments))
+    labels += factors
+    goods = [place for place, name in enumerate(labels) if name in ("product", *factors)]
     cohorts = _cohorts(shipments, "period", labels, resolution)
     spare = Counter[tuple[object, ...]]()
     for cohort, units in zip(cohorts, shipments["units"].clip(lower=0).tolist(), strict=True):
@@ -32,7 +36,7 @@ def apply_credits(frames: Frames, pieces: list[Piece], resolution: Resolution, n
     given, days = shipments["units"].tolist(), shipments["period"].map(ends).to_numpy()
     units, stacks = list(given), dict[object, list[int]]()
     for row in np.lexsort([shipments["units"].to_numpy() < 0, days]).tolist():
-        earlier = stacks.setdefault(cohorts[row][0] if "product" in labels else "", [])
+        earlier = stacks.setdefault(tuple(cohorts[row][place] for place in goods), [])
         if given[row] > 0:
             earlier.append(row)
         while units[row] < 0 and earlier:

@@ -8,6 +8,7 @@ import pandas as pd
 from service.base.notices import Notices
 from service.core.errors import Fault, Refusal
 from service.intake.read.pieces import Piece
+from service.intake.wanted import factor_columns
 
 Frames = dict[str, pd.DataFrame]
 
@@ -78,13 +79,15 @@ def remark_on_unsold(frames: Frames, wanted: list[str], notices: Notices) -> Non
 
 
 def join_by_serial(frames: Frames, pieces: list[Piece]) -> None:
-    """A return with no shipping date gets that of its serial's latest shipment before it."""
+    """A return with no shipping date gets that of its serial's latest shipment before it; and so with factors."""
     shipments = frames.get("shipments")
     for name in ("returns", "removals"):
         events = frames.get(name)
         if shipments is None or events is None or "serial" not in shipments or "serial" not in events:
             continue
-        if not (open_rows := (events["shipped"] == "") & (events["serial"] != "")).any():
+        factors = factor_columns(list(shipments))
+        lacks = (events.reindex(columns=["shipped", *factors], fill_value="") == "").any(axis=1)
+        if not (open_rows := lacks & (events["serial"] != "")).any():
             continue
         asked, known = (
             events.loc[open_rows, ["serial", "period"]],
@@ -97,7 +100,7 @@ def join_by_serial(frames: Frames, pieces: list[Piece]) -> None:
                     asked.assign(serial=asked["serial"].str.lstrip("0").str.upper()),
                     known.assign(serial=bare),
                 )
-        carried = [column for column in ("product", "customer", "process") if column in known]
+        carried = [column for column in ("product", "customer", "process", *factors) if column in known]
         matches = asked.reset_index().merge(
             known[["serial", "period", *carried]].rename(columns={"period": "shipped"}).drop_duplicates(), on="serial"
         )
@@ -106,7 +109,7 @@ def join_by_serial(frames: Frames, pieces: list[Piece]) -> None:
         best = matches.sort_values(["in_time", "shipped"]).drop_duplicates("index", keep="last").set_index("index")
         for column in ("shipped", *carried):
             if column not in events:
-                events[column] = ""
+                events[column] = pd.Series("", events.index, dtype=object)
             blank = best.index[events.loc[best.index, column] == ""]
             events.loc[blank, column] = best.loc[blank, column]
         message = "No shipment has the serial {}. Add it to the shipments, or correct it."

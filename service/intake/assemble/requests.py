@@ -17,6 +17,7 @@ from service.core.errors import Fault, Refusal
 from service.intake.assemble.joining import Frames
 from service.intake.cells import vocabulary as v
 from service.intake.read.pieces import Piece
+from service.intake.wanted import FACTOR, factor_columns
 
 _BOOKKEEPING = ["table", "row", "column"]
 
@@ -33,6 +34,7 @@ class Target:
     keeps_serials: bool = False  # else rows that differ in nothing else are added up
     lists_bad_rows: bool = False
     needs_shipments: bool = True
+    keeps_all: bool = False  # modes and readings too, for whichever analysis comes next
     for_several: str = ""  # the path that does the same for a catalogue
 
 
@@ -56,10 +58,12 @@ class Upload:
             return location
         table, row, column = (int(self.origins[found[1]][name].iat[int(found[2])]) for name in _BOOKKEEPING)
         reader = self.pieces[table].table
-        return reader.source.place(row, column if column >= 0 else reader.roles.get(location.rpartition("].")[2]))
+        columns = reader.roles | {f"factors.{name}": index for name, index in reader.factors.items()}
+        return reader.source.place(row, column if column >= 0 else columns.get(location.rpartition("].")[2]))
 
     def put(self, path: str, frame: pd.DataFrame, fields: Sequence[str], add_up: str | None = None) -> None:
         present = [name for name in fields if name in frame]
+        present += (factors := factor_columns(list(frame)) if path != "planned_shipments" else [])
         if add_up:
             sums = {add_up: "sum"} | dict.fromkeys(_BOOKKEEPING, "first")
             frame = frame.groupby(
@@ -78,6 +82,8 @@ class Upload:
             }
             for row in zip(*values, strict=True)
         ]
+        for row in rows if factors else ():
+            row["factors"] = {name.removeprefix(FACTOR): row.pop(name) for name in factors if name in row}
         *parents, last = path.split(".")
         (self.request.setdefault(parents[0], {}) if parents else self.request)[last] = rows
         self.origins[path] = frame[_BOOKKEEPING]
@@ -101,7 +107,7 @@ def put_field_data(upload: Upload, frames: Frames, target: Target, is_qmp: bool)
             more = ["product_line", "failure_rate_fit", "warranty", "cost_per_return"] if is_qmp else []
             upload.put(name, frame, [*labels, *more, "period", "units"], "units")
         elif name == "returns":
-            details = [] if is_qmp else ["serial", "code", "cost"] if target.keeps_serials else ["code", "cost"]
+            details = [] if is_qmp else [*["serial"] * target.keeps_serials, "code", "cost", "usage"]
             upload.put(
                 name,
                 frame,

@@ -10,6 +10,7 @@ from schemas.uploads import ReadOptions
 from service.core.errors import Fault, Refusal
 from service.intake.assemble.as_of import Timeline, stated_by_tables, upload_as_of
 from service.intake.assemble.catalogue import put_catalogue_rows, put_products
+from service.intake.assemble.causes import check_factors, put_usage_unit
 from service.intake.assemble.credits import apply_credits
 from service.intake.assemble.currencies import without_mixed_costs
 from service.intake.assemble.items import common_facts, item_facts, with_facts
@@ -23,6 +24,7 @@ from service.intake.assemble.joining import (
     stack,
 )
 from service.intake.assemble.overlaps import drop_overlaps
+from service.intake.assemble.repairs import check_watched, follows_units, put_dated_repairs, put_repairs
 from service.intake.assemble.requests import Target, Upload, put_field_data, put_production, put_two_products
 from service.intake.cells import vocabulary as v
 from service.intake.read.field_layouts import GROUP_LABELS
@@ -51,8 +53,17 @@ def assemble(upload: Upload, subject: Subject, options: ReadOptions, target: Tar
         message = "It has no rows of data that can be read. Check the rows below its header."
         raise Refusal("unknown_layout", pieces[0].table.name, message)
 
-    if subject == "field":
+    if takes_repairs := subject == "field" and "repairs" in target.fields:
+        check_watched(upload, frames, given)
+    if takes_repairs and follows_units(upload, frames, given):
+        last_day = max(each.last_day.toordinal() for periods in whole.periods.values() for each in periods)
+        put_dated_repairs(upload, frames, last_day, given.get("as_of"))
+        _refuse_bad_cells(upload, target)
+    elif subject == "field":
         _check_sides(upload, frames, target, given)
+        upload.request |= {"repairable": True} if takes_repairs else {}
+        if "usage" in target.fields and isinstance(given.get("usage"), dict):
+            put_usage_unit(upload, given["usage"])
         if is_catalogue:
             put_catalogue_rows(upload, frames, whole.resolution)
         else:
@@ -63,7 +74,11 @@ def assemble(upload: Upload, subject: Subject, options: ReadOptions, target: Tar
             stated |= {"as_of": as_of} if (as_of := upload_as_of(whole, chosen, upload.notices)) else {}
         upload.request |= {name: value for name, value in stated.items() if name in target.fields}
     elif subject == "life":
-        _put_life(upload, frames)
+        upload.put("observations", frames["observations"], ["time", "failed", "count", "after", "entry", "code"])
+        _put_time_unit(upload)
+    elif subject == "repairs":
+        put_repairs(upload, without_mixed_costs(frames["repairs"], "cost", pieces, upload.notices), frames["ends"])
+        _put_time_unit(upload)
     elif subject == "qmp":
         fields = ["period", "returns", "units", "predicted", "failure_rate_fit"]
         if is_qmp and ("product" in frames["records"] or target.subjects[0] == "qmp"):
@@ -95,7 +110,9 @@ def _settle_products(
     if subject not in ("parts", "matrix") or asked_for:
         listed = () if items is None else set(items["product"])
         remark_on_unsold(frames, asked_for, upload.notices)
-        products = choose_product(frames, pieces, asked_for, is_qmp, listed, target.for_several)
+        are_levels = any(each.table.find("product") in each.table.factors.values() for each in pieces)
+        products = choose_product(frames, pieces, asked_for, is_qmp or are_levels, listed, target.for_several)
+    check_factors(upload, frames)
     apply_credits(frames, pieces, whole.resolution, upload.notices)
     if "returns" in frames and not is_qmp:  # QMP takes no claim's own cost
         frames["returns"] = without_mixed_costs(frames["returns"], "cost", pieces, upload.notices)
@@ -118,8 +135,7 @@ def _refuse_bad_cells(upload: Upload, target: Target) -> None:
         raise Refusal.of("bad_cell", faults[:20])
 
 
-def _put_life(upload: Upload, frames: Frames) -> None:
-    upload.put("observations", frames["observations"], ["time", "failed", "count", "after", "entry"])
+def _put_time_unit(upload: Upload) -> None:
     units = {piece.settings["time_unit"] for piece in upload.pieces if "time_unit" in piece.settings}
     if len(units) > 1:
         message = f"The tables' ages are in {' and '.join(sorted(units))}. Convert them to one unit."

@@ -92,6 +92,13 @@ UNIT_OF_MEASURE = re.compile(
 SINGLE_UNIT = re.compile(r"ea|each|pcs?|pce|pieces?|st|stk|stuck|un|units?|nos?")
 _USE_UNITS = "cycles|kilocycles|km|kilometers|kilometres|miles|kilomiles|revolutions|revs|starts|operations|landings"
 TIME_UNITS = _any_word(rf"hours?|hrs?|h|days?|weeks?|months?|years?|minutes?|seconds?|{_USE_UNITS}")
+SERVICING = re.compile(r"(date of )?(service|visit|job|work order|maintenance)( date)?|serviced( on)?")
+METER = re.compile(
+    r"((failure|claim|repair|return|vehicle|total) )?(odo(meter)?|mileage|usage|distance|(hour ?)?meter( hours)?|smu"
+    rf"|(engine|operating|machine|run|running|power on) (hours|hrs)|cycle count|{_USE_UNITS}|kilometerstand|km stand"
+    r"|laufleistung|betriebsstunden|kilometrage|kilometraje)( reading)?( at (failure|claim|repair|return))?"
+    rf"( (in )?(hours|hrs|h|mi|{_USE_UNITS}))?( at (failure|claim|repair|return))?"
+)
 _UNIT_WORDS = {"mo": "month", "mos": "month", "mth": "month", "mths": "month", "monate": "month", "mois": "month"}
 _UNIT_WORDS |= {"meses": "month", "jahre": "year", "ans": "year", "yr": "year", "yrs": "year", "y": "year"}
 _UNIT_WORDS |= {"d": "day", "tage": "day", "wk": "week", "wks": "week", "stunden": "hour", "min": "minute"}
@@ -197,7 +204,7 @@ _WITHOUT_UNIT = ("product", "process", "code", "status", "kind", "part", "custom
 DATE_ROLES = ("shipped", "returned", "removed", "period")
 COUNT_ROLES = ("units", "returns", "removals", "count")
 SHARE_ROLES = tuple(role for role in NAMED_ROLES if role.endswith("_share"))
-ROLES = (*DATE_ROLES, *COUNT_ROLES, *(role for role in NAMED_ROLES if role != "start"))
+ROLES = (*DATE_ROLES, *COUNT_ROLES, *(role for role in NAMED_ROLES if role != "start"), "usage")
 
 
 def unit_in(words: str) -> str | None:

@@ -13,7 +13,7 @@ from service.intake.detect.roles import Decided
 from service.intake.detect.suggestions import POSSIBLE
 
 COST_ROLES = ("cost", "cost_per_return")
-_CLAIM_LAYOUTS = ("returns", "units")
+_CLAIM_LAYOUTS = ("returns", "units", "repairs")
 _IN = r"( (in )?(usd|eur|gbp))?"
 _TOTAL = re.compile(rf"((line|row|grand|claim) total|total( (line|amount|value))?|(line|ext|extended) cost){_IN}")
 _AMOUNT = re.compile(rf"((line|net|ext|extended) )?(amount|amt){_IN}")

@@ -1,16 +1,19 @@
 """A table's decimal mark."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Literal
 
 from schemas.mapping import DecimalMark
 from service.base.notices import Notices
+from service.core.errors import Refusal
 from service.intake.cells import vocabulary as v
 from service.intake.cells.cell import Cell
 from service.intake.cells.numbers import read_number, weigh_marks
 from service.intake.detect.layouts import NUMBER_ROLES
 from service.intake.detect.questions import ambiguity
 from service.intake.detect.roles import Decided
+from service.intake.wanted import Wanted
 
 Mark = Literal[".", ","]
 
@@ -18,11 +21,15 @@ MOST_COSTS = 5000  # that are looked at: they all differ, and are written alike
 _MARKS: dict[str, Mark] = {".": ".", "point": ".", ",": ",", "comma": ","}
 
 
-def decimal_marks(tables: list[Decided], told: DecimalMark | None, notices: Notices) -> list[Mark | None]:
+def decimal_marks(
+    tables: list[Decided], told: DecimalMark | None, wanted: Wanted, notices: Notices
+) -> list[Mark | None]:
     """One mark serves all of a table's numbers. Where they do not prove it, its prices may."""
     marks, is_needed = [], False
     for decided in tables:
         columns = [*decided.columns(*NUMBER_ROLES), *decided.survey.across(decided.layout)]
+        columns += [i for i, (_, relation) in decided.factors.items() if relation != "category" and wanted.factors]
+        columns += decided.columns("usage") if wanted.usage else []
         cells = {i: decided.table.column(i).distinct for i in columns}
         weighed = {
             i: weigh_marks(each[:MOST_COSTS] if decided.roles.get(i) == "cost" else each) for i, each in cells.items()
@@ -31,7 +38,14 @@ def decimal_marks(tables: list[Decided], told: DecimalMark | None, notices: Noti
         given = told or (decided.saved.decimal if decided.saved else None)
         two_ways = [(i, cell) for i, (_, each) in weighed.items() for cell in each]
         mark = _MARKS[given] if given else _winner(votes for votes, _ in weighed.values())
-        marks.append(mark or (_settle(decided, two_ways) if two_ways else None))
+        mark = mark or (_settle(decided, two_ways) if two_ways else None)
+        for column in decided.columns("usage") if wanted.keeps_all and not wanted.usage else ():
+            votes, open_cells = weigh_marks(decided.table.column(column).distinct)
+            is_needed |= any(votes.values()) or bool(open_cells)
+            with suppress(Refusal):  # readings that nothing needs yet never stop an upload
+                mark = mark or _winner([votes])
+                mark = mark or (_settle(decided, [(column, cell) for cell in open_cells]) if open_cells else None)
+        marks.append(mark)
     if told and not is_needed:
         notices.add("option_ignored", "No number needs a decimal mark.")
     return marks

@@ -87,22 +87,24 @@ TOLD_PATTERNS = [
     _pattern("returns", "returned<period,shipped", "returns|count<units"),
     _pattern("removals", "removed<period,returned", "shipped removals|count<units"),
     _pattern("qmp", f"period<returned,shipped returns {_UNITS}"),
+    _pattern("repairs", f"serial {_TIME}", "censored|failed<kind,status count<returns,tally"),
 ]
 
 # Roles that name or describe a row. They do not tell one layout from another, and are given out after the search.
 _GROUPS = ("product", "customer", "product_line", "process", "failure_rate_fit")
 LABELS: dict[Layout, tuple[str, ...]] = {
-    "counts": ("serial", "status", "code", *_GROUPS),
-    "units": ("serial", "status", "code", "cost", "cost_per_return", *_GROUPS),
+    "counts": ("serial", "status", "code", "usage", *_GROUPS),
+    "units": ("serial", "status", "code", "usage", "cost", "cost_per_return", *_GROUPS),
     "shipments": ("serial", "status", *_GROUPS),
     "plan": ("serial", *_GROUPS),
-    "returns": ("serial", "status", "code", "cost", "cost_per_return", *_GROUPS),
+    "returns": ("serial", "status", "code", "usage", "cost", "cost_per_return", *_GROUPS),
     "removals": ("serial", "code", *_GROUPS),
     "life": ("code", "product"),
     "qmp": ("cost_per_return", *_GROUPS),
     "parts": ("factor", "product"),
     "matrix": ("description", "product"),
     "items": ("product_line", "description"),
+    "repairs": ("cost", "cost_per_return", "product"),
 }
 LABEL_ROLES = {role for roles in LABELS.values() for role in roles}
 NUMBER_ROLES = (
@@ -113,7 +115,13 @@ NUMBER_ROLES = (
 )
 UNWEIGHED = ("product", "part", "serial")  # needed by some layouts, but no sign of them
 
-SUBJECTS: dict[Layout, Subject] = {"life": "life", "qmp": "qmp", "parts": "parts", "matrix": "matrix"}
+SUBJECTS: dict[Layout, Subject] = {
+    "life": "life",
+    "qmp": "qmp",
+    "parts": "parts",
+    "matrix": "matrix",
+    "repairs": "repairs",
+}
 SUBJECT_NAMES = {
     "field": "shipments and returns",
     "life": "life data",
@@ -121,6 +129,7 @@ SUBJECT_NAMES = {
     "production": "a production plan by year",
     "parts": "a bill of materials",
     "matrix": "a reliability matrix",
+    "repairs": "repairs by serial and age",
 }
 
 

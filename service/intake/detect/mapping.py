@@ -15,6 +15,7 @@ from service.intake.detect.choice import subject_of
 from service.intake.detect.costs import check_saved_costs
 from service.intake.detect.dating import Dating, date_tables
 from service.intake.detect.decimals import decimal_marks
+from service.intake.detect.factors import with_factors
 from service.intake.detect.meanings import status_meanings
 from service.intake.detect.profile import Profile
 from service.intake.detect.questions import ambiguity, unknown_layout
@@ -23,10 +24,16 @@ from service.intake.detect.saved import follow_mapping
 from service.intake.detect.tables import find_tables, remark_on_unread, wrong_subject
 from service.intake.files.grid import Grid, column_letter
 from service.intake.source import SourceTable
+from service.intake.wanted import Wanted
 
 
 def detect(
-    grids: list[Grid], options: ReadOptions, subjects: Sequence[Subject], given: dict[str, Any], notices: Notices
+    grids: list[Grid],
+    options: ReadOptions,
+    subjects: Sequence[Subject],
+    given: dict[str, Any],
+    wanted: Wanted,
+    notices: Notices,
 ) -> tuple[UploadMapping, list[SourceTable]]:
     """The mapping, and the table that each of its entries is about. `given` has the analysis's own options."""
     if saved := options.mapping:
@@ -42,9 +49,10 @@ def detect(
             if grid.sheet not in saved.unused_sheets:
                 remark_on_unread(grid, notices)
     else:
-        subject, tables = find_tables(grids, options, subjects, "shipments" in given, notices)
+        subject, tables = find_tables(grids, options, subjects, "shipments" in given, wanted, notices)
+    tables = with_factors(tables, wanted, len(grids) == 1)
     datings = date_tables(tables, options.date_order, given.get("resolution"), notices)
-    marks = decimal_marks(tables, options.decimal, notices)
+    marks = decimal_marks(tables, options.decimal, wanted, notices)
     statuses = status_meanings(tables, options.statuses, notices)
     _remark_on_idle_options(tables, options, notices)
     mapped = [
@@ -100,6 +108,7 @@ def _columns(decided: Decided, dating: Dating, notices: Notices) -> list[ColumnM
         unit = cast(Resolution | None, each.unit) if role in v.DATE_ROLES else None
         if role == "warranty":
             unit = (before and before.unit) or _warranty_unit(each, notices)
+        factor, relation = decided.factors.get(each.index, (None, None))
         columns.append(
             ColumnMapping(
                 header=each.title,
@@ -110,6 +119,8 @@ def _columns(decided: Decided, dating: Dating, notices: Notices) -> list[ColumnM
                 unit=unit,
                 stands_for=stands_for,
                 no_date=sorted({*dating.no_date.get(each.index, []), *(before.no_date if before else [])})[:20],
+                factor=factor,
+                relation=relation,
             )
         )
     return columns

@@ -4,6 +4,7 @@ from schemas.mapping import Statuses
 from service.base.notices import Notices
 from service.intake.cells.cell import as_text, is_error
 from service.intake.cells.statuses import CANCELLED, DOUBTFUL, INTERVAL, NO, YES, is_flag, life_meaning, status_key
+from service.intake.detect.events import event_meaning
 from service.intake.detect.profile import Profile
 from service.intake.detect.roles import Decided
 
@@ -74,6 +75,8 @@ def _meaning(key: str, role: str, column: Profile, decided: Decided) -> str | No
         if has_more_codes and key.isdigit() and column.share(lambda cell: is_flag(status_key(cell))) < 0.98:
             return None  # each program numbers them its own way
         return "failed" if (key in YES) == (role == "failed") else "running"
+    if decided.layout == "repairs":
+        return event_meaning(key)
     if INTERVAL.fullmatch(key) and not decided.columns("after"):
         return None
     return life_meaning(key)

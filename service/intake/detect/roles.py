@@ -1,6 +1,6 @@
 """The roles of a table whose layout is settled: its labels, and why each other column has none."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from service.intake.detect.questions import Asker
 from service.intake.detect.search import Candidate, Survey
 from service.intake.detect.suggestions import HINTED, POSSIBLE, best_role
 from service.intake.source import SourceTable
+from service.intake.wanted import Relation
 
 _CHANGE_NUMBERS = ("product", "status", "process", "failure_rate_fit", "cost_per_return")
 _OF_LIVES = (
@@ -37,6 +38,7 @@ class Decided:
     layout: Layout
     roles: dict[int, str]  # by column
     saved: TableMapping | None = None
+    factors: dict[int, tuple[str, Relation]] = field(default_factory=dict)  # by column
 
     @property
     def table(self) -> SourceTable:
@@ -82,6 +84,8 @@ def _differ(survey: Survey, columns: list[int], role: str) -> bool:
 
 def reason_for_none(decided: Decided, column: int) -> str:
     survey, role = decided.survey, best_role(decided.survey.suggestions[column])
+    if column in decided.factors:
+        return "It is a factor."
     if column in survey.left_out:
         return LEFT_OUT
     if owners := [each for each in survey.profiles if each.years == column and each.index in decided.roles]:
@@ -134,7 +138,7 @@ def _doubt(decided: Decided, column: int, filled: set[str]) -> str | None:
     survey, layout = decided.survey, decided.layout
     suggested, profile = survey.suggestions[column], survey.profiles[column]
     role, has_count = best_role(suggested), bool(filled & {*v.COUNT_ROLES, "suspensions"})
-    if "product" not in filled and layout not in ("life", "parts", "matrix") and len(profile.keys) > 1:
+    if "product" not in filled and layout not in ("life", "parts", "matrix", "repairs") and len(profile.keys) > 1:
         dates = [survey.profiles[i].cells for i in decided.columns("period", "shipped")][:1]
         is_by_period = layout in ("totals", "qmp") or layout.startswith("nevada")
         repeats = is_by_period and any(len(set(cells)) < len(cells) for cells in dates)

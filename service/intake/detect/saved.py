@@ -85,7 +85,11 @@ def _places(saved: TableMapping, table: SourceTable) -> dict[int, int]:
 
 
 def _missing(saved: TableMapping, match: Match) -> list[str]:
-    return [each.header or each.letter for i, each in enumerate(saved.columns) if each.role and i not in match[1]]
+    return [
+        each.header or each.letter
+        for i, each in enumerate(saved.columns)
+        if (each.role or each.factor) and i not in match[1]
+    ]
 
 
 def _likeness(saved: TableMapping, match: Match, mapping: UploadMapping) -> tuple[float, ...]:
@@ -148,4 +152,5 @@ def _decide(saved: TableMapping, match: Match, notices: Notices) -> Decided:
         if claimed:
             raise _changed(table.grid.name, f"The column {name}, and may be `{claimed[0]}`.")
         notices.add("column_not_used", f"In {table.grid.name}, the column {name}, and is not used.")
-    return Decided(survey, saved.layout, roles, saved)
+    factors = {i: (each.factor, each.relation) for i, each in known.items() if each.factor and each.relation}
+    return Decided(survey, saved.layout, roles, saved, factors)

@@ -15,9 +15,12 @@ from service.intake.cells.cell import as_text
 from service.intake.detect.choice import SIDES, Rivals, narrow, subject_of
 from service.intake.detect.constraints import ToldColumns
 from service.intake.detect.costs import with_costs
+from service.intake.detect.events import as_events, may_be_events
+from service.intake.detect.factors import without_factors
 from service.intake.detect.framing import framings
 from service.intake.detect.layouts import SUBJECT_NAMES, gives
 from service.intake.detect.links import link
+from service.intake.detect.meters import is_meter, with_meter
 from service.intake.detect.profile import Profile, profile_columns
 from service.intake.detect.questions import Asker, ambiguity, has_bare_months, unknown_layout
 from service.intake.detect.roles import Decided, decide, remark_on_doubts
@@ -25,10 +28,16 @@ from service.intake.detect.search import Candidate, Survey, search
 from service.intake.detect.suggestions import NAMED, Suggestions, best_role, suggest
 from service.intake.files.grid import Grid
 from service.intake.source import SourceTable
+from service.intake.wanted import Wanted
 
 
 def find_tables(
-    grids: list[Grid], options: ReadOptions, subjects: Sequence[Subject], has_shipments: bool, notices: Notices
+    grids: list[Grid],
+    options: ReadOptions,
+    subjects: Sequence[Subject],
+    has_shipments: bool,
+    wanted: Wanted,
+    notices: Notices,
 ) -> tuple[Subject, list[Decided]]:
     """`subjects` are those that the analysis takes, in order of preference; `has_shipments` is of the other options."""
     layouts: list[Layout | None] = [*options.layout] or [None]
@@ -41,13 +50,28 @@ def find_tables(
         profiles = profile_columns(table)
         suggestions = [_suggest(each, options.statuses or Statuses(), "production" in subjects) for each in profiles]
         suggested.update(*suggestions)
-        return told.apply(profiles, suggestions)
+        if wanted.usage and any(best_role(each) in v.DATE_ROLES for each in suggestions):
+            suggestions = [{} if is_meter(each) else own for each, own in zip(profiles, suggestions, strict=True)]
+        for each in profiles if wanted.repairs else ():
+            if v.SERVICING.fullmatch(each.words) and "returned" in suggestions[each.index]:
+                suggestions[each.index] = {"returned": NAMED - 0.3}
+        suggested.update("usage" for each in profiles if is_meter(each))
+        return without_factors(told.apply(profiles, suggestions), wanted, len(grids) == 1)
 
     found = []
     for i, grid in enumerate(grids):
         surveys, layout = list(map(survey, framings(grid))), layouts[i % len(layouts)]
         may_differ = layout and len(grids) > len(layouts)
-        found.append(_best_view(surveys, layout) or (_best_view(surveys, None) if may_differ else None))
+        events = [
+            as_events(each)
+            for each in surveys
+            if layout == "repairs" or (wanted.repairs and not layout and may_be_events(each))
+        ]
+        found.append(
+            _best_view(events, "repairs")
+            or _best_view(surveys, layout)
+            or (_best_view(surveys, None) if may_differ else None)
+        )
     tables = _recognised(grids, found, options, notices)
     link([each.survey for each in tables], options.product, told.left_out)
     subject = _production(tables, subjects)
@@ -59,6 +83,8 @@ def find_tables(
     if open_tables := [each for each in tables if len(each.candidates) > 1]:
         raise asker.about(min(open_tables, key=lambda each: not each.candidates[0].guessed))
     decided = [with_costs(decide(each.survey, each.candidates[0], asker), told.left_out, notices) for each in tables]
+    if "usage" not in told.left_out:
+        decided = [with_meter(each, asker, wanted.usage, notices) for each in decided]
     if not options.sheet and subject not in ("parts", "matrix"):
         _refuse_rival_sheets(decided)
     for each, rivals in zip(decided, tables, strict=True):

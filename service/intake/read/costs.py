@@ -14,7 +14,7 @@ from service.intake.read.table import TableReader
 
 def read_costs(table: TableReader, counts: Array, notices: Notices) -> dict[str, Array]:
     """A claim whose cost is no amount is unsettled, and still counts."""
-    if not table.reads_costs or (index := table.find("cost", "cost_per_return")) is None:
+    if not table.wanted.costs or (index := table.find("cost", "cost_per_return")) is None:
         return {}
     table.texts(index)
     column = table.source.column(index)

@@ -26,6 +26,7 @@ def by_period(table: TableReader, counts: Array, periods: Array, shipped: Array 
         for role in ("product", "customer", "process")
         if (i := table.find(role)) is not None
     ]
+    keys += [table.source.column(i).places for i in table.factors.values()]
     if shipped is not None:
         keys.append(np.unique(shipped.astype(str), return_inverse=True)[1])
     days = np.array(list(map(end_of, periods[known].tolist())), dtype=int)

@@ -15,6 +15,7 @@ from service.intake.read.other_rows import set_aside_other_rows, set_aside_undat
 from service.intake.read.pieces import Piece
 from service.intake.read.reversals import net_returns
 from service.intake.read.table import UNKNOWN_STATUS, TableReader
+from service.intake.read.usage import read_usage
 
 GROUP_LABELS = ("customer", "product_line", "process")
 
@@ -26,7 +27,7 @@ def _leave_out(table: TableReader) -> None:
 
 def _details(table: TableReader, *roles: str) -> dict[str, Array]:
     details = {role: table.texts(table.roles[role]) for role in roles if role in table.roles}
-    if table.reads_groups:
+    if table.wanted.groups:
         details |= {role: table.texts(table.roles[role]) for role in GROUP_LABELS if role in table.roles}
         if (rates := table.find("failure_rate_fit")) is not None:
             details["failure_rate_fit"] = table.numbers(rates, np.nan)
@@ -80,6 +81,7 @@ def read_counts(table: TableReader, notices: Notices) -> Piece:
     details, piece = _details(table, "serial", "code"), Piece(table)
     piece.add("shipments", is_sale, period=periods, units=counts, **details)
     piece.add("planned_shipments", kinds == "planned_shipments", period=periods, units=counts, **details)
+    details |= read_usage(table, is_return, notices)
     for name in ("returns", "removals"):
         piece.add(name, kinds == name, period=periods, shipped=shipped, count=counts, **details)
     return piece
@@ -139,14 +141,16 @@ def _read_long_nevada(table: TableReader, notices: Notices) -> Piece:
     counts = by_period(table, counts, periods, shipped, notices)
     table.reject((counts > 0) & (periods == ""), None, "These returns have no date. Fill it in, or remove the row.")
     given, rows = np.flatnonzero(table.live & (units > 0)), np.arange(len(units))
-    cohorts = (table.texts(table.find("product")) + "|" + shipped)[given].astype(str)
+    labels = [table.texts(index) + "|" for index in (table.find("product"), *table.factors.values())]
+    cohorts = sum(labels, shipped + "|")[given].astype(str)
     _, firsts, cohort = np.unique(cohorts, return_index=True, return_inverse=True)
     differs = np.isin(rows, given[units[given] != units[given[firsts]][cohort]])
     message = "{} differs from the units on this cohort's first row. Give each cohort one figure."
     table.reject(differs, table.roles["units"], message)
     piece = Piece(table, settings={"as_of": latest(periods[table.live])})
     piece.add("shipments", np.isin(rows, given[firsts]), period=shipped, units=units)
-    piece.add("returns", counts > 0, period=periods, shipped=shipped, count=counts, **_details(table, "code"))
+    details = _details(table, "code") | read_usage(table, counts > 0, notices)
+    piece.add("returns", counts > 0, period=periods, shipped=shipped, count=counts, **details)
     return piece
 
 
@@ -167,9 +171,18 @@ def read_units(table: TableReader, notices: Notices) -> Piece:
     piece, came_back = Piece(table), returned != ""
     is_new = _first_rows_of_units(table, counts, notices)
     piece.add("shipments", is_new, period=shipped, units=counts, **details)
+    details |= read_usage(table, came_back, notices)
     piece.add("returns", came_back, period=returned, shipped=shipped, count=counts, **details)
     if "removed" in table.roles or flag is not None:
-        piece.add("removals", (removed != "") & ~came_back, period=removed, shipped=shipped, count=counts)
+        serials = _details(table, "serial") if table.wanted.repairs else {}
+        piece.add(
+            "removals",
+            (removed != "") & (~came_back | table.wanted.repairs),
+            period=removed,
+            shipped=shipped,
+            count=counts,
+            **serials,
+        )
     return piece
 
 
@@ -197,7 +210,7 @@ def _first_rows_of_units(table: TableReader, counts: Array, notices: Notices) ->
     named = np.flatnonzero(table.live & has_serial & (counts == 1) & (np.bincount(serials.places) > 1)[serials.places])
     keys = np.column_stack([serials.places, *others])[named]
     is_new[np.delete(named, np.unique(keys, axis=0, return_index=True)[1])] = False
-    if repeats := (~is_new).sum():
+    if (repeats := (~is_new).sum()) and not table.wanted.repairs:
         notices.add(
             "serials_repeated",
             f"In {table.name}, {plural(repeats, 'row')} repeat a serial and its shipping date: each such unit counts "
@@ -239,6 +252,7 @@ def read_returns(table: TableReader, notices: Notices) -> Piece:
     if "returns" in table.roles:
         counts = by_period(table, counts, periods, shipped, notices)
     details = _details(table, "serial", "code") | read_costs(table, counts, notices)
+    details |= read_usage(table, counts > 0, notices)
     piece = Piece(table, settings={"as_of": latest(periods[table.live])} if is_returns and (counts == 0).any() else {})
     piece.add(table.layout, counts > 0, period=periods, shipped=shipped, count=counts, **details)
     return piece

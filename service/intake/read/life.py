@@ -1,13 +1,11 @@
 """Life data: ages at failure, and of units that are still running."""
 
-from collections import Counter
-
 import numpy as np
 
 from service.base.notices import Notices
 from service.core.numerics.arrays import Array
-from service.intake.cells import vocabulary as v
-from service.intake.cells.numbers import is_infinite, is_number, split_censoring, split_unit
+from service.intake.cells.cell import DASHES
+from service.intake.cells.numbers import is_infinite, is_number, split_censoring
 from service.intake.read.other_rows import set_aside_other_rows
 from service.intake.read.pieces import Piece
 from service.intake.read.table import UNKNOWN_STATUS, TableReader
@@ -17,13 +15,14 @@ def read_life(table: TableReader, notices: Notices) -> Piece:
     key = table.find("time", "failure_times")
     assert key is not None  # a layout is only chosen where it has its roles
     set_aside_other_rows(table, key, lambda cell: is_number(cell) or is_infinite(cell))
-    unit = _time_unit(table, key)
+    unit, modes = table.unit_of(key), _modes(table)
     piece = Piece(table, settings={"time_unit": unit} if unit else {})
     if "failure_times" in table.roles:
         counts = table.numbers(table.find("count"), 1, whole=True)
         lists = [table.ages(table.find(role), unit) for role in ("failure_times", "suspension_times")]
         for ages, failed in zip(lists, (True, False), strict=True):
-            piece.add("observations", ~np.isnan(ages), time=ages, failed=np.full(len(ages), failed), count=counts)
+            fields = {"failed": np.full(len(ages), failed), "code": np.where(failed, modes, "")}
+            piece.add("observations", ~np.isnan(ages), time=ages, count=counts, **fields)
         return piece
     time, after, entry = (table.ages(table.find(role), unit) for role in ("time", "after", "entry"))
     table.reject(np.isnan(time) & np.isnan(after), key, "The age is missing. Fill it in, or remove the row.")
@@ -34,17 +33,20 @@ def read_life(table: TableReader, notices: Notices) -> Piece:
     tallies = [(table.roles[role], role == "returns") for role in ("returns", "suspensions") if role in table.roles]
     for column, are_failures in tallies or [(table.find("count"), True)]:  # type: ignore[list-item]
         counts, fails = table.numbers(column, 0 if tallies else 1, whole=True), failed & are_failures
-        fields = {"after": np.where(fails, after, np.nan), "entry": entry}
+        fields = {"after": np.where(fails, after, np.nan), "entry": entry, "code": np.where(fails, modes, "")}
         piece.add("observations", counts > 0, time=time, failed=fails, count=counts, **fields)
     if len(tallies) == 1 and "at_risk" in table.roles:
         _add_survivors(piece, time, table.numbers(table.roles["at_risk"], whole=True), counts, notices)
     return piece
 
 
-def _time_unit(table: TableReader, key: int) -> str | None:
-    """The header's, or else the commonest that the cells name."""
-    named = Counter(unit for cell in table.source.column(key).distinct[:1000] if (unit := split_unit(cell)[1]))
-    return v.unit_in(table.source.words(key)) or next((unit for unit, _ in named.most_common(1)), None)
+def _modes(table: TableReader) -> Array:
+    """Empty where a row has none, or where no analysis wants it."""
+    index = table.find("code")
+    if index is None or not (table.wanted.modes or (table.wanted.keeps_all and not table.source.column(index).errors)):
+        return table.texts(None)
+    column = table.source.column(index)
+    return np.where(column.rows_of([cell for cell in column.distinct if cell in DASHES]), "", table.texts(index))
 
 
 def _meanings(table: TableReader, time: Array, after: Array, notices: Notices) -> Array:
@@ -66,10 +68,14 @@ def _meanings(table: TableReader, time: Array, after: Array, notices: Notices) -
 def _add_survivors(piece: Piece, time: Array, at_risk: Array, failures: Array, notices: Notices) -> None:
     """Units that neither fail on a row nor are at risk on the next were last seen running."""
     table, left = piece.table, np.zeros(len(time))
-    order = np.flatnonzero(table.live)[np.argsort(time[table.live], kind="stable")]
-    left[order] = at_risk[order] - failures[order] - np.append(at_risk[order][1:], 0)[: len(order)]
+    groups: dict[tuple[object, ...], list[int]] = {}
+    for row in np.flatnonzero(table.live)[np.argsort(time[table.live], kind="stable")].tolist():
+        groups.setdefault(tuple(each[row] for each in table.factor_values.values()), []).append(row)
+    for order in groups.values():
+        left[order] = at_risk[order] - failures[order] - np.append(at_risk[order][1:], 0)
     message = "{} less this row's failures is fewer than the next row has at risk. Correct it."
     table.reject(left < 0, table.roles["at_risk"], message)
     piece.add("observations", left > 0, time=time, failed=left < 0, count=left)
-    message = f"The rows of {table.name} are taken to follow one group of units, each failure at its row's age."
+    group = "one group of units" + " for each set of factors" * bool(table.factors)
+    message = f"The rows of {table.name} are taken to follow {group}, each failure at its row's age."
     notices.add("layout_assumed", message)

@@ -12,7 +12,7 @@ from service.intake.read.table import TableReader
 
 @dataclass
 class Piece:
-    """A frame has the request's fields, with "" or NaN for none, and `row`, `column` and `product`."""
+    """A frame has the request's fields, with "" or NaN for none, and `row`, `column`, `product` and factors."""
 
     table: TableReader
     frames: list[tuple[str, pd.DataFrame]] = field(default_factory=list)
@@ -28,5 +28,6 @@ class Piece:
     def add_cells(self, name: str, rows: Array, columns: Array, /, **fields: Array) -> None:
         if (product := self.table.find("product")) is not None:
             fields["product"] = self.table.texts(product)[rows]
+        fields |= {name: values[rows] for name, values in self.table.factor_values.items()}
         series = {key: pd.Series(values, dtype=values.dtype, copy=False) for key, values in fields.items()}
         self.frames.append((name, pd.DataFrame(series | {"row": rows, "column": columns}, copy=False)))

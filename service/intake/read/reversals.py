@@ -15,6 +15,7 @@ def net_returns(
         notices.add("layout_assumed", f"In {table.name}, every quantity has a minus, so each is taken without it.")
         return np.abs(counts)
     labels = [shipped, *(table.texts(table.find(role)) for role in ("product", "serial", "customer"))]
+    labels += map(table.texts, table.factors.values())
     rows, is_reversed = np.flatnonzero(table.live & (counts != 0)), np.zeros(len(counts), dtype=bool)
     standing: dict[tuple[object, ...], list[int]] = {}
     for row in rows[np.lexsort([counts[rows] < 0, periods[rows].astype(str)])].tolist():

@@ -1,5 +1,6 @@
 """Reading a table's columns as its mapping says. Every row that is not used is kept account of."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -18,6 +19,7 @@ from service.intake.cells.numbers import is_infinite, read_number, split_censori
 from service.intake.cells.statuses import status_key
 from service.intake.files.grid import column_index
 from service.intake.source import Column, SourceTable
+from service.intake.wanted import FACTOR, Wanted
 
 MOST_BAD_CELLS = 100_000
 MOST_NUMBER = 1e30  # so that sums stay finite
@@ -31,8 +33,7 @@ UNKNOWN_STATUS = (
 class TableReader:
     source: SourceTable
     mapping: TableMapping
-    reads_groups: bool = True  # customers, lines, processes and rates, which few analyses take
-    reads_costs: bool = True
+    wanted: Wanted
     across: list[int] = field(default_factory=list)  # a Nevada table's columns of returns
     skipped: dict[str, Array] = field(default_factory=dict)
     bad_cells: list[Fault] = field(default_factory=list)
@@ -48,6 +49,24 @@ class TableReader:
         factors = [i for i, each in self.columns.items() if each.role == "factor"]
         named = {each.role: i for i, each in self.columns.items() if each.role and i not in factors}
         return named | {f"factor {number}": i for number, i in enumerate(factors, 1)}
+
+    @cached_property
+    def factors(self) -> dict[str, int]:
+        """The column of each factor in `relations`."""
+        return {each.factor: i for i, each in self.columns.items() if each.factor and self.wanted.factors}
+
+    @cached_property
+    def factor_values(self) -> dict[str, Array]:
+        """By row, with "" for a blank. They are read once the rows that are no data have been set aside."""
+        values = {}
+        for name, index in self.factors.items():
+            if self.columns[index].relation == "category":
+                column, texts = self.source.column(index), self.texts(index)
+                values[FACTOR + name] = np.where(column.rows_of([c for c in column.distinct if c in DASHES]), "", texts)
+            else:
+                numbers = self.numbers(index, np.nan, signed=True)
+                values[FACTOR + name] = np.where(np.isnan(numbers), "", numbers.astype(object))
+        return values
 
     def find(self, *roles: str) -> int | None:
         """The column of the first of these roles that has one."""
@@ -139,6 +158,11 @@ class TableReader:
             values.append(None if (number := self.number(bare)) is None else number * factor)
         return self._checked(index, values, np.nan, is_open=True)
 
+    def unit_of(self, index: int) -> str | None:
+        """Of ages or readings: the header's, or else the commonest that the cells name."""
+        named = Counter(unit for cell in self.source.column(index).distinct[:1000] if (unit := split_unit(cell)[1]))
+        return v.unit_in(self.source.words(index)) or next((unit for unit, _ in named.most_common(1)), None)
+
     def _checked(
         self,
         index: int,
@@ -192,11 +216,13 @@ class TableReader:
         skipped = {"title": np.arange(above) + 1} if above else {}
         skipped |= {reason: rows + source.first_row + 1 for reason, rows in self.skipped.items()}
         columns = {role: source.title(index) for role, index in self.roles.items()}
+        columns |= {f"factors.{name}": source.title(index) for name, index in self.factors.items()}
         if self.across:
             columns["returns"] = " to ".join(source.title(self.across[i]) for i in (0, -1))
         used = {
             *self.roles.values(),
             *self.across,
+            *self.factors.values(),
             *(column_index(c.year_letter) for c in self.columns.values() if c.year_letter),
         }
         return TableReading(

@@ -8,8 +8,10 @@ from service.intake.read import field_layouts, other_layouts
 from service.intake.read.life import read_life
 from service.intake.read.nevada import read_nevada
 from service.intake.read.pieces import Piece
+from service.intake.read.repairs import read_repairs
 from service.intake.read.table import TableReader
 from service.intake.source import SourceTable
+from service.intake.wanted import Wanted
 
 READERS: dict[Layout, Callable[[TableReader, Notices], Piece]] = {
     "nevada_by_calendar": read_nevada,
@@ -26,15 +28,13 @@ READERS: dict[Layout, Callable[[TableReader, Notices], Piece]] = {
     "parts": other_layouts.read_parts,
     "matrix": other_layouts.read_matrix,
     "items": other_layouts.read_items,
+    "repairs": read_repairs,
 }
 
 
-def read_tables(
-    sources: list[SourceTable], mapping: UploadMapping, notices: Notices, *, groups: bool, costs: bool
-) -> list[Piece]:
-    """Without `groups` or `costs`, a fault in those columns does not matter."""
+def read_tables(sources: list[SourceTable], mapping: UploadMapping, wanted: Wanted, notices: Notices) -> list[Piece]:
     readers = READERS | ({"plan": other_layouts.read_production} if mapping.subject == "production" else {})
     return [
-        readers[each.layout](TableReader(source, each, groups, costs), notices)
+        readers[each.layout](TableReader(source, each, wanted), notices)
         for source, each in zip(sources, mapping.tables, strict=True)
     ]
