@@ -31,7 +31,7 @@ from service.core.life.observations import Observations
 from service.core.numerics.arrays import Array
 
 _METHOD = "maximum_likelihood"
-_PILOT_ROUNDS = 3
+_PILOT_ROUNDS = 15  # two or three do, unless most units fail
 
 
 @dataclass(frozen=True)
@@ -112,7 +112,7 @@ def _from_fleet(request: ModesRequest, notices: Notices) -> ModeData:
         return gather_evidence(own)
 
     known = fleet.is_complete or fleet.rules.repairable
-    evidence_of = with_suspensions if known else _with_modelled_losses(whole, fleet_of, len(codes))
+    evidence_of = with_suspensions if known else _with_modelled_losses(whole, fleet_of, len(codes), notices)
     return ModeData(codes, whole, evidence_of, describe_basis(fleet, _METHOD), unit)
 
 
@@ -124,7 +124,7 @@ def _with_only(fleet: Fleet, rows: FieldRows, keep: Array) -> Fleet:
 
 
 def _with_modelled_losses(
-    whole: Evidence, fleet_of: Callable[[list[int]], Fleet], modes: int
+    whole: Evidence, fleet_of: Callable[[list[int]], Fleet], modes: int, notices: Notices
 ) -> Callable[[list[int]], Evidence]:
     """With totals or gaps in the records, the units lost to the other modes are unknown, so pilot fits stand in."""
     assert isinstance(whole, CountEvidence)
@@ -146,6 +146,12 @@ def _with_modelled_losses(
             if (own := evidence_of([mode])).failures and (fit := fit_pilot(own)):
                 ends = np.minimum(whole.grid.levels(fit.model), 30)
                 levels[mode] = ends - rises(ends) / 2
-        if np.abs(levels - before).sum(0).max() < 0.02:
+        if (np.abs(levels - before).sum(0) * np.exp(-levels.sum(0))).max() < 1e-3:
             break
+    if modes > 1 and levels.sum(0)[whole.end_ages <= whole.oldest].max() > np.log(2):
+        notices.add(
+            "mode_losses_estimated",
+            "Most of the oldest units have failed, and the records do not say how many each mode left for the others. "
+            "That is estimated, so the bounds are too narrow. Complete returns with their shipping periods would help.",
+        )
     return evidence_of

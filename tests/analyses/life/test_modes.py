@@ -117,6 +117,16 @@ def test_field_data_recovers_the_modes(api, change):
     assert_recovers(api.post(PATH, FLEET | WEIBULL | change), TWO, 0.04)
 
 
+def test_totals_of_a_fleet_that_nearly_all_fails_give_the_true_life_with_a_warning(api):
+    modes = {f"m{i}": (0.6 + i / 2, 120 / (1 + 2 * i)) for i in range(5)}
+    body = fleet_with_modes(0, 20_000, 36, modes)
+    body["returns"] = [row | {"shipped": None} for row in body["returns"]]
+    answer = api.post(PATH, body | WEIBULL | {"ages": [12]})
+    level = sum((12 / scale) ** shape for shape, scale in modes.values())
+    assert answer["curve"][0]["failed_share"]["value"] == pytest.approx(-np.expm1(-level), rel=0.01)
+    assert "mode_losses_estimated" in warned(answer)
+
+
 def test_an_excluded_code_is_no_mode_but_still_takes_its_units(api):
     assert_recovers(api.post(PATH, FLEET | WEIBULL | {"exclude_codes": ["solder"]}), {"fan": TWO["fan"]}, 0.02)
 
