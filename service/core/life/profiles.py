@@ -10,6 +10,7 @@ from scipy.special import chdtrc
 from service.core.life.acceleration import surface_of
 from service.core.life.bounds import FARTHEST, Region, solve_distances
 from service.core.life.fitting import Fit, Surface
+from service.core.life.strata import UnitStrata
 from service.core.numerics.arrays import Array, safe_log
 from service.core.numerics.bounded import Bounded, normal_reach
 from service.core.numerics.optimise import jacobian, maximise
@@ -20,6 +21,7 @@ Measure = Callable[[Array, Array], Array]
 _QUADRATIC_WITHIN = 0.02  # of the distance to a bound; that takes some hundreds of failures at every level
 _TOLERANCE = 2e-5  # in log-likelihood
 _MOST_STEPS = 20
+_MANY_SURVIVORS = 1000
 
 
 @dataclass(frozen=True)
@@ -82,7 +84,7 @@ class Profiles:
             def objective(slopes: Array, which: Array) -> Array:
                 points = np.concatenate([np.repeat(lives[which, None], slopes.shape[1], 1), slopes], -1)
                 points[..., 0] -= slopes @ conditions
-                return fit.surface(points)
+                return self._search(points)
 
             starts = fit.peak[size:] + (lives - peak) @ follow
             return maximise(objective, starts, tolerance=_TOLERANCE, most_steps=_MOST_STEPS).values
@@ -97,6 +99,18 @@ class Profiles:
     @cached_property
     def _top(self) -> float:
         return float(self.fit.surface(self.fit.peak))
+
+    @cached_property
+    def _search(self) -> Callable[[Array], Array]:
+        """The likelihood for the many searches that bounds need, on fewer rows where most are survivors."""
+        surface, peak = surface_of(self.fit), self.fit.peak
+        strata = surface.strata
+        if not isinstance(strata, UnitStrata) or strata.cost - strata.exact < _MANY_SURVIVORS:
+            return surface
+        steepness = np.exp(peak[1]) if self._size > 1 else 1.0
+        coarse = replace(surface, strata=strata.coarsened(surface.lives(peak), steepness))
+        offset = self._top - coarse(peak)
+        return lambda points: coarse(points) + offset
 
     def _deviates(self, heights: Array) -> Array:
         return np.asarray(np.sqrt(2 * np.maximum(self._top - heights, 0) / self.fit.dispersion))
@@ -132,7 +146,7 @@ class Profiles:
                 own = which[problems]
                 held = trials + (wanted[problems, None] - measure(trials, targets[own]))[..., None] * axes[own]
                 idle = ((trials - starts[problems, None]) * axes[own]).sum(-1)  # the pivot has no other say
-                return np.asarray(fit.surface(held) - idle**2)
+                return np.asarray(self._search(held) - idle**2)
 
             found = maximise(objective, starts, tolerance=_TOLERANCE, most_steps=_MOST_STEPS)
             moved = (found.points - fit.peak) / distance[:, None]

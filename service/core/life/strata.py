@@ -9,7 +9,7 @@ from service.core.life.coordinates import Coordinates
 from service.core.life.evidence import Evidence
 from service.core.life.model import LifeModel
 from service.core.life.observations import Counted
-from service.core.numerics.arrays import Array
+from service.core.numerics.arrays import Array, distinct_rows
 
 _BINS = 24
 _MOST_CONDENSED_GROUPS = 100
@@ -96,6 +96,26 @@ class UnitStrata:
             np.concatenate([*(each.ages for each in pieces), self.ages[plain:]]),
             np.concatenate([*(s * each.counts for s, each in zip(signs, pieces, strict=True)), self.counts[plain:]]),
             int((kept < self.exact).sum()),
+            self.interval_ends,
+        )
+
+    def coarsened(self, lives: Array, steepness: float) -> "UnitStrata":
+        """Survivors alike in conditions and in hazard become one row. Near this fit, their hazard is off by 0.1%."""
+        merged = slice(self.exact, len(self.ages) - len(self.interval_ends))
+        logs, design, counts = np.log(self.ages[merged]), self.design[merged], self.counts[merged]
+        cells = np.column_stack([(logs - lives[merged]) * max(steepness, 1) / 0.15, design / 0.25, np.sign(counts)])
+        _, owners = distinct_rows(cells.round())
+        totals = np.bincount(owners, counts)
+        means = np.column_stack([np.bincount(owners, counts * each) / totals for each in (logs, *design.T)])
+
+        def spliced(whole: Array, middle: Array) -> Array:
+            return np.concatenate([whole[: merged.start], middle, whole[merged.stop :]])
+
+        return UnitStrata(
+            spliced(self.design, means[:, 1:]),
+            spliced(self.ages, np.exp(means[:, 0])),
+            spliced(self.counts, totals),
+            self.exact,
             self.interval_ends,
         )
 

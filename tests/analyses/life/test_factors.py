@@ -90,6 +90,22 @@ def test_a_large_test_finds_the_truth(api, continuous):
     assert_ordered(answer)
 
 
+def test_bounds_hold_their_place_among_thousands_of_survivors(api):
+    body = simulate_oven_test(0, 4000, continuous=True, hours=100) | WEIBULL | {"relations": {"celsius": "linear"}}
+    effect = api.post(PATH, body | {"at": {}})["effects"][0]["coefficient"]
+    time, failed, x = np.array([(r["time"], r["failed"], r["factors"]["celsius"]) for r in body["observations"]]).T
+
+    def height(slope):
+        """The scale has a closed form, given the shape."""
+        logs, r = np.log(time) - slope * (x - 105), failed.sum()
+        return -optimize.minimize_scalar(
+            lambda k: r * np.log(np.exp(k * logs).sum() / k) - k * logs @ failed, bounds=(0.3, 9)
+        ).fun
+
+    drops = [height(effect["value"]) - height(effect[side]) for side in ("lower", "upper")]
+    assert drops == pytest.approx([REACH, REACH], abs=0.02)
+
+
 def test_the_documented_request_runs(api):
     assert_ordered(api.post(PATH, FactorsRequest.model_json_schema()["examples"][0]))
 
