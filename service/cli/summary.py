@@ -11,18 +11,21 @@ from rich.text import Text
 
 from schemas.catalogue import CatalogueResponse
 from schemas.common import Estimate, Response
+from schemas.factors import FactorsResponse
+from schemas.modes import ModesResponse
 from schemas.reading import Reading
 from schemas.uploads import ImportResponse
 from service.base.notices import plural
 from service.reports.catalogue_tables import ROLL_FORWARD, dearest_first, movements, reserve_cost
 from service.reports.headlines import headline
 from service.reports.tables import ResultTable
-from service.reports.wording import clipped, number
+from service.reports.wording import clipped, mode_name, number
 from service.runner.rendering import choose_table, tables_of
 
 MOST_ROWS = 40
 MOST_LISTED = 10  # of a catalogue's alerts and products
 _ASKED_FOR = ("spares", "b_lives")  # tables that answer an option
+_EFFECT_COLUMNS = ["factor", "level", "coefficient", "coefficient_lower", "coefficient_upper", "p_value"]
 _LAST_TO_GO = ("best_measure", "action", "failed_share", "rate_fit", "upper_returns", "lower_returns", "verdict")
 
 
@@ -48,6 +51,10 @@ def print_summary(response: Response, table: str | None) -> None:
         return
     if isinstance(response, CatalogueResponse) and table is None:
         _print_month_end(console, response)
+    elif isinstance(response, ModesResponse) and table is None:
+        _print_modes(console, response)
+    elif isinstance(response, FactorsResponse) and table is None:
+        _print_factors(console, response)
     else:
         _print_tables(console, tables_of(response), table)
     console.print(f"In brackets: the {100 * response.confidence:g}% range. Add -o result.xlsx for every table.")
@@ -81,6 +88,34 @@ def _print_month_end(console: Console, response: CatalogueResponse) -> None:
         console.print(f"\nThe {'dearest products' if response.cost else 'products with most returns'}", style="bold")
         _print_table(console, ResultTable(list(rows[0]), rows))
         _print_rest(console, len(response.products), "products")
+
+
+def _print_modes(console: Console, response: ModesResponse) -> None:
+    rows = [
+        {"code": mode_name(mode), "failures": mode.failures, "share": f"{mode.share:.0%}"}
+        | {"life": mode.distribution, "fixed": mode.fixed or None, "too_few": mode.too_few_failures or None}
+        | next((_sides(f"B{each.percent:g}", each.age) for each in mode.b_lives), {})
+        | _sides("shape", next((each for each in mode.parameters if each.name == "shape"), None))
+        for mode in response.modes
+    ]
+    _print_table(console, ResultTable(list(rows[0]), rows))
+    tables, fixed = tables_of(response), response.b_lives_before_fix is not None
+    titles = {"b_lives_before_fix": "All modes", "b_lives": "After the fix"} if fixed else {"b_lives": "All modes"}
+    for name, title in titles.items():
+        _print_titled(console, title, tables[name])
+
+
+def _print_factors(console: Console, response: FactorsResponse) -> None:
+    _print_list(console, "Effects", [(each.factor, each.summary) for each in response.effects], "effects")
+    tables = tables_of(response)
+    _print_table(console, ResultTable(_EFFECT_COLUMNS, tables["effects"].rows))
+    _print_titled(console, "At the conditions of use", tables["b_lives"])
+
+
+def _print_titled(console: Console, title: str, table: ResultTable) -> None:
+    if table.rows:
+        console.print(title, style="bold")
+        _print_table(console, table)
 
 
 def _sides(name: str, estimate: Estimate | None) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from schemas.common import Response
 from service.reports.catalogue_charts import catalogue_backtest_chart, catalogue_chart
+from service.reports.cause_charts import factors_chart, modes_chart, repairs_chart
 from service.reports.forecast_charts import backtest_chart, forecast_chart
 from service.reports.life_charts import change_point_chart, fit_chart, screening_chart
 from service.reports.monitoring_charts import cohort_chart, metrics_chart, qmp_index_chart, qmp_ranking_chart
@@ -28,6 +29,9 @@ _DRAWERS: list[Callable[[Any], Figure]] = [
     matrix_chart,
     catalogue_chart,
     catalogue_backtest_chart,
+    modes_chart,
+    factors_chart,
+    repairs_chart,
 ]
 CHARTS = {get_type_hints(draw)["response"]: draw for draw in _DRAWERS}
 

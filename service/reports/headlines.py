@@ -6,17 +6,29 @@ from schemas.backtest import BacktestResponse
 from schemas.catalogue import CatalogueBacktestResponse, CatalogueResponse, LeftOut
 from schemas.changepoint import ChangePointResponse
 from schemas.common import Response
-from schemas.fit import FitResponse
+from schemas.factors import FactorsResponse
+from schemas.fit import BLife, FitResponse
 from schemas.forecast import ForecastResponse
 from schemas.handbook import HandbookResponse
 from schemas.matrix import MatrixResponse
+from schemas.modes import ModesResponse
 from schemas.qmp import QmpIndexResponse, QmpRankingResponse
+from schemas.repairs import RepairRateResponse
 from schemas.screening import ScreeningResponse
 from schemas.uploads import ImportResponse
 from schemas.vintages import CohortResponse, MetricsResponse
 from schemas.yields import YieldResponse
 from service.base.notices import plural
-from service.reports.wording import in_words, number, reserve_in_words, returns_in_words
+from service.core.periods import HOURS
+from service.reports.wording import (
+    clipped,
+    in_words,
+    level_in_words,
+    mode_name,
+    number,
+    reserve_in_words,
+    returns_in_words,
+)
 
 
 @singledispatch
@@ -79,6 +91,66 @@ def _fit(response: FitResponse) -> str:
         values = part.parameters | ({"share": part.share} if part.share < 1 else {})
         described.append(", ".join(f"{name} {number(value)}" for name, value in values.items()))
     return f"{parts[0].distribution.capitalize()}: {'; '.join(described)}"
+
+
+def _b_life(b_lives: list[BLife], unit: str | None, confidence: float) -> str:
+    if not b_lives or not (age := b_lives[0].age):
+        return ""
+    return f"{b_lives[0].percent:g}% fail by {_age(age.value, unit)}; {in_words(age, confidence)}"
+
+
+def _age(age: float, unit: str | None) -> str:
+    if unit in HOURS or unit in ("cycle", "mile"):
+        return f"{number(age)} {unit}{'s' * (age != 1)}"
+    return f"{number(age)} {clipped(unit, 20)}" if unit else f"age {number(age)}"
+
+
+@headline.register
+def _modes(response: ModesResponse) -> str:
+    first, count = response.modes[0], len(response.modes)
+    name = clipped(mode_name(first), 30)
+    text = f"The commonest of {count} modes is {name}, with {first.share:.0%} of the failures"
+    text = text if count > 1 else f"The only mode is {name}"
+    if not (life := _b_life(response.b_lives, response.model.time_unit, response.confidence)):
+        return text
+    if not (fixed := [mode for mode in response.modes if mode.fixed]):
+        return f"{text}. In all, {life}"
+    which = clipped(mode_name(fixed[0]), 30) if len(fixed) == 1 else f"{len(fixed)} modes"
+    before = next((each.age for each in response.b_lives_before_fix or []), None)
+    unfixed = f". With no fix, by {_age(before.value, response.model.time_unit)}" if before else ""
+    return f"{text}. With {which} fixed, {life}{unfixed}"
+
+
+@headline.register
+def _factors(response: FactorsResponse) -> str:
+    best = min(response.effects, key=lambda effect: (effect.factor_p_value, effect.p_value))
+    if best.factor_p_value < 1 - response.confidence:
+        compared, baseline = (clipped(level_in_words(each), 30) for each in (best.compared, best.baseline))
+        text = (
+            f"With {clipped(best.factor, 30)} {compared}, units last {number(best.life_ratio.value)} times as long as "
+            f"with {baseline}; {in_words(best.life_ratio, response.confidence)}"
+        )
+    else:
+        text = "No factor is shown to bear on life"
+    at = ", ".join(f"{name} {level_in_words(level)}" for name, level in response.at.items())
+    life = _b_life(response.b_lives, response.model.time_unit, response.confidence)
+    return f"{text}. At {at if len(at) <= 50 else 'the conditions of use'}, {life}" if life else text
+
+
+@headline.register
+def _repairs(response: RepairRateResponse) -> str:
+    trend = {
+        "rising": "Repairs come faster with age",
+        "falling": "Repairs come more slowly with age",
+        "not_shown": "No trend with age is shown" if response.power_law else "There is no test of trend",
+    }[response.trend]
+    last = max((point for point in response.curve if point.mean_repairs), key=lambda point: point.age, default=None)
+    if not last or not (mean := last.mean_repairs):
+        return trend
+    return (
+        f"A unit has {number(mean.value)} repairs on average by {_age(last.age, response.time_unit)}; "
+        f"{in_words(mean, response.confidence)}. {trend}"
+    )
 
 
 @headline.register

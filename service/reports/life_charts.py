@@ -13,9 +13,8 @@ from service.core.distributions.paper import on_paper
 from service.reports import style
 from service.reports.colours import BLUE, GREY, INK, ORANGE, PALE
 from service.reports.forecast_charts import draw_history
+from service.reports.probability_paper import use_paper
 from service.reports.style import Values, band, dots, finish, spread, values
-
-_PERCENTS = values([*(10.0**power for power in range(-10, -1)), 0.03, 0.1, 0.3, 1, 2, 5, 10, 20, 50, 80, 95, 99, 99.9])
 
 
 def fit_chart(response: FitResponse) -> Figure:
@@ -23,9 +22,11 @@ def fit_chart(response: FitResponse) -> Figure:
     from_totals = response.basis.data in ("totals", "mixed")
     figure = style.new_figure(response, 7.6 if from_totals else 4.8)
     if from_totals and response.history:
-        _draw_trend(figure.add_subplot(2, 2, 1), figure.add_subplot(2, 2, 2), response, unit)
+        _draw_trend(figure.add_subplot(2, 2, 1), figure.add_subplot(2, 2, 2), response)
     probability, hazard = (figure.add_subplot(1 + from_totals, 2, i + 2 * from_totals) for i in (1, 2))
     ages, age_label = values(point.age for point in response.curve), f"Age ({unit})"
+    if response.usage:  # life is on the meter, whose unit may have no name
+        unit, age_label = ("unit of usage", "Usage") if unit == "usage" else (unit, f"Usage ({unit})")
     order, bounds = np.argsort(ages), f"{100 * response.confidence:g}% bounds"
     curve = [response.curve[i] for i in order]
     _draw_probability_plot(probability, response, ages[order], spread([point.failed_share for point in curve]), bounds)
@@ -56,19 +57,11 @@ def _draw_probability_plot(
     if family != "normal":
         style.use_log(axes, "x", ages, seen_ages)
     heights = np.r_[seen, paper(shares[0]), paper(shares[1])[-1:].clip(paper(shares[0])[-1] - 2), paper(shares[2])[-1:]]
-    heights = heights[np.isfinite(heights)]
-    low, high, ticks = heights.min() - 0.6, heights.max() + 0.6, list[float]()
-    for percent in _PERCENTS:
-        if low <= (place := paper(percent / 100)) <= high and (
-            not ticks or place - paper(values(ticks)[-1] / 100) > (high - low) / 14
-        ):
-            ticks.append(percent)
-    axes.set_yticks(paper(values(ticks) / 100), [f"{percent:g}" for percent in ticks])
-    axes.set_ylim(low, high)
+    use_paper(axes, family, heights)
 
 
-def _draw_trend(counts: Axes, index: Axes, response: FitResponse, unit: str) -> None:
-    history = response.history or []
+def _draw_trend(counts: Axes, index: Axes, response: FitResponse) -> None:
+    history, unit = response.history or [], response.basis.resolution or "period"
     draw_history(counts, history, ("Reported", "Calculated"))
     dots(
         index,

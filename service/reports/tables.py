@@ -20,6 +20,8 @@ _MAIN = [
     "forecast",
     "origins",
     "rates",
+    "modes",
+    "effects",
     "curve",
     "windows",
     "ranking",

@@ -1,6 +1,7 @@
 """Numbers as a sentence has them."""
 
 from schemas.common import Estimate
+from schemas.modes import FailureMode
 from schemas.reserve import Reserve
 
 
@@ -48,3 +49,15 @@ def clipped(name: str, width: int) -> str:
     while columns_taken(short := f"{name[:keep]}…{name[-keep:]}") > width and keep > 1:
         keep -= 1
     return short
+
+
+def age_label(unit: str | None) -> str:
+    return f"Age ({clipped(unit or 'unit of time', 30)})"
+
+
+def mode_name(mode: FailureMode) -> str:
+    return "(no code)" if mode.code is None else mode.code
+
+
+def level_in_words(level: float | str) -> str:
+    return level if isinstance(level, str) else f"{level:g}"

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from examples.repairs import pumps, simulate_repairs
 from examples.scenarios import catalogue, circuit_boards
 from examples.synthetic import simulate_fleet, simulate_lives, weibull_life
 from schemas.examples import CATALOGUE, HANDBOOK, MATRIX, QMP_PERIODS
@@ -15,6 +16,35 @@ LONG = [
 
 def fleet(months, **more):
     return simulate_fleet(1, [4000] * months, weibull_life(0.8, 3000), **more)
+
+
+def coded(codes, units):
+    """Each mode has its own shape, and the first to strike ends the unit."""
+    random = np.random.default_rng(1)
+    lives = np.array([3000 * len(codes) * random.weibull(0.7 + i % 3, units) for i in range(len(codes))])
+    end = np.quantile(lives.min(0), 0.8)
+    failed = [
+        {"time": each.min(), "failed": True, "code": codes[each.argmin()]} for each in lives.T if each.min() < end
+    ]
+    return {
+        "observations": [*failed, {"time": end, "failed": False, "count": units - len(failed)}],
+        "time_unit": "hour",
+    }
+
+
+def stressed(units, **levels):
+    """Life halves from each factor's first level to its last."""
+    random, rows = np.random.default_rng(1), []
+    for _ in range(units):
+        places = {name: random.integers(len(each)) for name, each in levels.items()}
+        life = 5000 * random.weibull(2) * 0.5 ** sum(i / (len(levels[name]) - 1) for name, i in places.items())
+        factors = {name: levels[name][i] for name, i in places.items()}
+        rows.append({"time": min(life, 4000), "failed": bool(life < 4000), "factors": factors})
+    return {"observations": rows, "time_unit": "hour", "distributions": ["weibull"]}
+
+
+def driven(unit):
+    return fleet(12).request() | {"usage": {"rate_median": 1400, "rate_sigma": 0.5, "unit": unit}}
 
 
 def samples():
@@ -47,6 +77,24 @@ def samples():
             simulate_lives(1, 60, 1.8, 9000) | {"time_unit": NAMES[2]},
             crowded,
             usual.request(totals=True),
+            driven("km") | {"distributions": ["weibull"]},
+        ],
+        "/failure-modes": [
+            coded(["fan"], 5) | {"ages": [100]},
+            coded(["solder", "fan", "seal"], 120) | {"fixed_codes": ["solder"]},
+            coded([*NAMES, "_a", None, *LONG[:6]], 600) | {"distributions": ["weibull"]},
+        ],
+        "/fit-factors": [
+            stressed(12, plant=["A", "B"]),
+            stressed(120, celsius=[85, 105, 125], supplier=["A", "B"])
+            | {"relations": {"celsius": "arrhenius", "supplier": "category"}, "at": {"celsius": 55}},
+            stressed(600, **{LONG[1]: NAMES + LONG[:10]}, **{name: [1, 20, 3000] for name in NAMES[:4]}),
+        ],
+        "/repair-rate": [
+            {"ends": [{"serial": "a", "time": 5}]},
+            pumps(),
+            simulate_repairs(1, 900, 0.7, 90) | {"time_unit": NAMES[2], "ages": [5000, 10, 300, 900]},
+            fleet(48, repairable=True).request() | {"repairable": True},
         ],
         "/screen-data": [one, boards, crowded],
         "/changepoint": [
