@@ -57,6 +57,15 @@ def test_a_factor_follows_the_decimal_mark_and_is_kept_in_the_mapping(api):
     assert "'Volts'" in refusal(api, csvs("time;failed|10;1|30;0"), mapping=mapping)["message"]
 
 
+def test_like_spellings_are_one_level_or_mode(api):
+    files = csvs("time,Mode,Supplier|10,Surge,Acme|20,SURGE,Acme|30,Surge,ACME.|40,,Bolt")
+    answer = read(api, files, relations=SUPPLIER)
+    assert [row["factors"]["supplier"] for row in answer["request"]["observations"]] == ["Acme"] * 3 + ["Bolt"]
+    assert any("'ACME.' as 'Acme'" in each["message"] for each in answer["warnings"])
+    modes = read(api, files, "/failure-modes/upload")["modes"]
+    assert [(mode["code"], mode["failures"]) for mode in modes] == [("Surge", 3)]
+
+
 def test_a_missing_or_unreadable_factor_is_named(api):
     table = "time,failed,Plant|10,1,5|20,0,{}|30,1,7"
     assert "'time', 'failed', 'Plant'" in refusal(api, csvs(table.format(6)), relations=SUPPLIER)["message"]
@@ -132,6 +141,7 @@ def test_shipments_with_no_serials_make_repairable_field_data():
     "table",
     [
         "serial,time,kind,count|A,5,repair,1|A,9,repair,1|A,20,end,1|B,15,end,1",
+        "serial,time,kind|A,5,repair|A,9,repair|A,20,end|B,15,end|Total,49,",
         "System,Age,Cost|A,5,12.5|A,9,1|A,20,0|B,15,0",
         "Engine ID,Days,Frequency|A,5,1|A,9,1|A,20,0|B,15,0",
         "Unit,Hours,Event|A,5,1|A,9,1|A,20,0|B,15,0",

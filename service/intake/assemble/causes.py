@@ -1,5 +1,7 @@
-"""Factors and meter readings, across an upload's tables."""
+"""Factors, modes and meter readings, across an upload's tables."""
 
+import unicodedata
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -13,12 +15,29 @@ from service.intake.read.table import TableReader
 from service.intake.wanted import FACTOR
 
 
+def join_spellings(upload: Upload, frames: Frames, column: str) -> None:
+    """`ACME` and `Acme.` are one level or mode, under the commoner spelling."""
+    own = [frame for frame in frames.values() if column in frame]
+    counts = Counter(text for frame in own for text in frame[column].tolist() if isinstance(text, str) and text)
+    commonest: dict[str, str] = {}
+    spelled = {
+        text: commonest.setdefault(unicodedata.normalize("NFKC", text).casefold().rstrip("."), text)
+        for text, _ in counts.most_common()
+    }
+    if changed := {text: usual for text, usual in spelled.items() if text != usual}:
+        for frame in own:
+            frame[column] = frame[column].map(lambda text: changed.get(text, text)).astype(object)
+        pairs = ", ".join(f"{text[:40]!r} as {usual[:40]!r}" for text, usual in list(changed.items())[:5])
+        upload.notices.add("layout_assumed", f"Like spellings are read as one: {pairs}. If they differ, rename them.")
+
+
 def check_factors(upload: Upload, frames: Frames) -> None:
     """Every row that is left needs every factor. Their relations join the request, for those of a saved mapping."""
     tables = [piece.table for piece in upload.pieces]
     relations = {name: table.columns[i].relation for table in tables for name, i in table.factors.items()}
     upload.request |= {"relations": relations} if relations else {}
     for name in relations:
+        join_spellings(upload, frames, FACTOR + name)
         for frame in (frames[kind] for kind in ("shipments", "returns", "removals", "observations") if kind in frames):
             lacking = frame[frame[FACTOR + name] == ""] if FACTOR + name in frame else frame
             for i, rows in lacking.groupby("table")["row"]:

@@ -10,7 +10,7 @@ from schemas.uploads import ReadOptions
 from service.core.errors import Fault, Refusal
 from service.intake.assemble.as_of import Timeline, stated_by_tables, upload_as_of
 from service.intake.assemble.catalogue import put_catalogue_rows, put_products
-from service.intake.assemble.causes import check_factors, put_usage_unit
+from service.intake.assemble.causes import check_factors, join_spellings, put_usage_unit
 from service.intake.assemble.credits import apply_credits
 from service.intake.assemble.currencies import without_mixed_costs
 from service.intake.assemble.items import common_facts, item_facts, with_facts
@@ -113,6 +113,8 @@ def _settle_products(
         are_levels = any(each.table.find("product") in each.table.factors.values() for each in pieces)
         products = choose_product(frames, pieces, asked_for, is_qmp or are_levels, listed, target.for_several)
     check_factors(upload, frames)
+    if "fixed_codes" in target.fields:
+        join_spellings(upload, frames, "code")
     apply_credits(frames, pieces, whole.resolution, upload.notices)
     if "returns" in frames and not is_qmp:  # QMP takes no claim's own cost
         frames["returns"] = without_mixed_costs(frames["returns"], "cost", pieces, upload.notices)

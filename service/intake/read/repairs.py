@@ -1,5 +1,7 @@
 """Repairs by serial and age, with a row for the end of each unit's watch."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -12,6 +14,7 @@ from service.intake.read.other_rows import set_aside_other_rows
 from service.intake.read.pieces import Piece
 from service.intake.read.table import TableReader
 
+_TOTAL = re.compile(r"(?i)(grand )?(totals?|sum|summe):?")
 _UNKNOWN_EVENT = (
     "{} is neither a repair nor an end. Write repair or end, or list the file's words in statuses: repairs under "
     "`failed`, and ends under `running`."
@@ -21,6 +24,8 @@ _UNKNOWN_EVENT = (
 def read_repairs(table: TableReader, notices: Notices) -> Piece:
     key, serial = table.roles["time"], table.roles["serial"]
     set_aside_other_rows(table, key, is_number)
+    names = table.source.column(serial)
+    table.skip("total", names.spread([_TOTAL.fullmatch(str(cell)) is not None for cell in names.distinct], bool))
     status = table.find("failed", "censored")
     meanings = None if status is None else table.statuses(status)
     unit = table.unit_of(key)
