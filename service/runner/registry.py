@@ -73,6 +73,11 @@ ANALYSES = {
             needless=("cost_per_return",),
         ),
         Analysis("/fit-distribution", "life.fit:fit_distribution", "Fit life distributions", "life", _EITHER),
+        Analysis("/failure-modes", "life.modes:fit_failure_modes", "Fit each failure mode", "causes", _EITHER),
+        Analysis("/fit-factors", "life.factors:fit_factors", "Find what bears on life", "causes", _EITHER),
+        Analysis(
+            "/repair-rate", "life.repair_rate:repair_rate", "Follow repeated repairs", "causes", ("field", "repairs")
+        ),
         Analysis("/screen-data", "changes.screening:screen_data", "Screen bad data", "life"),
         Analysis("/changepoint", "changes.changepoint:find_change_points", "Find change points", "life", _EITHER),
         Analysis(
