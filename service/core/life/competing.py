@@ -52,20 +52,22 @@ class CompetingRegion:
         grid = np.clip(value, -250, 250)[:, None] + _OFFSETS
         found = self.bounds(lambda model: safe_log(model.cumulative_hazard(np.exp(grid.ravel()))), profile=False)
 
-        def crossings(curves: Array) -> Array:
-            rising = np.maximum.accumulate(np.clip(curves, -_FAR, _FAR).reshape(grid.shape), axis=1)
+        # The cumulative hazard never falls, so a lower bound holds at later ages too, and an upper one at earlier ages.
+        lower, upper = (np.clip(ends, -_FAR, _FAR).reshape(grid.shape) for ends in (found.lower, found.upper))
+        lower, upper = np.maximum.accumulate(lower, 1), np.minimum.accumulate(upper[:, ::-1], 1)[:, ::-1]
+
+        def crossings(rising: Array) -> Array:
             rows = zip(np.log(levels), rising, grid, strict=True)
             return np.array([np.interp(*row, left=-np.inf, right=np.inf) for row in rows])
 
         value = np.where(value < -255, -690, value)  # so many fail at once
-        return Bounded(value, np.minimum(crossings(found.upper), value), np.maximum(crossings(found.lower), value))
+        return Bounded(value, np.minimum(crossings(upper), value), np.maximum(crossings(lower), value))
 
 
 def bounds_of_sum(each: list[Bounded], confidence: float) -> Bounded:
     """From the logarithms of independent terms to the logarithm of their sum."""
     given = np.array([[one.value, one.lower, one.upper] for one in each]).swapaxes(0, 1)
     value = np.logaddexp.reduce(given[0])
-    values, lowers, uppers = np.clip(np.nan_to_num(given - value, nan=_FAR), -_FAR, _FAR)
     goal = normal_reach(confidence) ** 2
 
     def deviance(log_ratios: Array) -> Array:
@@ -73,14 +75,16 @@ def bounds_of_sum(each: list[Bounded], confidence: float) -> Bounded:
 
     def extreme(ends: Array, log_ratios: Callable[[Array, Array], Array]) -> Array:
         """At the extreme, every term's deviance has the same slope. That slope is found by halving."""
+        top = np.maximum(given[0], ends).max(0)
+        values, ends = (np.clip(np.nan_to_num(logs - top), -_FAR, 0) for logs in (given[0], ends))
         sizes = goal / np.maximum(deviance(ends - values), 1e-24)
         ease = values - np.log(sizes)
         ease, pull = np.exp(ease - ease.max(0)), np.full(len(value), -40.0)
         for step in 23.25 * 0.5 ** np.arange(40):
             pull += step * ((sizes * deviance(log_ratios(ease, np.exp(pull + step)))).sum(0) < goal)
-        return np.asarray(value + np.logaddexp.reduce(values + log_ratios(ease, np.exp(pull))))
+        return np.asarray(top + np.logaddexp.reduce(values + log_ratios(ease, np.exp(pull))))
 
-    lower = extreme(lowers, lambda ease, pull: -np.log1p(ease * np.expm1(pull)))
-    upper = extreme(uppers, lambda ease, pull: -np.log(1 - ease + ease * np.exp(-pull)))
+    lower = extreme(given[1], lambda ease, pull: -np.log1p(ease * np.expm1(pull)))
+    upper = extreme(given[2], lambda ease, pull: -np.log(1 - ease + ease * np.exp(-pull)))
     lower = np.where(np.isneginf(given[1]).all(0), -np.inf, np.fmin(lower, value))
-    return Bounded(value, lower, np.where((uppers >= _FAR).any(0), np.inf, np.fmax(upper, value)))
+    return Bounded(value, lower, np.where((given[2] < np.inf).all(0), np.fmax(upper, value), np.inf))

@@ -56,6 +56,12 @@ def test_a_fix_leaves_the_other_mode_and_shows_the_life_before(api):
     assert by_code(after)["solder"]["fixed"]
 
 
+def test_families_that_differ_vastly_at_young_ages_still_bound_the_life(api):
+    body = lives_with_modes(4, 120, {"solder": (0.7, 150), "fan": (2.5, 30)}, 18) | {"b_lives": [20]}
+    age = api.post(PATH, body)["b_lives"][0]["age"]
+    assert age["value"] / 2 < age["lower"] < age["value"] < age["upper"] < 2 * age["value"]
+
+
 RARE = {"observations": [row for i in range(20) for row in coded(f"c{i}", 50 + i)] + running(100, 2000)}
 
 
