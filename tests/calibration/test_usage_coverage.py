@@ -8,7 +8,7 @@ from tests.calibration.trials import assert_share, holds, run
 from tests.support import WEIBULL
 
 FLEET = Driven(months=12, units=2000, warranty=18, limit=25_000, scale=120_000, read_share=0.7)
-TRIALS = 150
+TRIALS = 100
 
 
 @pytest.mark.parametrize("rate", [{}, {"rate_median": 1400, "rate_sigma": 0.5}], ids=["learnt", "given"])

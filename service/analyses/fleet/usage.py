@@ -47,8 +47,8 @@ def given_rate(usage: Usage) -> UsageRate | None:
 def too_few_readings(usage: Usage, count: float) -> Refusal:
     missing = [name for name in PARTS if getattr(usage, name) is None]
     message = (
-        f"The usage rate cannot be learnt from {plural(count, 'reading')}. Give {' and '.join(missing)}, or at least "
-        f"{LEAST_READINGS} returns with their usage and shipping period."
+        f"The usage rate cannot be learnt from {plural(count, 'different reading')}. Give {' and '.join(missing)}, or "
+        f"more returns with their usage and shipping period: it takes at least {LEAST_READINGS}."
     )
     return Refusal("insufficient_data", f"usage.{missing[0]}", message)
 
@@ -60,8 +60,8 @@ def meter_evidence(fleet: Fleet, usage: Usage, options: FitOptions, notices: Not
     window = fit_window(fleet, options)
     readings = fleet.readings.where(window[fleet.readings.periods])
     if (rate := given_rate(usage)) is None:
-        if readings.counts.sum() < LEAST_READINGS:
-            raise too_few_readings(usage, readings.counts.sum())
+        if (different := len(np.unique(readings.values))) < LEAST_READINGS:
+            raise too_few_readings(usage, different)
         guess = guess_rate(fleet.rules, readings)
         rate = UsageRate(
             guess.log_median if usage.rate_median is None else np.array(np.log(usage.rate_median)),

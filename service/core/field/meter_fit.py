@@ -75,7 +75,8 @@ def learn_rate_alone(life: LifeModel, evidence: MeterEvidence) -> tuple[Array, A
     usage = RateCoordinates(evidence.rate, evidence.learnt)
 
     def height(points: Array, problems: Array) -> Array:
-        return evidence.log_likelihood(MeteredLife(life.structure, life.values, rate=usage.rate(points)))
+        values = np.broadcast_to(life.values, (*points.shape[:-1], life.structure.size))
+        return evidence.log_likelihood(MeteredLife(life.structure, values, rate=usage.rate(points)))
 
     found = maximise(height, usage.start[None])
     if not found.converged[0] or np.linalg.eigvalsh(found.information[0])[0] < 1 / MOST_VARIANCE:

@@ -12,6 +12,7 @@ from tests.support import WEIBULL, assert_ordered, parameters, typed_model, warn
 RATE = {"rate_median": 1400, "rate_sigma": 0.5}
 COVER = {"limit": 40_000, "unit": "km"}
 TRUTH = typed_model("weibull", "km", shape=1.8, scale=200_000)
+PHASES = [TRUTH["components"][0] | {"start": start} for start in (0, 5000)]
 FLEET, TO_COME = Driven(units=2000).simulate(0)
 LEARN, TOLD = (FLEET | WEIBULL | {"usage": COVER | rate} for rate in ({}, RATE))
 UNREAD = [{"shipped": row["shipped"], "period": row["period"]} for row in FLEET["returns"]]
@@ -102,6 +103,7 @@ def test_a_learnt_rate_widens_the_bounds(api):
         {"returns": [{"period": row["period"]} for row in UNREAD]},
         {"fit_window": {"start": "2022-01"}},
         {"model": TRUTH, "usage": COVER},
+        {"model": {"time_unit": "km", "phases": PHASES, "sharpness": 0.01}, "usage": COVER},
         {"distributions": None, "usage": COVER},
         {"defective_share": True, "usage": COVER},
     ],
@@ -173,6 +175,7 @@ def test_no_returns_yet(api):
     ("change", "code", "location"),
     [
         ({"returns": UNREAD}, "insufficient_data", "usage.rate_median"),
+        ({"returns": [row | {"usage": 9999} for row in UNREAD]}, "insufficient_data", "usage.rate_median"),
         ({"usage": RATE | {"rate_median": 14}}, "impossible_data", "usage"),
         ({"repairable": True}, "invalid_request", "repairable"),
         ({"replaced": True}, "invalid_request", "replaced"),
