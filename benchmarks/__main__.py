@@ -11,6 +11,7 @@ from service.runner.tuning import tune_process
 NAMES = [
     "weibull",
     "forecast",
+    "factors",
     "screening",
     "ranking",
     "upload",

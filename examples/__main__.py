@@ -8,8 +8,12 @@ from typing import Any
 
 import xlsxwriter
 
+from examples.driven import scooters
 from examples.exports import simulate_company
+from examples.modes import fleet_with_modes
+from examples.repairs import pumps
 from examples.scenarios import catalogue, circuit_boards
+from examples.stress import simulate_oven_test
 from examples.synthetic import Table, simulate_fleet, simulate_lives, weibull_life
 from schemas.examples import HANDBOOK
 
@@ -45,6 +49,10 @@ def main() -> None:
     write_json("catalogue.json", catalogue(1, 20, 2))
     write_json("handbook.json", HANDBOOK)
     write_json("launch.json", simulate_fleet(3, [1500] * 24, weibull_life(0.85, 5000)).request())
+    write_json("modes.json", fleet_with_modes(1))
+    write_json("oven.json", simulate_oven_test(1))
+    write_json("repairs.json", pumps())
+    write_json("scooters.json", scooters())
     write_nevada("returns", fleet)
     (HERE / "company").mkdir(exist_ok=True)
     for name, text in simulate_company(1).exports().items():

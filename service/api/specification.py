@@ -36,6 +36,7 @@ _SHARED = {
     "parameters": "DistributionParameters",
     "process": "Process",
     "reason": "SkipReason",
+    "relation": "Relation",
     "request": "ImportedRequest",
     "resolution": "Resolution",
     "sort_by": "RankingOrder",
@@ -51,6 +52,7 @@ _SHARED = {
     "ChangePointUpload.estimator": "WindowEstimator",
     "ColumnMapping.unit": "Resolution",
     "Gate.type": "GateType",
+    "RepairRateResponse.trend": "RepairTrend",
     "LifePhase.name": "LifePhaseName",
 }
 _OF_THE_FIELD = ("description", "default", "examples")

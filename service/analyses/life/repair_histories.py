@@ -16,7 +16,7 @@ from service.base.notices import Notices, plural
 from service.core.errors import Fault, Refusal
 from service.core.field.ages import ServiceRules
 from service.core.field.fleet import Fleet
-from service.core.life.recurrence import UNNAMED, Histories, Lags
+from service.core.field.recurrence import UNNAMED, Histories, Lags
 from service.core.numerics.arrays import Array
 from service.core.periods import HOURS, Period
 

@@ -9,8 +9,8 @@ from schemas.repairs import PowerLaw, RepairPoint, RepairRateRequest, RepairRate
 from service.analyses.common.estimates import optional_estimates, remark_open_bounds
 from service.analyses.life.repair_histories import RepairData, read_repairs
 from service.base.notices import Notices, plural
-from service.core.life.power_law import PowerLawFit, fit_power_law
-from service.core.life.recurrence import FEW_UNITS, Histories, mean_cumulative
+from service.core.field.power_law import PowerLawFit, fit_power_law
+from service.core.field.recurrence import FEW_UNITS, Histories, mean_cumulative
 from service.core.numerics.arrays import Array
 
 _POINTS = 40

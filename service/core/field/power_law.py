@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 from scipy.special import ndtr, ndtri, stdtr, stdtrit
 
-from service.core.life.recurrence import UNNAMED, Histories
+from service.core.field.recurrence import UNNAMED, Histories
 from service.core.numerics.arrays import Array, safe_log
 from service.core.numerics.bounded import Bounded
 
