@@ -27,6 +27,5 @@ def test_the_fit_and_the_reserve(rate):
         cases |= {name: (getattr(fit.usage, name), getattr(FLEET, name)) for name in fit.usage.learnt}
         for name, case in cases.items():
             held.setdefault(name, []).append(holds(*case))
-    print({name: np.mean(outcomes) for name, outcomes in held.items()})
     for outcomes in held.values():
         assert_share(outcomes, 0.9)
