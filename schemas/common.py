@@ -50,6 +50,15 @@ class OpenEstimate(Result):
     """The upper bound; null where the data sets none."""
 
 
+class Remedy(Result):
+    """What puts a warning right, where its message holds true of your data."""
+
+    label: str
+    """The change in a few words, as for a button."""
+    options: dict[str, Any]
+    """The fields to set in the same request. Null takes a field out."""
+
+
 class Notice(Result):
     """Something to know before relying on the answer."""
 
@@ -57,6 +66,8 @@ class Notice(Result):
     """A stable name for programs to test."""
     message: str
     """What happened and what to do about it, in plain words."""
+    remedy: Remedy | None = None
+    """Null where no one change of options puts it right."""
 
 
 class Response(Result):

@@ -2,26 +2,35 @@
 
 from collections.abc import Sequence
 
-from schemas.common import Notice
+from schemas.common import Notice, Remedy
 
 
 class Notices:
     def __init__(self) -> None:
-        self._messages: dict[str, list[str]] = {}
+        self._messages: dict[str, dict[str, Remedy | None]] = {}
 
-    def add(self, code: str, message: str) -> None:
-        messages = self._messages.setdefault(code, [])
-        if message not in messages:
-            messages.append(message)
+    def add(self, code: str, message: str, remedy: Remedy | None = None) -> None:
+        self._messages.setdefault(code, {}).setdefault(message, remedy)
 
     def take(self, other: "Notices", *codes: str) -> None:
         for code in codes:
-            for message in other._messages.get(code, []):
-                self.add(code, message)
+            for message, remedy in other._messages.get(code, {}).items():
+                self.add(code, message, remedy)
 
     def all(self) -> list[Notice]:
-        """One warning for each code."""
-        return [Notice(code=code, message=" ".join(messages)) for code, messages in self._messages.items()]
+        """One warning for each code, with the first remedy that its messages offer."""
+        return [
+            Notice(code=code, message=" ".join(messages), remedy=next(filter(None, messages.values()), None))
+            for code, messages in self._messages.items()
+        ]
+
+
+def setting(label: str, **options: object) -> Remedy:
+    return Remedy(label=label, options=options)
+
+
+def ending_at(period: str) -> Remedy:
+    return setting(f"Use the data up to {period}", as_of=period)
 
 
 def plural(count: float, noun: str) -> str:
