@@ -28,6 +28,7 @@ from service.api.workers.jobs import answer
 from service.api.workers.pool import Pool
 from service.core.errors import Refusal
 from service.runner.registry import ANALYSES, IMPORT_DESCRIPTION, IMPORT_PATH, IMPORT_SUMMARY, UPLOAD_SUFFIX
+from service.runner.widths import choose_width
 
 # curl -d labels any body as a form, so that counts as JSON too.
 _JSON_TYPES = ("application/json", "application/x-www-form-urlencoded", "")
@@ -106,8 +107,9 @@ def _route(path: str, media_types: tuple[str, ...]) -> Callable[[Request], Await
             )
             raise Refusal("unsupported_media_type", "Content-Type", f"Send the body as {media_types[0]}. {other}")
         kind = choose_format(request.query_params.get("format"), request.headers.get("accept", ""))
+        width = choose_width(request.query_params.get("width"))
         async with request.app.state.bodies.read(request) as body:
-            job = Job(path, body, content_type, kind, request.query_params.get("table"))
+            job = Job(path, body, content_type, kind, request.query_params.get("table"), width)
             return _respond(request, await (pool.run(job) if pool else run_in_threadpool(answer, job)))
 
     return analyse

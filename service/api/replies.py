@@ -16,6 +16,7 @@ class Job:
     content_type: str = "application/json"
     format: str = "json"
     table: str | None = None
+    width: int | None = None
 
 
 @dataclass(frozen=True)

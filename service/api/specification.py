@@ -12,6 +12,7 @@ from schemas.problems import ERRORS, MEDIA_TYPE, Problem
 from schemas.uploads import ImportResponse, ReadOptions
 from service.runner.formats import MEDIA_TYPES
 from service.runner.registry import ANALYSES, Analysis
+from service.runner.widths import NARROWEST, WIDEST, WIDTH_DESCRIPTION
 
 _REFERENCE = "#/components/schemas/{model}"
 
@@ -83,7 +84,7 @@ def _problems() -> dict[str, Any]:
     }
 
 
-def _query(name: str, schema: dict[str, str], description: str) -> dict[str, Any]:
+def _query(name: str, schema: dict[str, Any], description: str) -> dict[str, Any]:
     return {"name": name, "in": "query", "required": False, "schema": schema, "description": description}
 
 
@@ -104,6 +105,7 @@ def describe_operation(media_type: str, body: str, response: type[BaseModel]) ->
                 {"type": "string"},
                 "For csv: the table to give, by its xlsx sheet's name; by default the main one.",
             ),
+            _query("width", {"type": "integer", "minimum": NARROWEST, "maximum": WIDEST}, WIDTH_DESCRIPTION),
         ]
     return {
         "parameters": parameters,

@@ -26,6 +26,7 @@ from service.runner.registry import ANALYSES, IMPORT_DESCRIPTION, IMPORT_PATH, o
 from service.runner.rendering import render
 from service.runner.run import run_files, run_json
 from service.runner.tuning import tune_process
+from service.runner.widths import NARROWEST, WIDEST, WIDTH_DESCRIPTION
 
 WARNED = 3  # the exit status under --strict
 
@@ -59,6 +60,7 @@ def analysis_command(path: str) -> click.Command:
         click.Option(["--format"], type=click.Choice(kinds), help="The format for standard output."),
         click.Option(["--table"], help="For csv and the summary: the table to give, by its xlsx sheet's name."),
         click.Option(["--strict"], is_flag=True, help=f"Exit with status {WARNED} where there is any warning."),
+        click.Option(["--width"], type=click.IntRange(NARROWEST, WIDEST), metavar="PIXELS", help=WIDTH_DESCRIPTION),
     ]
     rest = click.Option(["--options"], type=JsonText(), multiple=True, help="Any fields of the request, as an object.")
     sections = {
@@ -86,6 +88,7 @@ def _analyse(
     format: str | None,
     table: str | None,
     strict: bool,
+    width: int | None,
     **flags: Any,
 ) -> None:
     texts: Texts = {
@@ -97,12 +100,14 @@ def _analyse(
     plan = plan_outputs(output or ([] if for_a_person else [STANDARD_OUTPUT]), format, _formats(path), files)
     if table and not for_a_person and "csv" not in plan.values():
         raise click.UsageError("--table picks the table of a CSV, and none is written.")
+    if width and not {"svg", "png"} & set(plan.values()):
+        raise click.UsageError("--width sets the width of a chart, and none is written.")
     tune_process()
     try:
         with showing_progress():
             response = _run(path, [File.at(each, read_bytes(each)) for each in files], texts)
             announce("Write the result")
-            contents = {place: render(response, kind, table) for place, kind in plan.items()}
+            contents = {place: render(response, kind, table, width) for place, kind in plan.items()}
         if for_a_person:
             print_summary(response, table)
     except Refusal as refusal:

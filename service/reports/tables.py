@@ -16,6 +16,7 @@ _JOINED = {
     "windows": ("direction", ["forward", "backward", "separate"]),
     "components": ("product", ["new", "reference"]),
 }
+_FOR_PROGRAMS = ("mapping", "preview", "remedy")  # which take the JSON
 _MAIN = [
     "forecast",
     "origins",
@@ -55,7 +56,7 @@ def _nested(schema: type[BaseModel], name: str) -> tuple[type[BaseModel] | None,
 
 @cache
 def _fields(schema: type[BaseModel]) -> list[tuple[str, type[BaseModel] | None, bool]]:
-    return [(name, *_nested(schema, name)) for name in schema.model_fields]
+    return [(name, *_nested(schema, name)) for name in schema.model_fields if name not in _FOR_PROGRAMS]
 
 
 def _notes(schema: type[BaseModel], prefix: str = "") -> Iterator[tuple[str, str]]:
@@ -64,7 +65,7 @@ def _notes(schema: type[BaseModel], prefix: str = "") -> Iterator[tuple[str, str
             yield prefix + name, f"The {name} end of the range of {prefix.removesuffix('_')}."
         elif not (prefix and name == "value"):
             yield prefix + name, " ".join((schema.model_fields[name].description or "").replace("`", "").split())
-        if inner and not is_list and name not in ("model", "mapping"):
+        if inner and not is_list and name != "model":
             yield from _notes(inner, f"{prefix}{name}_")
 
 
@@ -74,8 +75,6 @@ def _cells(schema: type[BaseModel], item: BaseModel | None, prefix: str = "") ->
         column = prefix.removesuffix("_") if name == "value" and prefix else prefix + name
         if name == "model":
             yield column, value and value.model_dump_json(exclude_none=True)
-        elif name == "mapping":  # for programs, which take the JSON
-            continue
         elif inner and not is_list:
             yield from _cells(inner, value, column + "_")
         elif isinstance(value, dict):
@@ -86,7 +85,7 @@ def _cells(schema: type[BaseModel], item: BaseModel | None, prefix: str = "") ->
 
 def _lists(item: BaseModel, prefix: str, keys: Row, found: dict[str, tuple[type[BaseModel] | None, list[Row]]]) -> None:
     for name, inner, is_list in _fields(type(item)):
-        if not (inner or is_list) or name in ("model", "mapping") or (value := getattr(item, name)) is None:
+        if not (inner or is_list) or name == "model" or (value := getattr(item, name)) is None:
             continue
         if inner and is_list:
             rows = found.setdefault(prefix + name, (inner, []))[1]

@@ -9,14 +9,14 @@ from service.runner.run import computing
 
 
 @computing()
-def render(response: Response, kind: str, table: str | None = None) -> bytes:
+def render(response: Response, kind: str, table: str | None = None, width: int | None = None) -> bytes:
     """`kind` is one of MEDIA_TYPES. The libraries behind the others are slow to load, and JSON needs none."""
     if kind == "json":
         return response.model_dump_json().encode()
     if kind in ("svg", "png"):
         from service.reports.charts import as_picture
 
-        return as_picture(response, kind)
+        return as_picture(response, kind, width)
     from service.reports.spreadsheets import as_csv
     from service.reports.workbooks import as_workbook
 

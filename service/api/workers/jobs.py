@@ -36,4 +36,4 @@ def _reply(response: Response, kind: str, job: Job) -> Reply:
             "X-Content-Type-Options": "nosniff",
             "Fieldcast-Warnings": ", ".join(each.code for each in response.warnings),
         }
-    return Reply(render(response, kind, job.table), MEDIA_TYPES[kind], headers=headers)
+    return Reply(render(response, kind, job.table, job.width), MEDIA_TYPES[kind], headers=headers)
