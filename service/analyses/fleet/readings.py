@@ -19,6 +19,9 @@ def check_meter(request: FieldData, notices: Notices) -> None:
         if request.usage is not None:
             message = "usage is used only by /fit-distribution and the forecasts. Here life is by age, with no limit."
             notices.add("option_ignored", message)
+        elif any(row.get("usage") is not None for row in request.returns[:1000]):
+            message = "Life and cover are by age here. For a fit or a forecast on the meter, give usage with its limit."
+            notices.add("readings_not_used", message)
         return
     reasons = {
         "repairable": (request.repairable, "Each unit is followed to its first return"),

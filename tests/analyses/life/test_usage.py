@@ -219,3 +219,9 @@ def test_a_product_of_a_catalogue_has_its_own_usage(api):
     assert metered["reserve"]["claims"] == pytest.approx(alone["reserve"]["claims"], rel=0.05)
     assert (metered["usage"], metered["pooled_weight"], plain["usage"]) == (alone["usage"], 0, None)
     assert [(each["product"], each["location"]) for each in answer["left_out"]] == [("c", "usage.rate_median")]
+
+
+def test_readings_without_usage_are_named(api):
+    returns = [{"shipped": "2025-01", "period": "2025-03", "usage": 900}]
+    answer = api.post("/predict-returns", {"shipments": [{"period": "2025-01", "units": 500}], "returns": returns})
+    assert "readings_not_used" in [each["code"] for each in answer["warnings"]]
