@@ -1,80 +1,107 @@
-// An analysis's options. A field is a number, unless it has `choices` (`inList`: sent as a list of one), `isList`
-// (numbers) or `columns` (a row a line). One marked `inFile` gives way to a file.
+// One option's label, control, hint and place for an error. Every control holds text: see field-values.js.
 
-import { byId, element, fill } from "./dom.js";
+import { button, element, fill } from "./dom.js";
 
-// What the user typed outlives a visit to another analysis.
-const typed = new Map();
+const HOW_TO_TYPE = {
+  numbers: "Put spaces between them.",
+  periods: "Put spaces between them.",
+  names: "Give one on each line.",
+  map: "Give name = value on each line.",
+  json: "Give a JSON list.",
+  file: "Choose the JSON download of a fit, or a file of its model alone.",
+};
 
-const textOf = (field) => typed.get(field) ?? field.initial ?? String(field.choices?.[0][0] ?? "");
-const idOf = (field) => `field-${field.name}`;
+export const idOf = (field) => `field-${field.name}`;
 
-// Anything that is not plainly a number goes as typed, so that the service says what is wrong with it.
-const asNumber = (text) => (/^-?\d*\.?\d+(e[+-]?\d{1,2})?$/i.test(text) ? Number(text) : text);
-
-function readRow(line, columns) {
-  const cells = line.split(/[,;\t]/).map((cell) => cell.trim());
-  const entries = cells.map((cell, i) => [columns[i] ?? `column ${i + 1}`, i ? asNumber(cell) : cell]);
-  return Object.fromEntries(entries.filter(([, cell]) => cell !== ""));
-}
-
-function valueOf(field, text) {
-  if (field.columns) return text.split("\n").filter((line) => line.trim()).map((line) => readRow(line, field.columns));
-  if (field.isList) return text.split(/[,;]?\s+|;/).map(asNumber);
-  return field.inList ? [text] : asNumber(text);
-}
-
-export function readFields(fields) {
-  const values = {};
-  for (const field of fields) {
-    const text = textOf(field).trim();
-    if (!text) continue;
-    const path = field.name.split(".");
-    const last = path.pop();
-    path.reduce((parent, name) => (parent[name] ??= {}), values)[last] = valueOf(field, text);
-  }
-  return values;
-}
-
-function control(field) {
-  const shared = { id: idOf(field), "aria-describedby": `${idOf(field)}-problem` };
-  let node;
-  if (field.choices) {
-    node = element("select", shared, field.choices.map(([value, label]) => element("option", { value }, label)));
-  } else if (field.columns) {
-    node = element("textarea", { ...shared, rows: 3, spellcheck: "false" });
-  } else {
-    node = element("input", { ...shared, inputmode: field.isList ? null : "decimal", autocomplete: "off" });
-  }
-  node.value = textOf(field);
-  node.addEventListener("input", () => typed.set(field, node.value));
+function select({ choices, fallback }, text, shared, keep) {
+  const shown = text || (choices.some(([value]) => value === "") ? "" : String(fallback ?? ""));
+  const isOffered = choices.some(([value]) => String(value) === shown);
+  const isDefault = shown === fallback && !isOffered;
+  const all = isOffered || isDefault ? choices : [...choices, [shown, shown]];
+  const node = element("select", shared, all.map(([value, label]) => element("option", { value }, label)));
+  node.value = isDefault ? "" : shown;
+  node.addEventListener("input", () => keep(node.value));
   return node;
 }
 
-export function showFields(fields) {
-  const box = (field) =>
+function checkbox(field, text, shared, keep) {
+  const node = element("input", { ...shared, type: "checkbox", input: () => keep(String(node.checked)) });
+  node.checked = text ? text === "true" : field.fallback === true;
+  return node;
+}
+
+function checkboxes(field, text, shared, keep) {
+  const chosen = text ? text.split(" ") : (field.fallback ?? []);
+  const boxes = field.choices.map(([value]) =>
+    element("input", { type: "checkbox", value, checked: chosen.includes(value) ? "" : null }),
+  );
+  const input = () => keep(boxes.filter((box) => box.checked).map((box) => box.value).join(" "));
+  return element(
+    "div",
+    { ...shared, class: "several", role: "group", "aria-labelledby": `${shared.id}-label`, tabindex: -1, input },
+    boxes.map((box, i) => element("label", {}, box, field.choices[i][1])),
+  );
+}
+
+function savedModel(field, text, shared, keep) {
+  const state = element("span", { role: "status" });
+  const remove = button("Remove the model", () => {
+    use("", "");
+    picker.focus();
+  });
+  function use(model, note) {
+    keep(model);
+    fill(state, note);
+    remove.hidden = !model;
+    if (!model) picker.value = "";
+  }
+  async function change() {
+    try {
+      const saved = JSON.parse(await picker.files[0].text());
+      use(JSON.stringify(saved.model ?? saved), "A saved model is in use.");
+    } catch {
+      use("", "No model is in use: choose a JSON file.");
+    }
+  }
+  const picker = element("input", { ...shared, type: "file", accept: ".json,application/json", change });
+  use(text, text && "A saved model is in use.");
+  return element("div", { class: "saved-model" }, picker, state, remove);
+}
+
+function typedIn({ kind, fallback, example }, text, shared, keep) {
+  const usual = typeof fallback === "number" ? Number(fallback.toPrecision(4)) : [fallback ?? []].flat().join(" ");
+  const placeholder = String(usual) || (example ? `such as ${example}` : null);
+  const node = ["rows", "names", "map", "json"].includes(kind)
+    ? element("textarea", { ...shared, rows: kind === "rows" ? 3 : 2, spellcheck: "false" })
+    : element("input", { ...shared, placeholder, inputmode: kind === "number" ? "decimal" : null, autocomplete: "off" });
+  node.value = text;
+  node.addEventListener("input", () => keep(node.value));
+  return node;
+}
+
+const CONTROLS = {
+  choice: select, oneOfList: select, switch: checkbox, presence: checkbox, several: checkboxes, file: savedModel,
+};
+
+/** `keep` is given the text whenever it changes. */
+export function fieldBox(field, text, keep) {
+  const id = idOf(field);
+  const keys = field.keys && `${field.kind === "map" ? "A value is one of" : "An entry has"}: ${field.keys.join(", ")}.`;
+  const hint = [field.hint, HOW_TO_TYPE[field.kind], keys].filter(Boolean).join(" ");
+  // The usual fields' labels say enough, so their hints wait for the pointer or a screen reader.
+  const shared = { id, "aria-describedby": `${id}-problem ${id}-hint`, title: field.isUsual ? hint : null };
+  return element(
+    "div",
+    { class: `option option-${field.kind}` },
+    field.kind === "several"
+      ? element("span", { id: `${id}-label`, class: "option-label" }, field.label)
+      : element("label", { for: id, class: "option-label" }, field.label),
+    (CONTROLS[field.kind] ?? typedIn)(field, text, shared, keep),
     element(
       "div",
-      { class: field.columns ? "field wide" : "field" },
-      element("label", { for: idOf(field) }, field.label),
-      control(field),
-      element("p", { id: `${idOf(field)}-problem`, class: "field-problem", role: "alert" }),
-    );
-  fill(byId("fields"), fields.map(box));
-}
-
-export function clearFieldProblems() {
-  for (const node of byId("fields").querySelectorAll(".field-problem")) fill(node);
-  for (const node of byId("fields").querySelectorAll("[aria-invalid]")) node.removeAttribute("aria-invalid");
-}
-
-/** Put an error under the field that it names. False where it names none. */
-export function showFieldProblem(fields, { location, message }) {
-  const field = fields.find(({ name }) => location === name || location.startsWith(`${name}[`));
-  if (!field) return false;
-  const [, index, column] = location.match(/\[(\d+)\]\.?(.*)/) ?? [];
-  const place = index ? `Entry ${Number(index) + 1}${column ? `, ${column}` : ""}: ` : "";
-  byId(idOf(field)).setAttribute("aria-invalid", "true");
-  byId(`${idOf(field)}-problem`).append(`${place}${message} `);
-  return true;
+      { class: "option-notes" },
+      element("p", { id: `${id}-problem`, class: "field-problem", role: "alert" }),
+      element("p", { id: `${id}-hint`, class: "option-hint", hidden: field.isUsual ? "" : null }, hint),
+    ),
+  );
 }

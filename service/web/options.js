@@ -1,0 +1,186 @@
+// The options of the analysis on show: the usual ones in view, and the rest folded away.
+
+import { button, byId, element, fill } from "./dom.js";
+import { textFor, valueOf } from "./field-values.js";
+import { fieldBox, idOf } from "./fields.js";
+import { loadSpecification, optionsOf } from "./option-list.js";
+
+const OF_FIELD_DATA = [
+  "as_of", "resolution", "records_from", "timing", "install_delay", "reporting_delay", "warranty",
+  "returns_after_warranty", "service_life", "repairable", "exclude_shipped", "exclude_codes", "past_cover_ratio", "usage",
+];
+// These are true of the data whatever is asked of it, so they are given once.
+const FACTS = [...OF_FIELD_DATA, "cost_per_return", "time_unit", "replaced"];
+// These are the same for every product in the files.
+const OF_THE_FILES = ["as_of", "resolution", "timing", "time_unit"];
+// What an analysis still takes of field data's options, where the files hold ages in its place.
+const WITH_AGES = { "predict-returns": ["as_of", "resolution", "warranty", "service_life"], "repair-rate": ["as_of"] };
+
+const rootOf = (name) => name.split(".")[0];
+const isFact = (field) => FACTS.includes(rootOf(field.name));
+
+function suits(field, analysis, { hasFiles, reading }) {
+  if (field.inFile && hasFiles) return false;
+  if (!reading) return true;
+  const root = rootOf(field.name);
+  const hasAges = reading.layout.split("+").every((layout) => ["life", "repairs"].includes(layout));
+  if (!hasAges) return root !== "time_unit";
+  return ![...OF_FIELD_DATA, "replaced"].includes(root) || Boolean(WITH_AGES[analysis.path]?.includes(root));
+}
+
+function nest(entries) {
+  const values = {};
+  for (const [name, value] of entries) {
+    const path = name.split(".");
+    const last = path.pop();
+    path.reduce((parent, key) => (parent[key] ??= {}), values)[last] ??= value;
+  }
+  return values;
+}
+
+function linkStyles() {
+  if (document.querySelector('link[href$="options.css"]')) return;
+  document.head.append(element("link", { rel: "stylesheet", href: "web/options.css" }));
+}
+
+/** `onSubmit` is called where the panel itself changes the options, so that the answer follows them. */
+export async function createOptionsPanel(container, { onSubmit }) {
+  linkStyles();
+  const specification = await loadSpecification();
+  const typed = new Map(); // outlives a visit to another analysis
+  const opened = new Set();
+  let analysis, product, fields = [], folds = [];
+
+  // A fact given while one product is on show is that product's alone.
+  function keyOf(field) {
+    if (!isFact(field)) return `${analysis.path} ${field.name}`;
+    return product && !OF_THE_FILES.includes(field.name) ? `${field.name} of ${product}` : field.name;
+  }
+
+  const textOf = (field) =>
+    typed.get(keyOf(field)) ??
+    (isFact(field) ? typed.get(field.name) : undefined) ??
+    field.initial ??
+    String(field.choices && field.kind !== "several" ? field.choices[0][0] : "");
+  const current = (field) => valueOf(field, textOf(field));
+
+  function box(field) {
+    return fieldBox(field, textOf(field), (text) => {
+      typed.set(keyOf(field), text);
+      for (const each of folds) each.count();
+    });
+  }
+
+  const grid = (some) => element("div", { class: "option-grid" }, some.map(box));
+
+  function sections(some) {
+    const names = [...new Set(["", ...some.map((field) => field.section)])];
+    return names.map((name) => {
+      const inside = grid(some.filter((field) => field.section === name));
+      return name ? element("fieldset", {}, element("legend", {}, name), inside) : inside;
+    });
+  }
+
+  function fold(id, title, note, some) {
+    const tally = element("span", { class: "option-count" });
+    const clear = button("Clear these", () => {
+      for (const field of some) typed.set(keyOf(field), "");
+      draw();
+      byId(id).querySelector("summary").focus();
+      onSubmit();
+    });
+    function count() {
+      const set = some.filter((field) => current(field) !== undefined);
+      const brief = (field) =>
+        ["number", "text", "choice"].includes(field.kind) ? `${field.name} ${current(field)}` : field.name;
+      fill(tally, set.length && ` (${set.length} set: ${set.map(brief).join(", ").replace(/_|\.(?=[a-z])/g, " ")})`);
+      clear.hidden = !set.length;
+    }
+    const node = element(
+      "details",
+      { id, open: opened.has(id) ? "" : null, toggle: () => opened[node.open ? "add" : "delete"](id) },
+      element("summary", {}, title, tally),
+      element("p", { class: "option-hint" }, note),
+      sections(some),
+      clear,
+    );
+    count();
+    return { node, count };
+  }
+
+  function draw() {
+    const rest = fields.filter((field) => !field.isUsual);
+    const reach = product ? `every analysis of ${product}` : "every analysis";
+    folds = [
+      ["facts", "Facts about the data", `Give these once. They apply to ${reach} that takes them.`, rest.filter(isFact)],
+      ["more-options", "More options", "These apply to this analysis alone.", rest.filter((field) => !isFact(field))],
+    ].filter((each) => each[3].length).map((each) => fold(...each));
+    const lack = !specification && "Only the usual options could be loaded. Reload the page for the rest.";
+    fill(
+      container,
+      element(
+        "div",
+        { class: "options-panel" },
+        grid(fields.filter((field) => field.isUsual)),
+        folds.map((each) => each.node),
+        lack && element("p", { class: "option-hint" }, lack),
+      ),
+    );
+  }
+
+  /** `data` is {hasFiles, reading, product}; the last two may be missing. */
+  function show(next, data = {}) {
+    const suited = optionsOf(specification, next).filter((field) => suits(field, next, data));
+    const names = (some) => some.map((field) => field.name).join();
+    // Drawing the same fields again would take the focus from the user.
+    if (next === analysis && data.product === product && names(suited) === names(fields)) return;
+    [analysis, product, fields] = [next, data.product, suited];
+    draw();
+  }
+
+  const read = () => nest(fields.map((field) => [field.name, current(field)]).filter(([, value]) => value !== undefined));
+
+  function merge(options, prefix) {
+    for (const [key, value] of Object.entries(options)) {
+      const field = fields.find(({ name }) => name === prefix + key);
+      const inside = fields.filter(({ name }) => name.startsWith(`${prefix}${key}.`));
+      if (field) typed.set(keyOf(field), textFor(field, value));
+      if (value === null) for (const each of inside) typed.set(keyOf(each), "");
+      else if (inside.length) merge(value, `${prefix}${key}.`);
+    }
+  }
+
+  /** Merge into the options of the analysis on show. Null clears one, and one that it does not take is passed over. */
+  function set(options) {
+    merge(options, "");
+    draw();
+  }
+
+  /** Forget the facts, as when other data takes the place of what they were true of. */
+  function forgetFacts() {
+    for (const key of typed.keys()) if (FACTS.includes(key.split(/[ .]/)[0])) typed.delete(key);
+    if (analysis) draw();
+  }
+
+  /** Put an error under the field that it names. False where it names none. */
+  function showProblem({ location, message }) {
+    const holds = ({ name }) => location.startsWith(`${name}[`) || location.startsWith(`${name}.`);
+    const field = fields.find(({ name }) => name === location) ?? fields.findLast(holds);
+    if (!field) return false;
+    const [, index, part] = location.slice(field.name.length).match(/^(?:\[(\d+)\])?\.?(.*)/s);
+    const place = [index && `Entry ${Number(index) + 1}`, part].filter(Boolean).join(", ");
+    const control = byId(idOf(field));
+    if (field.kind !== "several") control.setAttribute("aria-invalid", "true");
+    control.closest("details")?.setAttribute("open", "");
+    byId(`${idOf(field)}-problem`).append(`${place && `${place}: `}${message} `);
+    if (!field.isUsual) control.focus();
+    return true;
+  }
+
+  function clearProblems() {
+    for (const node of container.querySelectorAll(".field-problem")) fill(node);
+    for (const node of container.querySelectorAll("[aria-invalid]")) node.removeAttribute("aria-invalid");
+  }
+
+  return { show, read, set, showProblem, clearProblems, forgetFacts };
+}
