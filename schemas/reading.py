@@ -27,6 +27,17 @@ class SkippedRows(Result):
     """The first 20, numbered as a spreadsheet shows them."""
 
 
+class PreviewColumn(Result):
+    letter: str
+    """Where it stands."""
+    header: str
+    """Empty where it has none."""
+    role: str | None
+    """What it holds; null where it has no role."""
+    cells: list[str]
+    """Its cells in the first five rows that are used, each cut to 60 characters."""
+
+
 class TableReading(Result):
     file: str
     """The file's name."""
@@ -54,6 +65,8 @@ class TableReading(Result):
     """The decimal mark; null where no number needed one."""
     header_rows: int
     """The lines that the header takes. With `rows` and `skipped`, they add up to the table's lines."""
+    preview: list[PreviewColumn]
+    """The first 40 columns, and any later one that has a role of its own. Only JSON has it."""
 
 
 class Reading(Result):

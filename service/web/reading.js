@@ -1,20 +1,34 @@
-// How the files were read, and the controls that settle a file which reads two ways.
+// How the files were read: the totals, the first rows under each column's role, and the controls that change them.
 
-import { bullets, element } from "./dom.js";
+import { tableName } from "./answers.js";
+import { bullets, button, element, fill } from "./dom.js";
 import { count, spaced } from "./words.js";
 
-const REPEATABLE = ["product", "sheet"];
-const CHOICE_NAMES = {
-  date_order: { day_first: "Day first (31/12/2025)", month_first: "Month first (12/31/2025)", year_first: "Year first" },
-  decimal: { ".": "Decimal point (1.5)", ",": "Decimal comma (1,5)" },
+const ROLES = {
+  Dates: { shipped: "Shipping date", returned: "Return date", removed: "Removal date", period: "Period" },
+  Counts: { units: "Units", returns: "Returns", removals: "Removals", count: "Count" },
+  "Shipments and claims": {
+    kind: "Kind of row", document: "Document type", status: "Status", serial: "Serial number", code: "Failure code",
+    age: "Age at return", cost: "Cost of the row", usage: "Usage",
+  },
+  Products: {
+    product: "Product", product_line: "Product line", customer: "Customer", process: "Process",
+    description: "Description", warranty: "Warranty", cost_per_return: "Cost of a return",
+    failure_rate_fit: "Predicted FIT", predicted: "Predicted returns",
+  },
+  "Life data": {
+    time: "Time", failed: "Failed or not", censored: "Censored or not", suspensions: "Suspensions", at_risk: "At risk",
+    after: "Interval's start", upper: "Interval's end", entry: "Age at entry", failure_times: "Failure times",
+    suspension_times: "Suspension times",
+  },
+  Parts: {
+    part: "Part", factor: "Factor", assembly_failure_share: "Assembly share", process_defect_share: "Process share",
+    parts_count_share: "Parts count share", handbook_share: "Handbook share", life_test_share: "Life test share",
+    line_return_share: "Line return share", field_return_share: "Field return share",
+  },
 };
-const NOT_USED = "not used";
-const STATUS_PROMPTS = {
-  failed: "Codes of units that failed",
-  running: "Codes of units that had not failed",
-  left_censored: "Codes of units that were found failed, at some earlier age",
-  left_out: "Codes of rows that do not count",
-};
+const OF_A_ROW = { failed: "Counts", left_out: "Does not count" };
+const OF_A_UNIT = { failed: "Failed", running: "Had not failed", left_censored: "Found failed", left_out: "Does not count" };
 const LAYOUT_NAMES = {
   nevada_by_calendar: "returns by shipping period and calendar period",
   nevada_by_age: "returns by shipping period and age",
@@ -26,132 +40,122 @@ const LAYOUT_NAMES = {
 };
 
 const layoutName = (layout) => LAYOUT_NAMES[layout] ?? layout;
-const listed = (text) => text.split(";").map((part) => part.trim()).filter(Boolean);
+const options = (labels) => Object.entries(labels).map(([value, label]) => element("option", { value }, label));
 
-/** The role or header in an option such as `columns.shipped`. A header may hold dots of its own. */
-const columnKey = (option) => option.match(/^columns\.(.*)/s)?.[1];
+function select(attributes, value, onPick, ...children) {
+  const node = element("select", { ...attributes, change: () => onPick(node.value) }, ...children);
+  node.value = value;
+  return node;
+}
 
-function describeTable(table) {
+function roleControl(id, column, mapped, onRole) {
+  const own = mapped.columns.find((each) => each.letter === column.letter);
+  // A Nevada table's periods or ages are one block, and have no role to choose.
+  if (!own) return column.role ? "Returns" : "Not used";
+  const isYear = mapped.columns.some((each) => each.year_letter === own.letter);
+  return select(
+    { id, "aria-label": `Role of ${column.header || `column ${column.letter}`} in ${tableName(mapped)}` },
+    column.role ?? "",
+    (role) => onRole(mapped, own, role || null),
+    options({ "": own.factor ? "A factor" : isYear ? "Year of a date" : "Not used" }),
+    Object.entries(ROLES).map(([label, roles]) => element("optgroup", { label }, options(roles))),
+  );
+}
+
+function previewOf(id, { preview }, mapped, onRole) {
+  const row = (tag, content, attributes) =>
+    element("tr", {}, preview.map((each) => element(tag, { ...attributes, class: each.role ? null : "unused" }, content(each))));
+  return element(
+    "div",
+    { id, class: "preview", role: "region", tabindex: "0", "aria-label": `First rows of ${tableName(mapped)}` },
+    element(
+      "table",
+      {},
+      element(
+        "thead",
+        {},
+        row("td", (each) => roleControl(`${id}-${each.letter}`, each, mapped, onRole)),
+        row("th", (each) => each.header || `Column ${each.letter}`, { scope: "col" }),
+      ),
+      element("tbody", {}, preview[0].cells.map((_, index) => row("td", (each) => each.cells[index]))),
+    ),
+  );
+}
+
+function statusesOf(id, mapped, onAnswer) {
+  const codes = Object.entries(mapped.statuses).flatMap(([meaning, texts]) => texts.map((text) => [text, meaning]));
+  if (!codes.length) return null;
+  const isOfUnits = mapped.layout === "life" || mapped.columns.some(({ role }) => ["failed", "censored"].includes(role));
+  const control = ([text, meaning], index) =>
+    element(
+      "div",
+      { class: "field" },
+      element("label", { for: `${id}-${index}` }, text || "(blank)"),
+      select(
+        { id: `${id}-${index}` },
+        meaning,
+        (picked) => onAnswer("statuses", { [picked]: [text] }),
+        options(isOfUnits ? OF_A_UNIT : { [meaning]: OF_A_UNIT[meaning], ...OF_A_ROW }),
+      ),
+    );
+  // Sorted by code, so that a control stays in its place when its meaning changes.
+  codes.sort(([one], [other]) => one.localeCompare(other));
+  return element("fieldset", {}, element("legend", {}, "What each status means"), element("div", { class: "statuses" }, codes.map(control)));
+}
+
+function describeTable(table, index, mapping, { onAnswer, onRole }) {
+  const mapped = mapping.tables.find((each) => tableName(each) === tableName(table));
   const skipped = ({ reason, count: rows, rows: numbers }) =>
     `${count(rows, "row")} passed over (${spaced(reason)}): ${numbers.join(", ")}${rows > numbers.length ? "…" : ""}`;
+  const unseen = table.unused_columns.filter((header) => !table.preview.some((each) => each.header === header));
   return element(
     "div",
     {},
-    element("h3", {}, table.sheet ? `${table.file}, sheet ${table.sheet}` : table.file),
+    element("h3", {}, tableName(table)),
     bullets([
       `${count(table.rows, "row")} of ${layoutName(table.layout)}, under the header in row ${table.header_row}`,
-      ...Object.entries(table.columns).map(([role, header]) => `“${header}” is read as ${spaced(role)}`),
-      table.unused_columns.length && `Columns not used: ${table.unused_columns.join(", ")}`,
+      table.layout.startsWith("nevada") && `The returns are in the columns ${table.columns.returns}`,
+      unseen.length && `Further columns, not used: ${unseen.join(", ")}`,
       table.date_order && `Dates are ${spaced(table.date_order)}`,
       table.decimal && `The decimal mark is “${table.decimal}”`,
       ...table.skipped.map(skipped),
     ]),
+    mapped && previewOf(`preview-${index}`, table, mapped, onRole),
+    mapped && statusesOf(`meaning-${index}`, mapped, onAnswer),
   );
 }
 
-export function describeReading(reading, onAnswer) {
+export function readingSentence(reading) {
   const totals = [[reading.rows, "row"], [reading.units, "unit"], [reading.returns, "return"]]
     .filter(([value]) => value != null)
     .map(([value, noun]) => count(value, noun));
+  const names = reading.layout.split("+").map(layoutName);
+  return `Read as ${new Intl.ListFormat("en-GB").format(names)}: ${totals.join(", ")}`;
+}
+
+/** `actions` has onAnswer(option, value), onRole(table, column, role) and onSave(). */
+export function describeReading(reading, isOpen, actions) {
   // Running totals are only ever suspected, never refused, so they need a control of their own.
-  const mayBeCumulative = /nevada|totals/.test(reading.layout);
-  return element(
-    "details",
-    {},
-    element("summary", {}, `Read as ${reading.layout.split("+").map(layoutName).join(" and ")}: ${totals.join(", ")}`),
-    reading.tables.map(describeTable),
-    reading.unused_sheets.length && element("p", {}, `Sheets not used: ${reading.unused_sheets.join(", ")}`),
-    mayBeCumulative &&
-      element("button", { type: "button", click: () => onAnswer("cumulative", true) }, "The returns are running totals"),
-  );
-}
-
-function choiceBoxes(option, choices) {
-  const type = REPEATABLE.includes(option) ? "checkbox" : "radio";
-  const box = (value) =>
-    element(
-      "label",
-      {},
-      element("input", { type, name: "answer", value, required: type === "radio" ? "" : null }),
-      ` ${CHOICE_NAMES[option]?.[value] ?? (value || NOT_USED)}`,
+  const mayBeCumulative = /nevada|totals/.test(reading.layout) && !reading.mapping.tables.some((each) => each.cumulative);
+  const body = element("div");
+  // A workbook may have hundreds of sheets, so their tables are drawn only when they are asked for.
+  function draw() {
+    if (!details.open || body.firstChild) return;
+    fill(
+      body,
+      reading.tables.map((table, index) => describeTable(table, index, reading.mapping, actions)),
+      reading.unused_sheets.length && element("p", {}, `Sheets not used: ${reading.unused_sheets.join(", ")}`),
+      element(
+        "div",
+        { class: "actions" },
+        button("Save mapping", actions.onSave, { id: "save-mapping" }),
+        mayBeCumulative && button("The returns are running totals", () => actions.onAnswer("cumulative", true)),
+        element("span", { class: "hint" }, "Add the saved mapping to next month's files to read them the same way."),
+      ),
     );
-  return element("div", { class: "choices" }, [...new Set(choices)].map(box));
-}
-
-function textBox(option) {
-  const prompts = {
-    columns: "Each as role=header, such as shipped=Build date; separate several with semicolons",
-    layout: "One for each table in turn, such as shipments; returns",
-  };
-  const input = element("input", { name: "answer", required: "" });
-  return element("label", { class: "field" }, prompts[option] ?? "Value", input);
-}
-
-function statusBoxes() {
-  const box = ([name, prompt]) => element("label", { class: "field" }, prompt, element("input", { name }));
-  return [element("p", { class: "hint" }, "Separate several with semicolons."), ...Object.entries(STATUS_PROMPTS).map(box)];
-}
-
-function legendOf(option, choices) {
-  const key = columnKey(option);
-  if (key === undefined) return option === "statuses" ? "Say what the statuses mean" : `Choose the ${spaced(option)}`;
-  // Only a question about a header offers to leave the column out.
-  return choices?.includes("") ? `Choose what “${key}” holds` : `Choose the column for ${spaced(key)}`;
-}
-
-/** A form that settles the error's `option`. */
-export function question({ option, choices }, onAnswer) {
-  if (option === "mapping") {
-    return element("button", { type: "button", click: () => onAnswer(option, null) }, "Read the files anew");
   }
-  const hasChoices = choices?.length > 0 && option !== "columns";
-  function submit(event) {
-    event.preventDefault();
-    const form = new FormData(event.target);
-    if (option === "statuses") {
-      const lists = [...form].map(([meaning, text]) => [meaning, listed(text)]).filter(([, codes]) => codes.length);
-      if (lists.length) onAnswer(option, Object.fromEntries(lists));
-      return;
-    }
-    const answers = form.getAll("answer");
-    if (!answers.length) return;
-    const parts = hasChoices ? answers : listed(answers[0]);
-    onAnswer(option, [...REPEATABLE, "layout", "columns"].includes(option) ? parts : answers[0]);
-  }
-  return element(
-    "form",
-    { submit },
-    element(
-      "fieldset",
-      {},
-      element("legend", {}, legendOf(option, choices)),
-      option === "statuses" ? statusBoxes() : hasChoices ? choiceBoxes(option, choices) : textBox(option),
-      option === "columns" && choices?.length && element("p", { class: "hint" }, `Choices: ${choices.join(", ")}`),
-    ),
-    element("button", { class: "primary" }, "Read it this way"),
-  );
-}
-
-/** A code keeps only the meaning that it was given last. */
-function withStatuses(earlier, given) {
-  const moved = Object.values(given).flat().map((code) => code.toLowerCase());
-  const kept = (meaning) => (earlier?.[meaning] ?? []).filter((code) => !moved.includes(code.toLowerCase()));
-  const lists = Object.keys(STATUS_PROMPTS).map((meaning) => [meaning, [...kept(meaning), ...(given[meaning] ?? [])]]);
-  return Object.fromEntries(lists.filter(([, codes]) => codes.length));
-}
-
-/** The reading options, with one more answer. Null takes an option away. */
-export function withAnswer(answers, option, value) {
-  if (value === null) return Object.fromEntries(Object.entries(answers).filter(([name]) => name !== option));
-  if (option === "statuses") return { ...answers, statuses: withStatuses(answers.statuses, value) };
-  if (!option.startsWith("columns")) return { ...answers, [option]: value };
-  const pairs = option === "columns" ? value.map((pair) => pair.split(/=(.*)/s)) : [[columnKey(option), value]];
-  const columns = Object.fromEntries(pairs.map(([role, header]) => [role.trim(), header?.trim() || null]));
-  return { ...answers, columns: { ...answers.columns, ...columns } };
-}
-
-export function describeAnswer(option, value) {
-  const entry = ([key, given]) => `${key}=${[given ?? NOT_USED].flat().join("; ")}`;
-  const parts = ["columns", "statuses"].includes(option) ? Object.entries(value).map(entry) : [value].flat();
-  return `${spaced(option)}: ${parts.join(", ")}`;
+  const summary = element("summary", { id: "reading-summary" }, readingSentence(reading));
+  const details = element("details", { toggle: draw, open: isOpen ? "" : null }, summary, body);
+  draw();
+  return details;
 }

@@ -8,21 +8,22 @@ from functools import cached_property
 import numpy as np
 
 from schemas.mapping import ColumnMapping, TableMapping
-from schemas.reading import SkippedRows, TableReading
+from schemas.reading import PreviewColumn, SkippedRows, TableReading
 from service.core.errors import Fault
 from service.core.numerics.arrays import Array
 from service.core.periods import HOURS
 from service.intake.cells import vocabulary as v
-from service.intake.cells.cell import DASHES, NO_SAVED_VALUE, Cell, as_text, is_blank
+from service.intake.cells.cell import DASHES, NO_SAVED_VALUE, Cell, as_text, clean, is_blank
 from service.intake.cells.dates import is_no_date, labels_of_dates, stood_for
 from service.intake.cells.numbers import is_infinite, read_number, split_censoring, split_unit
 from service.intake.cells.statuses import status_key
-from service.intake.files.grid import column_index
+from service.intake.files.grid import column_index, column_letter
 from service.intake.source import Column, SourceTable
 from service.intake.wanted import FACTOR, Wanted
 
 MOST_BAD_CELLS = 100_000
 MOST_NUMBER = 1e30  # so that sums stay finite
+PREVIEW_ROWS, PREVIEW_COLUMNS = 5, 40
 UNKNOWN_STATUS = (
     "{} does not say whether the unit failed. Write F or S, or list each of the file's codes in statuses, under "
     "`failed`, `running` or `left_censored`."
@@ -242,4 +243,20 @@ class TableReader:
             date_order=self.mapping.date_order,
             decimal=self.mapping.decimal,
             header_rows=source.header_rows,
+            preview=self._preview(),
         )
+
+    def _preview(self) -> list[PreviewColumn]:
+        rows = np.flatnonzero(self.live)[:PREVIEW_ROWS]
+        roles = {index: each.role for index, each in self.columns.items() if each.role}
+        shown = sorted({*range(min(self.source.width, PREVIEW_COLUMNS)), *roles})
+        roles |= dict.fromkeys(self.across, "returns")
+        return [
+            PreviewColumn(
+                letter=column_letter(index),
+                header=self.source.titles[index],
+                role=roles.get(index),
+                cells=[as_text(clean(cell))[:60] for cell in self.source.cells(index)[rows].tolist()],
+            )
+            for index in shown
+        ]
