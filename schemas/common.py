@@ -56,7 +56,7 @@ class Remedy(Result):
     label: str
     """The change in a few words, as for a button."""
     options: dict[str, Any]
-    """The fields to set in the same request. Null takes a field out."""
+    """The fields to set in the same request."""
 
 
 class Notice(Result):

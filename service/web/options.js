@@ -13,8 +13,12 @@ const OF_FIELD_DATA = [
 const FACTS = [...OF_FIELD_DATA, "cost_per_return", "time_unit", "replaced"];
 // These are the same for every product in the files.
 const OF_THE_FILES = ["as_of", "resolution", "timing", "time_unit"];
-// What an analysis still takes of field data's options, where the files hold ages in its place.
-const WITH_AGES = { "predict-returns": ["as_of", "resolution", "warranty", "service_life"], "repair-rate": ["as_of"] };
+// Other kinds of data refuse field data's options, but for these, by layout and analysis.
+const STILL_TAKEN = {
+  life: { "predict-returns": ["as_of", "resolution", "warranty", "service_life"] },
+  repairs: {},
+  qmp: { "qmp-index": ["resolution"], "qmp-ranking": ["as_of", "resolution"] },
+};
 
 const rootOf = (name) => name.split(".")[0];
 const isFact = (field) => FACTS.includes(rootOf(field.name));
@@ -23,9 +27,9 @@ function suits(field, analysis, { hasFiles, reading }) {
   if (field.inFile && hasFiles) return false;
   if (!reading) return true;
   const root = rootOf(field.name);
-  const hasAges = reading.layout.split("+").every((layout) => ["life", "repairs"].includes(layout));
-  if (!hasAges) return root !== "time_unit";
-  return ![...OF_FIELD_DATA, "replaced"].includes(root) || Boolean(WITH_AGES[analysis.path]?.includes(root));
+  const layout = reading.layout.split("+").find((each) => each in STILL_TAKEN);
+  if (!layout) return root !== "time_unit";
+  return ![...OF_FIELD_DATA, "replaced"].includes(root) || Boolean(STILL_TAKEN[layout][analysis.path]?.includes(root));
 }
 
 function nest(entries) {

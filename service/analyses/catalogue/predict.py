@@ -110,7 +110,8 @@ def _describe(product: Product, forecaster: Forecaster, ledger: Ledger, share: f
         spares=describe_spares(forecaster, product.options),
         pooled_weight=share,
         history=describe_history(fleet, forecaster.fitted) if alerted else [],
-        warnings=product.notices.all(),
+        # An option that suits one product would be given to them all.
+        warnings=[each.model_copy(update={"remedy": None}) for each in product.notices.all()],
         usage=forecaster.usage() if forecaster.usage else None,
     )
 

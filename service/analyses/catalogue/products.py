@@ -18,7 +18,7 @@ from service.analyses.fleet.field_rows import FieldRows, read_field_rows, refuse
 from service.analyses.fleet.return_rules import remark_on_later_returns
 from service.analyses.forecast.forecasters import check_size
 from service.base.limits import check_limit, check_rows
-from service.base.notices import Notices, listed
+from service.base.notices import Notices, ending_at, listed
 from service.base.progress import counted
 from service.core.errors import Refusal
 from service.core.field.fleet import Fleet
@@ -101,6 +101,7 @@ def _read_as_of(request: CatalogueOptions, sound: Mapping[str, FieldRows], notic
             "quiet_periods",
             f"Only {ends[-1][1]!r} has rows after {whole.label(ends[-2][0])}, so the other products count as having no "
             f"returns from then to {as_of.label}. Look for a mistyped date, or set as_of.",
+            ending_at(whole.label(ends[-2][0])),
         )
     return as_of
 

@@ -1,6 +1,6 @@
 """What to tell someone who asked about production when the step may be in the calendar, and the reverse."""
 
-from service.base.notices import Notices
+from service.base.notices import Notices, setting
 from service.core.changes.attribution import OTHER_AXIS, Attribution
 from service.core.changes.steps import StepAxis
 from service.core.field.fleet import Fleet
@@ -21,6 +21,7 @@ def remark_on_other_axis(found: Attribution, axis: StepAxis, fleet: Fleet, notic
         notices.add(
             "step_on_other_axis",
             f'The rate steps {where}, and this answer allows for that. Use axis "{other}" to see by how much.',
+            setting(f"Look along the {'calendar' if other == 'calendar' else 'shipping periods'}", axis=other),
         )
     several_cohorts = (fleet.units[fleet.shipped_at < fleet.periods] > 0).sum() > 1
     if axis == "calendar" and found.own.steps and several_cohorts and fleet.unassigned.sum() > fleet.returns.sum():

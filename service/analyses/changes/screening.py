@@ -16,7 +16,7 @@ from service.analyses.fleet.history import describe_basis
 from service.analyses.life.curves import describe_parameters
 from service.analyses.life.models import describe_model
 from service.base.limits import check_limit
-from service.base.notices import Notices, plural
+from service.base.notices import Notices, plural, setting
 from service.core.changes.screening import ShapeProfile, late_start, outlying_windows, pooled, window_evidence
 from service.core.distributions import WEIBULL
 from service.core.errors import Refusal
@@ -139,6 +139,7 @@ def _suggest_records_from(fleet: Fleet, starts: Array, request: ScreeningRequest
         f"Next to no returns are on record before {fleet.label(first)}, as when records begin late. Set "
         f"records_from to "
         "that period, which keeps the early shipments in the fit; the cleaned data does.",
+        setting(f"Start the records in {fleet.label(first)}", records_from=fleet.label(first)),
     )
     return fleet.label(first)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from service.analyses.common.labels import read_period
 from service.analyses.fleet.field_rows import FieldRows
-from service.base.notices import Notices, plural
+from service.base.notices import Notices, ending_at, plural
 from service.core.errors import Refusal
 from service.core.field.observed import is_quiet_end, stops_early, stray_returns
 from service.core.numerics.arrays import Array
@@ -30,7 +30,7 @@ def last_observed(rows: FieldRows, notices: Notices) -> int:
         given = read_period(rows.request.as_of, "as_of")
         as_of, last_day = given.span(rows.resolution)[1], Period("day", given.last_day.toordinal())
     period = Period(rows.resolution, as_of)
-    remark_on_part_period(period, last_day, notices)
+    remark_on_part_period(period, last_day, bool((rows.shipment_periods < as_of).any()), notices)
     if len(past := np.flatnonzero((rows.plan_periods <= as_of) & (rows.plan_units > 0))):
         message = f"A plan must come after as_of ({period.label}). Move this row to shipments, or to a later period."
         raise Refusal("invalid_request", f"planned_shipments[{past[0]}].period", message)
@@ -52,15 +52,17 @@ def _remark_on_quiet_end(rows: FieldRows, as_of: int, notices: Notices) -> None:
             "quiet_periods",
             f"The rows run to {rows.label(as_of)}, so {plural(as_of - last, 'period')} after the last return count as "
             f"observed with none. If the later rows are a plan, set as_of to {rows.label(last)}.",
+            ending_at(rows.label(last)),
         )
 
 
-def remark_on_part_period(period: Period, last_day: Period | None, notices: Notices) -> None:
+def remark_on_part_period(period: Period, last_day: Period | None, can_go_back: bool, notices: Notices) -> None:
     if last_day and last_day.last_day < period.last_day:
         notices.add(
             "last_period_incomplete",
             f"The data stops on {last_day.label}, but all of {period.label} counts as observed, which lowers the rate. "
             f"If that period is not over, set as_of to {(period + -1).label}.",
+            ending_at((period + -1).label) if can_go_back else None,
         )
 
 

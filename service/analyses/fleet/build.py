@@ -95,7 +95,7 @@ def build_fleet(rows: FieldRows, as_of: int, notices: Notices) -> Fleet:
     removed += coded.where(coded.cohorts != MISSING).table(len(units), periods)
 
     refuse_returns_at_lag_zero(rows, first, as_of)
-    counted = within_cover(reported, shipped_at, rules, periods, notices)
+    counted = within_cover(reported, shipped_at, rules, periods, rows.request.meter is not None, notices)
     overruns = counted.counts[counted.cohorts != MISSING].sum() < reported.counts[reported.cohorts != MISSING].sum()
     late_ratio = ratio_past_cover(rows, rules)
     counted = without_late_share(counted, shipped_at, rules, periods, late_ratio, notices)

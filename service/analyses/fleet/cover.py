@@ -4,7 +4,7 @@ import numpy as np
 
 from service.analyses.common.labels import MISSING
 from service.analyses.fleet.field_rows import FieldRows
-from service.base.notices import Notices, plural
+from service.base.notices import Notices, plural, setting
 from service.core.field.ages import ServiceRules
 from service.core.field.cover import past_cover_ratio, suspected_warranty, uncovered_time
 from service.core.field.fleet import Cells, Fleet
@@ -58,4 +58,5 @@ def remark_on_undeclared_warranty(fleet: Fleet, notices: Notices) -> None:
             "warranty "
             f"ends. That bends any fit. If it is so, set warranty to {age:.3g}, with returns_after_warranty if later "
             "returns should count.",
+            setting(f"Set the warranty to {age:.3g} {fleet.start.resolution}s", warranty=float(f"{age:.3g}")),
         )

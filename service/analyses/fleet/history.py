@@ -4,9 +4,10 @@ from typing import Literal
 
 import numpy as np
 
+from schemas.common import Remedy
 from schemas.field_data import Basis, HistoryRow
 from service.analyses.common.estimates import finite_list
-from service.base.notices import Notices, plural
+from service.base.notices import Notices, ending_at, plural
 from service.core.errors import Refusal
 from service.core.field.diagnostics import due_in_last_period
 from service.core.field.fleet import Fleet
@@ -44,18 +45,22 @@ def remark_on_last_period(fleet: Fleet, expected: Array, notices: Notices) -> No
             f"{fleet.label(last)} has {plural(fleet.actual[last], 'return')} where about {due:,.0f} were due, which "
             f"lowers the rate. If it is not fully reported, set as_of to {fleet.label(last - 1)}, or give "
             "reporting_delay.",
+            ending_at(fleet.label(last - 1)),
         )
 
 
-def remark_on_scatter(fleet: Fleet, expected: Array, inside: Array, notices: Notices) -> None:
+def remark_on_scatter(
+    fleet: Fleet, expected: Array, inside: Array, notices: Notices, remedy: Remedy | None = None
+) -> None:
     """Warn where periods stray from a life model by much more than counting noise."""
     dispersion = significant_dispersion(fleet.actual[inside], expected[inside], 2, 0.001)
     if dispersion > 2 and fleet.included.all():
-        remedy = '; use method "adaptive"' * (fleet.readings is None)
+        advice = '; use method "adaptive"' * (fleet.readings is None)
         notices.add(
             "overdispersed",
             f"Returns by period vary {dispersion:.3g} times as much as chance explains: the rate depends on more than "
-            f"age. A forecast from one life model will be too sure of itself{remedy}.",
+            f"age. A forecast from one life model will be too sure of itself{advice}.",
+            remedy,
         )
 
 

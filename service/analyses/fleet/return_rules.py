@@ -6,7 +6,7 @@ import numpy as np
 
 from service.analyses.common.labels import MISSING
 from service.analyses.fleet.field_rows import FieldRows
-from service.base.notices import Notices, plural
+from service.base.notices import Notices, plural, setting
 from service.core.errors import Refusal
 from service.core.field.ages import ServiceRules
 from service.core.field.diagnostics import uneven_periods
@@ -45,7 +45,9 @@ def refuse_returns_at_lag_zero(rows: FieldRows, first: int, as_of: int) -> None:
         raise Refusal("impossible_data", f"returns[{found[0]}]", message)
 
 
-def within_cover(returns: Cells, shipped_at: Array, rules: ServiceRules, periods: int, notices: Notices) -> Cells:
+def within_cover(
+    returns: Cells, shipped_at: Array, rules: ServiceRules, periods: int, on_meter: bool, notices: Notices
+) -> Cells:
     if not np.isfinite(rules.last_age) or not len(returns.counts):
         return returns
     lags = np.arange(periods)
@@ -61,9 +63,13 @@ def within_cover(returns: Cells, shipped_at: Array, rules: ServiceRules, periods
         code, limit = (
             ("returns_past_warranty", "warranty") if by_warranty else ("returns_past_service_life", "service_life")
         )
-        remedy = " Set returns_after_warranty to count them." if by_warranty else ""
+        advice = " Set returns_after_warranty to count them." if by_warranty else ""
         notices.add(
-            code, f"Not counted: {plural(returns.counts[late].sum(), 'return')} at an age past the {limit}.{remedy}"
+            code,
+            f"Not counted: {plural(returns.counts[late].sum(), 'return')} at an age past the {limit}.{advice}",
+            setting("Count returns past the warranty", returns_after_warranty=True)
+            if by_warranty and not on_meter
+            else None,
         )
     return returns.where(~late)
 

@@ -7,7 +7,7 @@ from service.analyses.fleet.as_of import known_at
 from service.analyses.fleet.build import has_excluded_code
 from service.analyses.fleet.field_rows import FieldRows
 from service.analyses.fleet.readings import is_past_limit
-from service.base.notices import Notices, plural
+from service.base.notices import Notices, plural, setting
 from service.core.field.fleet import Fleet
 from service.core.forecast.amounts import Price
 from service.core.numerics.arrays import Array, divide
@@ -47,6 +47,7 @@ def read_price(given: float | None, rows: FieldRows | None, fleet: Fleet, notice
                 "cost_contradicted",
                 f"A return is priced at {price.mean:,.2f}, but the latest claims cost {recent.mean:,.2f} on average. "
                 "If that will last, give it as cost_per_return.",
+                setting(f"Price a return at {recent.mean:,.2f}", cost_per_return=round(float(recent.mean), 2)),
             )
     return price
 

@@ -20,7 +20,7 @@ from service.analyses.life.candidates import FEW_FAILURES, rank_candidates, rema
 from service.analyses.life.model_checks import remark_on_agreement, remark_on_negative_lives
 from service.analyses.life.models import describe_model, read_model
 from service.base.limits import check_horizon, check_limit
-from service.base.notices import Notices, plural
+from service.base.notices import Notices, plural, setting
 from service.core.adaptive.blend import Blend, fit_blend
 from service.core.adaptive.draws import Draw
 from service.core.adaptive.forecast import forecast_from_effects
@@ -84,11 +84,16 @@ def check_size(fleet: Fleet, options: ForecastOptions) -> None:
     check_limit("max_cells", len(fleet.units) * 4 * options.reach, "horizon", what, remedy)
 
 
+def _fit_defaults(options: ForecastOptions) -> dict[str, object]:
+    """The default of each option of the fit that has been changed."""
+    fields = FitOptions.model_fields.items()
+    return {name: field.default for name, field in fields if getattr(options, name) != field.default}
+
+
 def remark_on_unused_fit_options(options: ForecastOptions, notices: Notices) -> None:
     if options.method_used != "distribution":
-        for name, field in FitOptions.model_fields.items():
-            if getattr(options, name) != field.default:
-                notices.add("option_ignored", f'{name} is used only with method "distribution" and no model.')
+        for name in _fit_defaults(options):
+            notices.add("option_ignored", f'{name} is used only with method "distribution" and no model.')
 
 
 def choose_forecaster(fleet: Fleet, options: ForecastOptions, notices: Notices) -> Forecaster:
@@ -171,7 +176,8 @@ def _from_distribution(fleet: Fleet, options: ForecastOptions, notices: Notices)
     forecaster = from_models(fleet, ranking.best.model, partial(models_by_weight, ranking, stream=fleet.stream), saved)
     _remark_on_reach(fleet, options.reach, evidence.oldest, notices)
     remark_on_last_period(fleet, forecaster.fitted, notices)
-    remark_on_scatter(fleet, forecaster.fitted, fit_window(fleet, options), notices)
+    adaptive = setting("Use the adaptive method", method="adaptive", **_fit_defaults(options))
+    remark_on_scatter(fleet, forecaster.fitted, fit_window(fleet, options), notices, adaptive)
     return forecaster
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from service.base.notices import Notices
+from service.base.notices import Notices, setting
 from service.core.field.fleet import Fleet
 from service.core.numerics.arrays import divide
 
@@ -30,5 +30,6 @@ def with_projected_removals(fleet: Fleet, project: bool, horizon: int, notices: 
             "removals_not_projected",
             f"About {-np.expm1(-rate):.2%} of the fleet is removed each {fleet.start.resolution}, but none is after "
             "as_of, so the forecast is too high. Set project_removals, or give the planned removals.",
+            setting("Let removals go on at that rate", project_removals=True),
         )
     return fleet

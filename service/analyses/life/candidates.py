@@ -5,11 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from schemas.common import Remedy
+from schemas.field_data import FieldData
 from schemas.fit import FitOptions
 from service.analyses.fleet.evidence import warranty_step
 from service.analyses.life.model_checks import has_negative_lives, remark_on_negative_lives
 from service.base.limits import check_fit_work
-from service.base.notices import Notices, plural
+from service.base.notices import Notices, plural, setting
 from service.core.distributions import DISTRIBUTIONS, Distribution
 from service.core.errors import Refusal
 from service.core.field.least_squares import least_squares
@@ -62,7 +64,7 @@ def rank_candidates(evidence: Evidence, options: FitOptions, notices: Notices) -
     possible, set_aside = _set_aside_negative_lives(fits, evidence.oldest, notices)
     fits = possible + set_aside
     bics = np.array([fit.bic(dispersion) for fit in fits])
-    ranking = Ranking(fits, bics, judge_fit(fits[0], notices), len(set_aside))
+    ranking = Ranking(fits, bics, judge_fit(fits[0], notices, _second_population(options)), len(set_aside))
     _remark_on_estimator(ranking.best, options, notices)
     _remark_on_rivals(ranking, evidence, notices)
     _remark_on_needless_parts(ranking.best, evidence, notices)
@@ -139,7 +141,14 @@ def _estimate(evidence: Evidence, structure: Structure, options: FitOptions) -> 
     return fit and regress_ranks(fit, observed)
 
 
-def judge_fit(fit: Fit, notices: Notices) -> float | None:
+def _second_population(options: FitOptions) -> Remedy | None:
+    """Only where the options are a request's own, and so the user's to change."""
+    if isinstance(options, FieldData) and options.subpopulations == 1 and options.estimator == "maximum_likelihood":
+        return None if options.usage else setting("Fit two populations", subpopulations=2)
+    return None
+
+
+def judge_fit(fit: Fit, notices: Notices, remedy: Remedy | None = None) -> float | None:
     remark_on_negative_lives(fit.model, fit.surface.evidence.oldest, notices)
     misfit = measure_misfit(fit)
     if misfit and misfit.matters:
@@ -147,6 +156,7 @@ def judge_fit(fit: Fit, notices: Notices) -> float | None:
             "poor_fit",
             f"Even the best candidate does not follow the failures by age (p = {misfit.p_value:.2g}), so its bounds "
             "are too narrow. Try subpopulations, or look for a change point.",
+            remedy,
         )
     return misfit.p_value if misfit else None
 

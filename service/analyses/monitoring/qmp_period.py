@@ -48,4 +48,5 @@ def remark_on_incomplete(
         last_day = stops_early(list(filter(None, labels)), ranked)
     else:
         last_day = Period("day", read_period(request.as_of, "as_of").last_day.toordinal())
-    remark_on_part_period(ranked, last_day, notices)
+    has_earlier = any(each.span(ranked.resolution)[1] < ranked.number for each in labels if each)
+    remark_on_part_period(ranked, last_day, request.period is None and has_earlier, notices)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from service.base.notices import Notices, plural
+from service.base.notices import Notices, ending_at, plural, setting
 from service.core.field.observed import SURELY_SOME, is_quiet_end, stops_early, stray_returns
 from service.core.numerics.arrays import Array
 from service.core.periods import RESOLUTIONS, Period, Resolution, coarsest_resolution, parse_period
@@ -80,6 +80,7 @@ def upload_as_of(whole: Timeline, chosen: Timeline, notices: Notices) -> str | N
             "last_period_incomplete",
             f"The files stop on {day.label}, so as_of is {(period + -1).label}, and the shipments of {period.label} "
             f"are a plan. If that period is over, set as_of to it.",
+            setting(f"Count {period.label} as over", as_of=period.label),
         )
         return (period + -1).label
     if last == chosen.last:
@@ -90,6 +91,7 @@ def upload_as_of(whole: Timeline, chosen: Timeline, notices: Notices) -> str | N
             "quiet_periods",
             f"The files run to {period.label}, so {plural(quiet, 'period')} after their last return count as observed "
             f"with none. If the later rows are a plan, set as_of to {latest.label}.",
+            ending_at(latest.label),
         )
     return period.label
 
