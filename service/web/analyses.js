@@ -1,20 +1,43 @@
-// What the page offers. A field's `name` is its dotted path in the request; fields.js explains the rest.
+// What the page offers. A field's `name` is its dotted path in the request; these are the usual ones,
+// which stay in view. An analysis that `takesAll` reads every product in the files at once.
 
+import { catalogueBacktest } from "./catalogue-summaries.js";
+import * as causes from "./cause-summaries.js";
 import * as summaries from "./summaries.js";
 
 export const EXAMPLES = {
+  company: "A company's three exports",
   "synthetic-nevada.csv": "Returns by shipping month",
   "synthetic-totals.csv": "Monthly totals",
   "synthetic-life.csv": "Life test",
+  modes: "Returns with reasons",
+  "synthetic-oven.csv": "Oven test of two suppliers",
+  "synthetic-repairs.csv": "Repairs of pumps",
+  scooters: "Scooters with odometers",
   "synthetic-catalogue.csv": "Product catalogue",
   "synthetic-production.csv": "Production plan",
   "synthetic-parts.csv": "Parts list",
   "synthetic-matrix.csv": "Component matrix",
 };
 
+/** The examples that are several files, or need options. Any other is the one file of its name. */
+export const EXAMPLE_SETUPS = {
+  company: { files: ["synthetic-invoices.csv", "synthetic-rmas.csv", "synthetic-items.csv"] },
+  modes: { files: ["synthetic-modes-shipments.csv", "synthetic-modes-returns.csv"] },
+  scooters: {
+    files: ["synthetic-scooter-shipments.csv", "synthetic-scooter-returns.csv"],
+    options: { warranty: 36, usage: { limit: 40000, unit: "km" } },
+  },
+  "synthetic-oven.csv": {
+    options: { relations: { Celsius: "arrhenius", Supplier: "category" }, at: { Celsius: 70, Supplier: "A" } },
+  },
+};
+
 const horizon = (initial) => ({ name: "horizon", label: "Periods ahead", initial });
 const warranty = { name: "warranty", label: "Warranty, in periods" };
 const cost = { name: "cost_per_return", label: "Cost of a return" };
+const asOf = { name: "as_of", label: "Last complete period" };
+const bLives = { name: "b_lives", label: "B-lives, % failed" };
 const confidence = { name: "confidence", label: "Range", choices: [[0.9, "90%"], [0.8, "80%"], [0.95, "95%"]] };
 const predictedRate = { name: "failure_rate_fit", label: "Predicted FIT, if not in the file" };
 const qmpWindow = { name: "window", label: "Window, in periods", initial: "6" };
@@ -29,7 +52,19 @@ const components = (name, label, measured, initial) => ({
 
 const FIELD_DATA = { example: "synthetic-nevada.csv", takes: "shipments and returns" };
 
+const CATALOGUE = { example: "company", takes: "sales, returns and an item list", takesAll: true, group: "Catalogue" };
+
 export const ANALYSES = [
+  {
+    ...CATALOGUE, title: "Month-end", path: "predict-catalogue",
+    purpose: "The reserve, the returns to come and the alerts, for all your products at once.",
+    fields: [horizon("12"), asOf, confidence],
+  },
+  {
+    ...CATALOGUE, title: "Catalogue backtest", path: "backtest-catalogue", summarise: catalogueBacktest,
+    purpose: "The month-end's forecasts from earlier dates, beside what then happened.",
+    fields: [horizon("3"), confidence],
+  },
   {
     ...FIELD_DATA, group: "Forecast", title: "Forecast", path: "predict-returns", summarise: summaries.forecast,
     purpose: "How many units will come back, with a check of the method on your own history.",
@@ -54,6 +89,7 @@ export const ANALYSES = [
         inList: true,
       },
       choice("subpopulations", "Populations", { 1: "One", 2: "Two", 3: "Three" }),
+      bLives,
       confidence,
     ],
   },
@@ -68,6 +104,24 @@ export const ANALYSES = [
     fields: [choice("axis", "Look along", { age: "Age", shipped: "Shipping period", calendar: "Calendar" }), confidence],
   },
   {
+    group: "Causes", title: "Failure modes", path: "failure-modes", summarise: causes.modes,
+    purpose: "Each reason for return with a life of its own, and what fixing one would gain.",
+    example: "modes", takes: "life data or returns that have a reason",
+    fields: [{ name: "fixed_codes", label: "Modes to fix, one a line" }, bLives, confidence],
+  },
+  {
+    group: "Causes", title: "Factors", path: "fit-factors", summarise: causes.factors,
+    purpose: "How life depends on temperature, supplier or any other column.",
+    example: "synthetic-oven.csv", takes: "life data or field data that has a column for each factor",
+    fields: [{ name: "relations", label: "Columns, and how each acts" }, { name: "at", label: "Conditions to predict at" }, confidence],
+  },
+  {
+    group: "Causes", title: "Repeated repairs", path: "repair-rate", summarise: causes.repairs,
+    purpose: "How many repairs a unit needs by each age, and whether they come faster.",
+    example: "synthetic-repairs.csv", takes: "repairs by serial number, and the units watched",
+    fields: [{ name: "ages", label: "Ages, with spaces between" }, confidence],
+  },
+  {
     ...FIELD_DATA, group: "Monitoring", title: "QMP index", path: "qmp-index", summarise: summaries.qmpIndex,
     purpose: "One product against its predicted rate, period by period. FIT is failures per billion hours.",
     takes: "returns and units in service by period, or shipments and returns",
@@ -76,10 +130,11 @@ export const ANALYSES = [
   {
     group: "Monitoring", title: "QMP ranking", path: "qmp-ranking", summarise: summaries.qmpRanking,
     purpose: "A catalogue against its predicted rates, worst first. FIT is failures per billion hours.",
-    example: "synthetic-catalogue.csv", takes: "returns and units in service by product and period",
+    example: "synthetic-catalogue.csv", takes: "returns and units in service by product and period", takesAll: true,
     fields: [
       { ...choice("group_by", "Group by", { product: "Product", product_line: "Product line", customer: "Customer" }), inList: true },
       choice("sort_by", "Sort by", { best_measure: "Best measure", excess_returns: "Excess returns", excess_cost: "Excess cost" }),
+      { name: "period", label: "Period to rank" },
       predictedRate,
       cost,
     ],
@@ -129,3 +184,6 @@ export const ANALYSES = [
     ],
   },
 ];
+
+export const [MONTH_END, FORECAST] = ["predict-catalogue", "predict-returns"].map((path) =>
+  ANALYSES.find((each) => each.path === path));

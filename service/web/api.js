@@ -1,4 +1,4 @@
-// A request is {path, files, values}: an upload where it has files, and JSON otherwise.
+// A request is {path, files, values}: an upload where it has files, and JSON otherwise. A chart's may have a `width`.
 
 let key = "";
 
@@ -16,9 +16,15 @@ export class Problem extends Error {
 
 export const plainProblem = (code, message) => new Problem(code, [{ location: "", message }]);
 
+export const isSameRequest = (a, b) =>
+  a.path === b.path &&
+  a.files.length === b.files.length &&
+  a.files.every((file, i) => file === b.files[i]) &&
+  JSON.stringify(a.values) === JSON.stringify(b.values);
+
 // Relative to the page, so that it works behind a path prefix.
-function address({ path, files }, format) {
-  const query = format === "json" ? "" : `?format=${format}`;
+function address({ path, files, width }, format) {
+  const query = format === "json" ? "" : `?format=${format}${width ? `&width=${width}` : ""}`;
   return new URL(`${path}${files.length ? "/upload" : ""}${query}`, document.baseURI).href;
 }
 

@@ -1,47 +1,51 @@
-// An answer on the page: sentence, warnings, chart, table, downloads and the curl command.
+// An answer on the page: sentence, warnings, chart, tables, downloads and the curl command.
 
 import { curlCommand, send } from "./api.js";
-import { bullets, button, byId, element, fill, running } from "./dom.js";
+import { button, byId, element, fill, running } from "./dom.js";
+import { createTable, titledTable } from "./table.js";
 import { verdictBox } from "./verdict.js";
-import { whole } from "./words.js";
+import { spaced } from "./words.js";
 
-const FORMATS = { csv: "CSV", xlsx: "Excel", svg: "SVG", png: "PNG", json: "JSON" };
-const MOST_ROWS = 500;
-
-let chartAddress = "";
-
-export function clearResult() {
-  URL.revokeObjectURL(chartAddress);
-  fill(byId("answer"));
-  fill(byId("result"));
-}
+const FORMATS = { xlsx: "Excel", csv: "CSV", svg: "SVG", png: "PNG", json: "JSON" };
+const [NARROWEST, WIDEST] = [320, 896];
 
 // As an image, an SVG can neither run a script nor restyle the page.
-function chart(request, alt, signal) {
+export function chart(request, alt, signal) {
   const figure = element("figure", {}, running("Drawing the chart…"));
-  send(request, "svg", signal).then(
+  const width = Math.min(Math.max(byId("title").clientWidth, NARROWEST), WIDEST);
+  send({ ...request, width }, "svg", signal).then(
     (blob) => {
-      chartAddress = URL.createObjectURL(blob);
-      fill(figure, element("img", { src: chartAddress, alt }));
+      const src = URL.createObjectURL(blob);
+      signal.addEventListener("abort", () => URL.revokeObjectURL(src));
+      fill(figure, element("img", { src, alt }));
     },
-    (problem) => fill(figure, element("p", { class: "problem" }, `There is no chart. ${problem.message}`)),
+    (problem) => signal.aborted || fill(figure, element("p", { class: "problem" }, `There is no chart. ${problem.message}`)),
   );
   return figure;
 }
 
-function table({ rows, columns }, title) {
-  const head = element("tr", {}, columns.map(([heading]) => element("th", { scope: "col" }, heading)));
-  const line = (row) => element("tr", {}, columns.map(([, cell]) => element("td", {}, cell(row))));
-  const body = element("tbody", {}, rows.slice(0, MOST_ROWS).map(line));
-  return [
-    element(
-      "div",
-      { class: "scroll", tabindex: 0, role: "region", "aria-label": `${title} table` },
-      element("table", {}, element("thead", {}, head), body),
-    ),
-    rows.length > MOST_ROWS &&
-      element("p", { class: "hint" }, `The first ${MOST_ROWS} of ${whole(rows.length)} rows. Downloads have them all.`),
-  ];
+export const headline = ({ sentence, aside }) =>
+  element("div", { class: "headline" }, element("p", { id: "sentence" }, sentence), aside && element("p", {}, aside));
+
+/** With `onRemedy`, a warning that has a remedy offers it as a button. */
+export function warningBox(warnings, onRemedy) {
+  const line = ({ message, remedy }) =>
+    element("li", {}, message, " ", onRemedy && remedy && button(remedy.label, () => onRemedy(remedy.options), { class: "remedy" }));
+  const title = element("h3", {}, "Before you rely on this");
+  return warnings.length && element("div", { class: "warnings" }, title, element("ul", {}, warnings.map(line)));
+}
+
+/** What a printed answer rests on, since the form is not printed. */
+export function provenance({ files, values }, { basis }) {
+  const say = ([name, value]) =>
+    ["mapping", "model"].includes(name) ? `a saved ${name}` : `${spaced(name)} ${typeof value === "object" ? JSON.stringify(value) : value}`;
+  return element(
+    "p",
+    { class: "hint on-paper" },
+    files.length && `Files: ${files.map((file) => file.name).join(", ")}. `,
+    basis?.as_of && `Data through ${basis.as_of}. `,
+    `Options: ${Object.entries(values).map(say).join("; ") || "the defaults"}.`,
+  );
 }
 
 function save(blob, name) {
@@ -51,11 +55,11 @@ function save(blob, name) {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
-function takeaways(request, result) {
+export function downloads(request, result) {
   const status = element("span", { role: "status" });
   const command = element("pre", { id: "curl" }, curlCommand(request));
   const hint = request.files.length && element("p", { class: "hint" }, "Run it in the folder that holds the files.");
-  const details = element("details", {}, element("summary", {}, "The curl command"), command, hint);
+  const details = element("details", { hidden: "" }, element("summary", {}, "The curl command"), command, hint);
 
   async function download(format) {
     fill(status, running("Preparing the file…"));
@@ -69,7 +73,7 @@ function takeaways(request, result) {
   }
 
   async function copy() {
-    details.open = true;
+    Object.assign(details, { hidden: false, open: true });
     try {
       await navigator.clipboard.writeText(command.textContent);
       fill(status, "Copied.");
@@ -83,29 +87,23 @@ function takeaways(request, result) {
   const buttons = Object.entries(FORMATS).map(([format, label]) =>
     button(label, () => download(format), { "aria-label": `Download ${label}` }),
   );
-  return [element("div", { class: "actions" }, "Download", buttons, button("Copy curl", copy), status), details];
+  const row = element("div", { class: "actions" }, "Download", buttons, button("Copy curl", copy), status);
+  return element("div", { class: "downloads on-screen" }, row, details);
 }
 
-export function showResult(analysis, request, result, signal) {
+/** A view is {answer, result}: the nodes of the headline, and those below it. */
+export function resultView(analysis, request, result, signal, onRemedy) {
   const summary = analysis.summarise(result);
-  const warnings = [...result.warnings.map((warning) => warning.message), ...(summary.notes ?? [])];
-  clearResult();
-  fill(
-    byId("answer"),
-    element(
-      "div",
-      { class: "headline" },
-      element("p", { id: "sentence" }, summary.sentence),
-      summary.aside && element("p", {}, summary.aside),
-    ),
-    analysis.hasVerdict && verdictBox(request, result, signal),
-  );
-  fill(
-    byId("result"),
-    warnings.length &&
-      element("div", { class: "warnings" }, element("h3", {}, "Before you rely on this"), bullets(warnings)),
-    chart(request, `${analysis.title} chart. ${summary.sentence}`, signal),
-    summary.rows.length && table(summary, analysis.title),
-    takeaways(request, result),
-  );
+  const notes = (summary.notes ?? []).map((message) => ({ message }));
+  return {
+    answer: [headline(summary), analysis.hasVerdict && verdictBox(request, result, signal)],
+    result: [
+      warningBox([...result.warnings, ...notes], onRemedy),
+      chart(request, `${analysis.title} chart. ${summary.sentence}`, signal),
+      summary.rows.length && createTable(summary, analysis.title).node,
+      ...(summary.more ?? []).map(titledTable),
+      downloads(request, result),
+      provenance(request, result),
+    ],
+  };
 }

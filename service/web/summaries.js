@@ -1,12 +1,18 @@
 // For each analysis: its answer as one sentence, and its main table as rows and [heading, cell] columns.
+// Further tables go in `more`, each with a `title`.
 
 import { NONE, bounds, count, number, percent, range, rangeName, roundPercent, spaced, whole } from "./words.js";
 
-const yes = (flag) => (flag ? "yes" : "no");
+export const yes = (flag) => (flag ? "yes" : "no");
 const groupName = (row) => Object.values(row.group).map((name) => name ?? "(none)").join(" / ");
-const ageUnit = (result) => result.model?.time_unit ?? result.basis.resolution ?? "time unit";
 
-const estimateColumns = (result, heading, pick, say = number) => [
+/** In the plural. A meter's own unit, such as km, stays as it was given. */
+export function ageUnit(result) {
+  const unit = result.model?.time_unit ?? result.time_unit ?? result.basis.resolution ?? "time unit";
+  return unit.replace(/^(hour|day|week|month|quarter|year|cycle|mile|time unit)\b/, "$1s");
+}
+
+export const estimateColumns = (result, heading, pick, say = number) => [
   [heading, (row) => say(pick(row)?.value)],
   [rangeName(result), (row) => (pick(row) ? range(pick(row), say) : NONE)],
 ];
@@ -18,14 +24,34 @@ const qmpColumns = (result) => [
   ["Action", (row) => yes(row.action)],
 ];
 
+const sentences = (...parts) => parts.filter(Boolean).join(" ");
+
+const usageRate = ({ usage, basis }) =>
+  usage && `The median unit runs ${number(usage.rate_median.value)} ${usage.unit} a ${basis.resolution ?? "period"}.`;
+
+export function firstLife(result) {
+  const [life] = result.b_lives;
+  return life?.age && `${life.percent}% fail by ${number(life.age.value)} ${ageUnit(result)}; ${bounds(result, life.age)}`;
+}
+
+export const bLives = (result) => ({
+  title: "B-lives",
+  rows: result.b_lives,
+  columns: [["Failed", (row) => `${row.percent}%`], ...estimateColumns(result, `Age, ${ageUnit(result)}`, (row) => row.age)],
+});
+
 export function forecast(result) {
-  const { total, cost, spares, basis } = result;
+  const { total, cost, reserve, spares, basis } = result;
   const unit = basis.resolution ?? "period";
   const span = result.forecast.length === 1 ? unit : count(result.forecast.length, unit);
   const stock = new Map(spares?.map((row) => [row.period, row.stock]));
   return {
     sentence: `Expect ${count(total.value, "return")} in the next ${span}; ${bounds(result, total, whole)}.`,
-    aside: cost && `They cost ${whole(cost.value)}; ${bounds(result, cost, whole)}.`,
+    aside: sentences(
+      cost && `They cost ${whole(cost.value)}; ${bounds(result, cost, whole)}.`,
+      reserve?.cost && `The warranty reserve is ${whole(reserve.cost.value)}; ${bounds(result, reserve.cost, whole)}.`,
+      usageRate(result),
+    ),
     rows: result.forecast,
     columns: [
       ["Period", (row) => row.period],
@@ -57,17 +83,28 @@ export function backtest(result) {
 }
 
 export function fit(result) {
-  const [life] = result.b_lives;
-  const failed = life?.age
-    ? `: ${life.percent}% fail by ${number(life.age.value)} ${ageUnit(result)}s; ${bounds(result, life.age)}`
-    : "";
+  const failed = firstLife(result);
   const isMixture = result.model.components?.length > 1;
   return {
-    sentence: `The best fit is ${result.candidates[0].distribution}${failed}.`,
+    sentence: `The best fit is ${result.candidates[0].distribution}${failed ? `: ${failed}` : ""}.`,
+    aside: usageRate(result),
     rows: result.parameters,
     columns: [
       ["Parameter", (row) => spaced(row.name) + (isMixture ? ` of population ${row.component + 1}` : "")],
       ...estimateColumns(result, "Value", (row) => row),
+    ],
+    more: [
+      {
+        title: "Candidates, best first",
+        rows: result.candidates,
+        columns: [
+          ["Family", (row) => row.distribution],
+          ["Share of the evidence", (row) => roundPercent(row.weight)],
+          ["BIC, lower is better", (row) => row.bic.toFixed(1)],
+          ["Log-likelihood", (row) => row.log_likelihood.toFixed(1)],
+        ],
+      },
+      bLives(result),
     ],
   };
 }
@@ -95,14 +132,14 @@ export function changePoints(result) {
   const axis = { age: "age", shipped: "the shipping period", calendar: "the calendar" }[result.axis];
   const changes = result.change_points.map((change) =>
     change.age
-      ? `at an age of ${number(change.age.value)} ${ageUnit(result)}s`
+      ? `at an age of ${number(change.age.value)} ${ageUnit(result)}`
       : `by a factor of ${number(change.ratio?.value)} from ${change.period}`,
   );
   return {
     sentence: changes.length ? `The rate changes ${changes.join(", and ")}.` : `No change point is found along ${axis}.`,
     rows: result.rates,
     columns: [
-      [result.axis === "age" ? `Age, ${ageUnit(result)}s` : "Period", (row) => row.period ?? number(row.age)],
+      [result.axis === "age" ? `Age, ${ageUnit(result)}` : "Period", (row) => row.period ?? number(row.age)],
       ["Failures", (row) => number(row.failures)],
       ["Observed rate", (row) => number(row.observed)],
       ["Fitted rate", (row) => number(row.fitted)],

@@ -5,6 +5,7 @@ import json
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 ROOT = Path(__file__).parents[2]
 SOURCE, TARGET = ROOT / "examples", ROOT / "service" / "web" / "examples"
@@ -15,7 +16,34 @@ def write(name: str, header: Sequence[str], rows: Iterable[Sequence[object]]) ->
         csv.writer(file, lineterminator="\n").writerows([["Synthetic data"], header, *rows])
 
 
+def load(name: str) -> Any:
+    return json.loads((SOURCE / f"{name}.json").read_text())
+
+
+def write_field_data(name: str, body: Any, columns: dict[str, str]) -> None:
+    write(f"{name}-shipments", ["Ship month", "Units shipped"], ([r["period"], r["units"]] for r in body["shipments"]))
+    columns = {"Ship month": "shipped", "Return month": "period"} | columns
+    write(f"{name}-returns", [*columns], ([row.get(key) for key in columns.values()] for row in body["returns"]))
+
+
+def write_causes() -> None:
+    write_field_data("modes", load("modes"), {"Reason": "code", "Returns": "count"})
+    write_field_data("scooter", load("scooters"), {"Odometer (km)": "usage"})
+    units = load("oven")["observations"]
+    rows = [[u["time"], "F" if u["failed"] else "S", u["factors"]["celsius"], u["factors"]["supplier"]] for u in units]
+    write("oven", ["Hours", "Status", "Celsius", "Supplier"], rows)
+    pumps = load("repairs")
+    rows = [[row["serial"], row["time"], "repair", row["cost"]] for row in pumps["repairs"]]
+    rows += [[row["serial"], row["time"], "end", ""] for row in pumps["ends"]]
+    write("repairs", ["Serial", "Age (days)", "Event", "Cost"], sorted(rows))
+
+
 def main() -> None:
+    # The installed package has no examples folder, so the page needs its own copies.
+    for export in (SOURCE / "company").glob("*.csv"):
+        (TARGET / f"synthetic-{export.name}").write_bytes(export.read_bytes())
+    write_causes()
+
     _, header, *nevada = csv.reader((SOURCE / "returns.csv").read_text().splitlines())
     write("nevada", header, nevada)
 
@@ -27,7 +55,7 @@ def main() -> None:
     life = json.loads((SOURCE / "life.json").read_text())["observations"]
     write("life", ["Hours", "Status"], ([unit["time"], "F" if unit["failed"] else "S"] for unit in life))
 
-    records = json.loads((SOURCE / "analyses.json").read_text())["records"]
+    records = json.loads((SOURCE / "catalogue.json").read_text())["records"]
     keys = ["product", "customer", "period", "returns", "units", "failure_rate_fit"]
     header = ["Product", "Customer", "Period", "Returns", "Units in service", "FIT"]
     write("catalogue", header, ([record[key] for key in keys] for record in records))
