@@ -10,7 +10,6 @@ from typing import Any
 
 import click
 
-from schemas.common import Response
 from schemas.uploads import ReadOptions
 from service.base.progress import announce
 from service.cli.flags import JsonText, flag_of, schema_flags, without_truth_values
@@ -20,6 +19,7 @@ from service.cli.progress import showing_progress
 from service.cli.summary import plain_console, print_headline, print_summary, printable
 from service.core.errors import Fault, Refusal
 from service.intake.files.file import File
+from service.runner.answers import Answer
 from service.runner.formats import MEDIA_TYPES
 from service.runner.options import Texts, read_options
 from service.runner.registry import ANALYSES, IMPORT_DESCRIPTION, IMPORT_PATH, options_schema
@@ -105,9 +105,10 @@ def _analyse(
     tune_process()
     try:
         with showing_progress():
-            response = _run(path, [File.at(each, read_bytes(each)) for each in files], texts)
+            answer = _run(path, [File.at(each, read_bytes(each)) for each in files], texts)
+            response = answer.response
             announce("Write the result")
-            contents = {place: render(response, kind, table, width) for place, kind in plan.items()}
+            contents = {place: render(response, kind, table, width, answer.asked) for place, kind in plan.items()}
         if for_a_person:
             print_summary(response, table)
     except Refusal as refusal:
@@ -123,7 +124,7 @@ def _analyse(
         sys.exit(WARNED)
 
 
-def _run(path: str, files: list[File], texts: Texts) -> Response:
+def _run(path: str, files: list[File], texts: Texts) -> Answer:
     options = read_options(texts, options_schema(path))
     if not files and (path == IMPORT_PATH or not options):
         raise click.UsageError("Name the files to read.")

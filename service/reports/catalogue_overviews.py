@@ -1,24 +1,30 @@
 """What the catalogue's workbooks open on."""
 
-from schemas.catalogue import CatalogueBacktestResponse, CatalogueResponse, LeftOut, Sums
+from schemas.catalogue import CatalogueBacktestResponse, CatalogueResponse, Sums
 from schemas.common import Estimate
 from service.base.notices import plural
+from service.reports.asked import Asked
 from service.reports.catalogue_tables import ROLL_FORWARD, dearest_first, movements, reserve_cost, unpriced
 from service.reports.headlines import headline
-from service.reports.overview import Chart, Overview, Section, about, warnings_of
+from service.reports.native_charts import Chart, bounds
+from service.reports.overview import Overview, Section, about, options_of, warnings_of
 from service.reports.wording import periods_ahead
 
 MOST_ROWS = 10
 
 
-def month_end_overview(response: CatalogueResponse) -> Overview:
+def month_end_overview(response: CatalogueResponse, asked: Asked) -> Overview:
     basis, unit = response.basis, response.basis.resolution or "period"
     ahead, level = periods_ahead(len(response.forecast), unit), f"{100 * response.confidence:g}%"
     counts = f"{plural(len(response.products), 'product')}, {plural(basis.units, 'unit')} shipped"
     alerts = [(each.product, each.message) for each in response.alerts[:MOST_ROWS]]
-    series = [("actual", "Actual", "actual"), ("forecast", "Forecast", "estimate"), *_bounds(level)]
+    series = [
+        ("actual", "Actual", "actual"),
+        ("forecast", "Forecast", "estimate"),
+        *bounds("forecast", response.confidence),
+    ]
     parts: list[Section | Chart] = [
-        about(response, ("As of", basis.as_of), ("Covers", f"{counts} and {plural(basis.returns, 'return')}")),
+        about(response, asked, ("As of", basis.as_of), ("Covers", f"{counts} and {plural(basis.returns, 'return')}")),
         _figures(response, ahead, level),
         _roll_forward(response),
         Chart(f"Returns a {unit}, all products (units)", "timeline", series),
@@ -28,20 +34,24 @@ def month_end_overview(response: CatalogueResponse) -> Overview:
             note=_more(len(response.alerts), "alerts") if alerts else "No product has an alert.",
         ),
         _lines(response, ahead),
-        _left_out(response.left_out),
+        _left_out(response),
         warnings_of(response),
+        options_of(asked),
     ]
     return Overview("Warranty month-end", headline(response), parts, leads=True)
 
 
-def backtest_overview(response: CatalogueBacktestResponse) -> Overview:
+def backtest_overview(response: CatalogueBacktestResponse, asked: Asked) -> Overview:
     ahead = periods_ahead(response.horizon, response.basis.resolution or "period")
-    level = f"{100 * response.confidence:g}%"
     scores = [("In the catalogue", response.coverage, response.error)]
     scores.append(("Each alone", response.alone.coverage, response.alone.error))
-    series = [("actual", "Actual", "actual"), ("forecast", "Forecast", "estimate"), *_bounds(level)]
+    series = [
+        ("actual", "Actual", "actual"),
+        ("forecast", "Forecast", "estimate"),
+        *bounds("forecast", response.confidence),
+    ]
     parts: list[Section | Chart] = [
-        about(response, ("As of", response.basis.as_of), ("Covers", plural(len(response.products), "product"))),
+        about(response, asked, ("As of", response.basis.as_of), ("Covers", plural(len(response.products), "product"))),
         Section(
             f"{plural(response.forecasts, 'forecast')} of single products",
             scores if response.forecasts else [],
@@ -49,14 +59,11 @@ def backtest_overview(response: CatalogueBacktestResponse) -> Overview:
             "The error is the sum of the misses ÷ the sum of the actual returns.",
         ),
         Chart(f"Returns in the {ahead} after each date, all products (units)", "origins", series),
-        _left_out(response.left_out),
+        _left_out(response),
         warnings_of(response),
+        options_of(asked),
     ]
     return Overview("The catalogue's forecast, checked on past data", headline(response), parts)
-
-
-def _bounds(level: str) -> list[tuple[str, str, str]]:
-    return [(f"forecast_{side}", f"{level} range, {side}", "bound") for side in ("lower", "upper")]
 
 
 def _more(count: int, sheet: str) -> str:
@@ -107,6 +114,10 @@ def _lines(response: CatalogueResponse, ahead: str) -> Section:
     return Section("Product lines, dearest first", rows, header, _more(len(lines), "product_lines"))
 
 
-def _left_out(products: list[LeftOut]) -> Section:
-    rows = [(each.product, each.reason) for each in products[:MOST_ROWS]]
-    return Section("Products left out of every sum", rows, note=_more(len(products), "left_out"))
+def _left_out(response: CatalogueResponse | CatalogueBacktestResponse) -> Section:
+    """An upload's have a file and a row to go to."""
+    rows = [
+        (each.product, f"{each.location}: {each.reason}" if response.reading else each.reason)
+        for each in response.left_out[:MOST_ROWS]
+    ]
+    return Section("Products left out of every sum", rows, note=_more(len(response.left_out), "left_out"))

@@ -5,6 +5,7 @@ from typing import TypeVar
 
 from schemas.catalogue import CatalogueResponse, ProductForecast, Sums
 from schemas.common import Estimate
+from schemas.forecast import ForecastResponse
 from schemas.reserve import Reserve
 from service.reports.tables import ResultTable, Row, flat_tables
 
@@ -18,6 +19,14 @@ ROLL_FORWARD = {
     "closing": "Closing reserve",
 }
 _SHORTER = {"products_reserve_run_off": "products_run_off", "product_lines_reserve_run_off": "product_lines_run_off"}
+_TIMELINE = {
+    "period": "The period, past or to come.",
+    "actual": "The returns that came, in units.",
+    "fitted": "The returns that the model gives for a past period, in units.",
+    "forecast": "The returns to expect, in units.",
+    "forecast_lower": "The lower end of the range of forecast.",
+    "forecast_upper": "The upper end of the range of forecast.",
+}
 _FIRST = [
     "product",
     "description",
@@ -34,7 +43,7 @@ def catalogue_tables(response: CatalogueResponse) -> dict[str, ResultTable]:
     tables = {_SHORTER.get(name, name): table for name, table in flat_tables(response).items()}
     tables["products"] = _products(response, tables["products"])
     tables["roll_forward"] = _roll_forward(response, tables["products"].notes)
-    tables["timeline"] = _timeline(response)
+    tables["timeline"] = timeline(response)
     order = ["products", "alerts", "roll_forward", "products_forecast", "reading_tables", "reading_tables_skipped"]
     order += ["left_out", "warnings", "product_lines", "forecast"]
     return {name: tables[name] for name in order if name in tables} | tables
@@ -101,10 +110,10 @@ def _roll_forward(response: CatalogueResponse, of_products: dict[str, str]) -> R
     return ResultTable(["product", "product_line", "since", *ROLL_FORWARD], rows, notes, total)
 
 
-def _timeline(response: CatalogueResponse) -> ResultTable:
+def timeline(response: CatalogueResponse | ForecastResponse) -> ResultTable:
     """The total's past and future in one table, as a chart needs them."""
     rows: list[Row] = [{"period": row.period, "actual": row.actual, "fitted": row.fitted} for row in response.history]
     for row in response.forecast:
         bounds = {"forecast_lower": row.returns.lower, "forecast_upper": row.returns.upper}
         rows.append({"period": row.period, "forecast": row.returns.value} | bounds)
-    return ResultTable(["period", "actual", "fitted", "forecast", "forecast_lower", "forecast_upper"], rows)
+    return ResultTable(list(_TIMELINE), rows, _TIMELINE)

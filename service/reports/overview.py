@@ -6,24 +6,16 @@ from typing import Any
 
 from schemas.common import Response
 from service import __version__
-from service.reports.colours import BLUE, GREY, INK
-from service.reports.sheet_style import HEADER, Styles, lines_taken, number_format, write_cell
+from service.reports.asked import Asked
+from service.reports.colours import BLUE
+from service.reports.native_charts import Chart, native_chart
+from service.reports.sheet_style import HEADER, Styles, cell_format, lines_taken, number_format, write_cell
 from service.reports.tables import ResultTable
 
 NAME = "overview"
-_FIRST_WIDTH, _WIDTH, _LAST = 32, 14, 6  # in characters; the last column
-_LINE, _CHART_ROWS = 15, 15  # a row's height in points
-_SERIES: dict[str, dict[str, Any]] = {
-    "actual": {
-        "line": {"color": INK, "width": 1},
-        "marker": {"type": "circle", "size": 4, "fill": {"color": INK}, "border": {"color": INK}},
-    },
-    "estimate": {
-        "line": {"color": BLUE, "width": 2.25},
-        "marker": {"type": "square", "size": 4, "fill": {"color": BLUE}, "border": {"color": BLUE}},
-    },
-    "bound": {"line": {"color": BLUE, "width": 1, "dash_type": "dash"}},
-}
+_FIRST_WIDTH, _WIDTH, _LAST = 36, 14, 6  # in characters; the last column
+_ASIDE = _LAST + 2  # the first column of a chart's numbers
+_LINE, _CHART_ROWS = 15, 18  # a row's height in points
 
 
 @dataclass(frozen=True)
@@ -35,15 +27,7 @@ class Section:
     header: Sequence[tuple[str, str]] = ()  # each column's label, and the name that settles its format
     note: str = ""
     ends_in_total: bool = False
-
-
-@dataclass(frozen=True)
-class Chart:
-    """Lines through a table's columns, against its first."""
-
-    title: str
-    table: str
-    series: Sequence[tuple[str, str, str]]  # the column, its label, and "actual", "estimate" or "bound"
+    names: Sequence[str] = ()  # where rows differ in kind: the name that settles each one's format
 
 
 @dataclass(frozen=True)
@@ -54,10 +38,16 @@ class Overview:
     leads: bool = False  # it goes last where programs find the main table by its position
 
 
-def about(response: Response, *facts: tuple[str, str | None]) -> Section:
+def about(response: Response, asked: Asked, *facts: tuple[str, str | None]) -> Section:
     files = dict.fromkeys(table.file for table in response.reading.tables) if response.reading else ()
-    rows = [*facts, ("Files", ", ".join(files)), ("Made by", f"fieldcast {__version__}")]
+    rows = [("Product", asked.product), *facts, ("Files", ", ".join(files)), ("Made by", f"fieldcast {__version__}")]
     return Section("", [row for row in rows if row[1]])
+
+
+def options_of(asked: Asked) -> Section:
+    tables = ", ".join(f"{name} ({size})" for name, size in asked.tables.items())
+    rows = [*asked.options.items(), *([("Data", tables)] if tables else [])]
+    return Section("Options used", rows, note="Any option that is not listed had its default." if rows else "")
 
 
 def warnings_of(response: Response) -> Section:
@@ -75,17 +65,17 @@ def write_overview(book: Any, sheet: Any, styles: Styles, overview: Overview, ta
     y = 3
     for part in overview.parts:
         if isinstance(part, Chart):
-            sheet.insert_chart(y, 0, _chart(book, part, tables[part.table]), {"description": part.title})
-            y += _CHART_ROWS + 1
+            y = _write_chart(book, sheet, styles, y, part, tables)
         elif part.rows or part.note:
             y = _write_section(sheet, styles, y, part) + 1
+    sheet.print_area(0, 0, y - 1, _LAST)
 
 
 def _write_across(sheet: Any, styles: Styles, y: int, x: int, text: str, least: int = 1, **look: Any) -> None:
     style, scale = styles(text_wrap=True, valign="top", **look), look.get("font_size", 11) / 11
     width = (_FIRST_WIDTH * (x == 0) + _WIDTH * _LAST) / scale / (1.08 if look.get("bold") else 1)
     sheet.merge_range(y, x, y, _LAST, "", style)
-    sheet.write_string(y, x, text, style)
+    write_cell(sheet, y, x, text, style)
     sheet.set_row(y, min(_LINE * scale * max(lines_taken(text, width), least), 409))
 
 
@@ -96,17 +86,21 @@ def _write_section(sheet: Any, styles: Styles, y: int, section: Section) -> int:
         y += 1
     if section.header and section.rows:
         for x, (label, _) in enumerate(section.header):
-            sheet.write_string(y, x, label, styles(**HEADER, align="right" if x else "left"))
+            write_cell(sheet, y, x, label, styles(**HEADER, align="right" if x else "left"))
         sheet.set_row(y, _LINE * max(lines_taken(label, _WIDTH) for label, _ in section.header[1:]))
         y += 1
     for i, (label, *cells) in enumerate(section.rows):
         look = {"bold": True, "top": 1} if section.ends_in_total and i == len(section.rows) - 1 else {}
-        sheet.write_string(y, 0, label, styles(text_wrap=True, valign="top", **look))
+        write_cell(sheet, y, 0, label, styles(text_wrap=True, valign="top", **look))
         if section.header:
             sheet.set_row(y, _LINE * lines_taken(label, _FIRST_WIDTH))
             for x, cell in enumerate(cells, 1):
-                shape = number_format(section.header[x][1], [row[x] for row in section.rows])
-                write_cell(sheet, y, x, cell, styles(num_format=shape, valign="top", align="right", **look))
+                if section.names:
+                    shape = number_format(section.names[i], cells)
+                else:
+                    shape = number_format(section.header[x][1], [row[x] for row in section.rows])
+                style = styles(num_format=cell_format(shape, cell), valign="top", align="right", shrink=True, **look)
+                write_cell(sheet, y, x, cell, style)
         else:
             _write_across(sheet, styles, y, 1, cells[0], lines_taken(label, _FIRST_WIDTH))
         y += 1
@@ -116,20 +110,23 @@ def _write_section(sheet: Any, styles: Styles, y: int, section: Section) -> int:
     return y
 
 
-def _chart(book: Any, plan: Chart, table: ResultTable) -> Any:
-    chart, last = book.add_chart({"type": "line"}), max(len(table.rows), 1)
-    for column, label, role in plan.series:
-        x = table.columns.index(column)
-        cells = {"categories": [plan.table, 1, 0, last, 0], "values": [plan.table, 1, x, last, x]}
-        alone = sum(row.get(column) is not None for row in table.rows) == 1  # one point makes no line
-        mark = {"marker": {"type": "long_dash", "fill": {"color": BLUE}, "border": {"color": BLUE}}} if alone else {}
-        chart.add_series({"name": label} | cells | mark | _SERIES[role])
-    largest = max((row.get(column) or 0 for row in table.rows for column, _, _ in plan.series), default=0)
-    grid = {"visible": True, "line": {"color": "#e8e8e8"}}
-    chart.set_title({"name": plan.title, "name_font": {"size": 12, "color": BLUE}})
-    chart.set_x_axis({"interval_unit": -(-last // 10), "line": {"color": GREY}, "text_axis": True})
-    chart.set_y_axis({"min": 0, "num_format": "#,##0" if largest >= 10 else "General", "major_gridlines": grid})
-    chart.set_legend({"position": "bottom"})
-    chart.set_chartarea({"border": {"none": True}})
-    chart.set_size({"width": 7 * (_FIRST_WIDTH + _WIDTH * _LAST) + 20, "height": 20 * _CHART_ROWS})
-    return chart
+def _write_chart(book: Any, sheet: Any, styles: Styles, y: int, plan: Chart, tables: dict[str, ResultTable]) -> int:
+    """Gives the next free row. A chart's own numbers go beside the page, where sorting a table cannot disturb it."""
+    table, place = (
+        (tables[plan.table], (plan.table, 0)) if isinstance(plan.table, str) else (plan.table, (NAME, _ASIDE))
+    )
+    if not any(row.get(column) is not None for row in table.rows for column, _, _ in plan.series):
+        return y
+    for x, column in enumerate(table.columns if place[0] == NAME else ()):
+        values = [row.get(column) for row in table.rows]
+        shape = number_format(column, values)
+        sheet.set_column(_ASIDE + x, _ASIDE + x, 24)
+        write_cell(sheet, 0, _ASIDE + x, column, styles(**HEADER, align="right"))
+        for i, value in enumerate(values, 1):
+            style = styles(num_format=cell_format(shape, value), align="right", font_color="#555555", shrink=True)
+            write_cell(sheet, i, _ASIDE + x, value, style)
+    rows = max(_CHART_ROWS, len(table.rows) + 5) if plan.kind == "bar" else _CHART_ROWS
+    chart = native_chart(book, plan, table, *place)
+    chart.set_size({"width": 7 * (_FIRST_WIDTH + _WIDTH * _LAST) + 20, "height": 20 * rows})
+    sheet.insert_chart(y, 0, chart, {"description": plan.title})
+    return y + rows + 1

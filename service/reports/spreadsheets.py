@@ -9,7 +9,7 @@ from typing import Any
 import xlsxwriter
 
 from service.reports.overview import NAME, Overview, write_overview
-from service.reports.sheet_style import HEADER, Styles, lines_taken, number_format, write_cell
+from service.reports.sheet_style import HEADER, Styles, cell_format, lines_taken, number_format, write_cell
 from service.reports.tables import ResultTable
 from service.reports.wording import columns_taken
 
@@ -36,36 +36,23 @@ def as_csv(table: ResultTable) -> bytes:
     return out.getvalue().encode("utf-8-sig", errors="replace")
 
 
-def as_xlsx(tables: dict[str, ResultTable], overview: Overview | None = None) -> bytes:
-    """With an overview, the workbook is for people too, and its tables are formatted."""
+def as_xlsx(tables: dict[str, ResultTable], overview: Overview) -> bytes:
     out = io.BytesIO()
     literal = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
     with xlsxwriter.Workbook(out, literal) as book:
         book.set_properties({"created": datetime(2000, 1, 1)})  # so that the bytes repeat
         styles = Styles(book)
-        opening = book.add_worksheet(NAME) if overview and overview.leads else None
+        opening = book.add_worksheet(NAME) if overview.leads else None
         for name, table in tables.items():
             for part, first in enumerate(range(0, max(len(table.rows), 1), MOST_SHEET_ROWS)):
                 sheet = book.add_worksheet(name[:28] + f" {part + 1}" * bool(part))
                 rows = table.rows[first : first + MOST_SHEET_ROWS]
-                (_write_formatted if overview else _write_plain)(sheet, styles, replace(table, rows=rows))
-        if overview:
-            write_overview(book, opening or book.add_worksheet(NAME), styles, overview, tables)
+                _write_table(sheet, styles, replace(table, rows=rows))
+        write_overview(book, opening or book.add_worksheet(NAME), styles, overview, tables)
     return out.getvalue()
 
 
-def _write_plain(sheet: Any, styles: Styles, table: ResultTable) -> None:
-    sheet.freeze_panes(1, 0)
-    for x, column in enumerate(table.columns):
-        sheet.write_string(0, x, column, styles(bold=True, bottom=1))
-        values = [row.get(column) for row in table.rows]
-        texts = [value for value in values[:200] if isinstance(value, str)]
-        sheet.set_column(x, x, min(max(map(len, [column, *texts, "0" * 10])) + 2, _WIDEST))
-        for y, value in enumerate(values, 1):
-            write_cell(sheet, y, x, value)
-
-
-def _write_formatted(sheet: Any, styles: Styles, table: ResultTable) -> None:
+def _write_table(sheet: Any, styles: Styles, table: ResultTable) -> None:
     sheet.freeze_panes(1, 1)
     sheet.autofilter(0, 0, len(table.rows), len(table.columns) - 1)
     sheet.set_landscape()
@@ -77,23 +64,28 @@ def _write_formatted(sheet: Any, styles: Styles, table: ResultTable) -> None:
         values, total = [row.get(column) for row in table.rows], (table.total or {}).get(column)
         width = _width(column, {*values, total}, _WIDEST if x else 40)  # the first is frozen, and must leave room
         mixed = table.columns == ["name", "value"]
-        look = {"num_format": number_format(column, values), "valign": "top"}
+        is_share = column == "observed" and "failed_share" in table.columns  # elsewhere it is a rate
+        shape = number_format("failed_share" if is_share else column, values)
+        look = {"num_format": shape, "valign": "top"}
         style, text = styles(**look), styles(text_wrap=True, valign="top", align="left", indent=int(x > 0))
         sheet.set_column(x, x, width)
-        side = (
-            {"align": "right", "indent": 2} if look["num_format"] != "General" and not mixed else {"indent": int(x > 0)}
-        )
-        sheet.write_string(0, x, column, styles(**HEADER, **side))  # the indent clears the filter's button
+        side = {"align": "right", "indent": 2} if shape != "General" and not mixed else {"indent": int(x > 0)}
+        write_cell(sheet, 0, x, column, styles(**HEADER, **side))  # the indent clears the filter's button
         if note := table.notes.get(column):
-            sheet.write_comment(0, x, note, {"x_scale": 2})
+            _write_note(sheet, 0, x, note)
         for y, value in enumerate(values, 1):
             if isinstance(value, str):
                 if (taken := lines_taken(value, width - 1)) > 1:
                     lines[y] = max(taken, lines.get(y, 1))
-                sheet.write_string(y, x, value, text)
+                write_cell(sheet, y, x, value, text)
+                if mixed and not x and (note := table.notes.get(value)):
+                    _write_note(sheet, y, x, note)
+            elif value is not None and mixed:
+                own = cell_format(number_format(table.rows[y - 1]["name"], [value]), value)
+                sheet.write(y, x, value, styles(num_format=own, align="left", indent=1))
             elif value is not None:
-                own = mixed and styles(num_format=number_format(table.rows[y - 1]["name"], [value]), align="left")
-                sheet.write(y, x, value, own or style)
+                own = cell_format(shape, value)
+                sheet.write(y, x, value, style if own == shape else styles(num_format=own, valign="top"))
         if table.total:  # a row apart, so that sorting leaves it where it is
             write_cell(
                 sheet,
@@ -104,6 +96,10 @@ def _write_formatted(sheet: Any, styles: Styles, table: ResultTable) -> None:
             )
     for y, count in lines.items():
         sheet.set_row(y, min(15 * count, 409))
+
+
+def _write_note(sheet: Any, y: int, x: int, note: str) -> None:
+    sheet.write_comment(y, x, note, {"width": 300, "height": 30 + 16 * lines_taken(note, 45)})
 
 
 def _width(column: str, values: set[Any], most: int) -> int:

@@ -3,13 +3,16 @@
 from schemas.catalogue import CatalogueResponse
 from schemas.common import Response
 from service.core.errors import Refusal
+from service.reports.asked import Asked
 from service.reports.catalogue_tables import catalogue_tables
 from service.reports.tables import ResultTable, flat_tables
 from service.runner.run import computing
 
 
 @computing()
-def render(response: Response, kind: str, table: str | None = None, width: int | None = None) -> bytes:
+def render(
+    response: Response, kind: str, table: str | None = None, width: int | None = None, asked: Asked | None = None
+) -> bytes:
     """`kind` is one of MEDIA_TYPES. The libraries behind the others are slow to load, and JSON needs none."""
     if kind == "json":
         return response.model_dump_json().encode()
@@ -22,7 +25,7 @@ def render(response: Response, kind: str, table: str | None = None, width: int |
 
     tables = tables_of(response)
     chosen = choose_table(tables, table)
-    return as_workbook(response, tables) if kind == "xlsx" else as_csv(chosen)
+    return as_workbook(response, tables, asked or Asked()) if kind == "xlsx" else as_csv(chosen)
 
 
 def tables_of(response: Response) -> dict[str, ResultTable]:

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from schemas.common import Response
 from service.base.progress import announce
 from service.intake.files.file import File
+from service.reports.asked import Asked
+from service.runner.answers import Answer
 from service.runner.options import split_options
 from service.runner.registry import ANALYSES, IMPORT_PATH
 from service.runner.tuning import collector_paused
@@ -23,17 +24,18 @@ def computing() -> Iterator[None]:
 
 
 @computing()
-def run_json(path: str, body: bytes) -> Response:
+def run_json(path: str, body: bytes) -> Answer:
     analysis = ANALYSES[path]
     announce(analysis.summary)
-    return analysis.run(parse_json(analysis.request, body))
+    request = parse_json(analysis.request, body)
+    return Answer(analysis.run(request), Asked.of(request))
 
 
 @computing()
-def run_files(path: str, files: Sequence[File], options: dict[str, Any]) -> Response:
+def run_files(path: str, files: Sequence[File], options: dict[str, Any]) -> Answer:
     announce("Read the files")
     from service.runner import uploads  # pandas is slow to load, and JSON needs none
 
     if path == IMPORT_PATH:
-        return uploads.import_files(files, *split_options(options))
+        return Answer(uploads.import_files(files, *split_options(options)))
     return uploads.analyse_files(ANALYSES[path], files, *split_options(options))

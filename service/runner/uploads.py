@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import Any
 
 from schemas.catalogue import CatalogueBacktestResponse, CatalogueResponse
-from schemas.common import Response
 from schemas.screening import Rejected, ScreeningResponse
 from schemas.uploads import ImportResponse, ReadOptions
 from service.analyses.catalogue.products import remark_on_left_out
@@ -15,6 +14,8 @@ from service.core.errors import Refusal
 from service.intake.assemble.requests import Target, Upload
 from service.intake.files.file import File
 from service.intake.uploads import read_upload
+from service.reports.asked import Asked
+from service.runner.answers import Answer
 from service.runner.registry import Analysis
 from service.runner.validation import parse_python
 
@@ -36,7 +37,7 @@ def import_files(files: Sequence[File], reading: ReadOptions, options: dict[str,
     )
 
 
-def analyse_files(analysis: Analysis, files: Sequence[File], reading: ReadOptions, options: dict[str, Any]) -> Response:
+def analyse_files(analysis: Analysis, files: Sequence[File], reading: ReadOptions, options: dict[str, Any]) -> Answer:
     fields = analysis.request.model_fields.keys() - analysis.needless
     target = Target(
         analysis.subjects,
@@ -47,6 +48,7 @@ def analyse_files(analysis: Analysis, files: Sequence[File], reading: ReadOption
         for_several=FOR_SEVERAL.get(analysis.path, ""),
     )
     upload = read_upload(files, reading, target, options)
+    as_of = {"as_of": str(options["as_of"])} if options.get("as_of") else {}
     if "products" in upload.request:  # the option is merged into it already
         options = {name: value for name, value in options.items() if name != "products"}
     if "ends" in upload.request:  # it has been turned into the ends' ages
@@ -57,7 +59,8 @@ def analyse_files(analysis: Analysis, files: Sequence[File], reading: ReadOption
         }
     announce(analysis.summary)
     try:
-        response = analysis.run(parse_python(analysis.request, _merge(upload.request, options), ReadOptions))
+        request = parse_python(analysis.request, _merge(upload.request, options), ReadOptions)
+        response = analysis.run(request)
     except Refusal as refusal:
         raise Refusal.of(
             refusal.code, [replace(each, location=upload.locate(each.location)) for each in refusal.faults]
@@ -67,7 +70,15 @@ def analyse_files(analysis: Analysis, files: Sequence[File], reading: ReadOption
     if isinstance(response, CatalogueResponse | CatalogueBacktestResponse):
         _add_left_out(response, upload)
     response.reading, response.warnings = upload.reading, upload.notices.all() + response.warnings
-    return response
+    asked = Asked.of(request, reading, products=reading.product or _only_product(upload))
+    return Answer(response, replace(asked, options=as_of | asked.options))
+
+
+def _only_product(upload: Upload) -> list[str]:
+    """Files of one product name it without being asked. An item list may hold others."""
+    frames = (frame for piece in upload.pieces for name, frame in piece.frames if name != "items")
+    names = {each for frame in frames if "product" in frame for each in frame["product"].unique()} - {""}
+    return list(names) if len(names) == 1 else []
 
 
 def _merge(from_files: dict[str, Any], options: dict[str, Any], path: str = "") -> dict[str, Any]:

@@ -1,10 +1,10 @@
 """The work of one request, from a job to its reply. Nothing here touches the event loop."""
 
-from schemas.common import Response
 from service.api.forms import read_form
 from service.api.negotiation import choose_format
 from service.api.replies import Job, Reply, problem_reply
 from service.core.errors import Refusal
+from service.runner.answers import Answer
 from service.runner.formats import MEDIA_TYPES
 from service.runner.options import read_options
 from service.runner.registry import ANALYSES, IMPORT_PATH, UPLOAD_SUFFIX, options_schema
@@ -25,7 +25,7 @@ def answer(job: Job) -> Reply:
         return problem_reply(refusal)
 
 
-def _reply(response: Response, kind: str, job: Job) -> Reply:
+def _reply(result: Answer, kind: str, job: Job) -> Reply:
     """The file's name is the analysis's own, so no text of a user's reaches a header."""
     headers = {"Vary": "Accept"}
     if kind != "json":
@@ -34,6 +34,6 @@ def _reply(response: Response, kind: str, job: Job) -> Reply:
             "Content-Disposition": f'{disposition}; filename="{job.path.split("/")[1]}.{kind}"',
             "Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'",
             "X-Content-Type-Options": "nosniff",
-            "Fieldcast-Warnings": ", ".join(each.code for each in response.warnings),
+            "Fieldcast-Warnings": ", ".join(each.code for each in result.response.warnings),
         }
-    return Reply(render(response, kind, job.table, job.width), MEDIA_TYPES[kind], headers=headers)
+    return Reply(render(result.response, kind, job.table, job.width, result.asked), MEDIA_TYPES[kind], headers=headers)
