@@ -19,8 +19,9 @@ function placeOf(table, { header, letter }) {
 }
 
 /** The service takes a mapping or `columns`, never both. What the mapping settled lives on as choices of its own. */
-function withoutMapping(answers, { tables }, columns) {
-  const settled = { columns };
+function withoutMapping(answers, { tables, unused_sheets: unused }, chosen) {
+  const sheets = [...new Set(tables.map((table) => table.sheet).filter(Boolean))];
+  const settled = { ...chosen, sheet: unused?.length && sheets.length ? sheets : null };
   for (const name of ["date_order", "decimal", "cumulative", "encoding"]) {
     const values = new Set(tables.map((table) => table[name]).filter((value) => value != null));
     if (values.size === 1) [settled[name]] = values;
@@ -31,11 +32,14 @@ function withoutMapping(answers, { tables }, columns) {
 }
 
 /** The options, with a new role for one column of `table`, which is among the tables of `mapping`. */
-export function withRole(answers, mapping, table, column, role) {
+export function withRole(answers, files, mapping, table, column, role) {
   if (answers.mapping) {
     const settled = (each) => each.columns.filter((own) => own.role || own.reason === "It was left out.");
     const pairs = mapping.tables.flatMap((each) => settled(each).map((own) => [placeOf(each, own), own.role]));
-    answers = withoutMapping(answers, mapping, Object.fromEntries(pairs));
+    // A plan has the same roles as shipments, and would be counted among them.
+    const inTurn = files.flatMap(({ name }) => mapping.tables.filter(({ file }) => file === name)).map(({ layout }) => layout);
+    const layout = inTurn.includes("plan") ? inTurn : null;
+    answers = withoutMapping(answers, mapping, { columns: Object.fromEntries(pairs), layout });
   }
   // An earlier choice gives way where it is about this column, or gave this role to another in the table.
   const namesOf = (each) => [placeOf(table, each), each.header, each.letter];
@@ -75,7 +79,9 @@ export function withAnswer(answers, option, value) {
 }
 
 export function describeAnswer(option, value) {
-  const entry = ([key, given]) => `${key}=${[given ?? NOT_USED].flat().join("; ")}`;
+  if (option === "columns" && Object.keys(value).length > 3) return `columns: ${Object.keys(value).length} chosen`;
+  const named = (key) => (option === "columns" ? key.replace(/^(.*)!(.*)$/s, "$2 in $1") : spaced(key));
+  const entry = ([key, given]) => `${named(key)}=${[given ?? NOT_USED].flat().join("; ")}`;
   const parts = ["columns", "statuses"].includes(option) ? Object.entries(value).map(entry) : [value].flat();
   return `${spaced(option)}: ${parts.join(", ")}`;
 }

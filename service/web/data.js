@@ -136,7 +136,7 @@ export function createDataPanel(container, { onChange, onExample }) {
     const edit = (answers) => change({ answers }, true);
     const actions = {
       onAnswer: (option, value) => edit(withAnswer(data.answers, option, value)),
-      onRole: (table, column, role) => edit(withRole(data.answers, reading.mapping, table, column, role)),
+      onRole: (table, column, role) => edit(withRole(data.answers, data.files, reading.mapping, table, column, role)),
       onSave: () => saveMapping(reading.mapping),
     };
     fill(problemBox);

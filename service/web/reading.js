@@ -121,11 +121,12 @@ function describeTable(table, index, mapping, { onAnswer, onRole }) {
       ...table.skipped.map(skipped),
     ]),
     mapped && previewOf(`preview-${index}`, table, mapped, onRole),
+    table.preview.length > 2 && element("p", { class: "hint sideways" }, "Scroll sideways for the other columns."),
     mapped && statusesOf(`meaning-${index}`, mapped, onAnswer),
   );
 }
 
-export function readingSentence(reading) {
+function readingSentence(reading) {
   const totals = [[reading.rows, "row"], [reading.units, "unit"], [reading.returns, "return"]]
     .filter(([value]) => value != null)
     .map(([value, noun]) => count(value, noun));

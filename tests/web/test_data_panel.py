@@ -3,6 +3,7 @@
 import json
 
 import pytest
+from openpyxl import Workbook
 
 from service.intake.cells.vocabulary import ROLES
 
@@ -75,6 +76,7 @@ def test_a_users_file_replaces_the_example(page):
 
 
 def test_pasted_cells_are_read_and_their_picture_is_not(page):
+    page.wait_for_selector("#drop")
     page.evaluate(SEND, ["paste", [["image.png", "picture", "image/png"]], TOTALS])
     expect_totals(page, "3,000 units, 21 returns")
     expect(page.locator("#chosen li span")).to_have_text(["pasted-1.txt"])
@@ -128,6 +130,29 @@ def test_a_changed_status_is_saved_and_holds_next_month(page):
     page.get_by_label("Role of <b>Note</b>").select_option("code")
     expect(page.locator("#chosen")).not_to_contain_text("june.json")
     expect_totals(page, "19 returns")
+
+
+def test_a_plan_stays_a_plan_when_a_role_takes_the_mappings_place(page, api):
+    files = {"shipments.csv": SHIPMENTS, "claims.csv": CLAIMS, "next.csv": "Month,Units\n2025-07,900\n2025-08,900\n"}
+    saved = api.upload("/import", files, layout=["shipments", "returns", "plan"])
+    add(page, dict(reversed(files.items())) | {"answer.json": json.dumps(saved)})
+    page.click("#reading summary")
+    page.get_by_label("Role of <b>Note</b>").select_option("code")
+    expect_totals(page, "Read as")
+    expect(page.locator("#reading")).to_contain_text("2 rows of plan")
+
+
+def test_a_workbooks_role_is_changed_in_its_own_sheet(page, tmp_path):
+    book = Workbook()
+    for name, text in {"Shipments": SHIPMENTS, "Claims": CLAIMS}.items():
+        sheet = book.create_sheet(name)
+        for line in text.splitlines():
+            sheet.append(line.split(","))
+    book.save(tmp_path / "book.xlsx")
+    page.set_input_files("#files", tmp_path / "book.xlsx")
+    page.click("#reading summary")
+    page.get_by_label("Role of Quantity in book.xlsx, sheet Claims").select_option("")
+    expect_totals(page, "6,000 units, 4 returns")
 
 
 def test_a_mapping_for_other_files_can_be_dropped(page):
