@@ -33,7 +33,7 @@ const KINDS = {
   switch: [(text) => text === "true", String],
   presence: [(text) => (text === "true" ? {} : undefined), () => "true"],
   // A bare comma does not part numbers: it may be a decimal mark, or part thousands.
-  numbers: [(text) => text.split(/[,;]?\s+|;/).filter(Boolean).map(asNumber), spaced],
+  numbers: [(text) => text.replace(/^\[|\]$/g, "").split(/[,;]?\s+|;/).filter(Boolean).map(asNumber), spaced],
   periods: [words, spaced],
   several: [words, spaced],
   oneOfList: [words, spaced],

@@ -74,7 +74,7 @@ def test_every_option_of_every_analysis_can_be_reached(panel):
 def test_what_is_typed_becomes_the_request(panel):
     panel.show("predict-returns").unfold()
     assert panel.read() == {}
-    typed = {"as_of": "2024", "reporting_delay": "0.6 0.9, 1", "exclude_codes": "007\nNo fault, tested"}
+    typed = {"as_of": "2024", "reporting_delay": "[0.6 0.9, 1]", "exclude_codes": "007\nNo fault, tested"}
     for name, text in (typed | {"spares.turnaround": "2", "fit_window.start": "2023-01"}).items():
         panel.field(name).fill(text)
     panel.field("timing").select_option("exact")
