@@ -18,21 +18,21 @@ _Product = Annotated[Name, Field(description="The product.")]
 
 
 @with_config(WIRE)
-class ProductShipment(Shipment):
+class CatalogueShipment(Shipment):
     """Units of one product shipped in one period."""
 
     product: _Product
 
 
 @with_config(WIRE)
-class ProductReturn(Return):
+class CatalogueReturn(Return):
     """Units of one product that came back."""
 
     product: _Product
 
 
 @with_config(WIRE)
-class ProductRemoval(Removal):
+class CatalogueRemoval(Removal):
     """Units of one product that left service without a return."""
 
     product: _Product
@@ -81,13 +81,13 @@ class Item(Schema):
 
 class CatalogueOptions(ForecastOptions):
     # Lists are invariant, but these are only ever read.
-    shipments: Annotated[list[ProductShipment], ROWS] = []  # type: ignore[assignment]
+    shipments: Annotated[list[CatalogueShipment], ROWS] = []  # type: ignore[assignment]
     """Units shipped, by product and period. Repeated rows add up."""
-    returns: Annotated[list[ProductReturn], ROWS] = []  # type: ignore[assignment]
+    returns: Annotated[list[CatalogueReturn], ROWS] = []  # type: ignore[assignment]
     """Units returned, by product and period: with `shipped`, without it, or a mix."""
-    removals: Annotated[list[ProductRemoval], ROWS] = []  # type: ignore[assignment]
+    removals: Annotated[list[CatalogueRemoval], ROWS] = []  # type: ignore[assignment]
     """Units that left service without a return. Those after `as_of` are a plan."""
-    planned_shipments: Annotated[list[ProductShipment], ROWS] = []  # type: ignore[assignment]
+    planned_shipments: Annotated[list[CatalogueShipment], ROWS] = []  # type: ignore[assignment]
     """Units to be shipped after `as_of`."""
     products: Annotated[list[Item], ROWS] = []
     """Each product's own warranty, cost, line and options. A product need not be listed."""
