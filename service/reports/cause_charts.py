@@ -5,7 +5,6 @@ from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from schemas.factors import Effect, FactorsResponse, LinePoint, StressLine
 from schemas.fit import CurvePoint, PlotPoint
@@ -14,6 +13,7 @@ from schemas.repairs import RepairRateResponse
 from service.core.distributions.paper import on_paper
 from service.reports import style
 from service.reports.colours import BLUE, GREY, INK, ORANGE, PALE, SERIES
+from service.reports.layout import Chart
 from service.reports.probability_paper import use_paper
 from service.reports.style import Values, band, dots, finish, spread, values
 from service.reports.wording import age_label, clipped, level_in_words, mode_name
@@ -26,7 +26,7 @@ def _bounds(confidence: float) -> str:
     return f"{100 * confidence:g}% bounds"
 
 
-def _legend_name(name: str, width: int = 26) -> str:
+def _legend_name(name: str, width: int = 70) -> str:
     """matplotlib leaves out a label that begins with an underscore."""
     return " " * name.startswith("_") + style.shown(clipped(name, width))
 
@@ -52,11 +52,11 @@ def _draw_series(
     return np.r_[ages, line[0][-1:]], np.r_[heights, line[1][-1:]]
 
 
-def modes_chart(response: ModesResponse) -> Figure:
-    modes, figure = response.modes[: len(SERIES)], style.new_figure(response, 6.2)
+def modes_chart(response: ModesResponse) -> Chart:
+    modes, figure = response.modes[: len(SERIES)], style.new_chart(response)
     families = {mode.distribution for mode in modes}
     family = families.pop() if len(families) == 1 and "normal" not in families else "weibull"
-    axes, paper = figure.add_subplot(), partial(on_paper, family)
+    axes, paper = figure.panel(4), partial(on_paper, family)
     places = [
         _draw_series(axes, i, mode_name(mode) + " (fixed)" * mode.fixed, family, mode.plot_points, mode.curve)
         for i, mode in enumerate(modes)
@@ -74,23 +74,21 @@ def modes_chart(response: ModesResponse) -> Figure:
     style.use_log(axes, "x", all_ages, ages)
     use_paper(axes, family, np.r_[heights, whole[-1:], paper(upper[-1:]), paper(values([0.01]))[: len(heights) < 2]])
     title = "Probability plot by mode" + _first_of(len(modes), len(response.modes), "modes")
-    finish(axes, age_label(response.model.time_unit), "Failed (%)", title, columns=3)
+    finish(axes, age_label(response.model.time_unit), "Failed (%)", title)
     return figure
 
 
-def factors_chart(response: FactorsResponse) -> Figure:
+def factors_chart(response: FactorsResponse) -> Chart:
     effects = response.effects
     if len(effects) > _MOST_EFFECTS:
         effects = sorted(effects, key=lambda effect: effect.p_value)[:_MOST_EFFECTS]
     names = [_effect_name(effect) for effect in effects]
     stresses = [line for line in response.life_against_stress if line.relation != "category"][:_MOST_STRESSES]
-    heights = [4.6, *[3.0] * bool(stresses), 1.1 + sum(style.row_heights(names))]
-    figure = style.new_figure(response, sum(heights) + 0.7)
-    rows = np.ravel(np.array(figure.subfigures(len(heights), 1, height_ratios=heights)))
-    _draw_groups(rows[0].add_subplot(), response)
-    for i, line in enumerate(stresses, 1):
-        _draw_stress(rows[1].add_subplot(1, len(stresses), i), line, response)
-    axes, ratios = rows[-1].add_subplot(), [effect.life_ratio for effect in effects]
+    figure = style.new_chart(response)
+    _draw_groups(figure.panel(), response)
+    for axes, line in zip(figure.panels(len(stresses), 1.8), stresses, strict=True):
+        _draw_stress(axes, line, response)
+    axes, ratios = figure.panel(), [effect.life_ratio for effect in effects]
     places = style.row_labels(axes, names)
     style.i_bars(axes, places, ratios, across=True)
     dots(axes, spread(ratios)[0], places, color=BLUE)
@@ -102,8 +100,8 @@ def factors_chart(response: FactorsResponse) -> Figure:
 
 
 def _effect_name(effect: Effect) -> str:
-    compared, baseline = (clipped(level_in_words(each), 20) for each in (effect.compared, effect.baseline))
-    return f"{clipped(effect.factor, 20)}: {compared} against {baseline}"
+    compared, baseline = (clipped(level_in_words(each), 40) for each in (effect.compared, effect.baseline))
+    return f"{clipped(effect.factor, 28)}: {compared} against {baseline}"
 
 
 def _draw_groups(axes: Axes, response: FactorsResponse) -> None:
@@ -119,7 +117,7 @@ def _draw_groups(axes: Axes, response: FactorsResponse) -> None:
     use_paper(axes, family, heights)
     by = style.shown(clipped(", ".join(groups[0].factors), 50))
     title = f"Probability plot by {by}" + _first_of(len(groups), len(response.groups), "groups")
-    finish(axes, age_label(response.model.time_unit), "Failed (%)", title, columns=3)
+    finish(axes, age_label(response.model.time_unit), "Failed (%)", title)
 
 
 def _draw_stress(axes: Axes, line: StressLine, response: FactorsResponse) -> None:
@@ -132,17 +130,17 @@ def _draw_stress(axes: Axes, line: StressLine, response: FactorsResponse) -> Non
         axes.locator_params(axis="x", nbins=4)
     style.use_log(axes, "y", spread(lives)[0] * 2, spread(lives)[0] / 2)
     unit = f" ({clipped(response.model.time_unit, 14)})" if response.model.time_unit else ""
-    finish(axes, clipped(line.factor, 26), f"B{line.percent:g} life{unit}", "Life against stress", columns=2)
+    finish(axes, clipped(line.factor, 26), f"B{line.percent:g} life{unit}", "Life against stress")
 
 
-def repairs_chart(response: RepairRateResponse) -> Figure:
+def repairs_chart(response: RepairRateResponse) -> Chart:
     curve = sorted(response.curve, key=lambda point: point.age)
     panels = [("Mean cumulative repairs", "Repairs a unit", [point.mean_repairs for point in curve])]
     if any(point.mean_cost for point in curve):
         panels.append(("Mean cumulative cost", "Cost a unit", [point.mean_cost for point in curve]))
-    figure, ages = style.new_figure(response, 4.8), values(point.age for point in curve)
-    for i, (title, label, means) in enumerate(panels, 1):
-        axes, seen = figure.add_subplot(1, len(panels), i), np.array([each is not None for each in means])
+    figure, ages = style.new_chart(response), values(point.age for point in curve)
+    for i, (axes, (title, label, means)) in enumerate(zip(figure.panels(len(panels), 3), panels, strict=True), 1):
+        seen = np.array([each is not None for each in means])
         if seen.any():
             band(axes, ages[seen], [each for each in means if each], "Observed", _bounds(response.confidence))
         elif not response.power_law:
@@ -152,5 +150,5 @@ def repairs_chart(response: RepairRateResponse) -> Figure:
             axes.plot(ages, fitted, color=ORANGE, linestyle="--", marker="x" * (len(ages) < 3), label="Power law")
         axes.set_xlim(0, 1.03 * ages[-1])
         axes.locator_params(axis="x", nbins=5)
-        finish(axes, age_label(response.time_unit), label, title, from_zero=True, columns=3)
+        finish(axes, age_label(response.time_unit), label, title, from_zero=True)
     return figure

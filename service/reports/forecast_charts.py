@@ -1,8 +1,6 @@
 """The forecast and the backtest."""
 
-import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from schemas.backtest import BacktestResponse
 from schemas.common import Estimate
@@ -11,8 +9,9 @@ from schemas.forecast import Effects, ForecastResponse, ForecastRow
 from schemas.reserve import Reserve
 from service.reports import style
 from service.reports.colours import BLUE, GREY, INK, ORANGE
+from service.reports.layout import Chart
 from service.reports.style import band, dots, finish, i_bars, spread, values
-from service.reports.wording import reserve_in_words
+from service.reports.wording import periods_ahead, reserve_in_words
 
 
 def draw_history(axes: Axes, history: list[HistoryRow], names: tuple[str, str] = ("Actual", "Fitted")) -> None:
@@ -29,29 +28,25 @@ def draw_history(axes: Axes, history: list[HistoryRow], names: tuple[str, str] =
         )
 
 
-def draw_forecast(
-    axes: Axes, history: list[HistoryRow], forecast: list[ForecastRow], confidence: float, labels: int = 9
-) -> None:
+def draw_forecast(axes: Axes, history: list[HistoryRow], forecast: list[ForecastRow], confidence: float) -> None:
     past = len(history)
     draw_history(axes, history)
     at = values(range(past, past + len(forecast)))
     band(axes, at, [row.returns for row in forecast], "Forecast", f"{100 * confidence:g}% range")
     axes.axvline(past - 0.5, color=GREY, linewidth=0.8, linestyle=":")
-    style.use_periods(axes, [row.period for row in history] + [row.period for row in forecast], labels)
+    style.use_periods(axes, [row.period for row in history] + [row.period for row in forecast])
 
 
-def forecast_chart(response: ForecastResponse) -> Figure:
+def forecast_chart(response: ForecastResponse) -> Chart:
     unit, past = response.basis.resolution or "period", len(response.history)
-    heights = [4.2, *[3.0] * bool(response.reserve), *[2.6] * bool(response.effects)]
-    figure = style.new_figure(response, sum(heights) + 0.3)
-    top, *below = np.ravel(np.array(figure.subfigures(len(heights), 1, height_ratios=heights)))
-    axes = top.add_subplot()
+    figure = style.new_chart(response)
+    axes = figure.panel(2.9)
     draw_forecast(axes, response.history, response.forecast, response.confidence)
     finish(axes, unit.capitalize(), f"Returns a {unit} (units)", from_zero=True)
     if response.reserve:
-        draw_run_off(below[0].add_subplot(), response.reserve, unit, response.confidence)
+        draw_run_off(figure.panel(1.9), response.reserve, unit, response.confidence)
     if response.effects:
-        _draw_effects([below[-1].add_subplot(1, 3, i) for i in (1, 2, 3)], response.effects, unit, past)
+        _draw_effects(figure.panels(3, 1.7), response.effects, unit, past)
     return figure
 
 
@@ -73,21 +68,21 @@ def _draw_effects(panels: list[Axes], effects: Effects, unit: str, past: int) ->
     ):
         if not ratios:
             axes.set_axis_off()
-            axes.set_title(f"{name} effect")
+            finish(axes, "", "", f"{name} effect")
             axes.text(0.5, 0.5, "Totals cannot show it", ha="center", color=GREY, transform=axes.transAxes)
             continue
         band(axes, values(range(len(ratios))), ratios)
         axes.axhline(1, color=INK, linewidth=0.8)
         style.use_log(axes, "y", *spread(ratios), values([0.7, 1.4]))
-        style.use_periods(axes, labels, 3)
+        style.use_periods(axes, labels)
         finish(axes, f"Shipping {unit}" if name == "Vintage" else unit.capitalize(), "Rate ÷ average", f"{name} effect")
     panels[2].axvline(past - 0.5, color=GREY, linewidth=0.8, linestyle=":")
 
 
-def backtest_chart(response: BacktestResponse) -> Figure:
+def backtest_chart(response: BacktestResponse) -> Chart:
     origins, unit = response.origins, response.basis.resolution or "period"
-    figure = style.new_figure(response)
-    axes, at = figure.add_subplot(), values(range(len(origins)))
+    figure = style.new_chart(response)
+    axes, at = figure.panel(), values(range(len(origins)))
     for shift, name, color, marker, estimates in (
         (-0.14, "Forecast", BLUE, "o", [each.forecast for each in origins]),
         (0.14, "One Weibull", ORANGE, "^", [each.baseline for each in origins]),
@@ -96,11 +91,11 @@ def backtest_chart(response: BacktestResponse) -> Figure:
         dots(axes, at + shift, spread(estimates)[0], name, marker, color)
     actual = values(each.actual for each in origins)
     axes.hlines(actual, at - 0.36, at + 0.36, color=INK, linewidth=2, label="Actual")
-    style.use_periods(axes, [each.as_of for each in origins], 10)
+    style.use_periods(axes, [each.as_of for each in origins])
     finish(
         axes,
         "Forecast as of",
-        f"Returns in the next {response.horizon} {unit}{'s' * (response.horizon > 1)} (units)",
+        f"Returns in the next {periods_ahead(response.horizon, unit)} (units)",
         from_zero=True,
     )
     return figure

@@ -26,9 +26,12 @@ from service.reports.wording import (
     level_in_words,
     mode_name,
     number,
+    percent,
     reserve_in_words,
     returns_in_words,
 )
+
+_LEVEL = 1.1  # rates within this ratio read as the same on a chart
 
 
 @singledispatch
@@ -65,9 +68,11 @@ def _catalogue_backtest(response: CatalogueBacktestResponse) -> str:
     held, count = sum(each.held for each in response.origins), len(response.origins)
     text = f"The total's {100 * response.confidence:g}% range held in {held} of {plural(count, 'past forecast')}"
     if response.coverage is not None and response.alone.coverage is not None:
-        text += f". Products' ranges held in {response.coverage:.0%} ({response.alone.coverage:.0%} each alone)"
+        text += f". Products' ranges held in {percent(response.coverage)}"
+        text += f", against {percent(response.alone.coverage)} when each is forecast alone"
         if response.error is not None and response.alone.error is not None:
-            text += f", with an error of {response.error:.0%} ({response.alone.error:.0%})"
+            text += f". Their forecasts missed by {percent(response.error)} of actual returns"
+            text += f", against {percent(response.alone.error)} alone"
     return text + _lacking(response.left_out)
 
 
@@ -80,7 +85,7 @@ def _backtest(response: BacktestResponse) -> str:
     held = sum(each.held for each in response.origins)
     text = f"The {100 * response.confidence:g}% range held in {held} of {len(response.origins)} past forecasts"
     if response.baseline.coverage is not None:
-        text += f" ({response.coverage:.0%}); one Weibull's in {response.baseline.coverage:.0%}"
+        text += f" ({percent(response.coverage)}); one Weibull's in {percent(response.baseline.coverage)}"
     return text
 
 
@@ -109,7 +114,7 @@ def _age(age: float, unit: str | None) -> str:
 def _modes(response: ModesResponse) -> str:
     first, count = response.modes[0], len(response.modes)
     name = clipped(mode_name(first), 30)
-    text = f"The commonest of {count} modes is {name}, with {first.share:.0%} of the failures"
+    text = f"The commonest of {count} modes is {name}, with {percent(first.share)} of the failures"
     text = text if count > 1 else f"The only mode is {name}"
     if not (life := _b_life(response.b_lives, response.model.time_unit, response.confidence)):
         return text
@@ -161,12 +166,25 @@ def _screening(response: ScreeningResponse) -> str:
     )
 
 
+def _course(response: ChangePointResponse) -> str:
+    """Of the fitted hazard, over the ages that the chart shows."""
+    rates = [row.fitted for row in response.rates]
+    if len(rates) < 2:
+        return "one distribution fits"
+    first, last, low, high = rates[0], rates[-1], min(rates), max(rates)
+    if high <= _LEVEL * low:
+        return "the fitted hazard is about level"
+    if high > _LEVEL * max(first, last):
+        return "the fitted hazard rises and then falls, along one smooth curve"
+    return f"the fitted hazard {'falls' if last < first else 'rises'} with age, along one smooth curve"
+
+
 @headline.register
 def _change_points(response: ChangePointResponse) -> str:
     if response.axis == "age":
         ages = [point.age for point in response.change_points if point.age]
         found = " and ".join(f"{number(age.value)} ({number(age.lower)} to {number(age.upper)})" for age in ages)
-        return f"The hazard changes at age {found}" if ages else "No change point found in age: one distribution fits"
+        return f"The hazard changes at age {found}" if ages else f"No change point in age: {_course(response)}"
     what = "production" if response.axis == "shipped" else "the calendar"
     found = "; ".join(f"× {number(p.ratio.value)} from {p.period}" for p in response.change_points if p.ratio)
     return f"The rate steps with {what}: {found}" if found else f"No change point found in {what}"

@@ -4,7 +4,6 @@ from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from schemas.changepoint import ChangePointResponse
 from schemas.fit import FitResponse
@@ -13,24 +12,25 @@ from service.core.distributions.paper import on_paper
 from service.reports import style
 from service.reports.colours import BLUE, GREY, INK, ORANGE, PALE
 from service.reports.forecast_charts import draw_history
+from service.reports.layout import Chart, Words
 from service.reports.probability_paper import use_paper
 from service.reports.style import Values, band, dots, finish, spread, values
 
 
-def fit_chart(response: FitResponse) -> Figure:
+def fit_chart(response: FitResponse) -> Chart:
     unit = response.model.time_unit or "unit of time"
-    from_totals = response.basis.data in ("totals", "mixed")
-    figure = style.new_figure(response, 7.6 if from_totals else 4.8)
-    if from_totals and response.history:
-        _draw_trend(figure.add_subplot(2, 2, 1), figure.add_subplot(2, 2, 2), response)
-    probability, hazard = (figure.add_subplot(1 + from_totals, 2, i + 2 * from_totals) for i in (1, 2))
+    figure = style.new_chart(response)
+    if response.basis.data in ("totals", "mixed") and response.history:
+        counts, index = figure.panels(2, 2.3)
+        _draw_trend(counts, index, response)
+    probability, hazard = figure.panels(2, 3)
     ages, age_label = values(point.age for point in response.curve), f"Age ({unit})"
     if response.usage:  # life is on the meter, whose unit may have no name
         unit, age_label = ("unit of usage", "Usage") if unit == "usage" else (unit, f"Usage ({unit})")
     order, bounds = np.argsort(ages), f"{100 * response.confidence:g}% bounds"
     curve = [response.curve[i] for i in order]
     _draw_probability_plot(probability, response, ages[order], spread([point.failed_share for point in curve]), bounds)
-    finish(probability, age_label, "Failed (%)", "Probability plot", columns=3)
+    finish(probability, age_label, "Failed (%)", "Probability plot")
     in_fit = all(point.hazard_fit for point in curve)
     rates = [point.hazard_fit if in_fit else point.hazard for point in curve]
     band(hazard, ages[order], rates, "Fitted", bounds)
@@ -76,14 +76,14 @@ def _draw_trend(counts: Axes, index: Axes, response: FitResponse) -> None:
         (counts, f"Returns a {unit} (units)", "Reported and calculated"),
         (index, "Reported ÷ calculated", "Trend index"),
     ):
-        style.use_periods(axes, [row.period for row in history], 4)
+        style.use_periods(axes, [row.period for row in history])
         finish(axes, unit.capitalize(), label, title, from_zero=True)
 
 
-def screening_chart(response: ScreeningResponse) -> Figure:
-    figure = style.new_figure(response, 7.4 if response.separate else 1.6)
+def screening_chart(response: ScreeningResponse) -> Chart:
+    figure = style.new_chart(response)
     if not response.separate:
-        figure.text(0.01, 0.45, "No return names its shipping period, so there are no windows to compare.", color=GREY)
+        figure.blocks.append(Words("No return names its shipping period, so there are no windows to compare."))
         return figure
     panels = [
         ("Forward: from the first shipment", "Last", response.forward),
@@ -92,7 +92,7 @@ def screening_chart(response: ScreeningResponse) -> Figure:
     ]
     marks = [("sound", "o", BLUE, BLUE), ("suspect", "^", ORANGE, ORANGE), ("too_few_failures", "o", GREY, "white")]
     for i, (name, edge, windows) in enumerate(panels, 1):
-        axes, at, shapes = figure.add_subplot(3, 1, i), values(range(len(windows))), [each.shape for each in windows]
+        axes, at, shapes = figure.panel(1.5), values(range(len(windows))), [each.shape for each in windows]
         style.i_bars(axes, at, shapes, color=GREY)
         for verdict, marker, color, face in marks:
             chosen = np.array([each.verdict == verdict for each in windows])
@@ -107,22 +107,22 @@ def screening_chart(response: ScreeningResponse) -> Figure:
             axes.axvspan(place - 0.5, place + 0.5, color="#eeeeee", zorder=0, label="To exclude" * (place == out[0]))
         axes.axhline(1, color=INK, linewidth=0.8)
         axes.set_ylim(0, 1.15 * max(axes.get_ylim()[1], 1))
-        style.use_periods(axes, [each.end if edge == "Last" else each.start for each in windows], 10)
+        style.use_periods(axes, [each.end if edge == "Last" else each.start for each in windows])
         finish(axes, f"{edge} shipping period of the window", "Weibull shape", name, from_zero=True)
     return figure
 
 
-def change_point_chart(response: ChangePointResponse) -> Figure:
+def change_point_chart(response: ChangePointResponse) -> Chart:
     return _age_chart(response) if response.axis == "age" else _step_chart(response)
 
 
-def _age_chart(response: ChangePointResponse) -> Figure:
+def _age_chart(response: ChangePointResponse) -> Chart:
     unit, changes = (
         (response.model and response.model.time_unit) or "unit of time",
         [p.age for p in response.change_points if p.age],
     )
-    figure = style.new_figure(response, 5)
-    axes, ages = figure.add_subplot(), values(row.age for row in response.rates)
+    figure = style.new_chart(response)
+    axes, ages = figure.panel(), values(row.age for row in response.rates)
     observed, fitted = values(row.observed for row in response.rates), values(row.fitted for row in response.rates)
     dots(axes, ages, observed, "Observed")
     axes.plot(
@@ -140,14 +140,14 @@ def _age_chart(response: ChangePointResponse) -> Figure:
     for i, age in enumerate(changes):
         axes.axvspan(age.lower or 0, age.upper or 0, color=PALE, zorder=0, label="Change, with its bounds" * (not i))
         axes.axvline(age.value, color=GREY, linewidth=0.8)
-    finish(axes, f"Age ({unit})", f"Hazard (per {unit})", columns=3)
+    finish(axes, f"Age ({unit})", f"Hazard (per {unit})")
     axes.set_ylim(0, 1.15 * max(observed.max(), fitted.max(), 1e-30))
     return figure
 
 
-def _step_chart(response: ChangePointResponse) -> Figure:
-    figure, unit = style.new_figure(response), response.basis.resolution or "period"
-    axes, labels = figure.add_subplot(), [row.period or "" for row in response.rates]
+def _step_chart(response: ChangePointResponse) -> Chart:
+    figure, unit = style.new_chart(response), response.basis.resolution or "period"
+    axes, labels = figure.panel(), [row.period or "" for row in response.rates]
     dots(axes, values(range(len(labels))), values(row.observed for row in response.rates), "Observed")
     axes.stairs(
         [row.fitted for row in response.rates],

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from schemas.qmp import QmpFigures, QmpIndexResponse, QmpRankingResponse
 from schemas.vintages import CohortResponse, MetricsResponse
 from service.reports import style
 from service.reports.colours import BLUE, GREY, INK, ORANGE
+from service.reports.layout import Chart
 from service.reports.style import Values, dots, finish, spread, values
 from service.reports.wording import number
 
@@ -42,9 +42,9 @@ def _draw_qmp(axes: Axes, at: Values, rows: Sequence[QmpFigures], confidence: fl
     (axes.axvline if across else axes.axhline)(1, color=INK, linewidth=1)
 
 
-def qmp_index_chart(response: QmpIndexResponse) -> Figure:
-    figure = style.new_figure(response)
-    axes, at = figure.add_subplot(), values(range(len(response.periods)))
+def qmp_index_chart(response: QmpIndexResponse) -> Chart:
+    figure = style.new_chart(response)
+    axes, at = figure.panel(), values(range(len(response.periods)))
     _draw_qmp(axes, at, response.periods, response.confidence, across=False)
     if len(flagged := at[[row.action for row in response.periods]]):
         dots(
@@ -62,42 +62,29 @@ def qmp_index_chart(response: QmpIndexResponse) -> Figure:
     return figure
 
 
-def qmp_ranking_chart(response: QmpRankingResponse) -> Figure:
+def _cell(value: float | None) -> str:
+    return number(value) if value is None or value < 1e8 else f"{value:.3g}"
+
+
+def qmp_ranking_chart(response: QmpRankingResponse) -> Chart:
     rows = [response.composite, *response.ranking[:MOST_RANKED]]
     names = [" / ".join(name or "(none)" for name in row.group.values()) or "Composite" for row in rows]
     cut = f"; the first {len(rows) - 1} are shown" * (len(rows) - 1 < response.groups)
-    figure = style.new_figure(response, 1.9 + sum(style.row_heights(names)), 11 + 2 * (max(map(len, names)) > 20), cut)
-    figures, chart = figure.subplots(1, 2, width_ratios=[1.1, 1])
-    at = style.row_labels(figures, names)
+    figure = style.new_chart(response, cut)
     columns: dict[str, list[float | None]] = {
         "Units": [row.units for row in rows],
         "Returns": [row.returns for row in rows],
         "Predicted": [row.predicted for row in rows],
-        "Current\nindex": [row.current_index for row in rows],
-        "Best\nmeasure": [row.best_measure.value if row.best_measure else None for row in rows],
+        "Current index": [row.current_index for row in rows],
+        "Best measure": [row.best_measure.value if row.best_measure else None for row in rows],
     }
-    for x, (heading, column) in enumerate(columns.items(), 1):
-        figures.annotate(
-            heading,
-            (x, 0),
-            (0, 4),
-            textcoords="offset points",
-            ha="right",
-            va="bottom",
-            fontweight="bold",
-            annotation_clip=False,
-        )
-        for y, value in zip(at, column, strict=True):
-            figures.text(
-                x, y, number(value if value is None or value < 1e8 else float(f"{value:.3g}")), ha="right", va="center"
-            )
-    figures.set(xlim=(0, len(columns) + 0.1), xticks=[], frame_on=False)
-    figures.get_yticklabels()[0].set_fontweight("bold")
+    chart, cells = figure.panel(), {heading: list(map(_cell, column)) for heading, column in columns.items()}
+    at = style.row_labels(chart, names, cells, bold_first=True)
     _draw_qmp(chart, at, rows, response.confidence, across=True)
     flagged = at[[row.action for row in rows]]
     dots(
         chart,
-        np.full(len(flagged), 1.025),
+        np.full(len(flagged), 1.015),
         flagged,
         "Action",
         "*",
@@ -105,25 +92,27 @@ def qmp_ranking_chart(response: QmpRankingResponse) -> Figure:
         clip_on=False,
         markersize=9,
     )
-    for axes in (figures, chart):
-        axes.axhline(2 * at[0], color=GREY, linewidth=0.6)
-    chart.set(ylim=figures.get_ylim(), yticks=[], xlim=(0, chart.get_xlim()[1]))
-    finish(chart, "Index (returns ÷ predicted)", "", columns=3)
+    chart.axhline(0.5, color=GREY, linewidth=0.6)
+    chart.set_xlim(0, chart.get_xlim()[1])
+    finish(chart, "Index (returns ÷ predicted)", "")
     return figure
 
 
-def cohort_chart(response: CohortResponse) -> Figure:
+def cohort_chart(response: CohortResponse) -> Chart:
     vintages = [each for each in response.vintages if each.ages]
-    figure = style.new_figure(response, 5.2)
-    accumulated, rate = figure.subplots(1, 2)
+    figure = style.new_chart(response)
+    accumulated, rate = figure.panels(2, 3)
     named = set(np.linspace(0, len(vintages) - 1, min(len(vintages), MOST_LINES)).round().tolist())
     named |= set([i for i, each in enumerate(vintages) if each.breaks_trend][:6])
     for i, (vintage, marker) in enumerate(zip(vintages, cycle("os^vDPX<>ph*"), strict=False)):
-        color = ORANGE if vintage.breaks_trend else colormaps["Blues"](0.4 + 0.6 * (i + 1) / len(vintages))
+        color = ORANGE if vintage.breaks_trend else colormaps["Blues"](0.5 + 0.5 * (i + 1) / len(vintages))
         look: dict[str, Any] = {
             "color": color,
             "marker": marker * (i in named),
-            "linewidth": 1.3 if i in named else 0.4,
+            "linewidth": 2 if i in named else 1.2,
+            "markersize": 5,
+            "alpha": 1 if i in named else 0.55,
+            "zorder": 2 + (i in named) + vintage.breaks_trend,
             "linestyle": "--" if vintage.breaks_trend else "-",
         }
         ages, label = (
@@ -140,24 +129,22 @@ def cohort_chart(response: CohortResponse) -> Figure:
             **look,
         )
         dots(rate, ages, spread([row.rate_fit for row in vintage.ages])[0], markevery=every, **look)
-    handles = accumulated.get_legend_handles_labels()
-    for line in handles[0]:
-        line.set_label("")
-    finish(accumulated, "Age (years)", "Returned (%)", "Accumulated returns", from_zero=True)
+    for axes in (accumulated, rate):
+        axes.set_xlim(0, axes.get_xlim()[1])
+    finish(accumulated, "Age (years)", "Returned (%)", "Accumulated returns, a line a vintage", from_zero=True)
     finish(rate, "Age (years)", "Rate (FIT)", "Return rate", from_zero=True)
-    rate.legend(*handles, loc="upper left", bbox_to_anchor=(1.02, 1), title="Vintage", alignment="left")
     return figure
 
 
-def metrics_chart(response: MetricsResponse) -> Figure:
+def metrics_chart(response: MetricsResponse) -> Chart:
     rows = response.periods
     rates = {
         name: values(getattr(row, f"{name}_return_percent") for row in rows)
         for name in ("early", "yearly", "long_term")
     }
     rates = {name: series for name, series in rates.items() if np.isfinite(series).any()}
-    figure, at = style.new_figure(response, 6.8 if rates else 4.6), values(range(len(rows)))
-    *top, bottom = figure.subplots(1 + bool(rates), 1, squeeze=False, height_ratios=[3, 2][: 1 + bool(rates)])[:, 0]
+    figure, at = style.new_chart(response), values(range(len(rows)))
+    top, bottom = figure.panels(int(bool(rates)), 2.6), figure.panel(1.8 if rates else 3.2)
     for (name, series), marker, color in zip(rates.items(), "os^", (BLUE, ORANGE, INK), strict=False):
         dots(top[0], at, series, name.replace("_", "-").capitalize(), marker, color, linestyle="-", linewidth=1)
     style.band(bottom, at, [row.rate_fit for row in rows], "All units", f"{100 * response.confidence:g}% bounds")

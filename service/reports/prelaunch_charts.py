@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from schemas.common import Response
 from schemas.handbook import HandbookResponse
@@ -11,17 +10,18 @@ from schemas.matrix import MatrixResponse
 from schemas.yields import YieldResponse
 from service.reports import style
 from service.reports.colours import BLUE, GREY, INK, ORANGE, PALE
+from service.reports.layout import Chart
 from service.reports.style import dots, finish, values
 from service.reports.wording import number
 
 MOST_BARS = 15
 
 
-def yield_chart(response: YieldResponse) -> Figure:
+def yield_chart(response: YieldResponse) -> Chart:
     years, last = response.years, response.years[-1]
-    figure, at = style.new_figure(response), values(range(len(years)))
+    figure, at = style.new_chart(response), values(range(len(years)))
     axes, upper, lower = (
-        figure.add_subplot(),
+        figure.panel(),
         values(y.upper.returns for y in years),
         values(y.lower.returns for y in years),
     )
@@ -43,12 +43,12 @@ def yield_chart(response: YieldResponse) -> Figure:
         dots(axes, at, actual, "Actual", markersize=6)
     if alerts.any():
         dots(axes, at[alerts], actual[alerts], "Alert", "o", ORANGE, markersize=13, markerfacecolor="none")
-    style.use_periods(axes, [str(y.year) for y in years], 12)
+    style.use_periods(axes, [str(y.year) for y in years])
     finish(axes, "Year", "Returns a year (units)", from_zero=True)
     return figure
 
 
-def _bar_chart(response: Response, panels: Sequence[tuple[str, str, list[tuple[str, float]]]]) -> Figure:
+def _bar_chart(response: Response, panels: Sequence[tuple[str, str, list[tuple[str, float]]]]) -> Chart:
     """Each panel has a title, a unit and its bars, of which the smallest are added up."""
     shortened = [
         (
@@ -61,21 +61,20 @@ def _bar_chart(response: Response, panels: Sequence[tuple[str, str, list[tuple[s
         for name, unit, bars in panels
         if bars
     ]
-    heights = [sum(style.row_heights([label for label, _ in bars])) + 0.1 for _, _, bars in shortened]
-    figure = style.new_figure(response, 0.9 + sum(heights) + 0.85 * len(heights))
-    for axes, (name, unit, bars) in zip(
-        figure.subplots(len(heights), 1, squeeze=False, height_ratios=heights)[:, 0], shortened, strict=True
-    ):
-        sizes = [size for _, size in bars]
-        drawn = axes.barh(style.row_labels(axes, [label for label, _ in bars]), sizes, 0.17, color=BLUE)
-        axes.bar_label(drawn, list(map(number, sizes)), padding=3, color=INK)
-        axes.set_xlim(0, 1.18 * max(*sizes, 1e-30))
+    figure = style.new_chart(response)
+    for name, unit, bars in shortened:
+        axes, sizes = figure.panel(), [size for _, size in bars]
+        places = style.row_labels(axes, [label for label, _ in bars])
+        axes.hlines(places, 0, sizes, color=BLUE, linewidth=12)
+        for place, size in zip(places, sizes, strict=True):
+            axes.annotate(number(size), (size, place), (3, 0), textcoords="offset points", va="center", color=INK)
+        axes.set_xlim(0, 1.25 * max(*sizes, 1e-30))
         axes.locator_params(axis="x", nbins=5)
         finish(axes, unit, "", name)
     return figure
 
 
-def handbook_chart(response: HandbookResponse) -> Figure:
+def handbook_chart(response: HandbookResponse) -> Chart:
     steps = {
         "Parts count": response.handbook_fit,
         "Revised by the fault tree": response.revised_fit,
@@ -91,7 +90,7 @@ def handbook_chart(response: HandbookResponse) -> Figure:
     return _bar_chart(response, [(name, "Failure rate (FIT)", bars) for name, bars in panels])
 
 
-def matrix_chart(response: MatrixResponse) -> Figure:
+def matrix_chart(response: MatrixResponse) -> Chart:
     panels = [
         (
             f"Largest contributors: {name}",

@@ -1,18 +1,14 @@
 """The charts' one style. Marks differ in shape as well as colour, so that they read in greyscale."""
 
-import io
 import logging
 import re
-import textwrap
-import warnings
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, cast
 
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from numpy.typing import NDArray
@@ -20,10 +16,13 @@ from numpy.typing import NDArray
 from schemas.common import Response
 from service.reports.colours import BLUE, GREY, INK, PALE
 from service.reports.headlines import headline
+from service.reports.layout import Chart, Panel
+from service.reports.lettering import SIZE
+from service.reports.named_rows import NamedRows
+from service.reports.wording import clipped
 
 Values = NDArray[np.float64]
 
-WIDTH = 9.0  # inches
 _WIDE_FONTS = [
     "Noto Sans CJK JP",
     "Noto Sans CJK SC",
@@ -40,7 +39,7 @@ _STYLE: dict[Any, Any] = {
         *[name for name in _WIDE_FONTS if name in fontManager.get_font_names()][:1],
         "sans-serif",
     ],
-    "font.size": 9,
+    "font.size": SIZE,
     "text.parse_math": False,  # safe here, since every axis has a plain formatter
     "svg.fonttype": "none",
     "svg.hashsalt": "fieldcast",
@@ -49,7 +48,6 @@ _STYLE: dict[Any, Any] = {
     "axes.edgecolor": GREY,
     "axes.grid": True,
     "axes.axisbelow": True,
-    "axes.titlesize": 10,
     "axes.titlelocation": "left",
     "grid.color": "#e8e8e8",
     "lines.linewidth": 1.4,
@@ -60,14 +58,14 @@ matplotlib.rcParams.update(_STYLE)
 
 
 def _tick(value: float, _position: object) -> str:
+    if 1e-6 <= abs(value) < 1e-4:  # so that 0.00005 and 0.0001 look alike
+        return f"{value:.12f}".rstrip("0")
     return f"{value:,.10g}" if 1e-4 <= abs(value) < 1e10 else f"{value:.3g}"
 
 
-def shown(text: str, width: int = 200) -> str:
-    """Users' text, wrapped, with a mark in place of characters that XML cannot hold."""
-    text = re.sub("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", "\ufffd", text)
-    wide = sum(ord(each) > 0x2E7F for each in text) / max(len(text), 1)
-    return text if len(text) * (1 + wide) <= width else textwrap.fill(text, int(width / (1 + wide)))
+def shown(text: str) -> str:
+    """Users' text, with a mark in place of characters that XML cannot hold."""
+    return re.sub("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", "\ufffd", text)
 
 
 def values(items: Iterable[float | None]) -> Values:
@@ -82,42 +80,23 @@ def spread(estimates: Sequence[Any]) -> tuple[Values, Values, Values]:
     return value, lower, upper
 
 
-def new_figure(response: Response, height: float = 4.6, width: float = WIDTH, aside: str = "") -> Figure:
-    figure = Figure(figsize=(width, height), layout="constrained")
-    figure.suptitle(
-        shown(headline(response) + aside, int(width * 9.5)), x=0.01, ha="left", fontsize=12, fontweight="bold"
-    )
-    if response.warnings:
-        codes = ", ".join(each.code.replace("_", " ") for each in response.warnings)
-        figure.supxlabel(shown(f"Warnings: {codes}", int(width * 15)), x=0.01, ha="left", fontsize=8, color="#555555")
-    return figure
+def new_chart(response: Response, aside: str = "") -> Chart:
+    codes = ", ".join(each.code.replace("_", " ") for each in response.warnings)
+    return Chart(shown(headline(response) + aside), codes and f"Warnings: {codes}")
 
 
-def tidy_scales(axes: Axes, *, from_zero: bool) -> None:
+def _panel(axes: Axes) -> Panel:
+    return cast("Chart", axes.figure).panel_of[axes]
+
+
+def finish(axes: Axes, x_label: str, y_label: str, title: str = "", *, from_zero: bool = False) -> None:
+    axes.set(xlabel=shown(clipped(x_label, 80)), ylabel=shown(clipped(y_label, 60)))
+    _panel(axes).title = title
     for axis in (axes.xaxis, axes.yaxis):
         if axis.isDefault_majfmt:
             axis.set_major_formatter(FuncFormatter(_tick))
     if from_zero:
         axes.set_ylim(0, max(axes.get_ylim()[1], 1e-12))
-
-
-def finish(
-    axes: Axes, x_label: str, y_label: str, title: str = "", *, from_zero: bool = False, columns: int = 5
-) -> None:
-    """The legend stands below the axis, where it can cover nothing."""
-    axes.set(xlabel=shown(x_label, 50), ylabel=shown(y_label, 40), title=title)
-    tidy_scales(axes, from_zero=from_zero)
-    if axes.get_legend_handles_labels()[0]:
-        below = matplotlib.transforms.offset_copy(axes.transAxes, axes.get_figure(root=True), y=-36, units="points")
-        axes.legend(
-            loc="upper left",
-            bbox_to_anchor=(0, 0),
-            bbox_transform=below,
-            ncols=columns,
-            borderaxespad=0,
-            borderpad=0,
-            columnspacing=1.2,
-        )
 
 
 def use_log(axes: Axes, which: str, *series: Values) -> None:
@@ -135,12 +114,8 @@ def use_log(axes: Axes, which: str, *series: Values) -> None:
     axis.set_minor_formatter(NullFormatter())
 
 
-def use_periods(axes: Axes, labels: Sequence[str], most: int = 9) -> None:
-    most = max(most * 7 // max(7, *map(len, labels), 0), 2)
-    step = next(
-        (each for each in (1, 2, 3, 4, 6, 12, 24, 36, 60) if len(labels) <= each * most), -(-len(labels) // most)
-    )
-    axes.set_xticks(range(0, len(labels), step), labels[::step])
+def use_periods(axes: Axes, labels: Sequence[str]) -> None:
+    _panel(axes).periods = list(map(shown, labels))
     axes.set_xlim(-0.7, len(labels) - 0.3)
 
 
@@ -177,30 +152,9 @@ def dots(axes: Axes, x: Values, y: Values, label: str = "", marker: str = "o", c
     axes.plot(x, y, label=label, **look | more)
 
 
-def row_labels(axes: Axes, names: Sequence[str], width: int = 44) -> Values:
-    """A row for each name, from the top down, as tall as the name needs. Gives their places."""
-    labels = [shown(name, width) for name in names]
-    heights = values(row_heights(names, width))
-    places = heights.cumsum() - heights / 2
-    axes.set_yticks(places, labels)
-    axes.set_ylim(heights.sum(), 0)
-    axes.tick_params(axis="y", length=0)
-    axes.grid(False, axis="y")
-    return np.asarray(places)
-
-
-def row_heights(names: Sequence[str], width: int = 44) -> list[float]:
-    """In inches."""
-    return [0.26 + 0.16 * shown(name, width).count("\n") for name in names]
-
-
-def save(figure: Figure, kind: str) -> bytes:
-    out = io.BytesIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings(
-            "ignore", "Glyph|Matplotlib currently does not support"
-        )  # a viewer's fonts draw an SVG's text
-        figure.savefig(
-            out, format=kind, dpi=140, metadata={"Date": None, "Creator": None} if kind == "svg" else {"Software": None}
-        )
-    return out.getvalue()[out.getvalue().index(b"<svg") :] if kind == "svg" else out.getvalue()
+def row_labels(
+    axes: Axes, names: Sequence[str], columns: Mapping[str, Sequence[str]] | None = None, *, bold_first: bool = False
+) -> Values:
+    """A row for each name, from the top down, with any columns of figures. Gives the rows' places."""
+    _panel(axes).rows = NamedRows([shown(clipped(name, 120)) for name in names], columns or {}, bold_first)
+    return values(range(len(names)))

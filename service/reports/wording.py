@@ -8,9 +8,16 @@ from schemas.reserve import Reserve
 def number(value: float | None) -> str:
     if value is None:
         return "–"
-    if 1000 <= abs(value) < 1e10:
+    if 1000 <= abs(value) < 1e13:
         return f"{value:,.0f}"
     return f"{value:.0f}" if 100 <= abs(value) < 1000 else f"{value:.3g}"
+
+
+def percent(share: float) -> str:
+    """Whole, but with the digits that keep some from reading as none, and most as all."""
+    if 0 < share < 0.01:
+        return f"{100 * share:.2g}%" if share >= 1e-6 else "under 0.0001%"
+    return "over 99%" if 0.995 <= share < 1 else f"{share:.0%}"
 
 
 def in_words(estimate: Estimate, confidence: float) -> str:

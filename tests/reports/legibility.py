@@ -1,26 +1,27 @@
 from itertools import combinations
 from unittest.mock import patch
 
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.text import Text
+from pytest import approx
 
-from service.reports.charts import CHARTS
+from service.reports.charts import USUAL_WIDTH, draw_chart
 
 
-def assert_legible(response):
-    """No text of its chart overlaps another, or is cut off."""
-    figure, boxes, draw = CHARTS[type(response)](response), [], Text.draw
-    canvas = FigureCanvasAgg(figure)
-    canvas.draw()
+def assert_legible(response, width=None):
+    """No text of its chart overlaps another, is cut off or is under 11 CSS pixels, and no plot is squeezed."""
+    figure, boxes, draw = draw_chart(response, width), [], Text.draw
+    assert figure.get_figwidth() * 96 == approx(width or USUAL_WIDTH)
+    assert all(axes.bbox.width / figure.dpi * 96 > 150 for axes in figure.axes)
 
     def record(text, renderer):
         draw(text, renderer)
         if text.get_visible() and text.get_text():
+            assert text.get_fontsize() * 96 / 72 >= 11
             boxes.append((text.get_text(), Text.get_window_extent(text, renderer).padded(-1)))
 
     with patch.object(Text, "draw", record):
-        canvas.draw()
-    assert len(boxes) > 3
+        figure.draw_without_rendering()
+    assert len(boxes) > (3 if figure.axes else 1)
     cut = [name for name, box in boxes if not (figure.bbox.contains(*box.min) and figure.bbox.contains(*box.max))]
     assert not cut, cut
     overlapping = [(a, b) for (a, one), (b, other) in combinations(boxes, 2) if one.overlaps(other)]

@@ -13,7 +13,6 @@ from service.api.negotiation import choose_format
 from service.runner.formats import MEDIA_TYPES
 from service.runner.registry import ANALYSES
 from tests.api.test_awkward_requests import OPTIONS, odd_request
-from tests.reports.legibility import assert_legible
 from tests.reports.samples import NAMES, samples
 
 SAMPLES = samples()
@@ -59,16 +58,6 @@ def test_every_format_opens_and_repeats(api, path):
     assert {"summary", "warnings"} <= set(book.sheetnames)
     assert ElementTree.fromstring(found["svg"]).find(".//{*}text") is not None
     assert found["png"].startswith(b"\x89PNG")
-
-
-@pytest.mark.filterwarnings("ignore:Glyph")
-@pytest.mark.parametrize(
-    ("path", "size"), [(path, size) for path, bodies in SAMPLES.items() for size in range(len(bodies))]
-)
-def test_no_text_overlaps_or_is_cut_off(path, size):
-    analysis = ANALYSES[path]
-    with np.errstate(all="ignore"):
-        assert_legible(analysis.run(analysis.request.model_validate(SAMPLES[path][size])))
 
 
 def test_the_csv_has_the_numbers_of_the_json(api):

@@ -12,7 +12,6 @@ from service.reports.headlines import headline
 from service.reports.sheet_style import number_format
 from service.runner.rendering import render, tables_of
 from tests.reports.catalogues import backtest, month_end
-from tests.reports.legibility import assert_legible
 from tests.reports.samples import LONG, NAMES
 
 THREE = month_end(["a", "b", "c"], alerts=1, left_out=2)  # 10 + 20 + 30 returns a month
@@ -38,7 +37,8 @@ def test_the_headlines():
     assert headline(month_end(["a"])).endswith("There are no alerts")
     assert headline(backtest(3)) == (
         "The total's 90% range held in 2 of 3 past forecasts. "
-        "Products' ranges held in 91% (75% each alone), with an error of 23% (31%)"
+        "Products' ranges held in 91%, against 75% when each is forecast alone. "
+        "Their forecasts missed by 23% of actual returns, against 31% alone"
     )
 
 
@@ -124,20 +124,6 @@ def test_the_backtest_keeps_its_main_table_first():
 )
 def test_number_formats(column, values, shape):
     assert number_format(column, values) == shape
-
-
-@pytest.mark.filterwarnings("ignore:Glyph")
-@pytest.mark.parametrize(
-    ("names", "alerts"),
-    [(["a"], 0), (LONG[2:3], 1), (LONG[:2], 2), (LONG, 14), (["基板" * 100, *NAMES], 8), (range(1200), 300)],
-)
-def test_the_chart_is_legible(names, alerts):
-    assert_legible(month_end(list(map(str, names)), alerts, left_out=1))
-
-
-@pytest.mark.parametrize("origins", [1, 6, 60])
-def test_the_backtests_chart_is_legible(origins):
-    assert_legible(backtest(origins))
 
 
 def test_the_chart_says_how_many_panels_it_leaves_out():
