@@ -1,7 +1,7 @@
 // The sentences and tables of a catalogue, in the shape of those in summaries.js.
 
 import { estimateColumns, forecast, yes } from "./summaries.js";
-import { NONE, bounds, count, rangeName, roundPercent, whole } from "./words.js";
+import { NONE, count, range, rangeName, roundPercent, whole } from "./words.js";
 
 /** Of the whole catalogue, or of one product with the catalogue's `basis` and `confidence`. */
 export function monthEnd(result) {
@@ -9,15 +9,15 @@ export function monthEnd(result) {
   const returns = forecast(result);
   const scope = products ? ` for ${count(products.length, "product")}${left.length ? `, with ${whole(left.length)} left out` : ""}` : "";
   const end = `at the end of ${basis.as_of}`;
-  if (!reserve) return { ...returns, aside: `That is${scope} ${end}. Give a warranty to get a reserve.` };
+  if (!reserve) return { ...returns, aside: `The data${scope} runs to the end of ${basis.as_of}. Give a warranty to get a reserve.` };
   const amount = reserve.cost ? `Reserve ${whole(reserve.cost.value)}` : `Reserve for ${count(reserve.claims.value, "claim")}`;
   const span = count(result.forecast.length, basis.resolution);
   return {
     ...returns,
     sentence: `${amount} ${end}${scope}, and expect ${count(result.total.value, "return")} in the next ${span}.`,
     aside:
-      `The reserve has a ${bounds(result, reserve.cost ?? reserve.claims, whole)}, and the returns a ` +
-      `${bounds(result, result.total, whole)}.${reserve.cost ? "" : " Give the cost of a return to price the claims."}`,
+      `The ${rangeName(result)} is ${range(reserve.cost ?? reserve.claims, whole)} for the reserve, and ` +
+      `${range(result.total, whole)} for the returns.${reserve.cost ? "" : " Give the cost of a return to price the claims."}`,
   };
 }
 

@@ -8,13 +8,15 @@ import { headline, warningBox } from "./results.js";
 import { titled, titledTable } from "./table.js";
 import { count, rangeName } from "./words.js";
 
-const AXES = { bad_batch: "shipped", wearing_out: "age", rising: "calendar" };
+const AXES = { bad_batch: "shipped", rising: "calendar" };
 const CLOSER = ["fit-distribution", "failure-modes", "changepoint", "cohort-analysis", "return-metrics"];
 
 const at = (path) => ANALYSES.find((each) => each.path === path);
 const hasCodes = (reading) => reading.tables.some((table) => "code" in table.columns);
 
 export function explanationOf({ kind }, reading) {
+  // Wear is a steady climb, in which there need be no change point.
+  if (kind === "wearing_out") return { analysis: at("fit-distribution") };
   if (kind in AXES) return { analysis: at("changepoint"), preset: { axis: AXES[kind] } };
   return { analysis: at(hasCodes(reading) ? "failure-modes" : "qmp-ranking") };
 }

@@ -34,13 +34,10 @@ function sumColumns(result) {
   const { reserve, forecast, basis } = result;
   const amount = (row) => (reserve.cost ? row.reserve?.cost : row.reserve?.claims);
   return [
-    figure(`Next ${count(forecast.length, basis.resolution)}`, (row) => row.total.value),
-    ...(reserve
-      ? [
-          figure(reserve.cost ? "Reserve" : "Claims to come", (row) => amount(row)?.value),
-          [rangeName(result), (row) => (amount(row) ? range(amount(row), whole) : NONE)],
-        ]
-      : [[rangeName(result), (row) => range(row.total, whole)]]),
+    ...(reserve ? [figure(reserve.cost ? "Reserve" : "Claims to come", (row) => amount(row)?.value)] : []),
+    ...(reserve ? [[rangeName(result), (row) => (amount(row) ? range(amount(row), whole) : NONE)]] : []),
+    figure(`Returns, next ${count(forecast.length, basis.resolution)}`, (row) => row.total.value),
+    ...(reserve ? [] : [[rangeName(result), (row) => range(row.total, whole)]]),
   ];
 }
 
@@ -51,18 +48,18 @@ function productTable(result, onProduct) {
   const flag = (row) => flags.get(row.product);
   const name = (row) => [
     button(row.product, () => onProduct(row), { class: "link" }),
-    row.description && element("span", { class: "hint" }, ` ${row.description}`),
+    row.description && element("span", { class: "hint" }, row.description),
   ];
   const sums = sumColumns(result);
   const columns = [
     ["Product", name, (row) => row.product],
-    ...(result.product_lines.length ? [["Line", (row) => row.product_line ?? NONE, (row) => row.product_line]] : []),
+    ...sums,
     ["Alert", (row) => flag(row) && element("strong", { class: "flag" }, flag(row)), flag],
+    ...(result.product_lines.length ? [["Line", (row) => row.product_line ?? NONE, (row) => row.product_line]] : []),
     figure("Shipped", (row) => row.units),
     figure("Returned", (row) => row.returns),
-    ...sums,
   ];
-  const table = createTable({ rows: products, columns, sortBy: sums.at(-2)[0] }, "Products");
+  const table = createTable({ rows: products, columns, sortBy: sums[0][0] }, "Products");
   const tally = element("span", { id: "product-count", class: "hint", role: "status" }, count(products.length, "product"));
   const texts = products.map((row) => [row.product, row.description, row.product_line, flag(row)].join(" ").toLowerCase());
   function filter({ target }) {

@@ -82,12 +82,22 @@ export function backtest(result) {
   };
 }
 
+/** The fitted failure rate at the middle and at the end of the curve. Near age 0 it can be all but 0, or without limit. */
+function ageing(result) {
+  const points = result.curve.filter((point) => point.hazard.value > 0).toSorted((a, b) => a.age - b.age);
+  if (points.length < 2) return null;
+  const [young, old] = [points[Math.floor((points.length - 1) / 2)], points.at(-1)];
+  const ratio = number(old.hazard.value / young.hazard.value);
+  const ages = `at ${number(old.age)} ${ageUnit(result)}`;
+  return `The fitted failure rate ${ages} is ${ratio === "1" ? "the same as" : `${ratio} times that`} at ${number(young.age)}.`;
+}
+
 export function fit(result) {
   const failed = firstLife(result);
   const isMixture = result.model.components?.length > 1;
   return {
     sentence: `The best fit is ${result.candidates[0].distribution}${failed ? `: ${failed}` : ""}.`,
-    aside: usageRate(result),
+    aside: sentences(ageing(result), usageRate(result)),
     rows: result.parameters,
     columns: [
       ["Parameter", (row) => spaced(row.name) + (isMixture ? ` of population ${row.component + 1}` : "")],

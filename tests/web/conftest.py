@@ -38,6 +38,7 @@ def page(tab, address):
         tab.on(event, listener)
     tab.set_viewport_size({"width": 1280, "height": 800})
     tab.goto(f"http://{address}/")
+    tab.wait_for_selector("#analyses button")
     yield tab
     tab.unroute_all(behavior="ignoreErrors")
     for event, listener in listeners.items():

@@ -22,6 +22,9 @@ SENTENCES = {
     "/predict-returns": r"Expect \d+ returns in the next 12 months; 90% range \d+ to \d+\.",
     "/backtest": r"held in \d+ of \d+ past 3-month forecasts",
     "/fit-distribution": r"The best fit is \w+: 10% fail by [\d,]+ hours",
+    "/failure-modes": r"The commonest failure mode is \w+, with \d+% of the failures",
+    "/fit-factors": r"last [\d.]+ times as long",
+    "/repair-rate": r"A unit needs [\d.]+ repairs by [\d,]+ days",
     "/screen-data": r"0 of \d+ rows rejected",
     "/changepoint": r"The rate changes at an age of \d|No change point",
     "/qmp-index": r"In 2022-12, returns run at [\d.]+ times the prediction",
@@ -32,7 +35,13 @@ SENTENCES = {
     "/handbook-prediction": r"Expect [\d,]+ FIT, where the handbook gives 6,400",
     "/reliability-matrix": r"Expect [\d.]+% of the new product to fail",
 }
-EXAMPLES = {"/fit-distribution": "Life test", "/qmp-ranking": "Product catalogue"}
+EXAMPLES = {
+    "/fit-distribution": "Life test",
+    "/qmp-ranking": "Product catalogue",
+    "/failure-modes": "Returns with reasons",
+    "/fit-factors": "Oven test of two suppliers",
+    "/repair-rate": "Repairs of pumps",
+}
 
 
 def upload(page, name, text):
@@ -69,12 +78,12 @@ def test_upload_to_forecast_to_download(page):
     expect(page.locator("#verdict")).to_contain_text("past 12-month forecasts")
     total = json.loads(download(page, "JSON"))["total"]
     expect(page.locator("#sentence")).to_contain_text(f"Expect {total['value']:.0f} returns")
-    expect(page.locator("tbody tr")).to_have_count(12)
+    expect(page.locator("#result tbody tr")).to_have_count(12)
     for label, mark in {"CSV": b"2023-01", "Excel": b"PK", "SVG": b"<svg", "PNG": b"\x89PNG"}.items():
         assert mark in download(page, label)[:1000]
 
 
-@pytest.mark.parametrize("path", ANALYSES)
+@pytest.mark.parametrize("path", [path for path, analysis in ANALYSES.items() if analysis.tag != "catalogue"])
 def test_each_analysis_has_a_sentence_a_chart_and_a_table_on_a_narrow_screen(page, path):
     page.set_viewport_size({"width": 360, "height": 740})
     go(page, path)
@@ -83,7 +92,7 @@ def test_each_analysis_has_a_sentence_a_chart_and_a_table_on_a_narrow_screen(pag
     if ANALYSES[path].tag != "before launch":
         page.select_option("#example", label=EXAMPLES.get(path, "Returns by shipping month"))
     expect(page.locator("#sentence")).to_contain_text(re.compile(SENTENCES[path]))
-    expect(page.locator("tbody tr").first).to_be_visible()
+    expect(page.locator("#result tbody tr").first).to_be_visible()
     assert not re.search("undefined|NaN|null", page.inner_text("main"))
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
     expect_chart(page)
@@ -102,13 +111,28 @@ def test_the_other_examples_open_the_analysis_that_reads_them(page):
         expect(page.locator("#sentence")).to_contain_text("Expect")
 
 
+def test_an_example_brings_its_options_and_takes_them_away_again(page):
+    page.select_option("#example", label="Scooters with odometers")
+    expect(page.locator("#answer")).to_contain_text(re.compile(r"runs 1,[34]\d\d km a month"))  # truly 1,400
+    page.select_option("#example", label="Life test")
+    expect(page.get_by_role("region", name="Candidates").locator("tbody tr")).to_have_count(6)
+    expect(page.locator("#curl")).not_to_contain_text("usage")
+
+
+def test_the_company_example_is_the_manuals():
+    exports = sorted((NEVADA.parents[3] / "examples" / "company").glob("*.csv"))
+    assert len(exports) == 3
+    for export in exports:
+        assert NEVADA.with_name(f"synthetic-{export.name}").read_bytes() == export.read_bytes()
+
+
 def test_an_ambiguous_file_is_settled_by_keyboard_and_a_short_history_is_owned_up_to(page):
     rows = "".join(f"01/0{month}/2025,1000,{3 * month}\n" for month in range(1, 9))
     upload(page, "totals.csv", "Period,Units shipped,Returns\n" + rows)
     expect(page.get_by_label("Day first")).to_be_focused()
     page.keyboard.press("Space")
     page.keyboard.press("Enter")
-    expect(page.locator("tbody td").first).to_have_text("2025-09")
+    expect(page.locator("#result tbody td").first).to_have_text("2025-09")
     expect(page.locator("#verdict")).to_contain_text("too short to check 12 months ahead")
 
 
@@ -155,7 +179,7 @@ def test_an_error_appears_beside_its_field(page):
 def test_names_stay_text(page):
     go(page, "/qmp-ranking")
     upload(page, "<b>names.csv", CATALOGUE)
-    expect(page.locator("tbody td:first-child")).to_have_text(NAMES[::-1])
+    expect(page.locator("#result tbody td:first-child")).to_have_text(NAMES[::-1])
     expect(page.locator("#chosen")).to_contain_text("<b>names.csv")
     expect_chart(page)
 

@@ -1,0 +1,160 @@
+"""Closing the month on the page, from a synthetic company's raw exports."""
+
+import io
+import json
+import re
+
+import openpyxl
+import pytest
+
+from examples.exports import BAD_BATCH, EXPORTED, HIGH_RATE, NEXT_EXPORT, WEARING_OUT, simulate_company
+from tests.web.test_page import download, expect, expect_chart, go
+
+PRODUCTS = sorted([BAD_BATCH, HIGH_RATE, WEARING_OUT, "GW-310", "GW-320"])
+
+
+def exports(day=EXPORTED):
+    """Five of the company's products, which is enough for each planted fault to stand out."""
+
+    def cut(text):
+        lines = text.splitlines(keepends=True)
+        return "".join(lines[:2] + [line for line in lines[2:] if any(name in line for name in PRODUCTS)])
+
+    texts = simulate_company(1).exports(day)
+    return [{"name": name, "mimeType": "text/csv", "buffer": cut(text).encode()} for name, text in texts.items()]
+
+
+@pytest.fixture(scope="module")
+def answer(api):
+    files = [("file", (file["name"], file["buffer"])) for file in exports()]
+    return api.http.post("/predict-catalogue/upload", files=files).raise_for_status().json()
+
+
+def open_with(page, answer):
+    """The month-end with an answer that is already worked out, and no chart."""
+    page.route("**/predict-catalogue/upload", lambda route: route.fulfill(json=answer))
+    page.route("**/predict-catalogue/upload?*", lambda route: None)
+    go(page, "/predict-catalogue")
+    page.set_input_files("#files", exports())
+    expect(page.locator("#products")).to_be_visible()
+
+
+def names(page):
+    return page.locator("#products td .link")
+
+
+def faults(page):
+    axe = pytest.importorskip("axe_playwright_python.sync_playwright").Axe()
+    return [(fault["id"], fault["nodes"][0]["html"]) for fault in axe.run(page).response["violations"]]
+
+
+def test_the_month_closes_in_four_actions_and_the_next_with_the_saved_mapping(page, answer):
+    page.set_input_files("#files", exports())  # 1
+    reserve = answer["reserve"]["cost"]["value"]
+    expect(page.locator("#sentence")).to_contain_text(f"Reserve {reserve:,.0f} at the end of 2025-11 for 5 products")
+    expect_chart(page)
+    page.get_by_role("button", name=f"{BAD_BATCH}: Bad batch").click()  # 2
+    expect(page.locator("#title")).to_have_text(f"Change points: {BAD_BATCH}")
+    expect(page.locator("#sentence")).to_contain_text("from 2025-02")
+
+    sent = []
+    page.route("**/predict-catalogue/**", lambda route: (sent.append(route.request.url), route.continue_()))
+    page.get_by_role("button", name="Back to the month-end").click()  # 3
+    expect(page.get_by_role("button", name=f"{BAD_BATCH}: Bad batch")).to_be_focused()
+    expect_chart(page)
+    book = openpyxl.load_workbook(io.BytesIO(download(page, "Excel")))  # 4
+    assert set(PRODUCTS) <= {cell for sheet in book for row in sheet.values for cell in row}
+    assert [url.partition("?")[2] for url in sent] == ["format=xlsx"]
+
+    page.click("#reading summary")
+    with page.expect_download() as started:
+        page.get_by_role("button", name="Save mapping").click()
+    saved = started.value
+    mapping = {"name": saved.suggested_filename, "mimeType": "application/json", "buffer": saved.path().read_bytes()}
+    page.reload()
+    page.set_input_files("#files", [*exports(NEXT_EXPORT), mapping])
+    expect(page.locator("#sentence")).to_contain_text("at the end of 2025-12 for 5 products")
+    expect(page.locator("#curl")).to_contain_text('"mapping"')
+    expect(page.locator("#result")).to_contain_text("Reserve at the end of 2025-11")
+
+
+def test_a_product_shows_the_catalogues_own_numbers_and_each_alert_its_explanation(page, answer):
+    open_with(page, answer)
+    own = next(row for row in answer["products"] if row["product"] == WEARING_OUT)
+    names(page).filter(has_text=WEARING_OUT).click()
+    expect(page.locator("#sentence")).to_contain_text(f"Reserve {own['reserve']['cost']['value']:,.0f} at")
+    expect(page.locator("#sentence")).to_contain_text(f"expect {own['total']['value']:,.0f} returns")
+    page.get_by_role("button", name=f"{WEARING_OUT}: Wearing out").click()
+    expect(page.locator("#title")).to_have_text(f"Life distribution: {WEARING_OUT}")
+    expect(page.locator("#answer")).to_contain_text(re.compile(r"is (1\.[5-9]|[2-9])[\d.]* times that at"))
+    page.get_by_role("button", name="Back to the month-end").click()
+    page.get_by_role("button", name=f"{HIGH_RATE}: High rate").click()
+    expect(page.locator("#sentence")).to_contain_text("commonest failure mode")
+    returns = next(row["returns"] for row in answer["products"] if row["product"] == HIGH_RATE)
+    assert json.loads(download(page, "JSON"))["basis"]["returns"] == returns
+
+
+def test_an_analysis_of_one_product_asks_which(page, answer):
+    open_with(page, answer)
+    go(page, "/return-metrics")
+    page.get_by_label("This analysis takes one product").select_option("GW-320")
+    page.get_by_role("button", name="Use this product").click()
+    expect(page.locator("#sentence")).to_contain_text("come back at")
+    expect(page.locator("#curl")).to_contain_text("GW-320")
+
+
+def test_1200_products_sort_filter_and_print_in_full(page, answer):
+    rows = [answer["products"][i % 5] | {"product": f"<b>P{i}", "units": i} for i in range(1200)]
+    left_out = [{"product": "X1", "code": "invalid_request", "location": "row 9", "reason": "Mend it."}]
+    open_with(page, answer | {"products": rows, "left_out": left_out})
+    expect(page.locator("#sentence")).to_contain_text("for 1,200 products, with 1 left out")
+    expect(page.locator("#result")).to_contain_text("X1. row 9: Mend it.")
+    expect(names(page)).to_have_count(100)
+    for first in ("<b>P1199", "<b>P0"):
+        page.locator("#products").get_by_role("button", name="Shipped").click()
+        expect(names(page).first).to_have_text(first)
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    expect(names(page)).to_have_count(1200)
+    page.get_by_label("Filter products").fill("p119")
+    expect(names(page)).to_have_text([f"<b>P{i}" for i in (119, *range(1190, 1200))])
+    names(page).first.click()
+    page.get_by_role("button", name="Back to the month-end").click()
+    expect(page.locator("#product-count")).to_contain_text("11 of 1,200 products")
+
+    page.emulate_media(media="print")
+    printed = page.inner_text("body")
+    page.emulate_media(media="null")
+    assert "Files: invoices.csv, rmas.csv, items.csv" in printed
+    assert not re.search("Download|Choose files|Periods ahead", printed)
+
+
+def test_a_remedy_is_a_button(page, answer):
+    warning = {"code": "any", "message": "Is it over?", "remedy": {"label": "It is", "options": {"as_of": "2025-12"}}}
+    open_with(page, answer | {"warnings": [warning]})
+    page.get_by_role("button", name="It is").click()
+    expect(page.locator("#curl")).to_contain_text("as_of=2025-12")
+    expect(page.get_by_label("Last complete period")).to_have_value("2025-12")
+
+
+@pytest.mark.parametrize("width", [1280, 390])
+def test_axe_finds_no_fault(page, answer, width):
+    page.set_viewport_size({"width": width, "height": 800})
+    open_with(page, answer)
+    page.evaluate("document.querySelectorAll('details').forEach((each) => { each.open = true; })")
+    assert faults(page) == []
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    names(page).first.click()
+    assert faults(page) == []
+    go(page, "/yield-prediction")
+    expect_chart(page)
+    assert faults(page) == []
+
+
+def test_the_catalogues_backtest(page):
+    go(page, "/backtest-catalogue")
+    page.get_by_text("More options").click()
+    page.get_by_label("Origins").fill("2025-05")
+    page.set_input_files("#files", exports())
+    expect(page.locator("#sentence")).to_contain_text(re.compile(r"held in \d of 1 past 3-month forecast\."))
+    expect(page.get_by_role("region", name="Products table").locator("tbody tr")).to_have_count(5)
+    expect_chart(page)
