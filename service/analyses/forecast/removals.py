@@ -28,7 +28,8 @@ def with_projected_removals(fleet: Fleet, project: bool, horizon: int, notices: 
     if is_steady and rate * horizon > MATERIAL_SHARE and not len(fleet.planned_removals.counts):
         notices.add(
             "removals_not_projected",
-            f"About {-np.expm1(-rate):.2%} of the fleet is removed each {fleet.start.resolution}, but none is after "
+            f"About {100 * -np.expm1(-rate):.3g}% of the fleet is removed each {fleet.start.resolution}, but none "
+            "is after "
             "as_of, so the forecast is too high. Set project_removals, or give the planned removals.",
             setting("Let removals go on at that rate", project_removals=True),
         )

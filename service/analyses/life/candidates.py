@@ -80,7 +80,8 @@ def _set_aside_negative_lives(fits: list[Fit], oldest: float, notices: Notices) 
     if possible[0] is not fits[0]:
         notices.add(
             "negative_lives",
-            f"The normal distribution fits best, but puts {fits[0].model.share_below_zero:.2%} of lives below age 0, "
+            f"The normal distribution fits best, but puts {100 * fits[0].model.share_below_zero:.3g}% of lives "
+            "below age 0, "
             "so it is ranked last and has no weight.",
         )
     return possible, [fit for fit in fits if not any(fit is each for each in possible)]

@@ -21,7 +21,7 @@ def remark_on_negative_lives(model: LifeModel, oldest: float, notices: Notices, 
     if has_negative_lives(model, oldest) or model.share_below_zero >= least_share:
         notices.add(
             "negative_lives",
-            f"The normal distribution puts {model.share_below_zero:.2%} of lives below age 0, and they count as "
+            f"The normal distribution puts {100 * model.share_below_zero:.3g}% of lives below age 0, and they count as "
             "failing at once.",
         )
 
