@@ -53,6 +53,7 @@ _SHARED = {
     "ChangePointUpload.estimator": "WindowEstimator",
     "ColumnMapping.unit": "Resolution",
     "Gate.type": "GateType",
+    "Remedy.options": "RemedyOptions",
     "RepairRateResponse.trend": "RepairTrend",
     "LifePhase.name": "LifePhaseName",
 }
