@@ -52,7 +52,7 @@ def peer_seconds(sample: int) -> float:
         surpyval_forecast(tables[0])
         start = time.perf_counter()
         for table in tables:
-            surpyval_forecast(table)
+            surpyval_forecast(table, by_month=True)
     return (time.perf_counter() - start) / sample
 
 
@@ -67,6 +67,6 @@ def _rows(sizes: Sequence[int], sample: int) -> Iterator[list[object]]:
 
 
 def run(sizes: Sequence[int] = (120, 1200), sample: int = SAMPLE) -> None:
-    print("surpyval fits one Weibull to each product and forecasts 12 months, with no reserve.")
+    print("surpyval fits one Weibull to each product and forecasts each of 12 months, with no reserve.")
     print(f"It is timed on the first {sample} products, and that time is scaled up.\n")
     print_table(["products", "rows", "job", "fieldcast", "peak memory", "surpyval", "ratio"], _rows(sizes, sample))

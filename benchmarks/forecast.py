@@ -13,10 +13,11 @@ def nevada_table(months: int) -> Table:
     return simulate_fleet(1, [20_000] * months, weibull_life(0.8, 2800))
 
 
-def surpyval_forecast(table: Table) -> object:
+def surpyval_forecast(table: Table, by_month: bool = False) -> object:
+    """A year's total alone, or each of its months, as fieldcast gives them."""
     months = np.arange(len(table.units))
     chart = surpyval.NevadaTable(table.units, np.where(months >= months[:, None], table.returned, np.nan))
-    return chart.forecast(surpyval.Weibull.fit(chart.to_data()), 12, alpha_ci=0.1)
+    return chart.forecast(surpyval.Weibull.fit(chart.to_data()), np.arange(1, 13) if by_month else 12, alpha_ci=0.1)
 
 
 def compare(months: int) -> list[object]:

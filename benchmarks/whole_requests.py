@@ -1,6 +1,7 @@
 """Whole HTTP requests against surpyval's bare call in process."""
 
 import json
+from functools import partial
 
 import numpy as np
 import surpyval
@@ -24,14 +25,17 @@ def _fit(units: int) -> tuple[str, str, dict, object]:
 
 def run() -> None:
     table, rows = nevada_table(60), []
-    forecast = (
-        "default forecast, 60-month Nevada table",
-        "/predict-returns",
-        table.request(),
-        lambda: surpyval_forecast(table),
-    )
+    forecasts = [
+        (
+            f"60-month forecast, against its {what}",
+            "/predict-returns",
+            table.request(),
+            partial(surpyval_forecast, table, each),
+        )
+        for what, each in (("total alone", False), ("month-by-month forecast", True))
+    ]
     with serving() as server:
-        for name, path, body, peer_call in (_fit(100), _fit(10_000), forecast):
+        for name, path, body, peer_call in (_fit(100), _fit(10_000), *forecasts):
             ours, peer = seconds(server.caller(path, json.dumps(body)), peer_call)
             rows.append([name, milliseconds(ours), milliseconds(peer), f"{peer / ours:.1f}×"])
     print_table(["request", "fieldcast", "surpyval", "ratio"], rows)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 
 import numpy as np
@@ -44,7 +45,7 @@ class FieldRows:
     def label(self, number: int) -> str:
         return period_label(self.resolution, int(number))
 
-    @property
+    @cached_property
     def cohorts(self) -> tuple[Array, Array]:
         """The periods in which anything was or will be shipped, and the units of each."""
         periods, units = tally(
