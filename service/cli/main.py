@@ -83,11 +83,22 @@ def serve(host: str | None, port: int | None, workers: int | None) -> None:
 
 
 @fieldcast.command()
-def openapi() -> None:
+@click.option(
+    "--openapi-version",
+    type=click.Choice(["3.1", "3.0"]),
+    default="3.1",
+    show_default=True,
+    help="3.0 is for gateways and generators that take nothing later.",
+)
+def openapi(openapi_version: str) -> None:
     """Print the OpenAPI specification."""
     from service.api.app import create_app
+    from service.api.specification_3_0 import as_openapi_3_0
 
-    write_standard_output(json.dumps(create_app().openapi(), indent=1).encode() + b"\n")
+    specification = create_app().openapi()
+    if openapi_version == "3.0":
+        specification = as_openapi_3_0(specification)
+    write_standard_output(json.dumps(specification, indent=1).encode() + b"\n")
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
