@@ -18,6 +18,9 @@ _FEW_REPAIRS = 10
 
 
 def repair_rate(request: RepairRateRequest) -> RepairRateResponse:
+    """For units that are repaired and go back into service: the mean number of repairs a unit has had by each age,
+    and whether repairs come more or less often as units age.
+    """
     notices, confidence = Notices(), request.confidence
     data = read_repairs(request, notices)
     histories = data.histories
