@@ -1,6 +1,7 @@
 """A fit's parameters, B-lives and curve, with their bounds."""
 
 import numpy as np
+from pydantic import TypeAdapter
 
 from schemas.common import Estimate
 from schemas.fit import BLife, CurvePoint, Parameter, PlotPoint
@@ -13,11 +14,13 @@ from service.core.life.competing import CompetingRegion
 from service.core.life.evidence import Evidence, Nonparametric
 from service.core.life.model import LifeModel
 from service.core.life.rank_regression import plotting_positions
-from service.core.numerics.arrays import Array, safe_log, thin
+from service.core.numerics.arrays import Array, safe_log
 from service.core.numerics.bounded import Bounded
 from service.core.periods import FIT_HOURS
 
+_CURVE, _PLOT = TypeAdapter(list[CurvePoint]), TypeAdapter(list[PlotPoint])
 _CURVE_POINTS = 40
+_LARGEST = np.finfo(float).max
 _NO_AGE = 1e-299  # an age of 0 comes back from its logarithm as less than this
 
 
@@ -88,8 +91,9 @@ def default_ages(evidence: Evidence) -> Array:
     if isinstance(evidence, LagEvidence) and oldest >= 2:
         whole = np.arange(1, np.floor(oldest) + 1)
         return whole if len(whole) <= _CURVE_POINTS else np.unique(np.geomspace(1, whole[-1], _CURVE_POINTS).round())
-    youngest = min(evidence.failure_ages[0][0], oldest / 4)
-    return np.unique([*(float(f"{age:.3g}") for age in np.geomspace(youngest, oldest, 25)[:-1]), oldest])
+    youngest = min(float(evidence.failure_ages[0][0]), oldest / 4)
+    ratio = oldest / youngest
+    return np.array(sorted({*(float(f"{youngest * ratio ** (step / 24):.3g}") for step in range(24)), oldest}))
 
 
 def describe_curve(
@@ -109,20 +113,23 @@ def describe_curve(
         others = logs(rivals)
         bounded = Bounded(bounded.value, np.fmin(bounded.lower, others.min(0)), np.fmax(bounded.upper, others.max(0)))
     bounded = bounded.map(np.exp)
-    bounded = Bounded(np.nan_to_num(bounded.value, nan=np.exp(600)), bounded.lower, bounded.upper)
+    bounded = Bounded(
+        np.where(np.isnan(bounded.value), np.exp(600), np.minimum(bounded.value, _LARGEST)),
+        bounded.lower,
+        bounded.upper,
+    )
     shares, hazards = bounded[: len(ages)].map(lambda level: -np.expm1(-level)), bounded[len(ages) :]
-    in_fit = optional_estimates(hazards.map(lambda each: each * FIT_HOURS / (hours or np.nan)))
+    in_fit = optional_estimates(hazards.map(lambda each: each * FIT_HOURS / hours)) if hours else [None] * len(ages)
     seen = finite_list(observed.at(ages) if observed else np.full(len(ages), np.nan))
     rows = zip(ages.tolist(), estimates(shares), estimates(hazards), in_fit, seen, strict=True)
-    return [CurvePoint(age=a, failed_share=s, hazard=h, hazard_fit=f, observed=o) for a, s, h, f, o in rows]
+    return _CURVE.validate_python(
+        [{"age": a, "failed_share": s, "hazard": h, "hazard_fit": f, "observed": o} for a, s, h, f, o in rows]
+    )
 
 
 def describe_plot_points(observed: Nonparametric | None) -> list[PlotPoint]:
     if observed is None:
         return []
-    ages, shares, _ = plotting_positions(observed)
-    keep = thin(len(ages), 200)
-    return [
-        PlotPoint(age=age, failed_share=share)
-        for age, share in zip(ages[keep].tolist(), shares[keep].tolist(), strict=True)
-    ]
+    ages, shares, _ = plotting_positions(observed, 200)
+    rows = zip(ages.tolist(), shares.tolist(), strict=True)
+    return _PLOT.validate_python([{"age": age, "failed_share": share} for age, share in rows])

@@ -64,7 +64,7 @@ def fit_distribution(request: FitRequest) -> FitResponse:
     response = FitResponse(
         model=candidates[0].model,
         log_likelihood=ranking.best.log_likelihood,
-        parameters=curves.describe_parameters(Region(ranking.best, request.confidence)),
+        parameters=curves.describe_parameters(region if isinstance(region, Region) else region.best),
         b_lives=curves.describe_b_lives(region, request.b_lives),
         mean_life=curves.describe_mean_life(region),
         average_rate_fit=curves.describe_average_rate(region, evidence.oldest, hours),

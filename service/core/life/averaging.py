@@ -30,6 +30,10 @@ class AveragedRegion:
     def fit(self) -> Fit:
         return self.regions[0].fit
 
+    @property
+    def best(self) -> Region:
+        return self.regions[0]
+
     def bounds(self, quantities: Quantities, *, profile: bool = True) -> Bounded:
         each = [region.bounds(quantities, profile=profile) for region in self.regions]
         return average_bounds(each, self.weights, self.regions[0].confidence)

@@ -21,6 +21,8 @@ Quantities = Callable[[LifeModel], Array]  # a batch of models to (..., quantiti
 
 FARTHEST = 25.0  # in search coordinates; a region that reaches this far is open
 TRACED_POINTS = 256
+_ANGLES = np.arange(TRACED_POINTS) * 2 * np.pi / TRACED_POINTS
+_CIRCLE = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
 
 
 def solve_distances(
@@ -61,6 +63,11 @@ class Region:
 
         def measure(points: Array) -> Array:
             return quantities(self.fit.surface.coordinates.model(points))
+
+        if (closed := self._closed_edge) is not None:
+            found = quantities(closed)
+            value = found[-1]
+            return Bounded(value, *(np.where(np.isnan(value), value, end.reduce(found)) for end in (np.fmin, np.fmax)))
 
         value = quantities(self.fit.model)
         points, is_open = self._edge
@@ -103,20 +110,52 @@ class Region:
         distances, is_open = self._distances(lines)
         return self.fit.peak + distances[:, None] * lines, is_open
 
-    def _circle(self, count: int) -> Array:
-        angles = np.arange(count) * 2 * np.pi / count
-        return np.asarray(np.column_stack([np.cos(angles), np.sin(angles)]) @ np.linalg.cholesky(self._spread).T)
+    @cached_property
+    def _rays(self) -> Array:
+        """One standard error long, evenly all round a two-parameter peak."""
+        return np.asarray(_CIRCLE @ np.linalg.cholesky(self._spread).T)
+
+    def _log_distances(self, lines: Array) -> Array | None:
+        """None where a line is open. A nearly quadratic likelihood needs only a few secant steps, with no bracket."""
+
+        def miss(logs: Array) -> Array:
+            return np.log(self._deviates(self.fit.peak + np.exp(logs)[:, None] * lines) / self._goal)
+
+        logs = np.full(len(lines), np.log(self._goal))
+        missed, slopes = miss(logs), np.ones(len(lines))
+        for _ in range(4):
+            steps = -missed / slopes
+            if not np.abs(steps).max() < 1:
+                break
+            logs, before = logs + steps, missed
+            if np.abs(missed).max() < 1e-3:  # the step just taken leaves far less
+                if np.exp(logs.max()) * np.abs(lines).max() < FARTHEST:
+                    return np.asarray(logs)
+                break
+            missed = miss(logs)
+            np.divide(missed - before, steps, out=slopes, where=np.abs(steps) > 1e-6)
+        distances, is_open = self._distances(lines)
+        return None if is_open.any() else np.log(distances)
 
     @cached_property
     def _smooth_edge(self) -> Array | None:
         """A two-parameter edge, filled in from a few points by its Fourier series, if that has died out."""
-        for count in (16, 64):
-            distances, is_open = self._distances(self._circle(count))
-            waves = np.fft.rfft(np.log(distances))
-            if not is_open.any() and np.abs(waves[-3:]).max() < 2e-4 * count:
+        for count in (32, 64):
+            if (logs := self._log_distances(self._rays[:: TRACED_POINTS // count])) is None:
+                return None
+            waves = np.fft.rfft(logs)
+            if np.abs(waves[-3:]).max() < 2e-4 * count:
                 filled = np.exp(np.fft.irfft(waves[:-1], TRACED_POINTS) * TRACED_POINTS / count)
-                return np.asarray(self.fit.peak + filled[:, None] * self._circle(TRACED_POINTS))
+                return np.asarray(self.fit.peak + filled[:, None] * self._rays)
         return None
+
+    @cached_property
+    def _closed_edge(self) -> LifeModel | None:
+        """The models on an edge that serves every quantity and is nowhere open, and last the estimate."""
+        points, is_open = self._edge
+        if is_open.any() or not self._is_traced_well:
+            return None
+        return self.fit.surface.coordinates.model(np.vstack([points, self.fit.estimate]))
 
     @property
     def _is_traced_well(self) -> bool:
@@ -128,7 +167,7 @@ class Region:
             lines = self._spread / np.sqrt(np.diag(self._spread))[:, None]
             return self._along(np.vstack([lines, -lines]))
         if self._smooth_edge is None:
-            return self._along(self._circle(TRACED_POINTS))
+            return self._along(self._rays)
         return self._smooth_edge, np.zeros(TRACED_POINTS, dtype=bool)
 
     def _profile(

@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from service.core.life.model import Hazards
-from service.core.numerics.arrays import Array, divide
+from service.core.numerics.arrays import Array, divide, joined
 
 _MOST_CELLS = 2_000_000  # in one vectorised evaluation, to bound memory
 
@@ -25,19 +25,19 @@ class Nonparametric:
 
     def at(self, ages: Array) -> Array:
         """Straight across a span in which failures are known only to lie, and NaN past the oldest age observed."""
-        known_ages, shares = np.r_[0, self.ages], np.r_[0, self.failed_share]
+        known_ages, shares = joined(0, self.ages), joined(0, self.failed_share)
         passed = np.searchsorted(self.ages, ages, side="right")
         found = shares[passed]
         if not self.is_step:
             starts = known_ages[:-1] if self.starts is None else self.starts
-            slopes = np.r_[divide(np.diff(shares), self.ages - starts), 0]
-            found = found + slopes[passed] * np.maximum(ages - np.r_[starts, 0][passed], 0)
+            slopes = joined(divide(np.diff(shares), self.ages - starts), 0)
+            found = found + slopes[passed] * np.maximum(ages - joined(starts, 0)[passed], 0)
         return np.where(ages <= self.oldest * (1 + 1e-12), found, np.nan)
 
     def between(self, start: float, end: float) -> "Nonparametric":
         """Of the units that survive `start`."""
         inside = (self.ages > start) & (self.ages <= end)
-        before = np.r_[0, self.failed_share][np.searchsorted(self.ages, start, side="right")]
+        before = joined(0, self.failed_share)[np.searchsorted(self.ages, start, side="right")]
         shares = (self.failed_share[inside] - before) / max(1 - before, 1e-300)
         starts = None if self.starts is None else np.maximum(self.starts[inside], start)
         return Nonparametric(

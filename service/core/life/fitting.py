@@ -37,6 +37,29 @@ class Surface:
 
 
 @dataclass(frozen=True)
+class _WeibullSurface(Surface):
+    """In closed form, for a Weibull on exact and right-censored ages."""
+
+    evidence: Observations
+
+    @cached_property
+    def _terms(self) -> tuple[Array, float, float]:
+        """Each age's logarithm from the reference age; and over the failures, the sums of that and of ln(age)."""
+        failed, reference = self.evidence.failed, self.coordinates.reference_ages[0]
+        x = np.log(self.evidence.survived[0]) - np.log(reference)
+        return x, float(x[: len(failed.ages)] @ failed.counts), float(np.log(failed.ages) @ failed.counts)
+
+    def __call__(self, points: Array, problems: Array | None = None) -> Array:
+        x, failed_x, failed_logs = self._terms
+        if points.size // 2 > batch_rows(len(x)):
+            return super().__call__(points)
+        level, log_shape = points[..., 0], points[..., 1]
+        shape = np.exp(log_shape)
+        expected = np.exp(level[..., None] + shape[..., None] * x) @ self.evidence.survived[1]
+        return np.asarray(self.evidence.failures * (level + log_shape) + shape * failed_x - failed_logs - expected)
+
+
+@dataclass(frozen=True)
 class Fit:
     surface: Surface
     peak: Array  # of the likelihood, in search coordinates
@@ -136,12 +159,11 @@ def on_all_rows(fit: Fit, evidence: Evidence) -> Fit:
 
 
 def _plain_weibull(evidence: Observations, condensed: Observations) -> Fit | None:
-    failed, running = evidence.failed, evidence.running
-    ages, counts = np.r_[failed.ages, running.ages], np.r_[failed.counts, running.counts]
-    values = search_weibull(ages, np.arange(len(ages)) < len(failed.ages), counts)
+    ages, counts = evidence.survived
+    values = search_weibull(ages, np.arange(len(ages)) < len(evidence.failed.ages), counts)
     if values is None:
         return None
-    surface = Surface(condensed, Coordinates(Structure((WEIBULL,)), np.array([typical_failure_age(evidence)])))
+    surface = _WeibullSurface(condensed, Coordinates(Structure((WEIBULL,)), np.array([typical_failure_age(evidence)])))
     peak = surface.coordinates.points(np.array(values))
     value, _, information = differentiate(surface, peak[None], np.zeros(1))
     return finish(surface, peak, value[0], information[0])

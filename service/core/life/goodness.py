@@ -7,11 +7,13 @@ from scipy.special import chdtrc
 
 from service.core.life.fitting import Fit
 from service.core.life.model import LifeModel
-from service.core.numerics.arrays import Array, weighted_quantiles
+from service.core.life.observations import Observations
+from service.core.numerics.arrays import Array, divide, joined, weighted_quantiles
 from service.core.numerics.optimise import differentiate
 
 _MOST_BANDS = 6
 _FAILURES_A_BAND = 8
+_LEAST_INFORMATION = 1e-6  # as a share of the most; a band with less has no say
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,12 @@ class Misfit:
         return self.p_value < 0.01 and self.largest > 0.1
 
 
+def _within_bands(levels: Array, at_edges: Array) -> Array:
+    """(bands, ages): the part of each cumulative hazard that is gathered in each band."""
+    floors, ceilings = joined(0, at_edges)[:, None], joined(at_edges, np.inf)[:, None]
+    return np.asarray(np.minimum(np.maximum(levels, floors), ceilings) - floors)
+
+
 @dataclass(frozen=True)
 class _Banded:
     """A model whose hazard is multiplied by exp(shift) in each band of ages."""
@@ -34,8 +42,7 @@ class _Banded:
     shifts: Array
 
     def cumulative_hazard(self, ages: Array) -> Array:
-        floors = np.r_[0, self.model.cumulative_hazard(self.edges)][:, None]
-        within = np.clip(self.model.cumulative_hazard(ages), floors, np.vstack([floors[1:], np.inf])) - floors
+        within = _within_bands(self.model.cumulative_hazard(ages), self.model.cumulative_hazard(self.edges))
         return np.asarray(np.exp(self.shifts) @ within)
 
     def log_hazard(self, ages: Array) -> Array:
@@ -52,11 +59,18 @@ def measure_misfit(fit: Fit) -> Misfit | None:
     if len(edges) < len(fit.peak):
         return None
     model = fit.surface.coordinates.model(fit.peak)
-    _, score, information = differentiate(
-        lambda shifts, _: evidence.log_likelihood(_Banded(model, edges, shifts)),
-        np.zeros((1, len(edges) + 1)),
-        np.zeros(1),
-    )
-    shifts = np.linalg.pinv(information[0], 1e-6, hermitian=True) @ score[0]
-    statistic = abs(shifts @ score[0]) / fit.dispersion
+    if isinstance(evidence, Observations) and not len(evidence.interval_ends):
+        survived, weights = evidence.survived
+        levels = model.cumulative_hazard(joined(edges, survived))
+        expected = _within_bands(levels[len(edges) :], levels[: len(edges)]) @ weights
+        score = np.bincount(np.searchsorted(edges, ages), counts, len(expected)) - expected
+        shifts = divide(score, expected * (expected > _LEAST_INFORMATION * expected.max()))
+    else:
+        _, (score,), (information,) = differentiate(
+            lambda shifts, _: evidence.log_likelihood(_Banded(model, edges, shifts)),
+            np.zeros((1, len(edges) + 1)),
+            np.zeros(1),
+        )
+        shifts = np.linalg.pinv(information, _LEAST_INFORMATION, hermitian=True) @ score
+    statistic = abs(shifts @ score) / fit.dispersion
     return Misfit(float(chdtrc(len(edges), statistic)), float(np.abs(shifts).max()))

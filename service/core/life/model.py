@@ -81,6 +81,8 @@ class LifeModel:
     def shares(self) -> Array:
         """Each component's share, then that which never fails, if any."""
         odds = self.values[..., self.structure.joints]
+        if not odds.shape[-1]:
+            return np.ones((*odds.shape[:-1], 1))
         odds = np.concatenate([odds, np.zeros((*odds.shape[:-1], 1))], axis=-1)
         weights = np.exp(odds - odds.max(-1, keepdims=True))
         return np.asarray(weights / weights.sum(-1, keepdims=True))
@@ -92,6 +94,8 @@ class LifeModel:
     @property
     def share_below_zero(self) -> float:
         """The share of lives that one model, not a batch, puts below age 0. A later phase puts none there."""
+        if NORMAL not in self.structure.distributions:
+            return 0.0
         if self.structure.competing:
             normals = [i for i, each in enumerate(self.structure.distributions) if each is NORMAL]
             return float(

@@ -7,7 +7,7 @@ import numpy as np
 
 from service.core.life.evidence import Nonparametric
 from service.core.life.model import Hazards
-from service.core.numerics.arrays import Array, distinct_rows, divide, tally
+from service.core.numerics.arrays import Array, distinct_rows, divide, joined, tally
 
 BINS = 128
 NO_AGES = np.zeros(0)
@@ -32,30 +32,32 @@ class Counted:
         if len(self.ages) <= 4 * bins:
             return self
         x = np.log(self.ages)
-        even = np.searchsorted(x, np.linspace(x[0], x[-1], bins, endpoint=False))
-        firsts = np.union1d(even, np.linspace(0, len(x), bins, endpoint=False).astype(int))
-        firsts = np.union1d(firsts, np.searchsorted(self.ages, breaks, side="right") % len(x))
+        steps, is_first = np.arange(bins), np.zeros(len(x), dtype=bool)
+        is_first[np.searchsorted(x, x[0] + steps * ((x[-1] - x[0]) / bins))] = True
+        is_first[(steps * (len(x) / bins)).astype(int)] = True
+        is_first[np.searchsorted(self.ages, breaks, side="right") % len(x)] = True
+        firsts = np.flatnonzero(is_first)
         counts = np.add.reduceat(self.counts, firsts)
         mean = np.add.reduceat(self.counts * x, firsts) / counts
-        off = x - np.repeat(mean, np.diff(firsts, append=len(x)))
+        off = x - np.repeat(mean, joined(firsts[1:], len(x)) - firsts)
         weighted = self.counts * off * off
         variance = np.add.reduceat(weighted, firsts) / counts
         lean = divide(np.add.reduceat(weighted * off, firsts) / counts, 2 * variance)
         reach = np.sqrt(variance + lean * lean)
         upper_share = 0.5 - divide(lean, 2 * reach)
-        ages = np.exp(np.r_[mean + lean - reach, mean + lean + reach])
-        return Counted.of(ages, np.r_[counts * (1 - upper_share), counts * upper_share])
+        ages = np.exp(joined(mean + lean - reach, mean + lean + reach))
+        return Counted.of(ages, joined(counts * (1 - upper_share), counts * upper_share))
 
     def time_before(self, ages: Array) -> Array:
         """The time that all these units together lived before each age."""
         return np.asarray(
-            np.r_[0, np.cumsum(self.ages * self.counts)][np.searchsorted(self.ages, ages)]
+            joined(0, np.cumsum(self.ages * self.counts))[np.searchsorted(self.ages, ages)]
             + ages * self.count_from(ages)
         )
 
     def count_from(self, ages: Array) -> Array:
         """The count at or above each age."""
-        return np.asarray(np.r_[np.cumsum(self.counts[::-1])[::-1], 0][np.searchsorted(self.ages, ages)])
+        return np.asarray(joined(np.cumsum(self.counts[::-1])[::-1], 0)[np.searchsorted(self.ages, ages)])
 
 
 @dataclass(frozen=True)
@@ -86,18 +88,18 @@ class Observations:
     def failures(self) -> float:
         return float(self.failed.counts.sum() + self.interval_counts.sum())
 
-    @property
+    @cached_property
     def oldest(self) -> float:
-        return float(np.r_[0, self.failed.ages[-1:], self.running.ages[-1:], self.interval_ends[-1:]].max())
+        return float(joined(0, self.failed.ages[-1:], self.running.ages[-1:], self.interval_ends[-1:]).max())
 
     @property
     def unit_time(self) -> float:
-        ages, weights = self._survived
+        ages, weights = self.survived
         return float(ages @ weights + (self.interval_ends - self.interval_starts) @ self.interval_counts / 2)
 
     @property
     def cost(self) -> int:
-        return len(self._survived[0]) + len(self.interval_ends)
+        return len(self.survived[0]) + len(self.interval_ends)
 
     def condensed_cost(self, bins: int) -> int:
         exact = sum(min(len(each.ages), 4 * bins) for each in (self.failed, self.running, self.entered))
@@ -107,29 +109,29 @@ class Observations:
     def failure_ages(self) -> tuple[Array, Array]:
         if not len(self.interval_ends):
             return self.failed.ages, self.failed.counts
-        return tally(np.r_[self.failed.ages, self.interval_ends], np.r_[self.failed.counts, self.interval_counts])
+        return tally(joined(self.failed.ages, self.interval_ends), joined(self.failed.counts, self.interval_counts))
 
     @cached_property
-    def _survived(self) -> tuple[Array, Array]:
+    def survived(self) -> tuple[Array, Array]:
         """Ages known to be survived, intervals' starts last. An entry counts negatively."""
-        ages = np.r_[self.failed.ages, self.running.ages, self.entered.ages, self.interval_starts]
-        return ages, np.r_[self.failed.counts, self.running.counts, -self.entered.counts, self.interval_counts]
+        ages = joined(self.failed.ages, self.running.ages, self.entered.ages, self.interval_starts)
+        return ages, joined(self.failed.counts, self.running.counts, -self.entered.counts, self.interval_counts)
 
     def between(self, start: float, end: float) -> "Observations":
         """Watched from `start` until `end`. An interval that an edge cuts counts on the side of its middle."""
         failed, intervals = self.failed, len(self.interval_ends)
-        time = np.r_[failed.ages, self.interval_ends, self.running.ages]
-        after = np.r_[failed.ages, self.interval_starts, self.running.ages]
-        counts, middles = np.r_[failed.counts, self.interval_counts, self.running.counts], (time + after) / 2
+        time = joined(failed.ages, self.interval_ends, self.running.ages)
+        after = joined(failed.ages, self.interval_starts, self.running.ages)
+        counts, middles = joined(failed.counts, self.interval_counts, self.running.counts), (time + after) / 2
         fails = (np.arange(len(time)) < len(failed.ages) + intervals) & (middles <= end)
         counts = counts * (middles > start)
         window = Observations.of(np.minimum(time, end), fails, counts, np.maximum(after, start), 0 * time)
         late = self.entered.ages > start
-        entries = np.r_[np.minimum(self.entered.ages[late], end), start]
+        entries = joined(np.minimum(self.entered.ages[late], end), start)
         return replace(
             window,
             entered=Counted.of(
-                entries, np.r_[self.entered.counts[late], counts.sum() - self.entered.counts[late].sum()]
+                entries, joined(self.entered.counts[late], counts.sum() - self.entered.counts[late].sum())
             ),
         )
 
@@ -138,7 +140,7 @@ class Observations:
         return self if all(part is getattr(self, name) for name, part in parts.items()) else replace(self, **parts)
 
     def log_likelihood(self, model: Hazards) -> Array:
-        ages, weights = self._survived
+        ages, weights = self.survived
         levels = model.cumulative_hazard(ages)
         total = -(levels @ weights)
         if len(self.failed.ages):
@@ -182,5 +184,5 @@ class Observations:
 
     def _innermost_starts(self, ages: Array) -> Array:
         """Turnbull's mass lies at an exact failure, or else after the last age before it that any row names."""
-        named = np.unique(np.r_[0, ages, self.interval_starts, self.running.ages])
+        named = np.unique(joined(0, ages, self.interval_starts, self.running.ages))
         return np.where(np.isin(ages, self.failed.ages), ages, named[np.searchsorted(named, ages) - 1])

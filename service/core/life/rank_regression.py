@@ -4,26 +4,28 @@ import numpy as np
 
 from service.core.life.evidence import Nonparametric
 from service.core.life.fitting import Fit
-from service.core.numerics.arrays import Array, thin
+from service.core.numerics.arrays import Array, joined, thin
 from service.core.numerics.optimise import maximise
 
 _MOST_POINTS = 5000
 
 
-def plotting_positions(observed: Nonparametric) -> tuple[Array, Array, Array]:
-    """Ages, failed shares and weights.
+def plotting_positions(observed: Nonparametric, most: int | None = None) -> tuple[Array, Array, Array]:
+    """Ages, failed shares and weights, of at most `most` points evenly spread.
 
     Exact failures get Johnson's adjusted ranks and Bernard's median, (rank − 0.3) / (n + 0.4), one point each.
     Grouped ones get the nonparametric estimate at the end of their interval, weighted by their number.
     """
     if not observed.is_step:
-        keep = (observed.failures > 1e-6) & (observed.failed_share < 1 - 1e-9)
+        keep = np.flatnonzero((observed.failures > 1e-6) & (observed.failed_share < 1 - 1e-9))
+        keep = keep[thin(len(keep), most or len(keep))]
         return observed.ages[keep], observed.failed_share[keep], observed.failures[keep]
     failures, at_risk = observed.failures, observed.at_risk
     through = np.cumsum(failures)
     nth = thin(int(through[-1]), _MOST_POINTS) + 1
+    nth = nth[thin(len(nth), most or len(nth))]
     tie = np.searchsorted(through, nth)
-    before = np.r_[1, np.cumprod(1 - failures / (at_risk + 1))][tie]
+    before = joined(1, np.cumprod(1 - failures / (at_risk + 1)))[tie]
     surviving = before * (1 - (nth - (through - failures)[tie]) / (at_risk[tie] + 1))
     units = (at_risk + through - failures).max()
     return observed.ages[tie], ((units + 1) * (1 - surviving) - 0.3) / (units + 0.4), np.ones(len(nth))

@@ -1,11 +1,12 @@
 """Fits of several families, ranked by their evidence."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from service.core.life.fitting import Fit
-from service.core.numerics.arrays import Array
+from service.core.numerics.arrays import Array, joined
 
 
 @dataclass(frozen=True)
@@ -19,8 +20,8 @@ class Ranking:
     def best(self) -> Fit:
         return self.fits[0]
 
-    @property
+    @cached_property
     def weights(self) -> Array:
         bics = self.bics[: len(self.bics) - self.set_aside]
-        odds = np.r_[np.exp((bics.min() - bics) / 2), np.zeros(self.set_aside)]
+        odds = joined(np.exp((bics.min() - bics) / 2), np.zeros(self.set_aside))
         return np.asarray(odds / odds.sum())

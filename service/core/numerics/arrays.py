@@ -17,14 +17,24 @@ def safe_log(values: Array) -> Array:
 
 def divide(top: Array | float, bottom: Array, otherwise: float = 0.0) -> Array:
     """top ÷ bottom where bottom is positive."""
-    out = np.full(np.broadcast_shapes(np.shape(top), np.shape(bottom)), otherwise, dtype=float)
+    out = np.full(np.broadcast(top, bottom).shape, otherwise, dtype=float)
     return np.asarray(np.divide(top, bottom, out=out, where=bottom > 0))
+
+
+def joined(*parts: Array | float) -> Array:
+    """Numbers and vectors end to end, as `np.r_` gives them but several times as fast."""
+    return np.concatenate(parts, axis=None)
 
 
 def tally(values: Array, counts: Array) -> tuple[Array, Array]:
     """The distinct values in ascending order, and the sum of the counts of each."""
-    distinct, place = np.unique(values, return_inverse=True)
-    return distinct, np.bincount(place, counts, len(distinct))
+    order = values.argsort()
+    ordered = values[order]
+    sums, is_new = counts[order].astype(float, copy=False), ordered[1:] != ordered[:-1]
+    if is_new.all():
+        return ordered, sums
+    firsts = np.flatnonzero(joined(True, is_new))
+    return ordered[firsts], np.add.reduceat(sums, firsts)
 
 
 def distinct_rows(rows: Array) -> tuple[Array, Array]:
@@ -45,4 +55,4 @@ def weighted_quantiles(values: Array, weights: Array, shares: Array) -> Array:
 
 def thin(size: int, most: int) -> Array:
     """At most `most` evenly spread positions out of `size`, with the first and the last."""
-    return np.unique(np.linspace(0, size - 1, min(size, most)).round().astype(int))
+    return np.arange(size) if size <= most else np.linspace(0, size - 1, most).round().astype(int)

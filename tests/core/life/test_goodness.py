@@ -24,3 +24,14 @@ def test_only_the_wrong_family_misfits(name, matters):
 
 def test_a_few_failures_are_not_judged():
     assert measure_misfit(fitted("weibull", lives([1, 2, 3, 5, 8]))) is None
+
+
+@pytest.mark.parametrize("name", ["weibull", "lognormal"])
+def test_the_score_on_exact_ages_is_that_on_very_short_intervals(name):
+    """The first is in closed form, and the second by differences."""
+    ages = 1 + np.random.default_rng(6).weibull(2, 200)
+    failed, entry = np.arange(200) % 4 > 0, np.arange(200) % 3 / 4
+    exact = measure_misfit(fitted(name, lives(ages, failed, entry=entry)))
+    after = np.where(np.arange(200) == 1, ages - 1e-4, np.nan)
+    general = measure_misfit(fitted(name, lives(ages, failed, after=after, entry=entry)))
+    assert (exact.p_value, exact.largest) == approx((general.p_value, general.largest), rel=5e-3)
