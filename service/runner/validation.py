@@ -12,6 +12,7 @@ from pydantic_core import ErrorDetails
 from service.base.limits import check_limit
 from service.base.settings import settings
 from service.core.errors import Fault, Refusal
+from service.runner.uniform_rows import parse_uniform
 
 Parsed = TypeVar("Parsed", bound=BaseModel)
 
@@ -25,8 +26,9 @@ def parse_json(schema: type[Parsed], body: bytes) -> Parsed:
             "values",
             "Add up rows that share their periods.",
         )
+    body = body.removeprefix(codecs.BOM_UTF8)
     try:
-        return schema.model_validate_json(body.removeprefix(codecs.BOM_UTF8))
+        return parse_uniform(schema, body) or schema.model_validate_json(body)
     except ValidationError as error:
         raise explain(schema, error) from None
 

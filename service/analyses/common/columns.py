@@ -1,6 +1,6 @@
 """A request's list of rows, read a field at a time."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from operator import itemgetter, methodcaller
 from typing import Any
 
@@ -15,23 +15,54 @@ Rows = Sequence[Mapping[str, Any]]
 Names = tuple[list[str | None], Array]  # the distinct names, and each row's place among them
 
 
+class RowsByColumn(list[Any]):
+    """Stands for a request's list of rows. It keeps their columns, and makes a row only if one is asked for."""
+
+    def __init__(self, columns: dict[str, list[Any]]) -> None:
+        self.columns = columns
+
+    def __len__(self) -> int:
+        return len(next(iter(self.columns.values())))
+
+    def __iter__(self) -> Iterator[dict[str, Any]]:
+        return map(self.__getitem__, range(len(self)))
+
+    def __getitem__(self, row: Any) -> Any:
+        return {field: values[row] for field, values in self.columns.items()}
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, list) and len(self) == len(other) and list(self) == list(other)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+
 class Columns:
     def __init__(self, rows: Rows, name: str) -> None:
         check_rows(len(rows), name)
-        self.rows, self.name, self.fields = rows, name, set[str]().union(*rows)
+        self.rows, self.name = rows, name
+        self.fields = set(rows.columns) if isinstance(rows, RowsByColumn) else set[str]().union(*rows)
 
     def values(self, field: str) -> list[Any]:
+        if isinstance(self.rows, RowsByColumn):
+            return self.rows.columns.get(field) or [None] * len(self.rows)
         try:
             return list(map(itemgetter(field), self.rows))
         except KeyError:
             return list(map(methodcaller("get", field), self.rows))
 
     def numbers(self, field: str, default: float | None = None) -> Array:
-        given = np.array(self.values(field), dtype=float) if field in self.fields else np.full(len(self.rows), np.nan)
+        if field not in self.fields:
+            return np.full(len(self.rows), np.nan if default is None else default, dtype=float)
+        given = np.fromiter(self.values(field), float, len(self.rows))
         return given if default is None else np.where(np.isnan(given), default, given)
 
+    def flags(self, field: str) -> Array:
+        return np.frombuffer(bytearray(self.values(field)), dtype=bool)
+
     def counts(self, field: str) -> Array:
-        if len(counts := self.numbers(field)):
+        """Where no row has the field, each counts once."""
+        if len(counts := self.numbers(field) if field in self.fields else np.ones(len(self.rows))):
             location = f"{self.name}[{counts.argmax()}].{field}"
             check_limit("max_count", counts.max(), location, "units", "Check the number.")
         return counts

@@ -59,12 +59,12 @@ def read_factor_data(request: FactorsRequest, notices: Notices) -> FactorData:
 def _life_data(request: FactorsRequest, notices: Notices) -> FactorData:
     whole, rows = read_observations(request), Columns(request.observations, "observations")
     require_failures(whole, request.confidence, request.time_unit, "observations")
-    count = rows.numbers("count")
+    count = rows.counts("count")
     places = np.flatnonzero(count)
-    used = list(compress(request.observations, count.tolist()))
+    used = list(compress(rows.values("factors"), count.tolist()))
     factors = read_factors(request, used, lambda row: f"observations[{places[row]}]", notices)
     time, after, entry = rows.numbers("time")[places], rows.numbers("after")[places], rows.numbers("entry", 0)[places]
-    failed, count = rows.numbers("failed")[places] > 0, count[places]
+    failed, count = rows.flags("failed")[places], count[places]
     design = Design(factors, count, count * failed)
     require_separable(design, notices)
 
@@ -117,7 +117,8 @@ def _field_data(request: FactorsRequest, notices: Notices) -> FactorData:
         table = int(np.searchsorted(starts, places[row], side="right")) - 1
         return f"{('shipments', 'returns', 'removals')[table]}[{places[row] - starts[table]}]"
 
-    used = list(compress([*request.shipments, *request.returns, *request.removals], is_used.tolist()))
+    tables = [*request.shipments, *request.returns, *request.removals]
+    used = [row.get("factors") for row in compress(tables, is_used.tolist())]
     factors = read_factors(request, used, locate, notices)
     values, owners = distinct_rows(np.column_stack([each.values for each in factors]))
     refuse_past(MOST_FLEETS, len(values), "combinations of values in field data", "Round or merge the values.")

@@ -91,8 +91,8 @@ class Design:
         return np.hstack([each.measure(values[:, i]) for i, each in enumerate(self.factors)])
 
 
-def read_factors(request: FactorsRequest, rows: list[Any], locate: Locate, notices: Notices) -> list[Factor]:
-    given = [row.get("factors") or {} for row in rows]
+def read_factors(request: FactorsRequest, by_row: list[Any], locate: Locate, notices: Notices) -> list[Factor]:
+    given = [factors or {} for factors in by_row]
     names = list(request.relations or sorted(set[str]().union(*given)))
     if not names:
         message = 'No row has factors. Give each row some, such as {"supplier": "B"}.'

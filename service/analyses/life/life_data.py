@@ -1,7 +1,5 @@
 """A request's observations as counted life data."""
 
-from operator import itemgetter
-
 import numpy as np
 
 from schemas.field_data import Basis, FieldData
@@ -37,7 +35,7 @@ def refuse_field_data(request: FieldData, instead: str, *allowed: str) -> None:
 
 def read_observations(request: FieldOrLifeData) -> Observations:
     rows = Columns(request.observations, "observations")
-    time, failed, count = rows.numbers("time"), rows.numbers("failed") > 0, rows.counts("count")
+    time, failed, count = rows.numbers("time"), rows.flags("failed"), rows.counts("count")
     after, entry = rows.numbers("after"), rows.numbers("entry", 0)
     checks = [
         (
@@ -68,5 +66,4 @@ def read_observations(request: FieldOrLifeData) -> Observations:
 
 
 def describe_life_basis(observations: Observations, request: FieldOrLifeData, method: str) -> Basis:
-    units = sum(map(itemgetter("count"), request.observations))
-    return Basis(data="life", method=method, units=units, returns=observations.failures)
+    return Basis(data="life", method=method, units=observations.units, returns=observations.failures)

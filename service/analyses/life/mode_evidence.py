@@ -71,7 +71,7 @@ def _check_whole(whole: Evidence, modes: int, request: ModesRequest, time_unit: 
 def _from_lives(request: ModesRequest) -> ModeData:
     rows = Columns(request.observations, "observations")
     count = rows.counts("count")
-    codes, modes = _read_codes(rows, (rows.numbers("failed") > 0) & (count > 0))
+    codes, modes = _read_codes(rows, rows.flags("failed") & (count > 0))
     whole = read_observations(request)
     _check_whole(whole, len(codes), request, request.time_unit, "observations")
     columns = np.array([rows.numbers("time"), rows.numbers("after"), rows.numbers("entry", 0), count, modes])

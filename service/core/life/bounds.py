@@ -21,6 +21,7 @@ Quantities = Callable[[LifeModel], Array]  # a batch of models to (..., quantiti
 
 FARTHEST = 25.0  # in search coordinates; a region that reaches this far is open
 TRACED_POINTS = 256
+_MANY_FAILURES = 500
 _ANGLES = np.arange(TRACED_POINTS) * 2 * np.pi / TRACED_POINTS
 _CIRCLE = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
 
@@ -140,7 +141,8 @@ class Region:
     @cached_property
     def _smooth_edge(self) -> Array | None:
         """A two-parameter edge, filled in from a few points by its Fourier series, if that has died out."""
-        for count in (32, 64):
+        is_nearly_round = self.fit.surface.evidence.failures > _MANY_FAILURES
+        for count in (16 if is_nearly_round else 32, 64):
             if (logs := self._log_distances(self._rays[:: TRACED_POINTS // count])) is None:
                 return None
             waves = np.fft.rfft(logs)

@@ -55,7 +55,7 @@ class _WeibullSurface(Surface):
             return super().__call__(points)
         level, log_shape = points[..., 0], points[..., 1]
         shape = np.exp(log_shape)
-        expected = np.exp(level[..., None] + shape[..., None] * x) @ self.evidence.survived[1]
+        expected = np.exp(level) * (np.exp(shape[..., None] * x) @ self.evidence.survived[1])
         return np.asarray(self.evidence.failures * (level + log_shape) + shape * failed_x - failed_logs - expected)
 
 

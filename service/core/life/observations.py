@@ -21,7 +21,7 @@ class Counted:
     @classmethod
     def of(cls, ages: Array, counts: Array) -> "Counted":
         keep = (ages > 0) & (counts > 0)
-        return cls(*tally(ages[keep], counts[keep]))
+        return cls(*(tally(ages, counts) if keep.all() else tally(ages[keep], counts[keep])))
 
     def condensed(self, breaks: Array = NO_AGES, bins: int = BINS) -> "Counted":
         """A few hundred ages that give nearly the same sum of any smooth function of log age.
@@ -68,20 +68,22 @@ class Observations:
     interval_starts: Array
     interval_ends: Array
     interval_counts: Array
+    units: float  # in the rows that it was made of, even those of age 0
 
     @classmethod
     def of(cls, time: Array, failed: Array, count: Array, after: Array, entry: Array) -> "Observations":
         """`after` is NaN where the age at failure is exact."""
         between = failed & (after < time) & (count > 0)
-        exact = failed & ~between
+        exact, running = np.flatnonzero(failed & ~between), np.flatnonzero(~failed)  # faster than masks, used twice
         intervals, places = distinct_rows(np.column_stack([time[between], after[between]]))
         return cls(
             failed=Counted.of(time[exact], count[exact]),
-            running=Counted.of(time[~failed], count[~failed]),
+            running=Counted.of(time[running], count[running]),
             entered=Counted.of(entry, count),
             interval_starts=intervals[:, 1],
             interval_ends=intervals[:, 0],
             interval_counts=np.bincount(places, count[between], len(intervals)),
+            units=float(count.sum()),
         )
 
     @cached_property
@@ -161,8 +163,8 @@ class Observations:
         def at_risk(failures: Array) -> Array:
             return np.asarray(np.maximum(np.cumsum(failures[::-1])[::-1] + others, failures))
 
-        def failed_share(failures: Array) -> Array:
-            return np.asarray(1 - np.cumprod(1 - divide(failures, at_risk(failures))))
+        def failed_share(failures: Array, watched: Array) -> Array:
+            return np.asarray(1 - np.cumprod(1 - divide(failures, watched)))
 
         if len(self.interval_ends):
             size = len(ages)
@@ -175,12 +177,13 @@ class Observations:
                 pull = divide(self.interval_counts, edges[past] - edges[first])
                 reach = np.cumsum(np.bincount(first, pull, size + 1) - np.bincount(past, pull, size + 1))[:size]
                 failures = exact + np.maximum(reach, 0) * np.diff(edges)
-                share, before = failed_share(failures), share
+                share, before = failed_share(failures, at_risk(failures)), share
                 if np.abs(share - before).max() < 1e-8 * share[-1]:
                     break
         is_step = not len(self.interval_ends)
         starts = None if is_step else self._innermost_starts(ages)
-        return Nonparametric(ages, failed_share(failures), failures, at_risk(failures), is_step, self.oldest, starts)
+        watched = at_risk(failures)
+        return Nonparametric(ages, failed_share(failures, watched), failures, watched, is_step, self.oldest, starts)
 
     def _innermost_starts(self, ages: Array) -> Array:
         """Turnbull's mass lies at an exact failure, or else after the last age before it that any row names."""

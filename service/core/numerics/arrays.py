@@ -28,9 +28,12 @@ def joined(*parts: Array | float) -> Array:
 
 def tally(values: Array, counts: Array) -> tuple[Array, Array]:
     """The distinct values in ascending order, and the sum of the counts of each."""
-    order = values.argsort()
-    ordered = values[order]
-    sums, is_new = counts[order].astype(float, copy=False), ordered[1:] != ordered[:-1]
+    if (counts == counts[:1]).all():  # their order is then of no account, and a plain sort is faster
+        ordered, sums = np.sort(values), counts.astype(float)
+    else:
+        order = values.argsort()
+        ordered, sums = values[order], counts[order].astype(float, copy=False)
+    is_new = ordered[1:] != ordered[:-1]
     if is_new.all():
         return ordered, sums
     firsts = np.flatnonzero(joined(True, is_new))

@@ -1,0 +1,111 @@
+"""Long life data read by column, against the same body read by its schema."""
+
+import json
+import random
+
+import pytest
+
+from examples.synthetic import simulate_lives
+from schemas.fit import FitRequest
+from schemas.life_data import Observation
+from service.reports.asked import Asked
+from service.runner.uniform_rows import COLUMNS, parse_uniform
+
+PLAIN = simulate_lives(1, 400, 1.5, 1000)["observations"]
+FULL = [
+    {
+        "count": i % 3,
+        "failed": int(row["failed"]),
+        "code": None,
+        "time": round(row["time"]) + 2,
+        "after": 1.5 if row["failed"] and i % 2 else None,
+        "entry": 1e-7 if i % 5 else None,
+        "factors": None,
+    }
+    for i, row in enumerate(PLAIN)
+]
+
+
+def written(rows, **style):
+    return json.dumps({"b_lives": [1, 5], "observations": rows, "time_unit": "hour"}, **style).encode()
+
+
+def assert_same(quick, body):
+    usual = FitRequest.model_validate_json(body)
+    assert [{"count": 1} | row for row in quick.observations] == usual.observations
+    assert dict(quick, observations=None) == dict(usual, observations=None)
+    assert Asked.of(quick) == Asked.of(usual)
+
+
+def test_every_field_of_an_observation_has_its_column():
+    assert set(COLUMNS) == set(Observation.__annotations__)
+
+
+@pytest.mark.parametrize("rows", [PLAIN, FULL], ids=["plain", "full"])
+@pytest.mark.parametrize("style", [{}, {"indent": 2}, {"separators": (",", ":")}, {"separators": ("\r\n,", "\t: ")}])
+def test_rows_that_are_alike_are_read_by_column(rows, style):
+    body = written(rows, **style)
+    assert_same(parse_uniform(FitRequest, body), body)
+
+
+@pytest.mark.parametrize("place", [0, 1, 2, 200, 399])
+@pytest.mark.parametrize(
+    "row",
+    [
+        {"failed": True, "time": 1},
+        {"time": 1, "failed": True, "count": 2},
+        {"time": 1, "failed": True, "after": 0, "entry": 0},
+        {"time": 1},
+        {"tame": 1, "failed": True},
+        {"time": "1", "failed": True},
+        {"time": "1,}:]", "failed": True},
+        {"time": [1], "failed": True},
+        {"time": {}, "failed": True},
+        {"time": None, "failed": True},
+        {"time": -1, "failed": True},
+        {"time": float("nan"), "failed": True},
+        {"time": 10**400, "failed": True},
+        {"time": 1, "failed": 2},
+        5,
+    ],
+)
+def test_one_row_that_differs_or_is_wrong_leaves_the_body_to_the_schema(row, place):
+    assert parse_uniform(FitRequest, written([*PLAIN[:place], row, *PLAIN[place + 1 :]])) is None
+
+
+def test_no_slip_of_a_few_bytes_is_read_otherwise_than_by_the_schema():
+    chance, outcomes = random.Random(1), set()
+    pieces = [b"", b"true", b"null", b"1.0", b"NaN", *(bytes([each]) for each in b'{}[]:,"\\ \f-.e07')]
+    for whole in (written(PLAIN[:200]), written(FULL[:90])):
+        for _ in range(2000):
+            body = bytearray(whole)
+            start = chance.choice([chance.randrange(400), len(body) - chance.randrange(200)])
+            for _ in range(chance.randint(1, 2)):
+                at = start + chance.randrange(12)
+                body[at : at + chance.choice([0, 1, 1, 4])] = chance.choice(pieces)
+            if quick := parse_uniform(FitRequest, bytes(body)):
+                assert_same(quick, body)
+            outcomes.add(quick is None)
+    assert outcomes == {True, False}
+
+
+def test_of_two_lists_of_observations_the_schema_chooses():
+    body = written(PLAIN)[:-1] + b', "observations": ' + json.dumps(PLAIN[5:7]).encode() + b"}"
+    assert parse_uniform(FitRequest, body) is None
+
+
+@pytest.mark.parametrize("rows", [PLAIN, FULL], ids=["plain", "full"])
+@pytest.mark.parametrize("path", ["/fit-distribution", "/predict-returns", "/failure-modes", "/fit-factors"])
+def test_the_answer_is_that_of_rows_read_one_by_one(api, path, rows):
+    unlike = [dict(reversed(rows[0].items())), *rows[1:]]
+    quick, usual = (
+        api.http.post(path, json={"observations": each, "time_unit": "month", "distributions": ["weibull"]})
+        for each in (rows, unlike)
+    )
+    assert quick.status_code < 500
+    assert quick.json() == usual.json()
+
+
+def test_a_fault_in_a_late_row_is_named(api):
+    rows = [*PLAIN, {"time": -1, "failed": True}]
+    api.refuse("/fit-distribution", {"observations": rows}, "invalid_request", "observations[400].time")
