@@ -10,6 +10,7 @@ ERRORS: dict[str, tuple[int, str]] = {
     "unauthorized": (401, "An API key is missing or wrong"),
     "not_found": (404, "No such route"),
     "method_not_allowed": (405, "The route does not take this method"),
+    "request_timeout": (408, "The body stopped arriving"),
     "body_too_large": (413, "The body is past a size limit"),
     "unsupported_media_type": (415, "The body's media type is unknown"),
     "invalid_request": (422, "A field is missing, unknown or out of range"),

@@ -1,16 +1,12 @@
 """Choosing a result's format."""
 
 import re
-from contextlib import suppress
 
 from service.core.errors import Refusal
 from service.runner.formats import MEDIA_TYPES
 
-_RANGES = {media_type: name for name, media_type in MEDIA_TYPES.items()} | {
-    "*/*": "json",
-    "application/*": "json",
-    "image/*": "png",
-}
+_PREFERRED = ("json", "csv", "png", "xlsx", "svg")  # among those that only a wildcard names
+_QUALITY = re.compile(r";\s*q\s*=\s*(\d+\.?\d*|\.\d+)")
 
 
 def choose_format(asked: str | None, accept: str) -> str:
@@ -19,10 +15,22 @@ def choose_format(asked: str | None, accept: str) -> str:
         if asked.lower() not in MEDIA_TYPES:
             raise Refusal("invalid_request", "format", f"Use one of: {', '.join(MEDIA_TYPES)}.")
         return asked.lower()
-    offers = []
+    weights: dict[str, float] = {}
     for entry in accept.lower().split(",")[:50]:
-        media_type, quality = entry.partition(";")[0].strip(), re.search(r";\s*q=([\d.]+)", entry)
-        with suppress(ValueError):
-            if media_type in _RANGES and (weight := float(quality[1]) if quality else 1.0) > 0:
-                offers.append((weight, "*" not in media_type, _RANGES[media_type] == "json", _RANGES[media_type]))
-    return max(offers, key=lambda offer: offer[:3])[3] if offers else "json"
+        quality = _QUALITY.search(entry)
+        weights.setdefault(entry.partition(";")[0].strip(), float(quality[1]) if quality else 1.0)
+    ranks = {kind: _rank(kind, weights) for kind in _PREFERRED}
+    best = max(ranks, key=ranks.__getitem__)
+    return best if ranks[best][0] > 0 else "json"
+
+
+def _rank(kind: str, weights: dict[str, float]) -> tuple[float, int, bool, int]:
+    """The narrowest range that covers a type gives its weight (RFC 9110, 12.5.1).
+
+    Ties go to the narrower range, then to JSON, then to the range that is listed first.
+    """
+    media_type = MEDIA_TYPES[kind]
+    for breadth, covering in enumerate((media_type, media_type.partition("/")[0] + "/*", "*/*")):
+        if covering in weights:
+            return weights[covering], -breadth, kind == "json", -list(weights).index(covering)
+    return 0, 0, False, 0

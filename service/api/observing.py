@@ -4,6 +4,7 @@ import logging
 import re
 import time
 import uuid
+from collections.abc import Sequence
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
@@ -17,21 +18,21 @@ _LOG = logging.getLogger("fieldcast")
 
 
 class Metrics:
-    def __init__(self, pool: Pool | None) -> None:
+    def __init__(self, pools: Sequence[Pool]) -> None:
         self.registry = registry = CollectorRegistry()
         self.requests = Counter("fieldcast_requests", "Requests answered.", ["route", "status"], registry=registry)
         self.seconds = Histogram(
             "fieldcast_request_seconds", "Time to answer.", ["route"], registry=registry, buckets=_SECONDS
         )
-        if pool:
-            Gauge("fieldcast_workers", "Workers that are up.", registry=registry).set_function(lambda: pool.ready)
-            Gauge("fieldcast_workers_busy", "Workers at work.", registry=registry).set_function(lambda: pool.busy)
-            Gauge("fieldcast_queue", "Requests that wait for a worker.", registry=registry).set_function(
-                lambda: pool.admitted - pool.busy
-            )
-            pool.on_replacement = Counter(
-                "fieldcast_workers_replaced", "Workers that died or were stopped.", registry=registry
-            ).inc
+        for name, meaning, count in (
+            ("workers", "Workers that are up.", lambda: sum(pool.ready for pool in pools)),
+            ("workers_busy", "Workers at work.", lambda: sum(pool.busy for pool in pools)),
+            ("queue", "Requests that wait for a worker.", lambda: sum(pool.waiting for pool in pools)),
+        ):
+            Gauge(f"fieldcast_{name}", meaning, registry=registry).set_function(count)
+        replaced = Counter("fieldcast_workers_replaced", "Workers that died or were stopped.", registry=registry)
+        for pool in pools:
+            pool.on_replacement = replaced.inc
 
 
 class Observer:

@@ -1,20 +1,25 @@
-"""uvicorn's HTTP protocol, with each reply written whole."""
+"""uvicorn's HTTP protocol, mended where real clients and load balancers would lose a request or its answer."""
 
 import asyncio
 from typing import Any, cast
 
+import httptools
 from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
+_LINGER_SECONDS = 120
 
-class _WholeReplies:
-    """A transport that sends a reply's head with its body.
+
+class _Transport:
+    """It sends a reply's head with its body, and closes without a reset.
 
     Once a load balancer has passed a head on, it cannot try another replica, so a death between the two would lose
-    the request.
+    the request. And closing with a body still unread resets the connection, which wipes out an early refusal.
     """
 
     def __init__(self, transport: asyncio.Transport) -> None:
         self._transport, self._head = transport, b""
+        self.awaits_body = False
+        self.lingering: asyncio.TimerHandle | None = None
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._transport, name)
@@ -28,14 +33,85 @@ class _WholeReplies:
 
     def _flush(self, data: bytes = b"") -> None:
         whole, self._head = self._head + data, b""
-        if whole and not self._transport.is_closing():
+        if whole and not self.is_closing():
             self._transport.write(whole)
+
+    def is_closing(self) -> bool:
+        return self.lingering is not None or self._transport.is_closing()
 
     def close(self) -> None:
         self._flush()
+        if self.awaits_body and not self.is_closing():
+            self.lingering = asyncio.get_running_loop().call_later(_LINGER_SECONDS, self._transport.close)
+            self._transport.resume_reading()
+            try:
+                self._transport.write_eof()
+            except OSError:  # the client has gone already
+                self.close()
+            return
+        if self.lingering:
+            self.lingering.cancel()
         self._transport.close()
 
 
-class WholeReplyProtocol(HttpToolsProtocol):
+class _Parser:
+    """httptools stops at the head of a request that offers an upgrade. This reads it again, without the offer."""
+
+    def __init__(self, protocol: "Protocol", parser: httptools.HttpRequestParser) -> None:
+        self._protocol, self._parser = protocol, parser
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._parser, name)
+
+    def feed_data(self, data: bytes) -> None:
+        while True:
+            try:
+                return self._parser.feed_data(data)
+            except httptools.HttpParserUpgrade as upgrade:
+                if not self._protocol.offers_upgrade():  # CONNECT
+                    raise
+                data = self._plain_head() + data[upgrade.args[0] :]
+                self._parser = httptools.HttpRequestParser(self._protocol)
+
+    def _plain_head(self) -> bytes:
+        version = self._parser.get_http_version().encode()
+        headers = [name + b": " + value for name, value in self._protocol.headers if name != b"upgrade"]
+        return b"\r\n".join(
+            [b"%s %s HTTP/%s" % (self._parser.get_method(), self._protocol.url, version), *headers, b"\r\n"]
+        )
+
+
+class Protocol(HttpToolsProtocol):
     def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
-        super().connection_made(cast(asyncio.Transport, _WholeReplies(transport)))
+        self._transport = _Transport(transport)
+        self.parser = cast(httptools.HttpRequestParser, _Parser(self, self.parser))
+        super().connection_made(cast(asyncio.Transport, self._transport))
+        self._close_if_left_idle()
+
+    def data_received(self, data: bytes) -> None:
+        if not self._transport.lingering:
+            super().data_received(data)
+            self._close_if_left_idle()
+
+    def _close_if_left_idle(self) -> None:
+        """uvicorn's own timer runs only from the end of a reply, so half a head would stay for good."""
+        if self.cycle is None or self.cycle.response_complete:
+            self.timeout_keep_alive_task = self.loop.call_later(self.timeout_keep_alive, self.transport.close)
+
+    def offers_upgrade(self) -> bool:
+        """As Java's HttpClient and curl --http2 do, to HTTP/2. A server is free to answer in HTTP/1.1."""
+        return self.parser.should_upgrade() and any(name == b"upgrade" for name, _ in self.headers)
+
+    def on_headers_complete(self) -> None:
+        if not self.offers_upgrade():
+            self._transport.awaits_body = True
+            super().on_headers_complete()
+
+    def on_message_complete(self) -> None:
+        if not self.offers_upgrade():
+            self._transport.awaits_body = False
+            super().on_message_complete()
+
+    def shutdown(self) -> None:
+        self._transport.awaits_body = False  # lingering would hold the shutdown up
+        super().shutdown()

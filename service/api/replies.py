@@ -6,7 +6,12 @@ from schemas.problems import ERRORS, MEDIA_TYPE, Problem, ProblemDetail
 from service.base.settings import settings
 from service.core.errors import Refusal
 
-_HEADERS = {"busy": {"Retry-After": "2"}, "unauthorized": {"WWW-Authenticate": "Bearer"}}
+SMALL_BODY_BYTES = 2**20
+_HEADERS = {
+    "busy": {"Retry-After": "2"},
+    "request_timeout": {"Connection": "close"},
+    "unauthorized": {"WWW-Authenticate": "Bearer"},
+}
 
 
 @dataclass(frozen=True)
@@ -15,8 +20,8 @@ class Job:
     body: bytes
     content_type: str = "application/json"
     format: str = "json"
-    table: str | None = None
-    width: int | None = None
+    query: dict[str, str] = field(default_factory=dict)
+    is_large: bool = False  # it may keep a worker for many seconds
 
 
 @dataclass(frozen=True)
@@ -31,6 +36,13 @@ class Reply:
 
 def busy() -> Refusal:
     return Refusal("busy", "request", "Every worker is taken. Send it again after the seconds in Retry-After.")
+
+
+def too_large(what: str = "It") -> Refusal:
+    limit = f"{settings().max_body_bytes:,} bytes (FIELDCAST_MAX_BODY_BYTES)"
+    return Refusal(
+        "body_too_large", "body", f"{what} is past the limit of {limit}. Add up rows that share their periods."
+    )
 
 
 def past_memory() -> Refusal:

@@ -8,8 +8,8 @@ import uvicorn
 
 from service.api.app import create_app
 from service.api.logs import set_up_logging
-from service.api.protocol import WholeReplyProtocol
-from service.api.workers.pool import Pool
+from service.api.protocol import Protocol
+from service.api.workers.lanes import Lanes
 from service.base.settings import settings
 
 
@@ -29,14 +29,15 @@ def remark_on_exposure(host: str) -> None:
 def serve_forever(host: str, port: int, workers: int) -> None:
     set_up_logging()
     remark_on_exposure(host)
-    app = create_app(Pool(workers))
+    app = create_app(Lanes(workers))
     gc.freeze()
     uvicorn.run(
         app,
         host=host,
         port=port,
         workers=1,
-        http=WholeReplyProtocol,
+        http=Protocol,
+        ws="none",
         log_config=None,
         access_log=False,
         server_header=False,

@@ -1,20 +1,20 @@
 """The OpenAPI specification. Routes take raw bytes, so their schemas are declared here."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from fastapi import FastAPI
 from fastapi.openapi.utils import get_openapi
-from pydantic import BaseModel
+from pydantic import BaseModel, TypeAdapter
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaMode, models_json_schema
+from pydantic_core.core_schema import TypedDictSchema
 
 from schemas.common import Health
-from schemas.problems import ERRORS, MEDIA_TYPE, Problem
+from schemas.problems import ERRORS, Problem
 from schemas.uploads import ImportResponse, ReadOptions
+from service.api.operations import FORM, REFERENCE, describe_problems, upload_name
 from service.runner.formats import MEDIA_TYPES
-from service.runner.registry import ANALYSES, Analysis
-from service.runner.widths import NARROWEST, WIDEST, WIDTH_DESCRIPTION
-
-_REFERENCE = "#/components/schemas/{model}"
+from service.runner.registry import ANALYSES
 
 # Generators name an inline enum or map after its path, once for each use. These become components instead.
 # The key is a field's name, or `Schema.field` where that name means something else elsewhere.
@@ -59,7 +59,7 @@ _SHARED = {
 }
 _OF_THE_FIELD = ("description", "default", "examples")
 _SYMBOLS = {".": "point_sign", ",": "comma_sign"}
-_HEADERS = {503: {"Retry-After": {"description": "The seconds to wait.", "schema": {"type": "integer"}}}}
+_LARGEST_DECIMAL = 7e28  # C# clients hold a bound in a decimal
 
 
 class _Untitled(GenerateJsonSchema):
@@ -68,55 +68,14 @@ class _Untitled(GenerateJsonSchema):
     def field_title_should_be_set(self, schema: object) -> bool:
         return False
 
-
-def _reference(schema: type[BaseModel]) -> dict[str, str]:
-    return {"$ref": _REFERENCE.format(model=schema.__name__)}
-
-
-def _problems() -> dict[str, Any]:
-    statuses = sorted({status for status, _ in ERRORS.values()} - {404, 405})
-    return {
-        str(status): {
-            "description": " ".join(f"`{code}`: {title}." for code, (each, title) in ERRORS.items() if each == status),
-            "content": {MEDIA_TYPE: {"schema": _reference(Problem)}},
-        }
-        | ({"headers": _HEADERS[status]} if status in _HEADERS else {})
-        for status in statuses
-    }
-
-
-def _query(name: str, schema: dict[str, Any], description: str) -> dict[str, Any]:
-    return {"name": name, "in": "query", "required": False, "schema": schema, "description": description}
-
-
-def describe_operation(media_type: str, body: str, response: type[BaseModel]) -> dict[str, Any]:
-    content: dict[str, Any] = {"application/json": {"schema": _reference(response)}}
-    parameters = []
-    if response is not ImportResponse:
-        binary = {"schema": {"type": "string", "format": "binary"}}
-        content |= {each: binary for each in MEDIA_TYPES.values() if each not in content}
-        parameters = [
-            _query(
-                "format",
-                {"$ref": _REFERENCE.format(model="Format")},
-                "The result's format; by default from Accept, else json.",
-            ),
-            _query(
-                "table",
-                {"type": "string"},
-                "For csv: the table to give, by its xlsx sheet's name; by default the main one.",
-            ),
-            _query("width", {"type": "integer", "minimum": NARROWEST, "maximum": WIDEST}, WIDTH_DESCRIPTION),
-        ]
-    return {
-        "parameters": parameters,
-        "requestBody": {"required": True, "content": {media_type: {"schema": {"$ref": _REFERENCE.format(model=body)}}}},
-        "responses": {"200": {"description": response.__doc__, "content": content}, **_problems()},
-    }
-
-
-def upload_name(analysis: Analysis) -> str:
-    return analysis.request.__name__.removesuffix("Request") + "Upload"
+    def typed_dict_schema(self, schema: TypedDictSchema) -> dict[str, Any]:
+        """A row's inherited fields keep their descriptions, which pydantic drops."""
+        described = super().typed_dict_schema(schema)
+        for base in getattr(schema.get("cls"), "__orig_bases__", ()):
+            inherited = TypeAdapter(base).json_schema()["properties"] if hasattr(base, "__total__") else {}
+            for name, field in inherited.items():
+                described["properties"][name].setdefault("description", field.get("description", ""))
+        return described
 
 
 def _form(*schemas: dict[str, Any]) -> dict[str, Any]:
@@ -157,7 +116,7 @@ def _share(schema: dict[str, Any], name: str, shared: dict[str, Any]) -> dict[st
     if shared.get(name, component).get("enum") != component.get("enum"):
         raise ValueError(f"Two different enums are both named {name}.")
     shared[name] = shared.get(name, {}) | component
-    return {"$ref": _REFERENCE.format(model=name)} | {key: schema[key] for key in _OF_THE_FIELD if key in schema}
+    return {"$ref": REFERENCE.format(model=name)} | {key: schema[key] for key in _OF_THE_FIELD if key in schema}
 
 
 def _name_shared(components: dict[str, Any]) -> None:
@@ -171,6 +130,38 @@ def _name_shared(components: dict[str, Any]) -> None:
     components |= shared
 
 
+def _nodes(node: Any) -> Iterator[dict[str, Any]]:
+    if isinstance(node, dict):
+        yield node
+    for child in node.values() if isinstance(node, dict) else node if isinstance(node, list) else ():
+        yield from _nodes(child)
+
+
+def _open_responses(components: dict[str, Any], names: list[str]) -> None:
+    """Also those that a request holds too, where the service stays strict: a later release may add a field."""
+    for name in names:  # which grows as references are met
+        for node in _nodes(components[name]):
+            if node.get("additionalProperties") is False:
+                del node["additionalProperties"]
+            if "$ref" in node and (target := node["$ref"].rpartition("/")[2]) not in names:
+                names.append(target)
+
+
+def _drop_huge_bounds(components: dict[str, Any]) -> None:
+    for node in _nodes(components):
+        for key in ("minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum"):
+            if isinstance(node.get(key), int | float) and abs(node[key]) >= _LARGEST_DECIMAL:
+                del node[key]
+
+
+def _declare_lists(paths: dict[str, Any], components: dict[str, Any]) -> None:
+    """A form's list is one part for each item."""
+    for form in [node[FORM] for node in _nodes(paths) if FORM in node]:
+        fields = components[form["schema"]["$ref"].rpartition("/")[2]]["properties"]
+        lists = [name for name, field in fields.items() if field.get("type") == "array" and name != "file"]
+        form["encoding"] = {name: {"style": "form", "explode": True} for name in lists}
+
+
 def build_specification(app: FastAPI) -> dict[str, Any]:
     specification = get_openapi(title=app.title, version=app.version, description=app.description, routes=app.routes)
     sent: list[type[BaseModel]] = [ReadOptions, *(each.request for each in ANALYSES.values())]
@@ -178,22 +169,33 @@ def build_specification(app: FastAPI) -> dict[str, Any]:
     # As serialised, a response's fields are all present, also those that have a default.
     schemas: list[tuple[type[BaseModel], JsonSchemaMode]] = [(each, "validation") for each in sent]
     schemas += [(each, "serialization") for each in answered]
-    components = models_json_schema(schemas, ref_template=_REFERENCE, schema_generator=_Untitled)[1]["$defs"]
+    components = models_json_schema(schemas, ref_template=REFERENCE, schema_generator=_Untitled)[1]["$defs"]
     reading = components.pop("ReadOptions")
     components |= {upload_name(each): _form(components[each.request.__name__], reading) for each in ANALYSES.values()}
     components["Format"] = {"type": "string", "enum": list(MEDIA_TYPES), "description": "Data, a table or a chart."}
+    components["FileFormat"] = {"type": "string", "enum": [each for each in MEDIA_TYPES if each != "json"]}
     components["ImportUpload"] = _form(reading)
     components["Problem"]["properties"]["code"]["examples"] = list(ERRORS)
     _name_shared(components)
+    _open_responses(components, [each.__name__ for each in answered])
+    _drop_huge_bounds(components)
+    _declare_lists(specification["paths"], components)
+    specification["servers"] = [{"url": ".", "description": "Where this specification is served."}]
     specification["components"]["schemas"] = dict(sorted(components.items()))
     specification["components"]["securitySchemes"] = {
         "key": {
             "type": "http",
             "scheme": "bearer",
             "description": "Needed only where the service has FIELDCAST_API_KEYS.",
-        }
+        },
+        "key_header": {
+            "type": "apiKey",
+            "in": "header",
+            "name": "X-API-Key",
+            "description": "The same key, where a gateway uses Authorization for a token of its own.",
+        },
     }
-    specification["security"] = [{}, {"key": []}]
+    specification["security"] = [{}, {"key": []}, {"key_header": []}]
     specification["paths"]["/health"]["get"]["security"] = []
-    specification["paths"]["/metrics"]["get"]["responses"]["401"] = _problems()["401"]
+    specification["paths"]["/metrics"]["get"]["responses"]["401"] = describe_problems()["401"]
     return specification

@@ -2,12 +2,12 @@
 
 from functools import cache
 
-from pydantic import NonNegativeInt, PositiveFloat, PositiveInt, SecretStr
+from pydantic import NonNegativeInt, PositiveFloat, PositiveInt, SecretStr, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 
 class Settings(BaseSettings):
-    model_config = SettingsConfigDict(env_prefix="FIELDCAST_")
+    model_config = SettingsConfigDict(env_prefix="FIELDCAST_", env_ignore_empty=True)
 
     host: str = "127.0.0.1"
     port: int = 8000
@@ -30,6 +30,13 @@ class Settings(BaseSettings):
     max_fit_work: PositiveInt = 600_000
     max_seconds: PositiveFloat = 60
     max_memory_bytes: PositiveInt = 2 * 10**9
+    max_silent_seconds: PositiveFloat = 30
+
+    @field_validator("port", mode="before")
+    @classmethod
+    def _ignore_a_link(cls, port: object) -> object:
+        """Kubernetes sets FIELDCAST_PORT=tcp://… for a service of that name. It is the service's port, not ours."""
+        return cls.model_fields["port"].default if str(port).startswith("tcp://") else port
 
     @property
     def keys(self) -> list[bytes]:

@@ -4,6 +4,7 @@ import codecs
 import json
 import re
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ import click
 
 from service.core.errors import Refusal
 from service.intake.files.file import File
+from service.runner.names import is_unsettled, name_key, settled
 
 _JSON_OBJECT = re.compile(rb"\s*\{\s*[\"}]")
 
@@ -38,4 +40,16 @@ def json_request(file: File, options: dict[str, Any]) -> bytes:
         request = request["request"]
     elif "warnings" in request:
         raise Refusal("invalid_request", file.name, "It is an answer, not a request. Give the data that it came from.")
+    if lists := [name for name, value in options.items() if is_unsettled(value)]:
+        known = set(map(name_key, _texts_in(request)))
+        options = options | {name: settled(name, options[name], known) for name in lists}
     return json.dumps(request | options).encode()
+
+
+def _texts_in(node: Any) -> Iterator[str]:
+    pending = [node]
+    while pending:
+        if isinstance(each := pending.pop(), str):
+            yield each
+        elif isinstance(each, dict | list):
+            pending.extend(each.values() if isinstance(each, dict) else each)

@@ -8,23 +8,26 @@ from pydantic import BaseModel
 
 from schemas.uploads import ReadOptions
 from service.core.errors import Refusal
-from service.runner.validation import field_type, parse_python
+from service.runner.names import NameOrList, is_unsettled, unquoted
+from service.runner.validation import field_schema, field_type, parse_python
 
 Texts = dict[str, list[str]]  # each option's values, as they were typed
 PAIRED = ("columns", "relations", "at", "usage")  # objects that may be given as name=value, once for each entry
+_PERIOD_LISTS = ("exclude_shipped", "origins")
+_GROUPED_DIGITS = re.compile(r"\d{1,2},\d{3}|.*,0\d.*")  # 1,500 or 0,05
 
 
 def read_options(texts: Texts, schema: type[BaseModel]) -> dict[str, Any]:
     """An option of its own overrules the same one within `options`."""
     options: dict[str, Any] = {}
     for text in texts.get("options", []):
-        if not isinstance(given := _json("options", text), dict):
+        if not isinstance(given := _json("options", unquoted(text)), dict):
             raise Refusal("invalid_request", "options", 'It must be a JSON object, such as {"horizon": 6}.')
         options |= given
     for name, values in texts.items():
         if name != "options":
             owner = ReadOptions if name in ReadOptions.model_fields else schema
-            options[name] = _typed(name, values, field_type(owner, name))
+            options[name] = _typed(name, values, owner)
     if "at" in texts and not texts["at"][0].startswith("{") and isinstance(options["at"], dict):
         relations = given if isinstance(given := options.get("relations"), dict) else {}
         options["at"] = {
@@ -40,23 +43,35 @@ def split_options(options: dict[str, Any]) -> tuple[ReadOptions, dict[str, Any]]
     for name, value in reading.items():
         if field_type(ReadOptions, name) == "array" and not isinstance(value, list):
             reading[name] = [value]
-    return parse_python(ReadOptions, reading), {name: options[name] for name in options if name not in reading}
+    unsettled = {name: reading.pop(name) for name in ("product", "sheet") if is_unsettled(reading.get(name))}
+    own = {name: value for name, value in options.items() if name not in ReadOptions.model_fields}
+    return parse_python(ReadOptions, reading).model_copy(update=unsettled), own
 
 
-def _typed(name: str, values: list[str], kind: str | None) -> Any:
+def _list(name: str, values: list[str], item: dict[str, Any]) -> Any:
+    """From repeated fields, from one that is joined with commas, or from a JSON list."""
+    is_alone = len(values) == 1
+    is_name = item.get("type") == "string" and "enum" not in item and name not in _PERIOD_LISTS
+    if is_alone and values[0].startswith("[") and values[0].endswith("]"):
+        if not (is_name and name in ReadOptions.model_fields):
+            return _json(name, values[0])
+        return [NameOrList(values[0])]  # a product or a sheet may be named [1]
+    if is_name:
+        return [NameOrList(each) if each != unquoted(each) or (is_alone and "," in each) else each for each in values]
+    if item.get("type") == "object":
+        return [_json(name, each) if each.startswith("{") else each for each in values]
+    if is_alone and item.get("type") != "string" and _GROUPED_DIGITS.fullmatch(values[0]):
+        message = f"{values[0][:50]!r} may be one number or several. Write 1500 or 1.5 for one, and [1, 500] for two."
+        raise Refusal("invalid_request", name, message)
+    items = [unquoted(each.strip()) for each in (unquoted(values[0]).split(",") if is_alone else values)]
+    return [None if each == "null" else each for each in items]
+
+
+def _typed(name: str, values: list[str], owner: type[BaseModel]) -> Any:
     """Numbers and truth values stay text, which validation reads."""
-    if kind == "array":
-        is_json = (
-            len(values) == 1
-            and values[0].startswith("[")
-            and values[0].endswith("]")
-            and name not in ReadOptions.model_fields
-        )
-        return (
-            _json(name, values[0])
-            if is_json
-            else [_json(name, each) if each.startswith('{"') else each for each in values]
-        )
+    if (kind := field_type(owner, name)) == "array":
+        return _list(name, values, field_schema(owner, [name, 0]))
+    values = list(map(unquoted, values))
     if name == "columns" and not values[0].startswith("{"):
         return {role.strip(): header.strip() or None for role, _, header in (value.partition("=") for value in values)}
     if name in PAIRED and kind == "object" and all("=" in each and not each.startswith("{") for each in values):

@@ -16,6 +16,7 @@ from service.intake.files.file import File
 from service.intake.uploads import read_upload
 from service.reports.asked import Asked
 from service.runner.answers import Answer
+from service.runner.names_in_files import settle_names
 from service.runner.registry import Analysis
 from service.runner.validation import parse_python
 
@@ -31,6 +32,7 @@ FOR_SEVERAL = {"/predict-returns": "/predict-catalogue", "/backtest": "/backtest
 
 
 def import_files(files: Sequence[File], reading: ReadOptions, options: dict[str, Any]) -> ImportResponse:
+    reading, options = settle_names(files, reading, options)
     upload = read_upload(files, reading, ANYTHING, options)
     return ImportResponse(
         request=_merge(upload.request, options), reading=upload.reading, warnings=upload.notices.all()
@@ -47,6 +49,7 @@ def analyse_files(analysis: Analysis, files: Sequence[File], reading: ReadOption
         lists_bad_rows=analysis.response is ScreeningResponse,
         for_several=FOR_SEVERAL.get(analysis.path, ""),
     )
+    reading, options = settle_names(files, reading, options)
     upload = read_upload(files, reading, target, options)
     as_of = {"as_of": str(options["as_of"])} if options.get("as_of") else {}
     if "products" in upload.request:  # the option is merged into it already

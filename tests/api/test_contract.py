@@ -23,7 +23,7 @@ def test_everything_is_described(specification):
     for methods in specification["paths"].values():
         for operation in methods.values():
             assert operation["description"]
-            assert len(operation["operationId"]) <= 32
+            assert len(operation["operationId"].removeprefix("download_")) <= 32
     for name, schema in specification["components"]["schemas"].items():
         for field, details in schema.get("properties", {}).items():
             assert details.get("description"), f"{name}.{field}"

@@ -97,6 +97,16 @@ def test_an_upload_answers_in_any_format_under_a_safe_name(api):
         ("text/csv;q=0.2, image/svg+xml;q=0.5", "svg"),
         ("text/csv;q=0", "json"),
         ("text/html", "json"),
+        ("text/*", "csv"),
+        ("image/*", "png"),
+        ("image/*, image/png;q=0", "svg"),
+        ("text/csv;q=0, */*", "json"),
+        ("application/json;q=0, */*", "csv"),
+        ("application/json;q=0.1, */*;q=0.5", "csv"),
+        ("application/json; Q = 0, image/png;q=0.1", "png"),
+        ("text/html, image/gif, image/jpeg, *; q=.2, */*; q=.2", "json"),
+        ("text/csv, application/json", "json"),
+        ("image/svg+xml, text/csv", "svg"),
     ],
 )
 def test_the_accept_header(accept, kind):

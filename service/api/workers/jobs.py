@@ -1,7 +1,9 @@
 """The work of one request, from a job to its reply. Nothing here touches the event loop."""
 
+from service.api.compression import unpack
 from service.api.forms import read_form
 from service.api.negotiation import choose_format
+from service.api.query import remark_on_query
 from service.api.replies import Job, Reply, problem_reply
 from service.core.errors import Refusal
 from service.runner.answers import Answer
@@ -10,14 +12,16 @@ from service.runner.options import read_options
 from service.runner.registry import ANALYSES, IMPORT_PATH, UPLOAD_SUFFIX, options_schema
 from service.runner.rendering import render
 from service.runner.run import run_files, run_json
+from service.runner.widths import choose_width
 
 
 def answer(job: Job) -> Reply:
     try:
+        body = unpack(job.body)
         if job.path in ANALYSES:
-            return _reply(run_json(job.path, job.body), job.format, job)
+            return _reply(run_json(job.path, body), job.format, job)
         path = job.path.removesuffix(UPLOAD_SUFFIX)
-        files, texts = read_form(job.content_type, job.body)
+        files, texts = read_form(job.content_type, body)
         options = read_options(texts, options_schema(path))
         kind = "json" if path == IMPORT_PATH else choose_format(str(options.pop("format", job.format)), "")
         return _reply(run_files(path, files, options), kind, job)
@@ -27,13 +31,16 @@ def answer(job: Job) -> Reply:
 
 def _reply(result: Answer, kind: str, job: Job) -> Reply:
     """The file's name is the analysis's own, so no text of a user's reaches a header."""
-    headers = {"Vary": "Accept"}
+    headers, response = {"Vary": "Accept"}, result.response
+    if remarks := remark_on_query(job.query, job.path, kind):
+        response = response.model_copy(update={"warnings": [*response.warnings, *remarks]})
     if kind != "json":
         disposition = "inline" if kind in ("svg", "png") else "attachment"
         headers |= {
             "Content-Disposition": f'{disposition}; filename="{job.path.split("/")[1]}.{kind}"',
             "Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'",
             "X-Content-Type-Options": "nosniff",
-            "Fieldcast-Warnings": ", ".join(each.code for each in result.response.warnings),
+            "Fieldcast-Warnings": ", ".join(each.code for each in response.warnings),
         }
-    return Reply(render(result.response, kind, job.table, job.width, result.asked), MEDIA_TYPES[kind], headers=headers)
+    content = render(response, kind, job.query.get("table"), choose_width(job.query.get("width")), result.asked)
+    return Reply(content, MEDIA_TYPES[kind], headers=headers)

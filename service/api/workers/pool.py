@@ -6,8 +6,8 @@ import os
 import pickle
 import signal
 import sys
-from collections.abc import AsyncIterator, Callable
-from contextlib import asynccontextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 
 from service.api.replies import Job, Reply, busy, past_memory
@@ -16,6 +16,7 @@ from service.core.errors import Refusal
 from service.runner.tuning import ONE_THREAD
 
 LENGTH_BYTES = 8
+_GRACE_SECONDS = 2  # for a job that nobody waits for: about what starting a new worker costs
 
 
 @dataclass
@@ -40,24 +41,26 @@ class _Worker:
 
 class Pool:
     def __init__(self, size: int) -> None:
-        self.size, self.ready, self.busy, self.admitted = size, 0, 0, 0
+        self.size, self.ready, self.busy, self.waiting, self._admitted = size, 0, 0, 0, 0
         self.on_replacement: Callable[[], None] = lambda: None
+        self._keepers: list[asyncio.Task[None]] = []
         self._idle: asyncio.Queue[_Worker] = asyncio.Queue()
 
-    @asynccontextmanager
-    async def running(self) -> AsyncIterator[None]:
-        keepers = [
-            asyncio.create_task(self._keep(worker))
-            for worker in await asyncio.gather(*(_start() for _ in range(self.size)))
-        ]
-        try:
-            yield
-        finally:
-            for keeper in keepers:
-                keeper.cancel()
-            await asyncio.gather(*keepers, return_exceptions=True)
+    async def start(self) -> None:
+        """It returns once every worker is up, and fails if one cannot start."""
+        workers = await asyncio.gather(*(_start() for _ in range(self.size)))
+        self._keepers = [asyncio.create_task(self._keep(worker)) for worker in workers]
 
-    async def _keep(self, worker: _Worker) -> None:
+    def start_in_background(self) -> None:
+        self._keepers = self._keepers or [asyncio.create_task(self._keep(None)) for _ in range(self.size)]
+
+    async def stop(self) -> None:
+        for keeper in self._keepers:
+            keeper.cancel()
+        await asyncio.gather(*self._keepers, return_exceptions=True)
+
+    async def _keep(self, worker: _Worker | None) -> None:
+        worker = worker or await _start_patiently()
         while True:
             self.ready += 1
             self._idle.put_nowait(worker)
@@ -76,28 +79,40 @@ class Pool:
 
     async def run(self, job: Job) -> Reply:
         """A job whose worker dies gets one more try, since the cause may lie elsewhere."""
-        if self.admitted >= self.size + settings().max_queue:
+        if self._admitted >= self.size + settings().max_queue:
             raise busy()
-        self.admitted += 1
+        self._admitted += 1
         try:
             for _ in range(2):
                 worker = await self._next_idle()
                 with suppress(asyncio.IncompleteReadError, ConnectionError):
-                    return await self._run_on(worker, job)
+                    return await self._see_through(worker, job)
                 if await worker.process.wait() == -signal.SIGABRT:  # how native code ends when memory is refused
                     raise past_memory()
             raise busy()
         finally:
-            self.admitted -= 1
+            self._admitted -= 1
 
     async def _next_idle(self) -> _Worker:
+        self.waiting += 1
         try:
             async with asyncio.timeout(max(settings().max_seconds, 30)):
                 while (worker := await self._idle.get()).process.returncode is not None:
                     pass
         except TimeoutError:
             raise busy() from None
+        finally:
+            self.waiting -= 1
         return worker
+
+    async def _see_through(self, worker: _Worker, job: Job) -> Reply:
+        """If every job whose client gave up cost a worker at once, an overload would leave none."""
+        work = asyncio.create_task(self._run_on(worker, job))
+        try:
+            return await asyncio.shield(work)
+        except asyncio.CancelledError:
+            asyncio.get_running_loop().call_later(_GRACE_SECONDS, work.cancel)
+            raise
 
     async def _run_on(self, worker: _Worker, job: Job) -> Reply:
         self.busy += 1
@@ -129,7 +144,12 @@ async def _start() -> _Worker:
     assert process.stdout is not None
     assert process.stdin is not None
     worker = _Worker(process, process.stdout, process.stdin)
-    await worker.receive()  # it is warmed up
+    try:
+        await worker.receive()  # it is warmed up
+    except asyncio.CancelledError:
+        worker.kill()
+        await process.wait()
+        raise
     return worker
 
 

@@ -1,50 +1,26 @@
 """The real service, as a process with workers. Nothing here asserts a time."""
 
+import gzip
 import json
 import os
 import signal
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 
 import pytest
-from prometheus_client.parser import text_string_to_metric_families
 
 from benchmarks.server import serving
 from schemas.examples import FLEET
 from service.api import server as server_module
 from service.api.replies import Job
 from service.api.workers import worker
+from service.runner.registry import ANALYSES
+from tests.api.servers import connect, head, held, metric, wait_for
 from tests.conftest import Api
 
 pytestmark = pytest.mark.skipif(not os.path.isdir("/proc"), reason="the workers are found through /proc")
 
 PATH = "/predict-returns"
-
-
-def metric(server, name, **labels):
-    samples = [s for family in text_string_to_metric_families(server.http.get("/metrics").text) for s in family.samples]
-    return sum(s.value for s in samples if s.name == f"fieldcast_{name}" and labels.items() <= s.labels.items())
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 90
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
-
-
-@contextmanager
-def held(server):
-    """Stopped workers are as busy as workers can be."""
-    workers = server.workers()
-    for pid in workers:
-        os.kill(pid, signal.SIGSTOP)
-    try:
-        yield workers
-    finally:
-        for pid in set(workers) & set(server.workers()):
-            os.kill(pid, signal.SIGCONT)
 
 
 def test_a_full_queue_is_refused_while_health_and_metrics_answer():
@@ -78,6 +54,43 @@ def test_a_dead_worker_is_replaced_and_sigterm_lets_work_finish():
         assert last.result().content == cut.result().content
         server.process.wait(60)
         assert not os.path.exists(f"/proc/{pid}")
+
+
+def test_work_stops_once_its_client_has_gone():
+    body = json.dumps(FLEET).encode()
+    with serving() as server, held(server) as [pid]:
+        with connect(server.address) as first:
+            first.sendall(head(PATH, len(body)) + body)
+            wait_for(lambda: metric(server, "workers_busy") == 1)
+            with connect(server.address) as second:
+                second.sendall(head(PATH, len(body)) + body)
+                wait_for(lambda: metric(server, "queue") == 1)
+            wait_for(lambda: metric(server, "requests_total", status="499") == 1)
+            assert (metric(server, "queue"), server.workers()) == (0, [pid])
+        assert server.http.post(PATH, json=FLEET).status_code == 200
+        assert (metric(server, "requests_total", status="499"), metric(server, "workers_replaced_total")) == (2, 1)
+
+
+def test_small_requests_are_answered_while_catalogues_hold_every_worker():
+    catalogue = ANALYSES["/predict-catalogue"].request.model_json_schema()["examples"][0]
+    with serving(max_queue=1) as server, ThreadPoolExecutor() as threads:
+        expected = server.http.post(PATH, json=FLEET).content
+        assert metric(server, "workers") == 1
+        with held(server):
+            large = [
+                threads.submit(server.http.post, "/predict-catalogue", json=catalogue),
+                threads.submit(
+                    server.http.post, PATH, content=gzip.compress(json.dumps(FLEET).encode() + b" " * 2**21)
+                ),
+            ]
+            wait_for(lambda: metric(server, "queue") == 1)
+            assert server.http.post(PATH, json=FLEET).content == expected
+            assert not any(each.done() for each in large)
+        assert [each.result().status_code for each in large] == [200, 200]
+        workers = server.workers()
+        server.process.terminate()
+        server.process.wait(60)
+        assert [os.path.exists(f"/proc/{pid}") for pid in workers] == [False, False]
 
 
 def test_work_past_its_time_is_refused():
