@@ -5,13 +5,15 @@ import pytest
 
 from schemas.problems import ERRORS
 from service.base.settings import Settings
-from tests.manual import PAGES, ROOT, examples_in
+from tests.manual import PAGES, ROOT, blocks_in, examples_in
+
+NUMBER = r"(?<![\w-])(\d+(?:,\d{3})*(?:\.\d+)?)(?![\w-])"
 
 
 def pieces(text):
-    """Words, and the numbers between them."""
-    parts = re.split(r"(?<![\w-])(\d+(?:\.\d+)?)(?![\w-])", " ".join(text.split()))
-    return [json.loads(part) if i % 2 else part for i, part in enumerate(parts)]
+    """Words, and the numbers between them. A table's rule may have any length."""
+    parts = re.split(NUMBER, " ".join(text.replace("─", "").split()))
+    return [json.loads(part.replace(",", "")) if i % 2 else part for i, part in enumerate(parts)]
 
 
 def assert_shortens(shown, real):
@@ -29,21 +31,61 @@ def assert_shortens(shown, real):
         assert real == shown
 
 
-@pytest.mark.parametrize("example", [each for page in PAGES for each in examples_in(page)], ids=lambda e: e.page.name)
-def test_examples_give_what_the_manual_shows(example, address, tmp_path):
-    output = example.run(address, tmp_path)
-    assert '"errors":' not in output or '"errors"' in example.shown[2]
-    if example.shown and example.shown[1] == "json":
-        assert_shortens(json.loads(example.shown[2]), json.loads(output))
-    elif example.shown:
-        assert len(pieces(output)) == len(pieces(example.shown[2]))
-        assert_shortens(pieces(example.shown[2]), pieces(output))
+def assert_has_passages(shown, real):
+    """Each passage between lines of ... is in the output, in order, with the same words and nearly the same numbers."""
+    rest = " ".join(real.replace("─", "").split())
+    for passage in re.split(r"^ *\.\.\.$", shown, flags=re.M):
+        expected = pieces(passage)
+        found = re.search(NUMBER.join(map(re.escape, expected[::2])), rest)
+        assert found, f"{passage}\nis not in\n{real}"
+        assert_shortens(expected, pieces(found[0]))
+        rest = rest[found.end() :]
+
+
+def assert_is_part(shown, real):
+    if isinstance(shown, dict):
+        for key, value in shown.items():
+            assert_is_part(value, real[key])
+    elif isinstance(shown, list):
+        assert [row for row in shown if row not in real] == []
+    else:
+        assert shown == real
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if examples_in(page)], ids=lambda page: page.name)
+def test_examples_give_what_the_manual_shows(page, address, tmp_path):
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    for example in examples_in(page):
+        output, shown = example.run(address, tmp_path), example.shown
+        assert '"errors":' not in output or '"errors"' in shown.text
+        if shown and shown.language == "json":
+            assert_shortens(json.loads(shown.text), json.loads(output))
+        elif shown and shown.label == "terminal":
+            assert_has_passages(shown.text, output)
+        elif shown:
+            assert len(pieces(output)) == len(pieces(shown.text))
+            assert_shortens(pieces(shown.text), pieces(output))
+
+
+@pytest.mark.parametrize(
+    "block", [block for page in PAGES for block in blocks_in(page) if block.is_input], ids=lambda block: block.label
+)
+def test_inputs_are_shown_as_their_files_have_them(block):
+    read = json.loads if block.language == "json" else str.splitlines
+    assert_is_part(read(block.text), read((ROOT / block.label).read_text()))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\(([^)#:]+)[)#]", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_to_sections_name_a_heading(page):
+    for target, section in re.findall(r"\]\(([^)#:]*)#([^)]+)\)", page.read_text()):
+        headings = re.findall(r"^#+ (.*)", (page.parent / (target or page.name)).read_text(), re.M)
+        assert section in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]
 
 
 def test_every_code_is_listed():
