@@ -28,7 +28,9 @@ class RowsByColumn(list[Any]):
         return map(self.__getitem__, range(len(self)))
 
     def __getitem__(self, row: Any) -> Any:
-        return {field: values[row] for field, values in self.columns.items()}
+        if isinstance(row, slice):
+            return [self[i] for i in range(len(self))[row]]
+        return {"count": 1} | {field: values[row] for field, values in self.columns.items()}
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, list) and len(self) == len(other) and list(self) == list(other)

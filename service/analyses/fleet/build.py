@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from schemas.field_data import FieldData, Shipment
+from service.analyses.common.columns import Columns
 from service.analyses.common.labels import MISSING, read_period
 from service.analyses.fleet.as_of import last_observed
 from service.analyses.fleet.cover import ratio_past_cover, remark_on_undeclared_warranty, without_late_share
@@ -67,7 +68,7 @@ def service_rules(request: FieldData) -> ServiceRules:
 
 
 def build_fleet(rows: FieldRows, as_of: int, notices: Notices) -> Fleet:
-    check_meter(rows.request, notices)
+    check_meter(rows, notices)
     rules, rows = service_rules(rows.request), within_limit(rows, as_of, notices)
     cohorts, units = rows.cohorts
     first = min(int(cohorts[0]), as_of + 1)
@@ -160,7 +161,7 @@ def _recorded_shares(rows: FieldRows, first: int, periods: int) -> Array:
 def has_excluded_code(request: FieldData, notices: Notices) -> Array:
     if not request.exclude_codes:
         return np.zeros(len(request.returns), dtype=bool)
-    codes, unwanted = [row.get("code") for row in request.returns], set(request.exclude_codes)
+    codes, unwanted = Columns(request.returns, "returns").values("code"), set(request.exclude_codes)
     if unused := sorted(unwanted - set(codes)):
         notices.add(
             "option_ignored", f"No return has the code {unused[0]!r} of exclude_codes. Check its spelling and case."

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from schemas.field_data import FieldData
 from service.analyses.common.labels import MISSING
 from service.analyses.fleet.field_rows import FieldRows
 from service.base.notices import Notices, plural
@@ -14,12 +13,13 @@ from service.core.field.meter import Readings
 from service.core.numerics.arrays import Array
 
 
-def check_meter(request: FieldData, notices: Notices) -> None:
+def check_meter(rows: FieldRows, notices: Notices) -> None:
+    request = rows.request
     if request.meter is None:
         if request.usage is not None:
             message = "usage is used only by /fit-distribution and the forecasts. Here life is by age, with no limit."
             notices.add("option_ignored", message)
-        elif any(row.get("usage") is not None for row in request.returns[:1000]):
+        elif not np.isnan(rows.returns.usage[:1000]).all():
             message = "Life and cover are by age here. For a fit or a forecast on the meter, give usage with its limit."
             notices.add("readings_not_used", message)
         return

@@ -1,12 +1,14 @@
-"""Long life data read by column, against the same body read by its schema."""
+"""Long tables read by column, against the same body read by its schema."""
 
 import json
 import random
 
 import pytest
 
-from examples.synthetic import simulate_lives
+from examples.synthetic import simulate_fleet, simulate_lives, weibull_life
+from schemas.field_data import Return
 from schemas.fit import FitRequest
+from schemas.forecast import ForecastRequest
 from schemas.life_data import Observation
 from service.reports.asked import Asked
 from service.runner.uniform_rows import COLUMNS, parse_uniform
@@ -16,7 +18,7 @@ FULL = [
     {
         "count": i % 3,
         "failed": int(row["failed"]),
-        "code": None,
+        "code": ["fan", None, 'a "b" \\ é'][i // 2 % 3],
         "time": round(row["time"]) + 2,
         "after": 1.5 if row["failed"] and i % 2 else None,
         "entry": 1e-7 if i % 5 else None,
@@ -32,13 +34,14 @@ def written(rows, **style):
 
 def assert_same(quick, body):
     usual = FitRequest.model_validate_json(body)
-    assert [{"count": 1} | row for row in quick.observations] == usual.observations
+    assert list(quick.observations) == usual.observations
     assert dict(quick, observations=None) == dict(usual, observations=None)
     assert Asked.of(quick) == Asked.of(usual)
 
 
-def test_every_field_of_an_observation_has_its_column():
-    assert set(COLUMNS) == set(Observation.__annotations__)
+def test_every_field_of_a_row_has_its_column():
+    assert set(COLUMNS["observations"]) == set(Observation.__annotations__)
+    assert set(COLUMNS["returns"]) == set(Return.__annotations__)
 
 
 @pytest.mark.parametrize("rows", [PLAIN, FULL], ids=["plain", "full"])
@@ -57,7 +60,6 @@ def test_rows_that_are_alike_are_read_by_column(rows, style):
         {"time": 1, "failed": True, "after": 0, "entry": 0},
         {"time": 1},
         {"tame": 1, "failed": True},
-        {"time": "1", "failed": True},
         {"time": "1,}:]", "failed": True},
         {"time": [1], "failed": True},
         {"time": {}, "failed": True},
@@ -109,3 +111,34 @@ def test_the_answer_is_that_of_rows_read_one_by_one(api, path, rows):
 def test_a_fault_in_a_late_row_is_named(api):
     rows = [*PLAIN, {"time": -1, "failed": True}]
     api.refuse("/fit-distribution", {"observations": rows}, "invalid_request", "observations[400].time")
+
+
+@pytest.mark.parametrize("place", [0, 1, 200])
+@pytest.mark.parametrize("code", ["a,b", "a:b", "a]", "a}", "{a", '", "time": "', 1.0, 7, "x" * 201])
+def test_a_name_that_looks_like_json_is_never_misread(code, place):
+    body = written([*FULL[:place], FULL[place] | {"code": code}, *FULL[place + 1 :]])
+    if quick := parse_uniform(FitRequest, body):
+        assert_same(quick, body)
+
+
+@pytest.mark.parametrize("counted", [True, False])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"warranty": 12, "exclude_codes": ["nff"], "reserve_since": None},
+        {"usage": {"unit": "km"}, "distributions": ["weibull"]},
+    ],
+)
+def test_a_forecast_is_that_of_returns_read_one_by_one(api, options, counted):
+    body = simulate_fleet(1, [2000] * 24, weibull_life(0.8, 2800)).request() | options
+    if "reserve_since" in options:
+        body["reserve_since"] = body["shipments"][-3]["period"]
+    rows = [
+        row | {"code": ["nff", "fan"][i % 2], "cost": 20 + i % 7, "usage": 100.0 + i}
+        for i, row in enumerate(body["returns"])
+    ]
+    rows = [{name: value for name, value in row.items() if counted or name != "count"} for row in rows]
+    alike, unlike = (body | {"returns": each} for each in (rows, [dict(reversed(rows[0].items())), *rows[1:]]))
+    assert parse_uniform(ForecastRequest, json.dumps(alike).encode())
+    assert api.post("/predict-returns", alike) == api.post("/predict-returns", unlike)
