@@ -12,7 +12,7 @@ from service.analyses.common.columns import Columns, Rows
 from service.analyses.common.labels import MISSING, Labels, default_resolution
 from service.base.limits import check_rows
 from service.core.errors import Fault, Refusal
-from service.core.numerics.arrays import Array, tally
+from service.core.numerics.arrays import Array, joined, tally
 from service.core.periods import Resolution, period_label
 
 
@@ -49,7 +49,7 @@ class FieldRows:
     def cohorts(self) -> tuple[Array, Array]:
         """The periods in which anything was or will be shipped, and the units of each."""
         periods, units = tally(
-            np.r_[self.shipment_periods, self.plan_periods], np.r_[self.shipment_units, self.plan_units]
+            joined(self.shipment_periods, self.plan_periods), joined(self.shipment_units, self.plan_units)
         )
         return periods[units > 0], units[units > 0]
 
@@ -132,15 +132,15 @@ def misplaced_rows(rows: FieldRows, events: Events) -> Iterator[BadRow]:
 def surplus_rows(rows: FieldRows, return_counts: Array, removal_counts: Array) -> Iterator[BadRow]:
     """Rows that, in order of time, take more units than are left. A row that does takes none."""
     cohorts, units = rows.cohorts
-    counts = np.r_[return_counts * (not rows.request.repairable and not rows.request.swaps_units), removal_counts]
+    counts = joined(return_counts * (not rows.request.repairable and not rows.request.swaps_units), removal_counts)
     shipped, periods = (
-        np.r_[rows.returns.shipped, rows.removals.shipped],
-        np.r_[rows.returns.period, rows.removals.period],
+        joined(rows.returns.shipped, rows.removals.shipped),
+        joined(rows.returns.period, rows.removals.period),
     )
     if not counts.any():
         return
     cohort, assigned = np.searchsorted(cohorts, shipped).clip(max=len(cohorts) - 1), shipped != MISSING
-    supply = np.r_[0, np.cumsum(units)][np.searchsorted(cohorts, periods, side="right")]
+    supply = joined(0, np.cumsum(units))[np.searchsorted(cohorts, periods, side="right")]
     order = np.argsort(periods, kind="stable")
     if (np.bincount(cohort, counts * assigned, len(units)) <= units).all() and (
         np.cumsum(counts[order]) <= supply[order]

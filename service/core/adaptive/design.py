@@ -10,7 +10,7 @@ from service.core.adaptive.age_axis import Ages, Axis, age_axis, log_ages
 from service.core.adaptive.knots import Knots, independent_shapes
 from service.core.adaptive.priors import Belief, RatePrior, Source
 from service.core.field.fleet import Fleet
-from service.core.numerics.arrays import Array
+from service.core.numerics.arrays import Array, joined
 
 MOST_VINTAGE_KNOTS = 60
 MOST_CALENDAR_KNOTS = 44  # twice as many with totals only, where they are all the data there is
@@ -70,7 +70,7 @@ class Design:
         axis = _drifting_axis(self.calendar_knots, priors.CALENDAR_MEMORY)
         return replace(axis, columns=np.hstack([self.season_columns(self.calendar_knots), axis.columns]))
 
-    @property
+    @cached_property
     def axes(self) -> tuple[Axis, Axis, Axis]:
         return self.age, self.vintage, self.calendar
 
@@ -91,7 +91,7 @@ class Design:
 
     @cached_property
     def means(self) -> Array:
-        return np.pad([self.prior.level, 0, 0, priors.WARRANTY_STEP[0]], (0, self.parts[2].stop - PLAIN_AGE_TERMS))
+        return joined(self.prior.level, 0, 0, priors.WARRANTY_STEP[0], np.zeros(self.parts[2].stop - PLAIN_AGE_TERMS))
 
     @cached_property
     def belief(self) -> Belief:
@@ -106,7 +106,7 @@ class Design:
         loadings[DISCARD_TERM + 1 : self.drifts[0].start, Source.SMOOTH_AGE] = 1
         prior = self.prior
         deviations = [prior.level_deviation, prior.slope_deviation, priors.FIRST_LAG_DEVIATION, priors.WARRANTY_STEP[1]]
-        return Belief(self.means, np.pad(np.square(deviations), (0, len(self.means) - PLAIN_AGE_TERMS)), loadings)
+        return Belief(self.means, joined(np.square(deviations), np.zeros(len(self.means) - PLAIN_AGE_TERMS)), loadings)
 
     @property
     def too_young_to_discard(self) -> bool:
@@ -138,7 +138,7 @@ class Design:
     def cohort_knots(self) -> Array:
         """Every cohort's vintage knot; a planned one, which has no past, gets the first."""
         known = self.vintage_knots.of_period
-        return np.pad(known, (0, len(self.fleet.units) - len(known)))
+        return joined(known, np.zeros(len(self.fleet.units) - len(known), dtype=int))
 
     def hazards(self, age: Array, vintage: Array, calendar: Array) -> Array:
         """By cohort and observed period."""

@@ -38,9 +38,15 @@ def _scales(pairs: int) -> Array:
     return np.asarray(np.sqrt(priors.TAIL_FREEDOM / chdtri(priors.TAIL_FREEDOM, shares)))
 
 
+def _mirrored(half: Array) -> Array:
+    whole = np.empty((len(half), 2 * half.shape[1]))
+    whole[:, ::2] = half
+    np.negative(half, out=whole[:, 1::2])
+    return whole
+
+
 def _fresh_shocks(use: int, rows: int, paths: int, stream: int = 0) -> Array:
-    half = generator(use, stream).standard_normal((rows, paths // 2)) * _scales(paths // 2)
-    return np.stack([half, -half], axis=2).reshape(rows, paths)
+    return _mirrored(generator(use, stream).standard_normal((rows, paths // 2)) * _scales(paths // 2))
 
 
 _kept_shocks = lru_cache(maxsize=16)(_fresh_shocks)
@@ -78,10 +84,11 @@ def draw_effects(rates: Rates, periods: int, paths: int, *, central: bool = Fals
     """With `central`, each path is its own mode's central one."""
     owner = np.repeat(np.searchsorted(np.cumsum(rates.weights)[:-1], (np.arange(paths // 2) + 0.5) * 2 / paths), 2)
     shocks = Shocks(paths, central)
-    coefficients = shocks.of_coefficients(len(rates.design.means)).copy()
+    own_shocks = shocks.of_coefficients(len(rates.design.means))
+    coefficients = np.empty_like(own_shocks)
     for i, mode in enumerate(rates.modes):
         if (own := slice(*np.searchsorted(owner, [i, i + 1]))).stop > own.start:
-            coefficients[:, own] = draw_coefficients(mode, coefficients[:, own])
+            coefficients[:, own] = draw_coefficients(mode, own_shocks[:, own])
     variances = np.array([mode.variances for mode in rates.modes]).T[:, owner]
     return carry_on(rates.design, coefficients, variances, periods, shocks)
 
@@ -121,7 +128,8 @@ def carry_on(design: Design, coefficients: Array, variances: Array, periods: int
 
 
 def draw_coefficients(mode: Mode, shocks: Array) -> Array:
-    offsets = mode.root.T @ shocks
+    """Every second path of the `shocks` mirrors its neighbour, so it needs no product of its own."""
+    offsets = _mirrored(mode.root.T @ np.ascontiguousarray(shocks[:, ::2]))
     # After few returns the level is skewed like the logarithm of a gamma variable (Wilson and Hilferty's cube).
     row = mode.expansion.information[0]
     if row[0] > 0:
@@ -130,7 +138,8 @@ def draw_coefficients(mode: Mode, shocks: Array) -> Array:
         # The mode explains the returns so far. Scatter around it would add to them, by half the freedom that it has.
         freedom = (1 - mode.posterior_variances / mode.prior_variances).sum() - from_data
         offsets[0] -= from_data * np.log1p(freedom / (2 * row[0]))
-    return np.asarray(mode.point[:, None] + offsets)
+    offsets += mode.point[:, None]
+    return offsets
 
 
 def _last_drift(design: Design, axis: int, coefficients: Array, drift: Array, noise: Array, shocks: Array) -> Array:

@@ -1,6 +1,7 @@
 """The Poisson likelihood of the effects, from returns by cohort, totals, or both."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations
 
 import numpy as np
@@ -59,7 +60,7 @@ class Likelihood:
     def rough_start(self) -> Array:
         """The best of some power laws of age, which saves Newton's method its first steps."""
         point, slopes = self.design.means.copy(), np.linspace(-1, 3, 81)
-        returns, columns = self._sum(0, self.returns), self.design.age.columns
+        returns, columns = self._returns_by_axis[0], self.design.age.columns
         if returns.sum() >= 30 and self.pooled_exposure is None:
             exposure = self._sum(0, self.exposure) * np.exp(columns[:, 3] * point[3])
             levels = np.log(returns.sum()) - safe_log(np.exp(np.outer(slopes, columns[:, 1])) @ exposure)
@@ -91,6 +92,10 @@ class Likelihood:
     def _sum(self, axis: int, values: Array) -> Array:
         return np.bincount(self.places[axis], values, len(self.design.axes[axis].columns))
 
+    @cached_property
+    def _returns_by_axis(self) -> list[Array]:
+        return [self._sum(axis, self.returns) for axis in range(3)]
+
     def _table(self, first: int, second: int, values: Array) -> Array:
         rows, columns = (len(self.design.axes[axis].columns) for axis in (first, second))
         flat = np.bincount(self.places[first] * columns + self.places[second], values, rows * columns)
@@ -101,12 +106,14 @@ class Likelihood:
         rates = np.exp(log_rates)
         expected = self.exposure * rates
         columns, parts = [axis.columns for axis in self.design.axes], self.design.parts
-        gradient = np.concatenate([self._sum(i, self.returns - expected) @ columns[i] for i in range(3)])
+        tables = {(i, j): self._table(i, j, expected) for i, j in combinations(range(3), 2)}
+        margins = tables[0, 1].sum(1), tables[0, 1].sum(0), tables[0, 2].sum(0)
+        gradient = np.concatenate([(self._returns_by_axis[i] - margins[i]) @ columns[i] for i in range(3)])
         information = np.empty((len(point), len(point)))
         for i in range(3):
-            information[parts[i], parts[i]] = (columns[i].T * self._sum(i, expected)) @ columns[i]
-        for i, j in combinations(range(3), 2):
-            block = columns[i].T @ self._table(i, j, expected) @ columns[j]
+            information[parts[i], parts[i]] = (columns[i].T * margins[i]) @ columns[i]
+        for (i, j), table in tables.items():
+            block = columns[i].T @ table @ columns[j]
             information[parts[i], parts[j]], information[parts[j], parts[i]] = block, block.T
         if self.pooled_exposure is not None:  # a total's mean is a sum over cells: Gauss–Newton
             pooled = self.pooled_exposure * rates

@@ -7,7 +7,7 @@ from scipy.linalg import toeplitz
 
 from service.core.field.ages import ServiceRules
 from service.core.field.fleet import Fleet
-from service.core.numerics.arrays import Array, divide, safe_log
+from service.core.numerics.arrays import Array, divide, joined, safe_log
 from service.core.numerics.counts import binomial_at_least
 
 SHARP_DROP = 0.4  # the rate just past an age ÷ what the run-up to it calls for
@@ -71,7 +71,7 @@ def _drop_by_age(fleet: Fleet) -> int | None:
 
 def _drop_p_values(returns: Array, exposure: Array, lags: Array, first: int) -> Array:
     """Of the rate after each lag against that before it, allowing for a fall that was already under way."""
-    counts, times = np.r_[0, returns.cumsum()], np.r_[0, exposure.cumsum()]
+    counts, times = joined(0, returns.cumsum()), joined(0, exposure.cumsum())
 
     def between(start: Array, stop: Array) -> tuple[Array, Array]:
         start, stop = np.clip(start, first + 1, len(returns)), np.clip(stop, first + 1, len(returns))

@@ -11,6 +11,7 @@ from service.core.numerics.arrays import Array, divide
 from service.core.periods import HOURS, Period, period_label
 
 _BY_PERIOD = ("returns", "unassigned", "actual", "removals", "recorded")
+_SMALL_HAZARD = 0.35  # below it, four terms of the series of h ÷ (1 − exp(−h)) are exact in single precision
 
 
 @dataclass(frozen=True)
@@ -203,5 +204,8 @@ class Fleet:
         """Returns expected of a unit at risk that gathers these hazards."""
         if self.rules.repairable:
             return hazards
+        if hazards.dtype == np.float32 and hazards.max(initial=0) < _SMALL_HAZARD:
+            square = hazards * hazards
+            return np.asarray(hazards / (1 + hazards * 0.5 + square * (1 / 12 - square * (1 / 720))))
         half = np.tanh(hazards / 2)  # this gives 1 − exp(−hazards) as exactly as expm1, and several times as fast
         return np.asarray(2 * half / (1 + half))

@@ -1,8 +1,9 @@
 """Carrying a fleet forward under uncertain hazards, and counting its returns."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from scipy.special import ndtri
@@ -15,12 +16,39 @@ SEED = 20251
 COUNTS_A_PATH = 4
 LEAST_COUNTS = 2000
 LARGE_VARIANCE = 9
+KEPT_NORMALS = 2**16
 RARE = 0.1  # below this share of its units, the returns of one fleet of many are counted as Poisson, in one go
 
 
 def generator(use: int, stream: int = 0) -> np.random.Generator:
     """A fixed seed for each use, so that one use's size never shifts another's numbers. `stream` is a fleet's own."""
     return np.random.default_rng([SEED, use, stream] if stream else [SEED, use])
+
+
+@cache
+def _first_normals(use: int) -> Array:
+    return generator(use).standard_normal(KEPT_NORMALS, dtype=np.float32)
+
+
+class _Noise:
+    """A generator's numbers. While only normal ones are asked for, they are read from a table of its first."""
+
+    def __init__(self, use: int, stream: int = 0) -> None:
+        self._use, self._stream, self._read = use, stream, 0
+        self._generator: np.random.Generator | None = None
+
+    def normals(self, shape: tuple[int, ...]) -> Array:
+        start, end = self._read, self._read + math.prod(shape)
+        if self._generator or self._stream or end > KEPT_NORMALS:
+            return self.generator().standard_normal(shape, dtype=np.float32)
+        self._read = end
+        return _first_normals(self._use)[start:end].reshape(shape)
+
+    def generator(self) -> np.random.Generator:
+        if self._generator is None:
+            self._generator = generator(self._use, self._stream)
+            self._generator.standard_normal(self._read, dtype=np.float32)  # past those that were read
+        return self._generator
 
 
 def balanced_normals(paths: int, size: int, stream: int = 0) -> Array:
@@ -80,20 +108,20 @@ def _removed(fleet: Fleet, period: int, alive: Array) -> Array | None:
     return np.bincount(leaving.cohorts, leaving.counts, len(fleet.units)) if len(leaving.counts) else None
 
 
-def _count(random: np.random.Generator, means: Array, units: Array | None) -> Array:
+def _count(noise: _Noise, means: Array, units: Array | None) -> Array:
     """Binomial counts, or Poisson ones where there is no limit of units.
 
     Large ones come from a normal number corrected for skew (Cornish–Fisher), which is several times as fast.
     """
     chances = 0.0 if units is None else np.minimum(means / np.maximum(units, 1), 1)
     means = np.minimum(means, 1e17) if units is None else chances * units
-    variances, normals = means * (1 - chances), random.standard_normal(means.shape, dtype=np.float32)
+    variances, normals = means * (1 - chances), noise.normals(means.shape)
     counts = np.rint(means + np.sqrt(variances) * normals + (1 - 2 * chances) / 6 * (normals * normals - 1))
     if (few := variances < LARGE_VARIANCE).any():
         if units is None:
-            counts[few] = random.poisson(means[few])
+            counts[few] = noise.generator().poisson(means[few])
         else:
-            counts[few] = random.binomial(
+            counts[few] = noise.generator().binomial(
                 np.broadcast_to(units, few.shape)[few].astype(np.int64), np.asarray(chances)[few]
             )
     return np.asarray(np.minimum(np.maximum(counts, 0), np.inf if units is None else units))
@@ -105,21 +133,21 @@ def count_by_period(expected: Expectations, repairable: bool, burstiness: float 
     least = 0 if stream else LEAST_COUNTS  # one fleet of many makes do with fewer
     repeats = max(least // paths, COUNTS_A_PATH) if paths > 1 else 2 * LEAST_COUNTS
     means, pool = (np.tile(each.T.astype(float), repeats) for each in (expected.by_period, expected.pool))
-    random = generator(1, stream)
+    noise = _Noise(1, stream)
     bursts = generator(5, stream).gamma(1 / burstiness, burstiness, means.shape) if burstiness > 1e-9 else 1.0
     if stream and means.sum() < RARE * pool.max(0).sum():
-        return np.minimum(_count(random, means * bursts, None), np.inf if repairable else np.rint(pool)).T
+        return np.minimum(_count(noise, means * bursts, None), np.inf if repairable else np.rint(pool)).T
     counts, ahead = np.empty_like(means), np.zeros(means.shape[1])
     for step, chance in enumerate(divide(means * bursts, pool)):
         left = pool[step] if repairable else np.maximum(np.rint(pool[step] - ahead), 0)
-        counts[step] = _count(random, chance * left, None if repairable else left)
+        counts[step] = _count(noise, chance * left, None if repairable else left)
         ahead += counts[step] - means[step]
     return counts.T
 
 
 def count_by_cohort(expected: Expectations, survivors: Array, repairable: bool) -> Array:
     means = np.tile(expected.by_cohort.T.astype(float), 1 if len(expected.by_cohort) > 1 else 500)
-    return _count(generator(2), means, None if repairable else np.ceil(survivors - 1e-6)[:, None]).T
+    return _count(_Noise(2), means, None if repairable else np.ceil(survivors - 1e-6)[:, None]).T
 
 
 @dataclass(frozen=True)

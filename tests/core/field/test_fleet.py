@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from pytest import approx
 
 from tests.core.builders import floats, monthly_fleet, small_fleet
@@ -30,3 +31,12 @@ def test_a_returned_unit_serves_half_its_last_period():
 def test_fits_leave_out_excluded_cohorts_and_expired_cover():
     assert small_fleet(included=np.array([True, False])).fitted_returns == 15
     assert small_fleet({"warranty": 1}).fitted_returns == 40
+
+
+@pytest.mark.parametrize("largest", [1e-6, 0.349, 0.351, 50])
+@pytest.mark.parametrize("precision", [np.float32, np.float64])
+def test_chances_are_as_exact_as_their_precision(largest, precision):
+    hazards = np.linspace(0, largest, 1000, dtype=precision)
+    chances = small_fleet().chances(hazards)
+    assert chances.dtype == precision
+    assert chances == approx(-np.expm1(-hazards.astype(float)), rel=4 * float(np.finfo(precision).eps), abs=0)
