@@ -8,7 +8,7 @@ from schemas.fit import BLife, CurvePoint, FitOptions
 from schemas.modes import FailureMode, ModesRequest, ModesResponse
 from service.analyses.common.estimates import remark_open_bounds
 from service.analyses.life import curves
-from service.analyses.life.candidates import FEW_FAILURES, family_of, rank_candidates, remark_extrapolation
+from service.analyses.life.candidates import FAR_PAST, FEW_FAILURES, family_of, rank_candidates, remark_extrapolation
 from service.analyses.life.mode_evidence import ModeData, read_modes
 from service.analyses.life.models import describe_model
 from service.base.notices import Notices, listed
@@ -176,10 +176,17 @@ def _remark_on_reach(response: ModesResponse, oldest: float, notices: Notices) -
         remark_extrapolation(notices, name, age.value if age else 0, oldest)
     remark_extrapolation(notices, "The curve", max(point.age for point in response.curve), oldest)
     named = {**lives, **{f"B{life.percent:g} before the fix": life.age for life in response.b_lives_before_fix or []}}
+    far: dict[str, float] = {}
     for mode in response.modes:
         name = repr(mode.code or _NO_CODE)
         own = [life.age for life in mode.b_lives if life.age]
-        remark_extrapolation(notices, f"A B-life of {name}", max((age.value for age in own), default=0), oldest)
+        if (age_reached := max((age.value for age in own), default=0)) > FAR_PAST * oldest:
+            far[name] = age_reached
         own += [*mode.parameters, *(point.hazard for point in mode.curve)]
         named[f"an estimate for {name}"] = next((each for each in own if None in (each.lower, each.upper)), None)
+    if far:
+        *others, farthest = sorted(far, key=far.__getitem__)
+        remark_extrapolation(notices, f"A B-life of {farthest}", far[farthest], oldest)
+        if others:
+            notices.add("extrapolation", f"The B-lives of {', '.join(reversed(others))} reach far past that age too.")
     remark_open_bounds(notices, named)

@@ -179,3 +179,11 @@ def test_the_model_prices_a_fix(api):
 )
 def test_a_request_that_cannot_be_answered_says_why(api, body, code, location, words):
     assert words in api.refuse(PATH, body, code, location)
+
+
+def test_many_rare_modes_share_one_sentence_on_extrapolation(api):
+    rows = [*coded("a", 9), *coded("b", 8, 9), *coded("c", 7, 8, 9), {"time": 10, "failed": False, "count": 500}]
+    answer = api.post(PATH, {"observations": rows, "distributions": ["exponential"]})
+    [message] = [each["message"] for each in answer["warnings"] if each["code"] == "extrapolation"]
+    assert message.count("A B-life of") == 1
+    assert all(repr(code) in message for code in "abc")
