@@ -116,7 +116,11 @@ def _count(noise: _Noise, means: Array, units: Array | None) -> Array:
     chances = 0.0 if units is None else np.minimum(means / np.maximum(units, 1), 1)
     means = np.minimum(means, 1e17) if units is None else chances * units
     variances, normals = means * (1 - chances), noise.normals(means.shape)
-    counts = np.rint(means + np.sqrt(variances) * normals + (1 - 2 * chances) / 6 * (normals * normals - 1))
+    counts = np.sqrt(variances)
+    counts *= normals
+    counts += means
+    counts += (1 / 6 - chances * (1 / 3)) * (normals * normals - 1)
+    np.rint(counts, out=counts)
     if (few := variances < LARGE_VARIANCE).any():
         if units is None:
             counts[few] = noise.generator().poisson(means[few])

@@ -159,8 +159,13 @@ def on_all_rows(fit: Fit, evidence: Evidence) -> Fit:
 
 
 def _plain_weibull(evidence: Observations, condensed: Observations) -> Fit | None:
-    ages, counts = evidence.survived
-    values = search_weibull(ages, np.arange(len(ages)) < len(evidence.failed.ages), counts)
+    def search(rows: Observations, near: float | None = None) -> tuple[float, float] | None:
+        ages, counts = rows.survived
+        return search_weibull(ages, np.arange(len(ages)) < len(rows.failed.ages), counts, near)
+
+    values = search(condensed)
+    if condensed is not evidence:
+        values = search(evidence, float(np.exp(values[0])) if values else None)
     if values is None:
         return None
     surface = _WeibullSurface(condensed, Coordinates(Structure((WEIBULL,)), np.array([typical_failure_age(evidence)])))

@@ -5,10 +5,11 @@ import numpy as np
 from service.core.numerics.arrays import Array
 
 
-def search_weibull(ages: Array, failed: Array, counts: Array) -> tuple[float, float] | None:
+def search_weibull(ages: Array, failed: Array, counts: Array, near: float | None = None) -> tuple[float, float] | None:
     """ln(shape) and ln(scale) at the maximum, or None where there is none.
 
     With x = ln(age), the shape b solves  Σ n·x·e^(bx) / Σ n·e^(bx) − 1/b = the mean x of the failures.
+    A shape that is `near` saves steps.
     """
     x = np.log(ages)
     log_oldest = x.max()
@@ -17,7 +18,7 @@ def search_weibull(ages: Array, failed: Array, counts: Array) -> tuple[float, fl
     failures = failure_counts.sum()
     if not failures > 0 or not (mean_failure := failure_counts @ x / failures) < -1e-12:
         return None
-    shape = -1 / mean_failure  # a lower bound of the root, near it under heavy censoring
+    shape = near or -1 / mean_failure  # a lower bound of the root, near it under heavy censoring
     weights = np.empty_like(x)
     for _ in range(200):
         np.exp(np.multiply(x, shape, out=weights), out=weights)
