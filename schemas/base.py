@@ -1,10 +1,13 @@
 """The two kinds of model: what is sent, and what is answered."""
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 WIRE = ConfigDict(
     extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True, coerce_numbers_to_str=True, defer_build=True
 )
+
+# For a field added to a schema that the first release gave as closed: clients generated from it throw at any other.
+ABSENT_IF_NULL = Field(exclude_if=lambda value: value is None)
 
 
 class Schema(BaseModel):

@@ -8,7 +8,7 @@ from typing import Annotated, Literal, NotRequired
 from pydantic import Field, with_config
 from typing_extensions import TypedDict
 
-from schemas.base import WIRE, Result, Schema
+from schemas.base import ABSENT_IF_NULL, WIRE, Result, Schema
 from schemas.common import ROWS, Amount, Count, Estimate, Name, PeriodLabel, Positive, Request, Share
 from schemas.mapping import Resolution
 
@@ -110,10 +110,10 @@ class FieldData(Request):
     """Shipping periods that are left out of the fit, but still forecast."""
     exclude_codes: Annotated[list[Name], ROWS] = []
     """Return codes that count as removals; with `repairable`, those units stay in service."""
-    past_cover_ratio: Share | None = None
+    past_cover_ratio: Annotated[Share | None, ABSENT_IF_NULL] = None
     """The rate of returns on record just past the cover ÷ that before its end, which splits the period in which it
     ends. By default it is learnt from the later rows; `/screen-data` sets it where it takes those out."""
-    usage: Usage | None = None
+    usage: Annotated[Usage | None, ABSENT_IF_NULL] = None
     """Measure life on the meter, in `/fit-distribution` and the forecasts."""
 
     @property

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from schemas.base import Schema
+from schemas.base import ABSENT_IF_NULL, Schema
 from schemas.common import Name, Positive
 
 DistributionName = Literal["exponential", "weibull", "lognormal", "normal", "gamma", "loglogistic"]
@@ -71,5 +71,5 @@ class Model(Schema):
     each component or ln(start) of each later phase; ln(`after_warranty.ratio`). The remainder is the share that
     never fails or, where all fail, the last component's, which is left out. Without it, bounds hold counting noise
     only."""
-    modes: Annotated[list[Mode], Field(min_length=1, max_length=MOST_MODES)] | None = None
+    modes: Annotated[Annotated[list[Mode], Field(min_length=1, max_length=MOST_MODES)] | None, ABSENT_IF_NULL] = None
     """Independent failure modes, whose hazards add up."""

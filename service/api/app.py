@@ -56,7 +56,7 @@ def create_app(lanes: Lanes | None = None) -> FastAPI:
     app.mount("/docs/assets", StaticFiles(directory=str(files("fastapi_offline") / "static")))
     for kind in (Refusal, HTTPException, Exception):
         app.add_exception_handler(kind, _on_error)
-    app.add_middleware(Observer, app.state.metrics)
+    app.add_middleware(Observer, metrics=app.state.metrics)
     app.openapi = cache(lambda: build_specification(app))  # type: ignore[method-assign]
     return app
 

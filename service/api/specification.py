@@ -33,6 +33,7 @@ _SHARED = {
     "group": "GroupLabels",
     "group_by": "GroupKey",
     "layout": "Layout",
+    "learnt": "UsageParameter",
     "method": "ForecastMethod",
     "parameters": "DistributionParameters",
     "process": "Process",
@@ -57,6 +58,7 @@ _SHARED = {
     "RepairRateResponse.trend": "RepairTrend",
     "LifePhase.name": "LifePhaseName",
 }
+_OF_A_MAP = {"Relations": "FactorRelation"}  # the names of the enums that maps hold
 _OF_THE_FIELD = ("description", "default", "examples")
 _SYMBOLS = {".": "point_sign", ",": "comma_sign"}
 _LARGEST_DECIMAL = 7e28  # C# clients hold a bound in a decimal
@@ -111,6 +113,8 @@ def _share(schema: dict[str, Any], name: str, shared: dict[str, Any]) -> dict[st
     if "enum" not in schema and schema.get("type") != "object":
         return schema
     component = {key: value for key, value in schema.items() if key not in _OF_THE_FIELD}
+    if name in _OF_A_MAP:
+        component["additionalProperties"] = _share(schema["additionalProperties"], _OF_A_MAP[name], shared)
     if any(value in _SYMBOLS for value in component.get("enum", [])):
         component["x-enum-varnames"] = [_SYMBOLS.get(value, value) for value in component["enum"]]
     if shared.get(name, component).get("enum") != component.get("enum"):
@@ -130,17 +134,17 @@ def _name_shared(components: dict[str, Any]) -> None:
     components |= shared
 
 
-def _nodes(node: Any) -> Iterator[dict[str, Any]]:
+def nodes(node: Any) -> Iterator[dict[str, Any]]:
     if isinstance(node, dict):
         yield node
     for child in node.values() if isinstance(node, dict) else node if isinstance(node, list) else ():
-        yield from _nodes(child)
+        yield from nodes(child)
 
 
 def _open_responses(components: dict[str, Any], names: list[str]) -> None:
     """Also those that a request holds too, where the service stays strict: a later release may add a field."""
     for name in names:  # which grows as references are met
-        for node in _nodes(components[name]):
+        for node in nodes(components[name]):
             if node.get("additionalProperties") is False:
                 del node["additionalProperties"]
             if "$ref" in node and (target := node["$ref"].rpartition("/")[2]) not in names:
@@ -148,7 +152,7 @@ def _open_responses(components: dict[str, Any], names: list[str]) -> None:
 
 
 def _drop_huge_bounds(components: dict[str, Any]) -> None:
-    for node in _nodes(components):
+    for node in nodes(components):
         for key in ("minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum"):
             if isinstance(node.get(key), int | float) and abs(node[key]) >= _LARGEST_DECIMAL:
                 del node[key]
@@ -156,7 +160,7 @@ def _drop_huge_bounds(components: dict[str, Any]) -> None:
 
 def _declare_lists(paths: dict[str, Any], components: dict[str, Any]) -> None:
     """A form's list is one part for each item."""
-    for form in [node[FORM] for node in _nodes(paths) if FORM in node]:
+    for form in [node[FORM] for node in nodes(paths) if FORM in node]:
         fields = components[form["schema"]["$ref"].rpartition("/")[2]]["properties"]
         lists = [name for name, field in fields.items() if field.get("type") == "array" and name != "file"]
         form["encoding"] = {name: {"style": "form", "explode": True} for name in lists}

@@ -2,17 +2,30 @@
 
 from typing import Any
 
+from service.api.specification import nodes
+
 _NULL = {"type": "null"}
 
 
 def as_openapi_3_0(specification: dict[str, Any]) -> dict[str, Any]:
     """A copy; the original is left as it is."""
     schemas = {name: _schema(each) for name, each in specification["components"]["schemas"].items()}
-    return specification | {
+    older = specification | {
         "openapi": "3.0.3",
         "paths": _with_older_schemas(specification["paths"]),
         "components": specification["components"] | {"schemas": schemas},
     }
+    for node in nodes(older):
+        if node.get("nullable") and "allOf" in node:
+            _admit_null(node, schemas[node["allOf"][0]["$ref"].rpartition("/")[2]])
+    return older
+
+
+def _admit_null(reference: dict[str, Any], target: dict[str, Any]) -> None:
+    """Generators read `nullable` beside a reference, but validators want it in the target, and beside a type."""
+    reference["type"], target["nullable"] = target["type"], True
+    if None not in target.get("enum", [None]):
+        target["enum"] = [*target["enum"], None]
 
 
 def _with_older_schemas(node: Any) -> Any:
@@ -38,6 +51,8 @@ def _schema(newer: dict[str, Any]) -> dict[str, Any]:
             schema[key] = _schema(schema[key])
     if "const" in schema:
         schema["enum"] = [schema.pop("const")]
+    if schema.get("nullable") and "enum" in schema:
+        schema["enum"] = [*schema["enum"], None]
     if examples := schema.pop("examples", None):
         schema["example"] = examples[0]
     for bound, exclusive in (("minimum", "exclusiveMinimum"), ("maximum", "exclusiveMaximum")):

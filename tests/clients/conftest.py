@@ -6,16 +6,15 @@ from pathlib import Path
 
 import pytest
 
-from tests.clients.specification import PATH
+from tests.clients.specification import FIRST_RELEASE, PATH
 
 
-@pytest.fixture(scope="session")
-def generated(tmp_path_factory):
-    """A function that imports a module of the generated Python client."""
-    folder, tools = tmp_path_factory.mktemp("generated"), Path(sys.executable).parent
-    command = [tools / "openapi-python-client", "generate", "--path", PATH, "--meta", "none", "--fail-on-warning"]
+def generate(specification, package, folder):
+    """Yields a function that imports a module of the generated Python client."""
+    tools = Path(sys.executable).parent
+    command = [tools / "openapi-python-client", "generate", "--path", specification, "--meta", "none"]
     done = subprocess.run(
-        [*command, "--output-path", "fieldcast_client"],
+        [*command, "--fail-on-warning", "--output-path", package],
         cwd=folder,
         env=os.environ | {"PATH": f"{tools}{os.pathsep}{os.environ['PATH']}"},  # it formats with ruff
         capture_output=True,
@@ -25,4 +24,14 @@ def generated(tmp_path_factory):
     assert "warning" not in (done.stdout + done.stderr).lower()
     with pytest.MonkeyPatch.context() as patch:
         patch.syspath_prepend(folder)
-        yield lambda module: importlib.import_module(f"fieldcast_client.{module}")
+        yield lambda module: importlib.import_module(f"{package}.{module}")
+
+
+@pytest.fixture(scope="session")
+def generated(tmp_path_factory):
+    yield from generate(PATH, "fieldcast_client", tmp_path_factory.mktemp("generated"))
+
+
+@pytest.fixture(scope="session")
+def first_generated(tmp_path_factory):
+    yield from generate(FIRST_RELEASE, "first_client", tmp_path_factory.mktemp("generated"))

@@ -5,6 +5,7 @@ import json
 from tests.manual import ROOT
 
 PATH = ROOT / "openapi/openapi.json"
+FIRST_RELEASE = ROOT / "tests/compatibility/first_release.json"
 SPECIFICATION = json.loads(PATH.read_text(encoding="utf-8"))
 SCHEMAS = SPECIFICATION["components"]["schemas"]
 OPERATIONS = {
@@ -18,8 +19,15 @@ def json_schema_name(body):
     return content and content["schema"]["$ref"].rpartition("/")[2]
 
 
-EXAMPLES = {
-    name: SCHEMAS[request]["examples"][0]
-    for name, operation in OPERATIONS.items()
-    if (request := json_schema_name(operation.get("requestBody", {})))
-}
+def examples_of(specification):
+    """By operation: its path, its request's schema, and that schema's example."""
+    return {
+        operation["operationId"]: (path, request, specification["components"]["schemas"][request]["examples"][0])
+        for path, methods in specification["paths"].items()
+        if (operation := methods.get("post"))
+        and (request := json_schema_name(operation["requestBody"]))
+        and "downloads" not in operation["tags"]
+    }
+
+
+EXAMPLES = {name: example for name, (_, _, example) in examples_of(SPECIFICATION).items()}

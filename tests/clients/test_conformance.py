@@ -3,7 +3,7 @@
 import pytest
 import requests
 import schemathesis
-from hypothesis import HealthCheck, Phase, given, settings
+from hypothesis import HealthCheck, Phase, given, settings, strategies
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi.checks import (
     content_type_conformance,
@@ -12,6 +12,7 @@ from schemathesis.specs.openapi.checks import (
     status_code_conformance,
 )
 
+from examples.synthetic import simulate_fleet, weibull_life
 from tests.clients.specification import EXAMPLES, OPERATIONS, SPECIFICATION
 from tests.manual import ROOT
 
@@ -30,7 +31,27 @@ BOUNDED = settings(
     phases=[Phase.generate],
     suppress_health_check=list(HealthCheck),
 )
+POSTS = [name for name, each in OPERATIONS.items() if "requestBody" in each and "downloads" not in each["tags"]]
+NEEDED_BESIDE_A_FLEET = {
+    "predict_returns": {},
+    "backtest": {"horizon": 3},
+    "fit_distribution": {},
+    "screen_data": {},
+    "find_change_points": {},
+    "qmp_index": {"failure_rate_fit": 3000},
+    "cohort_analysis": {"vintage": "quarter"},
+    "return_metrics": {},
+}
 TABLE = ("returns.csv", (ROOT / "examples/returns.csv").read_bytes())
+
+
+@strategies.composite
+def fleets(draw):
+    units = draw(strategies.lists(strategies.integers(200, 50_000), min_size=14, max_size=30))
+    shape, yearly_share = draw(strategies.floats(0.5, 3)), draw(strategies.floats(0.01, 0.3))
+    return simulate_fleet(
+        draw(strategies.integers(0, 99)), units, weibull_life(shape, 12 / yearly_share ** (1 / shape))
+    ).request()
 
 
 @pytest.fixture(scope="module")
@@ -51,7 +72,7 @@ def check(address):
 
 
 @pytest.mark.parametrize("mode", list(schemathesis.GenerationMode), ids=lambda mode: mode.value)
-@pytest.mark.parametrize("name", [name for name, operation in OPERATIONS.items() if "requestBody" in operation])
+@pytest.mark.parametrize("name", POSTS)
 def test_generated_requests(schema, check, name, mode):
     operation = schema.find_operation_by_id(name)
 
@@ -59,16 +80,57 @@ def test_generated_requests(schema, check, name, mode):
     @given(operation.as_strategy(generation_mode=mode))
     def run(case):
         check(case)
-        if not mode.is_positive:
-            return
-        # Random data is nearly always refused, so a few of the generated options also go with sound data.
-        options = dict([(key, value) for key, value in case.body.items() if not isinstance(value, list)][:2])
-        if name in EXAMPLES:
-            check(operation.Case(body=options | EXAMPLES[name], media_type=case.media_type))
-        else:
-            check(operation.Case(body={}, media_type=case.media_type), files={"file": TABLE}, data=options)
 
     run()
+
+
+def options_in(body):
+    """Each generated field by itself, since nearly any several conflict. Lists of rows are the data."""
+    return [
+        {name: value}
+        for name, value in body.items()
+        if name != "file" and not (isinstance(value, list) and all(isinstance(each, dict) for each in value))
+    ]
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_generated_options_on_sound_data_reach_the_analysis(schema, check, name):
+    """Random data is nearly always refused, so the options go with the example, or with a simulated fleet."""
+    operation, statuses = schema.find_operation_by_id(name), []
+
+    @settings(BOUNDED, max_examples=25)
+    @given(operation.as_strategy(), fleets(), strategies.randoms(use_true_random=False))
+    def run(case, fleet, random):
+        data = fleet | NEEDED_BESIDE_A_FLEET[name] if name in NEEDED_BESIDE_A_FLEET else EXAMPLES[name]
+        options = random.choice(options_in(case.body) or [{}])
+        query = random.choice([{}, {}, {"format": "csv"}, {"format": "xlsx"}])
+        statuses.append(check(operation.Case(body=data | options, query=query, media_type=case.media_type)).status_code)
+
+    run()
+    assert statuses.count(200) > len(statuses) / 2, statuses
+
+
+@pytest.mark.parametrize("name", ["predict_returns_upload", "fit_distribution_upload", "import_files"])
+def test_generated_form_fields_on_a_sound_file_reach_the_analysis(schema, check, name):
+    operation, statuses = schema.find_operation_by_id(name), []
+
+    @settings(BOUNDED, max_examples=25)
+    @given(operation.as_strategy(), strategies.randoms(use_true_random=False))
+    def run(case, random):
+        fields, empty = (
+            random.choice(options_in(case.body) or [{}]),
+            operation.Case(body={}, media_type=case.media_type),
+        )
+        statuses.append(check(empty, files={"file": TABLE}, data=fields).status_code)
+
+    run()
+    assert statuses.count(200) > len(statuses) / 3, statuses
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_each_download_answers_as_described(schema, check, name):
+    case = schema.find_operation_by_id(f"download_{name}").Case(body=EXAMPLES[name], media_type="application/json")
+    assert check(case).content.startswith(b"PK")
 
 
 @pytest.mark.parametrize("name", EXAMPLES)

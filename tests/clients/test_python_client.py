@@ -1,5 +1,6 @@
 import io
 
+import openpyxl
 import pytest
 
 from service.runner.registry import ANALYSES
@@ -72,6 +73,15 @@ def test_an_upload_takes_typed_options(generated, call, models, name):
     assert result.reading.tables[0].layout is models.Layout.NEVADA_BY_CALENDAR
     assert [row.period for row in result.spares] == ["2023-01", "2023-02", "2023-03"]
     assert result.model.components[0].distribution in form.distributions
+
+
+def test_a_download_gives_a_workbook(generated, call, models):
+    form = models.ForecastUpload(file=[file(generated, "returns.csv")], horizon=3)
+    workbook = call("download_predict_returns_upload", body=form, format_=models.FileFormat.XLSX)
+    assert openpyxl.load_workbook(workbook.payload)["forecast"].max_row == 1 + 3
+    request = models.FitRequest.from_dict(EXAMPLES["fit_distribution"])
+    chart = call("download_fit_distribution", body=request, format_=models.FileFormat.PNG)
+    assert chart.payload.read(4) == b"\x89PNG"
 
 
 def test_an_import_gives_a_request(generated, call, models):

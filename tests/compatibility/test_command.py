@@ -8,7 +8,11 @@ import pytest
 from service.base.settings import Settings
 from service.cli.main import main
 
-COMMANDS = {"": ["serve", "openapi", "--version"], "serve": ["--host", "--port", "--workers"], "openapi": ["--help"]}
+COMMANDS = {
+    "": ["serve", "openapi", "--version"],
+    "serve": ["--host", "--port", "--workers"],
+    "openapi": ["--openapi-version"],
+}
 NUMBERS = [
     "FIELDCAST_PORT",
     "FIELDCAST_WORKERS",
@@ -25,7 +29,9 @@ NUMBERS = [
     "FIELDCAST_MAX_HORIZON",
     "FIELDCAST_MAX_CELLS",
     "FIELDCAST_MAX_FIT_WORK",
+    "FIELDCAST_MAX_PRODUCTS",
     "FIELDCAST_MAX_SECONDS",
+    "FIELDCAST_MAX_SILENT_SECONDS",
     "FIELDCAST_MAX_MEMORY_BYTES",
 ]
 

@@ -34,8 +34,9 @@ def breaks_after(path, change):
     return breaks(json.loads(RELEASED), changed)
 
 
-def test_the_service_keeps_all_that_was_released(api):
-    assert breaks(json.loads(RELEASED), api.http.get("/openapi.json").json()) == []
+@pytest.mark.parametrize("release", ["openapi/released.json", "tests/compatibility/first_release.json"])
+def test_the_service_keeps_all_that_was_released(api, release):
+    assert breaks(json.loads((ROOT / release).read_text(encoding="utf-8")), api.http.get("/openapi.json").json()) == []
 
 
 BREAKS = [
