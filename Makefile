@@ -1,13 +1,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test fuzz check openapi release chart benchmark pins
+.PHONY: run test test-lowest fuzz check openapi release chart benchmark pins
 
 run: .venv/run.stamp
 	$(BIN)/fieldcast serve $(ARGS)
 
 test: .venv/dev.stamp
 	$(BIN)/pytest -n auto $(ARGS)
+
+# The oldest libraries that pyproject.toml allows, under the tests that need no other tools.
+LOWEST_TESTS := tests/analyses tests/api tests/cli tests/compatibility tests/core tests/intake tests/published tests/reports
+# They use what newer libraries beneath them have deprecated.
+OLD_LIBRARIES := -p no:anyio -W ignore::DeprecationWarning -W ignore::PendingDeprecationWarning
+test-lowest: .venv-lowest/stamp
+	.venv-lowest/bin/pytest -n auto $(OLD_LIBRARIES) $(LOWEST_TESTS) $(ARGS)
 
 fuzz: .venv/dev.stamp
 	$(BIN)/python -m tests.intake.fuzz $(ARGS)
@@ -31,12 +38,13 @@ chart: .venv/dev.stamp
 benchmark: .venv/benchmarks.stamp
 	$(BIN)/python -m benchmarks $(ARGS)
 
-# Needs uv. The three files are resolved against one another, so that they install together.
+# Needs uv. The first three files are resolved against one another, so that they install together.
 PIN := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
 pins:
 	$(PIN) --all-extras -o requirements/benchmarks.txt
 	$(PIN) --extra dev -c requirements/benchmarks.txt -o requirements/dev.txt
 	$(PIN) -c requirements/benchmarks.txt -o requirements/run.txt
+	sed -nE 's/^ +"(.+)>=(.+)",$$/\1==\2/p' pyproject.toml | $(PIN) --extra test -c - -o requirements/lowest.txt
 
 $(BIN)/python:
 	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "fieldcast needs Python 3.11 or later")'
@@ -45,4 +53,10 @@ $(BIN)/python:
 .venv/%.stamp: requirements/%.txt pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet -r $<
 	$(BIN)/pip install --quiet --no-deps --editable .
+	touch $@
+
+.venv-lowest/stamp: requirements/lowest.txt pyproject.toml
+	$(PYTHON) -m venv --clear .venv-lowest
+	.venv-lowest/bin/pip install --quiet -r $<
+	.venv-lowest/bin/pip install --quiet --no-deps --editable .
 	touch $@

@@ -1,4 +1,4 @@
-"""Draw the README's chart: python -m examples.chart."""
+"""Draw the forecast page's chart: python -m examples.chart."""
 
 from pathlib import Path
 

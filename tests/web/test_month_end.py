@@ -6,6 +6,7 @@ import re
 
 import openpyxl
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 
 from examples.exports import BAD_BATCH, EXPORTED, HIGH_RATE, NEXT_EXPORT, WEARING_OUT, simulate_company
 from tests.web.test_page import download, expect, expect_chart, go
@@ -44,7 +45,7 @@ def names(page):
 
 
 def faults(page):
-    axe = pytest.importorskip("axe_playwright_python.sync_playwright").Axe()
+    axe = Axe()
     return [(fault["id"], fault["nodes"][0]["html"]) for fault in axe.run(page).response["violations"]]
 
 

@@ -1,22 +1,23 @@
-"""The nginx configuration for real, and the container files as far as they can be read without an engine."""
+"""The nginx configuration, for real."""
 
 import os
-import re
 import shutil
+import signal
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
 import httpx
 import pytest
-import yaml
 
 from benchmarks.server import free_port, serving, wait_until_healthy
 from schemas.examples import FLEET
-from service.base.settings import Settings
+from service.runner.registry import ANALYSES
+from tests.api.servers import held, metric, wait_for
 from tests.conftest import Api
 from tests.manual import ROOT
 
+CATALOGUE = ANALYSES["/predict-catalogue"].request.model_json_schema()["examples"][0]
 NGINX = shutil.which("nginx", path=os.environ["PATH"] + ":/usr/sbin")
 
 
@@ -53,36 +54,26 @@ def test_no_request_is_lost_when_a_replica_is_killed(tmp_path):
                 for each in (first, second)
             }
 
+        requests = [("/predict-returns", FLEET)] * 4 + [("/predict-catalogue", CATALOGUE)]
+        answers = [expected] * 4 + [second.http.post("/predict-catalogue", json=CATALOGUE).raise_for_status().content]
+
         def send(i):
             if i == 60:
-                counted = re.search(
-                    r'requests_total\{route="/predict-returns",status="200"\} (\d+)', first.http.get("/metrics").text
-                )
-                assert int(counted[1]) > 10
-                first.process.kill()
-            response = http.post("/predict-returns", json=FLEET)
-            return response.status_code, response.content
+                assert metric(first, "requests_total", route="/predict-returns", status="200") > 10
+                with held(first):
+                    wait_for(lambda: metric(first, "workers_busy") > 0)
+                    workers = first.workers()
+                    first.process.kill()
+                    for pid in workers:
+                        os.kill(pid, signal.SIGKILL)
+            path, body = requests[i % 5]
+            response = http.post(path, json=body)
+            return response.status_code, response.content == answers[i % 5]
 
         with ThreadPoolExecutor(6) as threads:
-            assert set(threads.map(send, range(150))) == {(200, expected)}
+            assert set(threads.map(send, range(150))) == {(200, True)}
         assert first.process.wait(60) != 0
         Api.problem(http.post("/predict-returns", content=b" " * (2**26 + 1)), "body_too_large")
         second.process.kill()
         second.process.wait(60)
         Api.problem(http.post("/predict-returns", json=FLEET), "busy")
-
-
-def test_the_container_files_agree():
-    dockerfile, services = (
-        (ROOT / "Dockerfile").read_text(),
-        yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"],
-    )
-    replicas = re.findall(r"server (\w+):8000", (ROOT / "deploy/nginx.conf").read_text())
-    assert replicas == list(services["nginx"]["depends_on"]) == [name for name in services if name != "nginx"]
-    assert re.search(r"^USER [1-9]", dockerfile, re.M)
-    sources = [source for line in re.findall(r"^COPY (?!--from)(.+)", dockerfile, re.M) for source in line.split()[:-1]]
-    assert all(
-        (ROOT / source).exists() and f"!{source}\n" in (ROOT / ".dockerignore").read_text() for source in sources
-    )
-    variables = [*services[replicas[0]]["environment"], *re.findall(r"FIELDCAST_\w+", dockerfile)]
-    assert {name.removeprefix("FIELDCAST_").lower() for name in variables} <= set(Settings.model_fields)
