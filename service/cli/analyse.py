@@ -150,7 +150,7 @@ def _explained(faults: Sequence[Fault]) -> str:
 def _in_flags(fault: Fault) -> str:
     """The option that settles it, spelled as a flag."""
     if fault.option == "mapping":
-        return " Here: without --mapping, the files are read anew."
+        return " Here: run it without --mapping."
     if fault.option == "statuses":
         return " Here: give such an object, with your own codes, as --statuses '{…}' or --statuses @file."
     if fault.option and fault.choices:

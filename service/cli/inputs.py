@@ -29,7 +29,7 @@ def is_json(file: File) -> bool:
 
 
 def json_request(file: File, options: dict[str, Any]) -> bytes:
-    """With the options in place of its own fields. What `import` wrote stands for the request within it."""
+    """With the options in place of its own fields. What `import` or `screen-data` wrote stands for its data."""
     try:
         request = json.loads(file.content)  # also UTF-16, which is how PowerShell redirects
     except (ValueError, RecursionError) as error:
@@ -38,6 +38,8 @@ def json_request(file: File, options: dict[str, Any]) -> bytes:
         raise Refusal("unreadable_body", file.name, "A request is one JSON object, in braces.")
     if isinstance(request.get("request"), dict) and "reading" in request:
         request = request["request"]
+    elif isinstance(request.get("cleaned"), dict) and "rejected" in request:
+        request = request["cleaned"]
     elif "warnings" in request:
         raise Refusal("invalid_request", file.name, "It is an answer, not a request. Give the data that it came from.")
     if lists := [name for name, value in options.items() if is_unsettled(value)]:

@@ -12,6 +12,7 @@ from rich.text import Text
 from schemas.catalogue import CatalogueResponse
 from schemas.common import Estimate, Response
 from schemas.factors import FactorsResponse
+from schemas.forecast import ForecastResponse
 from schemas.modes import ModesResponse
 from schemas.reading import Reading
 from schemas.uploads import ImportResponse
@@ -26,6 +27,7 @@ MOST_ROWS = 40
 MOST_LISTED = 10  # of a catalogue's alerts and products
 _ASKED_FOR = ("spares", "b_lives")  # tables that answer an option
 _EFFECT_COLUMNS = ["factor", "level", "coefficient", "coefficient_lower", "coefficient_upper", "p_value"]
+_ACRONYMS = re.compile(r"\b(mtbf|fit$)")
 _LAST_TO_GO = ("best_measure", "action", "failed_share", "rate_fit", "upper_returns", "lower_returns", "verdict")
 
 
@@ -49,6 +51,9 @@ def print_summary(response: Response, table: str | None) -> None:
     if isinstance(response, ImportResponse):
         console.print("Add -o request.json to keep the request.")
         return
+    console.record = True
+    if isinstance(response, CatalogueResponse | ForecastResponse) and table is None:
+        _print_reserve(console, response)
     if isinstance(response, CatalogueResponse) and table is None:
         _print_month_end(console, response)
     elif isinstance(response, ModesResponse) and table is None:
@@ -57,24 +62,33 @@ def print_summary(response: Response, table: str | None) -> None:
         _print_factors(console, response)
     else:
         _print_tables(console, tables_of(response), table)
-    console.print(f"In brackets: the {100 * response.confidence:g}% range. Add -o result.xlsx for every table.")
+    has_ranges = re.search(r"\(\S+ to \S+\)", console.export_text())
+    key = f"In brackets: the {100 * response.confidence:g}% range. " if has_ranges else ""
+    console.print(f"{key}Add -o result.xlsx for every table.")
 
 
 def _print_tables(console: Console, tables: dict[str, ResultTable], table: str | None) -> None:
     figures = {row["name"]: row["value"] for row in tables["summary"].rows}
     for name in figures:
-        if f"{name}_lower" in figures and name != "total":
-            console.print(f"{name.replace('_', ' ').capitalize()}: {_with_bounds(figures, name)}")
+        nothing_shipped = name.startswith("reserve") and figures.get("reserve_claims_upper") == 0
+        if f"{name}_lower" in figures and name != "total" and not nothing_shipped:
+            label = _ACRONYMS.sub(lambda found: found[0].upper(), name.replace("_", " "))
+            console.print(f"{label[0].upper()}{label[1:]}: {_with_bounds(figures, name)}")
     beside = [] if table else [tables[name] for name in _ASKED_FOR if name in tables and tables[name].rows]
     for each in [choose_table(tables, table), *beside]:
         _print_table(console, each)
 
 
-def _print_month_end(console: Console, response: CatalogueResponse) -> None:
+def _print_reserve(console: Console, response: CatalogueResponse | ForecastResponse) -> None:
     if "since" in (moved := movements(response.reserve)):
         console.print(f"\nThe reserve from {moved['since']} to {response.basis.as_of}", style="bold")
         for name, label in ROLL_FORWARD.items():
             console.print(f"  {label:<24}{round(moved[name]):>16,}")
+    if response.reserve and response.reserve.present_value is not None:
+        console.print(f"Present value of the reserve: {number(response.reserve.present_value)}")
+
+
+def _print_month_end(console: Console, response: CatalogueResponse) -> None:
     _print_list(console, "Alerts, dearest first", [(each.product, each.message) for each in response.alerts], "alerts")
     _print_list(console, "Left out", [(each.product, each.reason) for each in response.left_out], "left_out")
     rows = [

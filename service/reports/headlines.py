@@ -95,7 +95,8 @@ def _fit(response: FitResponse) -> str:
     for part in parts:
         values = part.parameters | ({"share": part.share} if part.share < 1 else {})
         described.append(", ".join(f"{name} {number(value)}" for name, value in values.items()))
-    return f"{parts[0].distribution.capitalize()}: {'; '.join(described)}"
+    unit = f" (ages in {response.usage.unit})" if response.usage and response.usage.unit else ""
+    return f"{parts[0].distribution.capitalize()}: {'; '.join(described)}{unit}"
 
 
 def _b_life(b_lives: list[BLife], unit: str | None, confidence: float) -> str:

@@ -199,6 +199,8 @@ function takeData() {
   if (analysis.hasForm) return go(analysis, preset);
   // What was true of an example is not true of other data, nor the other way round.
   if (fleet.files.length && example !== fleet.example) options.forgetFacts();
+  // Last month's dates would close last month again.
+  if (fleet.files.length && !files.some((file) => fleet.files.includes(file))) options.forgetFacts(["as_of", "reserve_since"]);
   const hasOtherFiles = !isSameRequest({ files }, { files: fleet.files });
   const wasInside = subject && !example;
   fleet = { files, example };

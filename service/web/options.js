@@ -161,8 +161,8 @@ export async function createOptionsPanel(container, { onSubmit }) {
   }
 
   /** Forget the facts, as when other data takes the place of what they were true of. */
-  function forgetFacts() {
-    for (const key of typed.keys()) if (FACTS.includes(key.split(/[ .]/)[0])) typed.delete(key);
+  function forgetFacts(names = FACTS) {
+    for (const key of typed.keys()) if (names.includes(key.split(/[ .]/)[0])) typed.delete(key);
     if (analysis) draw();
   }
 

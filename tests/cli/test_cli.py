@@ -160,6 +160,28 @@ def test_a_terminal_gets_a_summary_in_which_text_stays_text(fieldcast, tmp_path)
         assert words in shown
 
 
+@pytest.mark.parametrize(
+    ("arguments", "present", "absent"),
+    [
+        (
+            "predict-returns fleet.json --warranty 24 --cost-per-return 8 --reserve-since 2022-11 --discount-percent 5",
+            ["Opening reserve", "Present value", "In brackets"],
+            [],
+        ),
+        ("predict-returns launch-plan.csv --prior @prior-handbook.json --warranty 12", ["Expect"], ["Reserve"]),
+        ("reliability-matrix matrix.csv", ["risk factor"], ["In brackets"]),
+    ],
+    ids=range(3),
+)
+def test_a_summary_shows_what_the_answer_has(arguments, present, absent, capsys, monkeypatch):
+    monkeypatch.chdir(ROOT / "examples")
+    monkeypatch.setattr("sys.stdout.isatty", lambda: True)
+    with pytest.raises(SystemExit):
+        main(arguments.split())
+    shown = capsys.readouterr().out
+    assert [words for words in present + absent if words in shown] == present
+
+
 def test_long_work_shows_its_step_on_a_terminal(monkeypatch):
     class Terminal(io.StringIO):
         written = threading.Event()

@@ -135,6 +135,8 @@ def test_a_remedy_is_a_button(page, answer):
     page.get_by_role("button", name="It is").click()
     expect(page.locator("#curl")).to_contain_text("as_of=2025-12")
     expect(page.get_by_label("Last complete period")).to_have_value("2025-12")
+    page.set_input_files("#files", exports(NEXT_EXPORT))
+    expect(page.get_by_label("Last complete period")).to_have_value("")
 
 
 @pytest.mark.parametrize("width", [1280, 390])

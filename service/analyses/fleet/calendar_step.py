@@ -16,6 +16,7 @@ def remark_on_calendar_step(fleet: Fleet, finding: str, notices: Notices) -> Non
     if periods := attribute_steps(fleet, prior, "calendar", 1, SIGNIFICANCE, 0.9).own.periods:
         notices.add(
             "calendar_step",
-            f"The rate steps for all units in the field from {fleet.label(periods[0])}. That reaches each shipment at "
-            f'another age, and may be all that is behind {finding}. See /changepoint with axis "calendar".',
+            f"The rate seems to step for all units in the field from {fleet.label(periods[0])}. That reaches each "
+            f"shipment at another age, and may be all that is behind {finding}. See /changepoint with axis "
+            '"calendar".',
         )
