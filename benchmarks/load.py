@@ -1,4 +1,4 @@
-"""Forecasts a second with one and two workers, and memory over 10,000 mixed requests."""
+"""Forecasts a second with one and two workers, their time beside a catalogue, and memory over many requests."""
 
 import json
 import time
@@ -7,8 +7,10 @@ from itertools import cycle, islice
 from pathlib import Path
 from statistics import median
 
+from benchmarks.catalogue_pooling import catalogue_request
+from benchmarks.catalogue_speed import MONTHS, product
 from benchmarks.server import Server, serving
-from benchmarks.timing import print_table
+from benchmarks.timing import milliseconds, print_table
 from examples.synthetic import simulate_fleet, weibull_life
 from service.runner.registry import ANALYSES
 
@@ -25,6 +27,24 @@ def forecasts_a_second(server: Server, body: str) -> float:
     with ThreadPoolExecutor(CLIENTS) as threads:
         list(threads.map(send_many, range(CLIENTS)))
     return 25 * CLIENTS / (time.perf_counter() - started)
+
+
+def beside_a_catalogue(server: Server, body: str) -> list[object]:
+    """One client sends forecasts, one after another, for as long as another's catalogue runs."""
+    catalogue = catalogue_request({f"P{i}": product(i) for i in range(600)}, product(0).month(MONTHS - 1))
+    close, call, times = (
+        server.caller("/predict-catalogue", json.dumps(catalogue)),
+        server.caller("/predict-returns", body),
+        [],
+    )
+    with ThreadPoolExecutor(1) as thread:
+        closing = thread.submit(close)
+        while not closing.done():
+            started = time.perf_counter()
+            call()
+            times.append(time.perf_counter() - started)
+        closing.result()
+    return [f"{sum(times):.0f} s", f"{len(times):,}", milliseconds(median(times)), milliseconds(max(times))]
 
 
 def memory_by_thousand(server: Server) -> list[int]:
@@ -53,4 +73,7 @@ def run() -> None:
             ["one worker", "two workers", "ratio"],
             [[f"{single:.0f} a second", f"{double:.0f} a second", f"{double / single:.2f}×"]],
         )
-        print("\nMemory after each thousand requests, in MB:", *memory_by_thousand(one))
+        print()
+        print_table(["the catalogue", "forecasts meanwhile", "median", "slowest"], [beside_a_catalogue(one, body)])
+    with serving() as server:
+        print("\nMemory after each thousand requests, in MB:", *memory_by_thousand(server))

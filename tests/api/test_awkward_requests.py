@@ -54,13 +54,27 @@ OPTIONS = {
         "distributions": [["weibull"], ["normal"]],
     },
     "/backtest": {"horizon": [1, 2], "origins": [["2025-02"]]},
+    "/failure-modes": {"distributions": FIT_OPTIONS["distributions"], "fixed_codes": [["nff"]], "ages": [[1e-9, 1e12]]},
+    "/fit-factors": {"distributions": FIT_OPTIONS["distributions"], "at": [{"volts": 1e9}]},
+    "/repair-rate": {"ages": [[1e-9, 1e12]]},
+    "/predict-catalogue": {
+        "horizon": [1, 60],
+        "warranty": [3],
+        "spares": [{"turnaround": 0.5}],
+        "cost_per_return": [0, 1e18],
+        "prior": PRIORS,
+    },
+    "/backtest-catalogue": {"horizon": [1, 2], "origins": [["2025-02"]]},
 }
 ALWAYS = {
     "/qmp-index": {"failure_rate_fit": 900},
     "/cohort-analysis": {"vintage": "month"},
     "/backtest": {"horizon": 3},
+    "/backtest-catalogue": {"horizon": 2},
+    "/fit-factors": {"relations": {"volts": "power"}},
+    "/repair-rate": {"repairable": True},
 }
-TAKE_LIFE_DATA = ["/fit-distribution", "/changepoint"]
+TAKE_LIFE_DATA = ["/fit-distribution", "/changepoint", "/fit-factors"]
 
 
 def some_of(random, options, chance):
@@ -98,6 +112,15 @@ def odd_lives(random):
 def odd_request(path, seed):
     random = np.random.default_rng(seed)
     data = odd_lives(random) if path in TAKE_LIFE_DATA and seed % 2 else odd_fleet(random)
+    if path.endswith("catalogue"):
+        fleets = [data, *(odd_fleet(random) for _ in range(random.integers(3)))]
+        data |= {
+            table: [row | {"product": f"P{i}"} for i, fleet in enumerate(fleets) for row in fleet[table]]
+            for table in ("shipments", "returns", "removals")
+        }
+    if path == "/fit-factors":
+        for row in data.get("observations") or data["shipments"]:
+            row["factors"] = {"volts": float(random.choice([1e-6, 5, 12]))}
     return data | ALWAYS.get(path, {}) | some_of(random, OPTIONS[path], 0.3)
 
 
