@@ -58,7 +58,8 @@ class ForecastOptions(FitOptions, FieldData):
     prior: Prior | None = None
     """A first guess, from which a plan alone can be forecast. Returns take over as they arrive."""
     cost_per_return: Amount | None = None
-    """The cost of one return, in any currency; by default it is learnt from the returns' own costs."""
+    """The cost of one return, in any currency; by default an item list's, or else learnt from the returns' own
+    costs."""
     spares: SparesPolicy | None = None
     """Ask for the stock of spares by period."""
     project_removals: bool = False

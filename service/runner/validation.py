@@ -63,6 +63,8 @@ def _message(schema: type[BaseModel], detail: ErrorDetails, beside: Sequence[typ
     if detail["type"] in ("model_type", "dict_type"):
         known = field_schema(schema, detail["loc"]).get("properties")
         return "It must be a JSON object" + (f", with fields from: {', '.join(known)}." if known else ".")
+    if detail["type"] == "float_parsing":
+        return "Input should be a valid number. Write it with a point and no separators, as in 1250.5."
     if detail["type"] == "less_than_equal" and 0.9 < detail["ctx"]["le"] <= 1:
         return f"{detail['msg']}. It is a share: write 90% as 0.9."
     if detail["type"] == "greater_than_equal" and 0 < detail["ctx"]["ge"] < 1e-6:

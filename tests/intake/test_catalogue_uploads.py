@@ -188,3 +188,48 @@ def test_the_answer_lists_what_the_files_and_the_analysis_left_out(api):
     assert "products_left_out" in warned(answer)
     [message] = [each["message"] for each in answer["warnings"] if each["code"] == "products_left_out"]
     assert "'Horn', 'Hub'" in message
+
+
+def codes(result):
+    return {each.code: each.message for each in result.notices.all()}
+
+
+def test_an_option_that_overrules_the_item_list_says_whose_values_it_replaces():
+    assert "'Fan', 'Hub'. " in codes(upload(company(), warranty=12))["item_values_overruled"]
+    assert "item_values_overruled" not in codes(upload(company()))
+
+
+def test_returns_from_before_the_first_sale_cost_only_their_rows():
+    result = upload(company(rmas="".join(f"|r{i},2022-04-0{i},Fan,2021-11-05,Noise,9" for i in (4, 5, 6))))
+    assert (result.left_out, result.request) == ([], upload(company()).request)
+    assert "row 5" in codes(result)["sales_began_late"]
+
+
+def marked(header, *cells):
+    rows = "".join(f"|2022-04-2{i},Fan,2022-03-14,{each}" for i, each in enumerate(cells))
+    return csvs(sales=SALES, rmas=f"Return Date,SKU,Ship Date,{header}{rows}")
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "columns", "returns", "warning"),
+    [
+        ("Status,Cancelled", ["Open,No", "Closed,Yes", "Closed,No"], None, 2, None),
+        ("Status,Cancelled", ["Open,No", "Void,Yes", "Closed,No"], None, 2, None),
+        ("Status,Cancelled", ["Open,No", "Void,No", "Closed,Yes"], None, 2, "cancelled_rows_counted"),
+        ("Status,Approved", ["Open,No", "Closed,Yes", "Closed,Yes"], None, 3, "cancelled_rows_counted"),
+        ("Status,Under Warranty", ["Open,No", "Closed,Yes", "Closed,Yes"], None, 3, "column_not_used"),
+        ("Status,Under Warranty", ["Open,No", "Closed,Yes", "Closed,Yes"], {"status": "Under Warranty"}, 2, None),
+        ("Status,Chargeable", ["Open,Y", "Closed,Y", "Closed,N"], {"status": "Chargeable"}, 1, None),
+    ],
+)
+def test_a_flag_beside_the_status_is_obeyed_or_named(header, cells, columns, returns, warning):
+    result = upload(marked(header, *cells), {"columns": columns} if columns else None)
+    assert result.reading.returns == returns
+    assert codes(result).keys() & {"cancelled_rows_counted", "column_not_used"} == {warning} - {None}
+
+
+def test_an_item_list_from_business_central():
+    items = "No.,Description,Item Category Code,Warranty Period|Fan,Desk fan,Home,1Y|Hub,Hub,Bike,3Y|Lamp,Lamp,Home,2Y"
+    products = upload(company(items=items)).request["products"]
+    found = [(each["product"], each["product_line"], each["warranty"]) for each in products]
+    assert found == [("Fan", "Home", 12), ("Hub", "Bike", 36), ("Lamp", "Home", 24)]

@@ -18,6 +18,7 @@ from service.analyses.catalogue.products import (
 )
 from service.analyses.common.estimates import estimates
 from service.analyses.fleet.build import require_history
+from service.analyses.fleet.gaps import remark_on_gaps
 from service.analyses.fleet.history import describe_basis
 from service.analyses.forecast.backtest import choose_origins, holds, remark_on_backtest, score
 from service.analyses.forecast.forecasters import choose_forecaster
@@ -49,6 +50,7 @@ def backtest_catalogue(request: CatalogueBacktestRequest) -> CatalogueBacktestRe
     products = catalogue.products
     whole = whole_fleet([product.fleet for product in products])
     require_history(whole)
+    remark_on_gaps(whole, [product.fleet for product in products], notices)
     # The latest periods' returns are no test while they are still being reported.
     waiting = max(int((product.fleet.unreported_share > 0).sum()) for product in products)
     affordable = min(max(settings().max_products // (len(products) + WORK_OF_POOLING), 1), DEFAULT_ORIGINS)

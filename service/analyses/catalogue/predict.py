@@ -18,6 +18,7 @@ from service.analyses.catalogue.products import (
     remark_on_products,
     require_products,
 )
+from service.analyses.fleet.gaps import remark_on_gaps
 from service.analyses.fleet.history import describe_basis, describe_history, remark_on_last_period
 from service.analyses.forecast.forecasters import Forecaster
 from service.analyses.forecast.outlook import describe_spares
@@ -60,6 +61,7 @@ def predict_catalogue(request: CatalogueRequest) -> CatalogueResponse:
     whole, expected = whole_fleet([product.fleet for product in kept]), sum_by_period(fitted)
     remark_on_left_out(left_out, notices)
     _remark_on_missing_reserves(described, notices)
+    remark_on_gaps(whole, [product.fleet for product in kept], notices)
     remark_on_last_period(whole, expected, notices)
     remark_on_products(kept, notices)
     return CatalogueResponse(

@@ -184,7 +184,9 @@ def remark_on_products(products: Sequence[Product], notices: Notices) -> None:
     by_code: dict[str, list[tuple[str, str]]] = defaultdict(list)
     for product in products:
         for notice in product.notices.all():
-            by_code[notice.code].append((product.name, notice.message))
+            is_own = notice.remedy is not None and notice.remedy.options.keys() <= OWN_OPTIONS
+            advice = " Set it for that product alone, in the item list or in products." * is_own
+            by_code[notice.code].append((product.name, notice.message + advice))
     by_code.pop("returns_after_as_of", None)  # the whole catalogue's are counted already
     for code, found in by_code.items():
         (first, message), names = found[0], listed([name for name, _ in found])

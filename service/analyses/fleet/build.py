@@ -10,6 +10,7 @@ from service.analyses.common.labels import MISSING, read_period
 from service.analyses.fleet.as_of import last_observed
 from service.analyses.fleet.cover import ratio_past_cover, remark_on_undeclared_warranty, without_late_share
 from service.analyses.fleet.field_rows import FieldRows, read_field_rows, refuse_impossible_rows
+from service.analyses.fleet.gaps import remark_on_gaps
 from service.analyses.fleet.readings import check_meter, with_readings, within_limit
 from service.analyses.fleet.return_rules import (
     moved_into_service,
@@ -28,8 +29,14 @@ from service.core.periods import HOURS, Period
 
 
 def read_fleet(request: FieldData, notices: Notices, plan: Sequence[Shipment] = ()) -> Fleet:
-    rows = read_checked_rows(request, plan)
-    return build_fleet(rows, last_observed(rows, notices), notices)
+    return observed_fleet(read_checked_rows(request, plan), notices)
+
+
+def observed_fleet(rows: FieldRows, notices: Notices) -> Fleet:
+    """Through its `as_of`, with the warnings on the span of its records."""
+    fleet = build_fleet(rows, last_observed(rows, notices), notices)
+    remark_on_gaps(fleet, [fleet], notices)
+    return fleet
 
 
 def read_checked_rows(request: FieldData, plan: Sequence[Shipment] = ()) -> FieldRows:

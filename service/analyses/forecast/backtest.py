@@ -7,8 +7,8 @@ from schemas.common import Estimate
 from schemas.forecast import ForecastOptions
 from service.analyses.common.estimates import estimates
 from service.analyses.common.labels import read_period
-from service.analyses.fleet.as_of import known_at, last_observed
-from service.analyses.fleet.build import build_fleet, read_checked_rows, require_history
+from service.analyses.fleet.as_of import known_at
+from service.analyses.fleet.build import build_fleet, observed_fleet, read_checked_rows, require_history
 from service.analyses.fleet.evidence import fleet_evidence
 from service.analyses.fleet.field_rows import FieldRows
 from service.analyses.fleet.history import describe_basis
@@ -33,7 +33,7 @@ def backtest(request: BacktestRequest) -> BacktestResponse:
     notices = Notices()
     check_horizon(request.horizon, "horizon")
     rows = read_checked_rows(request, request.planned_shipments)
-    whole = build_fleet(rows, last_observed(rows, notices), notices)
+    whole = observed_fleet(rows, notices)
     require_history(whole)
     origins, refusals = [], []
     chosen = choose_origins(whole, request.horizon, request.origins, DEFAULT_ORIGINS)

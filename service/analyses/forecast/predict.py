@@ -4,8 +4,7 @@ from schemas.field_data import Basis
 from schemas.forecast import CohortForecast, ForecastRequest, ForecastResponse
 from schemas.reserve import Reserve
 from service.analyses.common.estimates import estimates
-from service.analyses.fleet.as_of import last_observed
-from service.analyses.fleet.build import build_fleet, read_checked_rows
+from service.analyses.fleet.build import observed_fleet, read_checked_rows
 from service.analyses.fleet.field_rows import FieldRows
 from service.analyses.fleet.history import describe_basis, describe_history
 from service.analyses.forecast.claims import read_price
@@ -56,7 +55,7 @@ def _read(request: ForecastRequest, notices: Notices) -> tuple[Forecaster, Field
     if request.time_unit is not None:
         raise Refusal("invalid_request", "time_unit", "It is for observations. With field data, use resolution.")
     rows = read_checked_rows(request, request.planned_shipments)
-    fleet = build_fleet(rows, last_observed(rows, notices), notices)
+    fleet = observed_fleet(rows, notices)
     basis = describe_basis(fleet, request.method_used)
     return choose_forecaster(fleet, request, notices), rows, basis
 

@@ -9,8 +9,7 @@ import numpy as np
 from schemas.factors import FactorsRequest
 from schemas.field_data import Basis
 from service.analyses.common.columns import Columns
-from service.analyses.fleet.as_of import last_observed
-from service.analyses.fleet.build import build_fleet, read_checked_rows, require_history
+from service.analyses.fleet.build import build_fleet, observed_fleet, read_checked_rows, require_history
 from service.analyses.fleet.evidence import fleet_evidence
 from service.analyses.fleet.field_rows import FieldRows, refuse_impossible_rows
 from service.analyses.fleet.history import describe_basis
@@ -102,8 +101,8 @@ def _field_data(request: FactorsRequest, notices: Notices) -> FactorData:
         message = "Factors are fitted to life in periods. Leave usage out, or give readings as observations."
         raise Refusal("invalid_request", "usage", message)
     rows = read_checked_rows(request)
-    as_of = last_observed(rows, notices)
-    fleet = build_fleet(rows, as_of, notices)
+    fleet = observed_fleet(rows, notices)
+    as_of = fleet.as_of
     require_history(fleet)
     whole = fleet_evidence(fleet)
     require_failures(whole, request.confidence, rows.resolution, "returns")

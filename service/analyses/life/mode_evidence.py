@@ -10,8 +10,13 @@ from schemas.field_data import Basis
 from schemas.model import MOST_MODES
 from schemas.modes import ModesRequest
 from service.analyses.common.columns import Columns
-from service.analyses.fleet.as_of import last_observed
-from service.analyses.fleet.build import build_fleet, has_excluded_code, read_checked_rows, require_history
+from service.analyses.fleet.build import (
+    build_fleet,
+    has_excluded_code,
+    observed_fleet,
+    read_checked_rows,
+    require_history,
+)
 from service.analyses.fleet.cover import ratio_past_cover
 from service.analyses.fleet.evidence import fleet_evidence
 from service.analyses.fleet.field_rows import FieldRows
@@ -94,7 +99,7 @@ def _from_fleet(request: ModesRequest, notices: Notices) -> ModeData:
     returns = Columns(request.returns, "returns")
     codes, modes = _read_codes(returns, (returns.counts("count") > 0) & ~has_excluded_code(request, notices))
     rows = read_checked_rows(request)
-    fleet = build_fleet(rows, last_observed(rows, notices), notices)
+    fleet = observed_fleet(rows, notices)
     require_history(fleet)
     whole, unit = fleet_evidence(fleet), fleet.start.resolution
     _check_whole(whole, len(codes), request, unit, "returns")

@@ -8,8 +8,12 @@ from schemas.field_data import Basis
 from schemas.repairs import RepairRateRequest
 from service.analyses.common.columns import Columns
 from service.analyses.common.labels import MISSING
-from service.analyses.fleet.as_of import last_observed
-from service.analyses.fleet.build import build_fleet, has_excluded_code, read_checked_rows, require_history
+from service.analyses.fleet.build import (
+    has_excluded_code,
+    observed_fleet,
+    read_checked_rows,
+    require_history,
+)
 from service.analyses.fleet.field_rows import FieldRows
 from service.analyses.life.life_data import refuse_field_data
 from service.base.notices import Notices, plural
@@ -106,7 +110,7 @@ class _Lagged:
 
 def _from_field_data(request: RepairRateRequest, notices: Notices) -> RepairData:
     rows = read_checked_rows(request)
-    fleet, returns = build_fleet(rows, last_observed(rows, notices), notices), rows.returns
+    fleet, returns = observed_fleet(rows, notices), rows.returns
     require_history(fleet)
     if fleet.unassigned.any():
         if not fleet.returns.any():

@@ -8,8 +8,7 @@ import numpy as np
 from schemas.common import Estimate
 from schemas.vintages import CodeShare, CohortRequest, CohortResponse, Vintage, VintageAge
 from service.analyses.common.estimates import estimates, finite_list, optional_estimates
-from service.analyses.fleet.as_of import last_observed
-from service.analyses.fleet.build import build_fleet, read_checked_rows, require_history
+from service.analyses.fleet.build import observed_fleet, read_checked_rows, require_history
 from service.analyses.fleet.calendar_step import remark_on_calendar_step
 from service.analyses.fleet.field_rows import FieldRows
 from service.analyses.fleet.history import describe_basis, remark_on_totals
@@ -33,7 +32,7 @@ def cohort_analysis(request: CohortRequest) -> CohortResponse:
     improvement, the vintages that break that trend, and the shares of the return codes."""
     notices = Notices()
     rows = read_checked_rows(request)
-    fleet = build_fleet(rows, last_observed(rows, notices), notices)
+    fleet = observed_fleet(rows, notices)
     require_history(fleet)
     remark_on_totals(fleet, "returns", "Give each return its manufacturing year as `shipped`.", notices)
     periods, vintage_of = _vintages(fleet, request)

@@ -6,8 +6,7 @@ import numpy as np
 
 from schemas.vintages import MetricsRequest, MetricsResponse, MetricsRow
 from service.analyses.common.estimates import finite_list, open_estimates, optional_estimates
-from service.analyses.fleet.as_of import last_observed
-from service.analyses.fleet.build import build_fleet, read_checked_rows, require_history
+from service.analyses.fleet.build import build_fleet, observed_fleet, read_checked_rows, require_history
 from service.analyses.fleet.history import describe_basis
 from service.base.notices import Notices
 from service.core.field.fleet import Fleet
@@ -23,7 +22,7 @@ def return_metrics(request: MetricsRequest) -> MetricsResponse:
     rows = read_checked_rows(request)
     if rows.resolution == "week" and request.resolution is None:
         rows = read_checked_rows(request.model_copy(update={"resolution": "month"}))
-    fleet = build_fleet(rows, last_observed(rows, notices), notices)
+    fleet = observed_fleet(rows, notices)
     require_history(fleet)
     hours = fleet.service_by_period()[1]
     if delay := request.install_delay:  # it bears on the hours, but these rates go by the months since shipping

@@ -11,9 +11,15 @@ from service.core.periods import Resolution, parse_period, period_label
 from service.intake.assemble.as_of import Timeline
 from service.intake.assemble.credits import apply_credits
 from service.intake.assemble.currencies import without_mixed_costs
-from service.intake.assemble.items import item_facts
+from service.intake.assemble.items import item_facts, remark_on_overruled
 from service.intake.assemble.joining import Frames, choose_product, drop_rows, remark_on_unsold
-from service.intake.assemble.left_out import never_sold, over_credited, with_bad_cells, with_stray_dates
+from service.intake.assemble.left_out import (
+    drop_returns_of_earlier_sales,
+    never_sold,
+    over_credited,
+    with_bad_cells,
+    with_stray_dates,
+)
 from service.intake.assemble.requests import Target, Upload
 from service.intake.cells.cell import as_text, is_error
 from service.intake.read.pieces import Piece
@@ -43,7 +49,9 @@ def put_products(
         overruled = [name for name in ("warranty", "cost_per_return") if given.get(name) is not None]
         overruled += [name for name in ("cost_per_return",) if name not in target.fields]
         items = items.drop(columns=["currency"] * ("cost_per_return" in overruled), errors="ignore")
-        facts = item_facts(items, products, pieces, whole.resolution, notices).drop(columns=overruled, errors="ignore")
+        facts = item_facts(items, products, pieces, whole.resolution, notices)
+        remark_on_overruled(facts, given, notices)
+        facts = facts.drop(columns=overruled, errors="ignore")
     products = _name_rows(frames, products or list(facts.index) or [UNNAMED])
 
     found = with_bad_cells(pieces, products, known, is_chosen=bool(wanted))
@@ -57,6 +65,7 @@ def put_products(
     for name, frame in frames.items() if left_out else ():
         frames[name] = drop_rows(frame, frame["product"].isin(list(left_out)), pieces, "left_out")
 
+    drop_returns_of_earlier_sales(frames, pieces, whole, notices)
     apply_credits(frames, pieces, whole.resolution, notices)
     if "returns" in frames:
         frames["returns"] = without_mixed_costs(frames["returns"], "cost", pieces, notices)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from service.base.notices import Notices, listed
+from service.base.notices import Notices, listed, setting
 from service.core.errors import Fault, Refusal
 from service.core.periods import HOURS, Resolution
 from service.intake.assemble.currencies import without_mixed_costs
@@ -35,6 +35,22 @@ def item_facts(
     if missing := sorted(set(products) - set(items["product"])):
         notices.add("items_missing", f"The item list lacks {listed(missing)}, so it gives them no warranty or cost.")
     return items.set_index("product")[facts].replace("", None)
+
+
+def remark_on_overruled(facts: pd.DataFrame, given: dict[str, Any], notices: Notices) -> None:
+    """In a catalogue, an option that is meant for the products that lack a value replaces everyone's."""
+    for name in ("warranty", "cost_per_return"):
+        if name not in facts or not isinstance(given.get(name), str | int | float):
+            continue
+        value, own = pd.to_numeric(given[name], errors="coerce"), facts[name].dropna().astype(float)
+        if len(facts) > 1 and len(differing := own.index[~np.isclose(own, value)]):
+            notices.add(
+                "item_values_overruled",
+                f"The option {name} ({value:g}) takes the place of the item list's value for "
+                f"{listed(sorted(differing))}. To keep each product's own, leave the option out, and fill in any "
+                "blanks in the list.",
+                setting("Use the item list's values", **{name: None}),
+            )
 
 
 def common_facts(

@@ -5,15 +5,17 @@ from collections.abc import Collection, Iterator
 import pandas as pd
 
 from schemas.catalogue import LeftOut
-from service.base.notices import plural
+from service.base.notices import Notices, plural
 from service.core.errors import Fault, Refusal
 from service.core.field.observed import stray_returns
-from service.core.periods import parse_period
+from service.core.periods import Period, parse_period
 from service.intake.assemble.as_of import Timeline
-from service.intake.assemble.joining import Frames
+from service.intake.assemble.joining import Frames, drop_rows
 from service.intake.cells.cell import as_text, is_error
 from service.intake.read.pieces import Piece
 from service.intake.read.table import MOST_BAD_CELLS, TableReader
+
+_NO_SLIP = 3  # rows; one or two may be mistyped dates
 
 
 def with_bad_cells(
@@ -69,6 +71,27 @@ def never_sold(frames: Frames, pieces: list[Piece]) -> Iterator[LeftOut]:
         message = f"No return is of a product that was shipped. Of {found[0].product!r}: {reason}"
         raise Refusal("insufficient_data", found[0].location, message)
     yield from found
+
+
+def drop_returns_of_earlier_sales(frames: Frames, pieces: list[Piece], whole: Timeline, notices: Notices) -> None:
+    """Sales are often exported for fewer years than their units last. Such a return must not cost its whole product."""
+    if (returns := frames.get("returns")) is None or "shipped" not in returns or not whole.periods["shipments"]:
+        return
+    start = Period(whole.resolution, int(whole.numbers("shipments").min()))
+    periods = {label: parse_period(label) for label in returns["shipped"].unique()}
+    earlier = returns["shipped"].isin(
+        [label for label, period in periods.items() if period and period.span(whole.resolution)[1] < start.number]
+    )
+    if earlier.sum() >= _NO_SLIP and not earlier.all():
+        first = returns[earlier].iloc[0]
+        notices.add(
+            "sales_began_late",
+            f"The shipments begin in {start.label}, so the returns of earlier ones are left out: "
+            f"{plural(earlier.sum(), 'row')}, the first at {pieces[first['table']].table.source.place(first['row'])}. "
+            "The reserve and the forecast lack those older units. If any are still under warranty, export the earlier "
+            "sales too.",
+        )
+        frames["returns"] = drop_rows(returns, earlier, pieces, "left_out")
 
 
 def over_credited(frames: Frames, pieces: list[Piece]) -> Iterator[LeftOut]:

@@ -35,6 +35,9 @@ UNSETTLED = re.compile(
     r"|(in|under) (progress|process|review|repair|transit|investigation|inspection)|un(settled|paid|resolved)"
     r"|not (yet )?(settled|paid)|offen|in bearbeitung|ouverte?|en (cours|attente)|abiert[oa]|pendiente)\b"
 )
+_APPROVED = re.compile(r"\b(approved|accepted)\b")
+_UNCOVERED = re.compile(r"\b((out of|outside|not (in|under)|non) warranty|oow|not covered|chargeable|billable)\b")
+_COVERED = re.compile(r"\b(warranty|garantie|wty|covered)\b")
 INVOICE = re.compile(r"((sales|customer|tax|ar) )?(invoices?|inv)|rechnung|facture|factura")
 ORDER = re.compile(r"((sales?|customer|purchase) )?orders?( confirmation)?|auftrag")
 FULFILMENT = re.compile(r"(item )?fulfill?ment|delivery( note)?|packing (slip|list)|lieferschein")
@@ -67,6 +70,16 @@ def life_meaning(key: str) -> str | None:
 
 def is_flag(key: str) -> bool:
     return key in YES or key in NO
+
+
+def cancelling_flags(header: str) -> set[str]:
+    """The flags that take a row out, in a column such as `Cancelled` or `Approved`. `header` is its words."""
+    return YES if CANCELLED.search(header) else NO if _APPROVED.search(header) else set()
+
+
+def uncovered_flags(header: str) -> set[str]:
+    """Likewise for `Under warranty`. Such a unit did come back, so only the user can say whether it counts."""
+    return YES if _UNCOVERED.search(header) else NO if _COVERED.search(header) else set()
 
 
 def kind_of(cell: Cell) -> str:

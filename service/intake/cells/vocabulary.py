@@ -121,13 +121,20 @@ NAMED_ROLES = {
         "|(numero|no) de serie",
         "(unit|device|asset|machine|equipment) (id|no|number)|barcode",
     ],
-    "product_line": ["product (line|family|group)|family|produktgruppe|produktlinie"],
+    "product_line": [
+        "product (line|family|group)|family|produktgruppe|produktlinie",
+        "(item|material|product) (group|category|family)( code)?|warengruppe",
+    ],
     "product": [
         "product|produkt|produit|producto",
         "product (name|id|code|type|no|number)|(circuit )?pack( type)?|model( (name|no|number))?|sku|artikel|matnr",
         r"sku \w+|(item|material|article|artikel|stock|model) ?(code|no|nr|num|number|id|nummer)|article|articulo",
     ],
-    "customer": ["customer|kunde", "customer (name|group|id|no)|client|account"],
+    "customer": [
+        "customer|kunde",
+        "customer (name|group|id|no)|client|account",
+        "(sold|bill|ship) to( (party|customer))?( (no|name))?",
+    ],
     "process": ["process|(process )?class|process model|condition"],
     "code": [
         "code",

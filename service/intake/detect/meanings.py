@@ -3,7 +3,17 @@
 from schemas.mapping import Statuses
 from service.base.notices import Notices
 from service.intake.cells.cell import as_text, is_error
-from service.intake.cells.statuses import CANCELLED, DOUBTFUL, INTERVAL, NO, YES, is_flag, life_meaning, status_key
+from service.intake.cells.statuses import (
+    CANCELLED,
+    DOUBTFUL,
+    INTERVAL,
+    YES,
+    cancelling_flags,
+    is_flag,
+    life_meaning,
+    status_key,
+    uncovered_flags,
+)
 from service.intake.detect.events import event_meaning
 from service.intake.detect.profile import Profile
 from service.intake.detect.roles import Decided
@@ -65,10 +75,8 @@ def _meaning(key: str, role: str, column: Profile, decided: Decided) -> str | No
         is_letter = life_meaning(key) == "running" and all(len(each) > 1 for each in column.keys - {key})
         return "running" if not key or _is_running_mode(key) or is_letter else "failed"
     if role == "status":
-        if column.is_flags and (
-            CANCELLED.search(column.words) or "approved" in column.words or "accepted" in column.words
-        ):
-            return "left_out" if key in (YES if CANCELLED.search(column.words) else NO) else "failed"
+        if column.is_flags and (flags := cancelling_flags(column.words) or uncovered_flags(column.words)):
+            return "left_out" if key in flags else "failed"
         return "left_out" if CANCELLED.search(key) else "failed"
     if is_flag(key) or (key == "f" and "t" in column.keys) or (not key and column.keys == {"x"}):
         has_more_codes = any(each.lstrip("-").isdigit() and not is_flag(each) for each in column.keys)

@@ -13,7 +13,7 @@ from service.intake.cells import vocabulary as v
 from service.intake.cells.cell import DASHES, Cell, as_text, clean, is_blank, is_error
 from service.intake.cells.dates import in_order, is_no_date, possible_orders, read_date
 from service.intake.cells.numbers import any_number, is_infinite, is_number, read_number
-from service.intake.cells.statuses import is_flag, status_key
+from service.intake.cells.statuses import CANCELLED, cancelling_flags, is_flag, status_key
 from service.intake.source import SourceTable, is_part_of_year
 
 SAMPLE_ROWS, SAMPLE_CELLS = 400, 40_000
@@ -88,6 +88,12 @@ class Profile:
     @property
     def is_flags(self) -> bool:
         return bool(self.keys) and (self.keys == {"t", "f"} or all(map(is_flag, self.keys)))
+
+    def cancelled_rows(self) -> Array:
+        """Of all the rows, as this column would have them if it were the status."""
+        column, flags = self.table.column(self.index), cancelling_flags(self.words) if self.is_flags else set()
+        keys = map(status_key, column.distinct)
+        return column.spread([key in flags or bool(CANCELLED.search(key) and not flags) for key in keys], bool)
 
     @cached_property
     def is_identifier(self) -> bool:

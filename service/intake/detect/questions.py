@@ -114,7 +114,7 @@ def unknown_layout(grid: Grid, layout: Layout | None) -> Refusal:
     seen = ", ".join(repr(as_text(clean(cell))[:40]) for cell in widest[:12])
     message = (
         f'{needs}; the headers seem to be {seen}. Name the columns\' roles with columns, as in {{"shipped": "Built", '
-        '"returned": "Back"}, or {"time": "Run", "failed": "Broke"}.'
+        '"returned": "Back"}, {"time": "Run", "failed": "Broke"} or, for an item list, {"product": "No."}.'
     )
     return Refusal.of("unknown_layout", [Fault(grid.name, message, "columns")])
 

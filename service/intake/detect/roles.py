@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from schemas.mapping import EMPTY, LEFT_OUT, Layout, TableMapping
-from service.base.notices import Notices
+from service.base.notices import Notices, plural
 from service.intake.cells import vocabulary as v
-from service.intake.cells.statuses import CANCELLED
+from service.intake.cells.statuses import CANCELLED, uncovered_flags
 from service.intake.detect.layouts import labels_of
 from service.intake.detect.profile import Profile
 from service.intake.detect.questions import Asker
@@ -121,10 +121,31 @@ def remark_on_doubts(decided: Decided, guessed: frozenset[int], notices: Notices
                 "added as they stand. Convert them to single units."
             )
             notices.add("measures_mixed", message)
-        may_be_status = "status" not in filled and len(each.keys) <= 60 and "payment" not in each.words
-        if decided.layout in ("returns", "units") and may_be_status and any(map(CANCELLED.search, each.keys)):
-            message = f"{name} marks rows as cancelled or rejected, but they are counted. Make it the `status`."
-            notices.add("cancelled_rows_counted", message)
+        if decided.layout in ("returns", "units", "shipments"):
+            _remark_on_marked_rows(decided, each, name, notices)
+
+
+def _remark_on_marked_rows(decided: Decided, column: Profile, name: str, notices: Notices) -> None:
+    """On a column with no role that says that some rows should not count."""
+    survey, status = decided.survey, decided.columns("status")
+    is_free, of_claims = column.index not in survey.left_out, decided.layout != "shipments"
+    if status and is_free and best_role(survey.suggestions[column.index]) == "status":
+        if more := (column.cancelled_rows() & ~survey.profiles[status[0]].cancelled_rows()).sum():
+            message = (
+                f"marks {plural(more, 'row')} as cancelled or not approved that the `status` does not, and they are "
+                "counted. If they should not be, delete them, or make this column the `status`."
+            )
+            notices.add("cancelled_rows_counted", f"{name} {message}")
+    elif of_claims and is_free and column.is_flags and column.keys & uncovered_flags(column.words):
+        message = (
+            "is not used, so the returns that it marks as not covered count, unless they are past the warranty. To "
+            "leave them out, make it the `status` with columns."
+        )
+        notices.add("column_not_used", f"{name} {message}")
+    may_be_status = of_claims and not status and len(column.keys) <= 60 and "payment" not in column.words
+    if may_be_status and any(map(CANCELLED.search, column.keys)):
+        message = f"{name} marks rows as cancelled or rejected, but they are counted. Make it the `status`."
+        notices.add("cancelled_rows_counted", message)
 
 
 def _mixes_measures(column: Profile) -> bool:

@@ -121,10 +121,12 @@ def _named_roles(column: Profile, role: str, rank: int) -> Suggestions:
 
 def _count_roles(column: Profile) -> Suggestions:
     words = column.words
+    if words in ("no", "nr"):  # the rows' numbers, or, from Business Central, the items' codes
+        return {"id": NAMED, "product": LAST_RESORT}
     is_tally = bool(v.QUANTITY.search(re.sub(r" (no|n|num|number)$", "", words)))
     if v.IDENTIFIER.fullmatch(words) and not is_tally and not (column.is_flags and v.RETURNING.search(words)):
         return {"id": NAMED} | ({"returns": LAST_RESORT} if words in ("rma", "claim") and column.wholes > 0.9 else {})
-    if words in ("no", "nr") or (words in ("number", "num") and column.is_identifier):
+    if words in ("number", "num") and column.is_identifier:
         return {"id": NAMED}
     if v.AMOUNT.fullmatch(words) and column.wholes == 1 and column.share(_is_small_count) >= 0.5:
         return {"count": POSSIBLE}
@@ -201,7 +203,7 @@ def _word_roles(column: Profile, statuses: Statuses, found: Suggestions) -> Sugg
         return found
     if is_flags:
         if CANCELLED.search(words) or words.removeprefix("is ") in ("approved", "accepted"):
-            return {"status": NAMED}
+            return {"status": NAMED + 0.3 * bool(CANCELLED.search(words) and column.cancelled_rows().any())}
         if v.RETURNING.fullmatch(words.removeprefix("is ").removesuffix(" flag")) or (told and column.keys <= told):
             return {"failed": NAMED - 0.1}
         return found | ({} if v.OTHER.search(words) else {"failed": POSSIBLE, "censored": POSSIBLE})
