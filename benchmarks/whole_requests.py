@@ -36,6 +36,6 @@ def run() -> None:
     ]
     with serving() as server:
         for name, path, body, peer_call in (_fit(100), _fit(10_000), *forecasts):
-            ours, peer = seconds(server.caller(path, json.dumps(body)), peer_call)
+            ours, peer = seconds(server.caller(path, json.dumps(body)), peer_call, budget=15)
             rows.append([name, milliseconds(ours), milliseconds(peer), f"{peer / ours:.1f}×"])
     print_table(["request", "fieldcast", "surpyval", "ratio"], rows)

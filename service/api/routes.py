@@ -1,11 +1,12 @@
 """The analyses' routes: JSON or files in, and a result or a file out."""
 
 import asyncio
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Coroutine
 from typing import Any
 
 from fastapi import FastAPI, Request, Response
 from fastapi.concurrency import run_in_threadpool
+from fastapi.routing import APIRoute
 
 from schemas.uploads import ImportResponse
 from service.api.compression import check_encoding, stated_size
@@ -25,17 +26,27 @@ _CLIENT_GONE = Reply(b"", status=499, code="client_gone")  # for the log, as ngi
 _UNWATCHED_SECONDS = 0.25  # most requests are over by then, and are spared the cost of watching
 
 
+class _RawRoute(APIRoute):
+    """Its endpoint takes the request and gives the response, so FastAPI has no parameters to work out."""
+
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        return self.endpoint
+
+
 def add_analyses(app: FastAPI) -> None:
     def add(path: str, name: str, summary: str, description: str, tag: str, operation: dict[str, Any]) -> None:
-        app.post(
+        app.router.add_api_route(
             path,
+            _route(path),
+            methods=["POST"],
+            route_class_override=_RawRoute,
             operation_id=name,
             summary=summary,
             description=description,
             tags=[tag],
             response_class=Response,
             openapi_extra=operation,
-        )(_route(path))
+        )
 
     downloads = []
     for each in ANALYSES.values():

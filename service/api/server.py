@@ -11,6 +11,7 @@ from service.api.logs import set_up_logging
 from service.api.protocol import Protocol
 from service.api.workers.lanes import Lanes
 from service.base.settings import settings
+from service.runner.tuning import keep_freed_memory
 
 
 def is_loopback(host: str) -> bool:
@@ -30,6 +31,7 @@ def serve_forever(host: str, port: int, workers: int) -> None:
     set_up_logging()
     remark_on_exposure(host)
     app = create_app(Lanes(workers))
+    keep_freed_memory()
     gc.freeze()
     uvicorn.run(
         app,

@@ -35,7 +35,7 @@ def _given(request: BaseModel) -> dict[str, Any]:
 
 
 def _is_table(value: object) -> bool:
-    return isinstance(value, list) and bool(value) and isinstance(value[0], dict | BaseModel)
+    return isinstance(value, Sequence) and bool(value) and isinstance(value[0], dict | BaseModel)
 
 
 def _in_words(name: str, value: Any) -> str:

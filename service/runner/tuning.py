@@ -27,7 +27,11 @@ def tune_process() -> None:
     # The matrices are small, other workers need the cores, and threads would round sums another way.
     os.environ.update(ONE_THREAD)
     threadpool_limits(1)
-    # glibc hands each freed array back to the system, and faulting the pages in again costs a third of a forecast.
+    keep_freed_memory()
+
+
+def keep_freed_memory() -> None:
+    """glibc hands each freed array back to the system, and faulting the pages in again costs a third of a forecast."""
     with suppress(OSError, AttributeError, TypeError):
         mallopt = ctypes.CDLL(None).mallopt
         mallopt(_M_MMAP_THRESHOLD, 8 * 2**20)

@@ -15,7 +15,7 @@ Rows = Sequence[Mapping[str, Any]]
 Names = tuple[list[str | None], Array]  # the distinct names, and each row's place among them
 
 
-class RowsByColumn(list[Any]):
+class RowsByColumn(Sequence[Any]):
     """Stands for a request's list of rows. It keeps their columns, and makes a row only if one is asked for."""
 
     def __init__(self, columns: dict[str, list[Any]]) -> None:
@@ -33,10 +33,7 @@ class RowsByColumn(list[Any]):
         return {"count": 1} | {field: values[row] for field, values in self.columns.items()}
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, list) and len(self) == len(other) and list(self) == list(other)
-
-    def __ne__(self, other: object) -> bool:
-        return not self == other
+        return isinstance(other, Sequence) and len(self) == len(other) and list(self) == list(other)
 
 
 class Columns:

@@ -11,7 +11,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from service.api.logs import describe_fault
-from service.api.replies import Job, Reply, internal_error, past_memory, problem_reply
+from service.api.replies import SMALL_BODY_BYTES, Job, Reply, internal_error, past_memory, problem_reply
 from service.api.workers.jobs import answer
 from service.api.workers.pool import LENGTH_BYTES
 from service.base.settings import settings
@@ -39,6 +39,7 @@ def _prepare() -> None:
     tune_process()
     gc.freeze()
     _limit_memory()
+    _widen_pipe()
 
 
 def _limit_memory() -> None:
@@ -49,6 +50,15 @@ def _limit_memory() -> None:
     for kind, limit in ((resource.RLIMIT_CORE, 0), (resource.RLIMIT_DATA, settings().max_memory_bytes)):
         with suppress(ValueError, OSError):
             resource.setrlimit(kind, (limit, resource.getrlimit(kind)[1]))
+
+
+def _widen_pipe() -> None:
+    """At the usual 64 kB, the two processes would take turns many times over one body."""
+    if sys.platform == "linux":
+        import fcntl
+
+        with suppress(OSError):
+            fcntl.fcntl(sys.stdin.fileno(), fcntl.F_SETPIPE_SZ, SMALL_BODY_BYTES)
 
 
 def main() -> None:
