@@ -16,11 +16,13 @@ _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 @contextmanager
 def collector_paused() -> Iterator[None]:
     """A request's rows are millions of objects with no cycles, which the collector would search again and again."""
+    was_running = gc.isenabled()
     gc.disable()
     try:
         yield
     finally:
-        gc.enable()
+        if was_running:
+            gc.enable()
 
 
 def tune_process() -> None:

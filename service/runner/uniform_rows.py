@@ -5,6 +5,9 @@ byte and replaced with commas, which leaves a flat JSON array of the values.
 """
 
 import re
+import struct
+from collections.abc import Sequence
+from contextlib import suppress
 from functools import cache
 from typing import Annotated, Any, TypeVar, cast
 
@@ -61,7 +64,7 @@ def parse_uniform(schema: type[Parsed], body: bytes) -> Parsed | None:
             return None
         end, width = body.index(b"]", head.end()), len(first)
         values = _flat_values(bytearray(memoryview(body)[head.start(2) : end]), _SEPARATOR.findall(head[2]), width)
-        columns = {name: _adapter(table, name).validate_python(values[i::width]) for i, name in enumerate(first)}
+        columns = {name: _column(table, name, values[i::width]) for i, name in enumerate(first)}
         # The schema reads all but the later rows, and so vouches for the two that the others are like.
         shortened = body[: head.end()] + body[end:]
         request = schema.model_validate_json(shortened)
@@ -93,6 +96,18 @@ def _flat_values(text: bytearray, separators: list[bytes], width: int) -> list[A
     if len(values := from_json(text)) != len(starts):
         raise ValueError("a value runs into the next")
     return cast(list[Any], values)
+
+
+def _column(table: str, field: str, values: list[Any]) -> Sequence[Any]:
+    """Plain ages and flags are packed, which checks them too. Anything else in them is left to their schema."""
+    with suppress(struct.error, TypeError, ValueError):
+        if COLUMNS[table][field] == list[bool] and np.frombuffer(flags := bytearray(values), np.uint8).max() <= 1:
+            return memoryview(flags).cast("?")
+        if COLUMNS[table][field] == list[Amount]:
+            amounts = np.frombuffer(struct.pack(f"{len(values)}d", *values))
+            _adapter(table, field).validate_python([float(amounts.min()), float(amounts.max())])
+            return amounts.data
+    return _adapter(table, field).validate_python(values)
 
 
 @cache

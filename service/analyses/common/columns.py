@@ -18,7 +18,7 @@ Names = tuple[list[str | None], Array]  # the distinct names, and each row's pla
 class RowsByColumn(Sequence[Any]):
     """Stands for a request's list of rows. It keeps their columns, and makes a row only if one is asked for."""
 
-    def __init__(self, columns: dict[str, list[Any]]) -> None:
+    def __init__(self, columns: dict[str, Sequence[Any]]) -> None:
         self.columns = columns
 
     def __len__(self) -> int:
@@ -42,7 +42,7 @@ class Columns:
         self.rows, self.name = rows, name
         self.fields = set(rows.columns) if isinstance(rows, RowsByColumn) else set[str]().union(*rows)
 
-    def values(self, field: str) -> list[Any]:
+    def values(self, field: str) -> Sequence[Any]:
         if isinstance(self.rows, RowsByColumn):
             return self.rows.columns.get(field) or [None] * len(self.rows)
         try:
@@ -53,7 +53,8 @@ class Columns:
     def numbers(self, field: str, default: float | None = None) -> Array:
         if field not in self.fields:
             return np.full(len(self.rows), np.nan if default is None else default, dtype=float)
-        given = np.fromiter(self.values(field), float, len(self.rows))
+        values = self.values(field)
+        given = np.array(values) if isinstance(values, memoryview) else np.fromiter(values, float, len(values))
         return given if default is None else np.where(np.isnan(given), default, given)
 
     def flags(self, field: str) -> Array:

@@ -23,7 +23,7 @@ class Returns:
 
 def match_rows(sent: Columns, back: Columns, keys: Sequence[str], periods: Array | None = None) -> tuple[Array, Array]:
     """A number for each shipment and each return, alike where the keys are. Those of shipments come first."""
-    columns = [sent.values(key) + back.values(key) for key in keys]
+    columns = [[*sent.values(key), *back.values(key)] for key in keys]
     places = factorise(list(zip(*columns, *([] if periods is None else [periods.tolist()]), strict=True)))[1]
     return places[: len(sent.rows)], places[len(sent.rows) :]
 

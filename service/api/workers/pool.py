@@ -29,8 +29,7 @@ class _Worker:
         return await self.reader.readexactly(int.from_bytes(await self.reader.readexactly(LENGTH_BYTES)))
 
     async def do(self, job: Job) -> Reply:
-        message = pickle.dumps(job)
-        self.writer.write(len(message).to_bytes(LENGTH_BYTES) + message)
+        self.writer.write(pickle.dumps(job))
         reply: Reply = pickle.loads(await self.receive())
         return reply
 

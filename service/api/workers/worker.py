@@ -9,6 +9,8 @@ import sys
 import warnings
 from contextlib import suppress
 from dataclasses import replace
+from io import BufferedReader
+from typing import cast
 
 from service.api.logs import describe_fault
 from service.api.replies import SMALL_BODY_BYTES, Job, Reply, internal_error, past_memory, problem_reply
@@ -16,7 +18,7 @@ from service.api.workers.jobs import answer
 from service.api.workers.pool import LENGTH_BYTES
 from service.base.settings import settings
 from service.runner.registry import ANALYSES
-from service.runner.tuning import tune_process
+from service.runner.tuning import collector_paused, tune_process
 
 
 def _answer_safely(job: Job) -> Reply:
@@ -62,7 +64,7 @@ def _widen_pipe() -> None:
 
 
 def main() -> None:
-    jobs = sys.stdin.buffer
+    jobs = cast(BufferedReader, sys.stdin.buffer)
     with suppress(OSError, EOFError), open(os.dup(sys.stdout.fileno()), "wb") as replies:
         os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # whatever a library prints must not pass for a reply
 
@@ -72,8 +74,9 @@ def main() -> None:
 
         _prepare()
         send(b"")
-        while jobs.read(LENGTH_BYTES):
-            send(pickle.dumps(_answer_safely(pickle.load(jobs))))
+        while jobs.peek(1):
+            with collector_paused():  # until the reply is on its way
+                send(pickle.dumps(_answer_safely(pickle.load(jobs))))
 
 
 if __name__ == "__main__":

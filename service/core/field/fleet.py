@@ -205,7 +205,12 @@ class Fleet:
         if self.rules.repairable:
             return hazards
         if hazards.dtype == np.float32 and hazards.max(initial=0) < _SMALL_HAZARD:
-            square = hazards * hazards
-            return np.asarray(hazards / (1 + hazards * 0.5 + square * (1 / 12 - square * (1 / 720))))
+            series = np.square(hazards)  # by Horner's rule, in place
+            series *= -1 / 720
+            for coefficient in (1 / 12, 1 / 2):
+                series += coefficient
+                series *= hazards
+            series += 1
+            return np.asarray(np.divide(hazards, series, out=series))
         half = np.tanh(hazards / 2)  # this gives 1 − exp(−hazards) as exactly as expm1, and several times as fast
         return np.asarray(2 * half / (1 + half))

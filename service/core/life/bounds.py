@@ -66,9 +66,10 @@ class Region:
             return quantities(self.fit.surface.coordinates.model(points))
 
         if (closed := self._closed_edge) is not None:
-            found = quantities(closed)
-            value = found[-1]
-            return Bounded(value, *(np.where(np.isnan(value), value, end.reduce(found)) for end in (np.fmin, np.fmax)))
+            found = np.ascontiguousarray(quantities(closed).T)  # rows are reduced faster than columns
+            value = found[:, -1]
+            ends = (np.where(np.isnan(value), value, end.reduce(found, 1)) for end in (np.fmin, np.fmax))
+            return Bounded(value, *ends)
 
         value = quantities(self.fit.model)
         points, is_open = self._edge
