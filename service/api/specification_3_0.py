@@ -2,30 +2,18 @@
 
 from typing import Any
 
-from service.api.specification import nodes
-
 _NULL = {"type": "null"}
+_ONLY_NULL = {"type": "object", "nullable": True, "enum": [None]}
 
 
 def as_openapi_3_0(specification: dict[str, Any]) -> dict[str, Any]:
     """A copy; the original is left as it is."""
     schemas = {name: _schema(each) for name, each in specification["components"]["schemas"].items()}
-    older = specification | {
+    return specification | {
         "openapi": "3.0.3",
         "paths": _with_older_schemas(specification["paths"]),
         "components": specification["components"] | {"schemas": schemas},
     }
-    for node in nodes(older):
-        if node.get("nullable") and "allOf" in node:
-            _admit_null(node, schemas[node["allOf"][0]["$ref"].rpartition("/")[2]])
-    return older
-
-
-def _admit_null(reference: dict[str, Any], target: dict[str, Any]) -> None:
-    """Generators read `nullable` beside a reference, but validators want it in the target, and beside a type."""
-    reference["type"], target["nullable"] = target["type"], True
-    if None not in target.get("enum", [None]):
-        target["enum"] = [*target["enum"], None]
 
 
 def _with_older_schemas(node: Any) -> Any:
@@ -41,6 +29,8 @@ def _schema(newer: dict[str, Any]) -> dict[str, Any]:
     if choices := schema.pop("anyOf", None):
         nullable = {"nullable": True} if _NULL in choices else {}
         others = [each for each in choices if each != _NULL]
+        if nullable and "$ref" in others[0]:  # `nullable` does not reach through a reference
+            return _schema(schema) | {"oneOf": [*others, _ONLY_NULL]}
         if len(others) == 1:
             return _schema(others[0] | nullable | schema)
         schema |= nullable | {"anyOf": [_schema(each | nullable) for each in others]}
@@ -60,6 +50,8 @@ def _schema(newer: dict[str, Any]) -> dict[str, Any]:
             schema |= {bound: schema[exclusive], exclusive: True}
     schema.pop("propertyNames", None)  # 3.0 has no word for it
     if schema.get("default", ...) is None:  # validators check a default against the type, and it says nothing
+        del schema["default"]
+    if "$ref" in schema and isinstance(schema.get("default"), dict):  # generators refuse it; its fields have their own
         del schema["default"]
     if "$ref" in schema and len(schema) > 1:  # 3.0 ignores whatever stands beside a reference
         schema["allOf"] = [{"$ref": schema.pop("$ref")}]

@@ -1,4 +1,5 @@
 import importlib
+import json
 import os
 import subprocess
 import sys
@@ -6,7 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.clients.specification import FIRST_RELEASE, PATH
+from service.api.specification_3_0 import as_openapi_3_0
+from tests.clients.specification import FIRST_RELEASE, PATH, SPECIFICATION
 
 
 def generate(specification, package, folder):
@@ -30,6 +32,13 @@ def generate(specification, package, folder):
 @pytest.fixture(scope="session")
 def generated(tmp_path_factory):
     yield from generate(PATH, "fieldcast_client", tmp_path_factory.mktemp("generated"))
+
+
+@pytest.fixture(scope="session")
+def generated_from_3_0(tmp_path_factory):
+    path = tmp_path_factory.mktemp("generated") / "older.json"
+    path.write_text(json.dumps(as_openapi_3_0(SPECIFICATION)))
+    yield from generate(path, "older_client", path.parent)
 
 
 @pytest.fixture(scope="session")

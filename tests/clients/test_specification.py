@@ -43,6 +43,14 @@ def test_the_older_version_admits_each_request_and_its_answer(api, older, name):
         assert not validator.is_valid(body | {"confidence": "high"})
 
 
+def test_a_client_from_the_older_version_closes_the_month(api, address, generated_from_3_0):
+    models, (path, _, example) = generated_from_3_0("models"), examples_of(SPECIFICATION)["predict_catalogue"]
+    with generated_from_3_0("client").Client(f"http://{address}", httpx_args={"trust_env": False}) as client:
+        request = models.CatalogueRequest.from_dict(example)
+        result = generated_from_3_0("api.catalogue.predict_catalogue").sync(client=client, body=request)
+    assert result.to_dict() == api.post(path, example)
+
+
 def test_every_schema_in_a_response_is_open():
     names = list({json_schema_name(operation["responses"]["200"]) for operation in OPERATIONS.values()} - {None})
     for name in names:

@@ -57,9 +57,9 @@ def _limit_memory() -> None:
 def _widen_pipe() -> None:
     """At the usual 64 kB, the two processes would take turns many times over one body."""
     if sys.platform == "linux":
-        import fcntl
+        with suppress(ImportError, OSError):
+            import fcntl
 
-        with suppress(OSError):
             fcntl.fcntl(sys.stdin.fileno(), fcntl.F_SETPIPE_SZ, SMALL_BODY_BYTES)
 
 
