@@ -11,6 +11,8 @@ from benchmarks.server import serving
 from benchmarks.timing import milliseconds, print_table, seconds
 from examples.synthetic import simulate_lives
 
+ROUNDS = 9
+
 
 def _fit(units: int) -> tuple[str, str, dict, object]:
     body = simulate_lives(1, units, 1.5, 1000)
@@ -36,6 +38,9 @@ def run() -> None:
     ]
     with serving() as server:
         for name, path, body, peer_call in (_fit(100), _fit(10_000), *forecasts):
-            ours, peer = seconds(server.caller(path, json.dumps(body)), peer_call, budget=15)
-            rows.append([name, milliseconds(ours), milliseconds(peer), f"{peer / ours:.1f}×"])
-    print_table(["request", "fieldcast", "surpyval", "ratio"], rows)
+            call = server.caller(path, json.dumps(body))
+            ours, peer = np.array([seconds(call, peer_call) for _ in range(ROUNDS)]).T
+            low, middle, high = np.quantile(peer / ours, [0, 0.5, 1])
+            times = [milliseconds(np.median(each)) for each in (ours, peer)]
+            rows.append([name, *times, f"{middle:.1f}×", f"{low:.1f} to {high:.1f}"])
+    print_table(["request", "fieldcast", "surpyval", "ratio", f"over {ROUNDS} rounds"], rows)
