@@ -84,47 +84,52 @@ def test_generated_requests(schema, check, name, mode):
     run()
 
 
-def options_in(body):
-    """Each generated field by itself, since nearly any several conflict. Lists of rows are the data."""
-    return [
+def options_in(body, random):
+    """A few generated fields, each by itself, since nearly any several conflict. Lists of rows are the data.
+
+    Many are rightly refused, such as a random text for a period, so they are tried until one is taken.
+    """
+    options = [
         {name: value}
         for name, value in body.items()
         if name != "file" and not (isinstance(value, list) and all(isinstance(each, dict) for each in value))
     ]
+    return random.sample(options, min(len(options), 8)) or [{}]
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_generated_options_on_sound_data_reach_the_analysis(schema, check, name):
     """Random data is nearly always refused, so the options go with the example, or with a simulated fleet."""
-    operation, statuses = schema.find_operation_by_id(name), []
+    operation, reached = schema.find_operation_by_id(name), []
 
     @settings(BOUNDED, max_examples=25)
     @given(operation.as_strategy(), fleets(), strategies.randoms(use_true_random=False))
     def run(case, fleet, random):
         data = fleet | NEEDED_BESIDE_A_FLEET[name] if name in NEEDED_BESIDE_A_FLEET else EXAMPLES[name]
-        options = random.choice(options_in(case.body) or [{}])
         query = random.choice([{}, {}, {"format": "csv"}, {"format": "xlsx"}])
-        statuses.append(check(operation.Case(body=data | options, query=query, media_type=case.media_type)).status_code)
+        cases = (
+            operation.Case(body=data | options, query=query, media_type=case.media_type)
+            for options in options_in(case.body, random)
+        )
+        reached.append(any(check(each).status_code == 200 for each in cases))
 
     run()
-    assert statuses.count(200) > len(statuses) / 2, statuses
+    assert sum(reached) > len(reached) / 2, reached
 
 
 @pytest.mark.parametrize("name", ["predict_returns_upload", "fit_distribution_upload", "import_files"])
 def test_generated_form_fields_on_a_sound_file_reach_the_analysis(schema, check, name):
-    operation, statuses = schema.find_operation_by_id(name), []
+    operation, reached = schema.find_operation_by_id(name), []
 
     @settings(BOUNDED, max_examples=25)
     @given(operation.as_strategy(), strategies.randoms(use_true_random=False))
     def run(case, random):
-        fields, empty = (
-            random.choice(options_in(case.body) or [{}]),
-            operation.Case(body={}, media_type=case.media_type),
-        )
-        statuses.append(check(empty, files={"file": TABLE}, data=fields).status_code)
+        empty = operation.Case(body={}, media_type=case.media_type)
+        answers = (check(empty, files={"file": TABLE}, data=fields) for fields in options_in(case.body, random))
+        reached.append(any(each.status_code == 200 for each in answers))
 
     run()
-    assert statuses.count(200) > len(statuses) / 3, statuses
+    assert sum(reached) > len(reached) / 3, reached
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
