@@ -87,14 +87,15 @@ def test_generated_requests(schema, check, name, mode):
 def options_in(body, random):
     """A few generated fields, each by itself, since nearly any several conflict. Lists of rows are the data.
 
-    Many are rightly refused, such as a random text for a period, so they are tried until one is taken.
+    Many are rightly refused, such as a random text for a period, so they are tried until one is taken, and last
+    comes the data alone. How many are sound is chance, and differs with the modules that hypothesis finds loaded.
     """
     options = [
         {name: value}
         for name, value in body.items()
         if name != "file" and not (isinstance(value, list) and all(isinstance(each, dict) for each in value))
     ]
-    return random.sample(options, min(len(options), 8)) or [{}]
+    return [*random.sample(options, min(len(options), 8)), {}]
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
@@ -129,7 +130,7 @@ def test_generated_form_fields_on_a_sound_file_reach_the_analysis(schema, check,
         reached.append(any(each.status_code == 200 for each in answers))
 
     run()
-    assert sum(reached) > len(reached) / 3, reached
+    assert sum(reached) > len(reached) / 2, reached
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
