@@ -1,13 +1,21 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test test-lowest fuzz check openapi release chart benchmark pins
+.PHONY: run test test-quick test-lowest golden fuzz check openapi release chart benchmark pins
 
 run: .venv/run.stamp
 	$(BIN)/fieldcast serve $(ARGS)
 
 test: .venv/dev.stamp
 	$(BIN)/pytest -n auto $(ARGS)
+
+# What most changes break, in about a minute on two cores.
+QUICK_TESTS := tests/golden tests/core tests/published tests/intake tests/compatibility tests/api/test_contract.py
+test-quick: .venv/dev.stamp
+	$(BIN)/pytest -n auto $(QUICK_TESTS) $(ARGS)
+
+golden: .venv/dev.stamp
+	RENEW_GOLDEN=1 $(BIN)/pytest tests/golden $(ARGS)
 
 # The oldest libraries that pyproject.toml allows, under the tests that need no other tools.
 LOWEST_TESTS := tests/analyses tests/api tests/cli tests/compatibility tests/core tests/intake tests/published tests/reports
