@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import ConfigDict, Field
 
 from schemas.base import Result, Schema
+from schemas.questions import Concern
 from schemas.reading import Reading
 
 PeriodLabel = Annotated[str, Field(max_length=32, examples=["2025-07"])]
@@ -68,6 +69,12 @@ class Notice(Result):
     """What happened and what to do about it, in plain words."""
     remedy: Remedy | None = None
     """Null where no one change of options puts it right."""
+    option: str | None = None
+    """For a doubt about an upload: the option that would settle it, such as `values.Status`, as in a refusal."""
+    choices: list[str] = []
+    """The values that this option could take. The first is what was assumed."""
+    concerns: list[Concern] = []
+    """The rows that ride on the answer."""
 
 
 class Response(Result):

@@ -14,6 +14,8 @@ Letter = Annotated[str, Field(pattern="^[A-Z]{1,4}$")]
 Resolution = Literal["day", "week", "month", "quarter", "year"]
 DecimalMark = Literal[".", ",", "point", "comma"]
 Subject = Literal["field", "life", "qmp", "production", "parts", "matrix", "repairs"]
+Meaning = Literal["counts", "credit", "left_out", "open", "not_warranty"]
+Values = Annotated[dict[Text, Meaning], Field(max_length=2000)]
 DateOrder = Literal["day_first", "month_first", "year_first"]
 Layout = Literal[
     "nevada_by_calendar",

@@ -1,6 +1,7 @@
 """Errors, as RFC 9457 problem documents."""
 
 from schemas.base import Result
+from schemas.questions import Concern
 
 MEDIA_TYPE = "application/problem+json"
 
@@ -39,7 +40,9 @@ class ProblemDetail(Result):
     option: str | None = None
     """For an upload: the option that would settle it, such as `date_order` or `columns.shipped`."""
     choices: list[str] = []
-    """The values that this option could take."""
+    """The values that this option could take. For `values.<column>`, they are the meanings of each value."""
+    concerns: list[Concern] = []
+    """The rows that ride on the answer."""
 
 
 class Problem(Result):

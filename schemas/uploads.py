@@ -6,7 +6,7 @@ from pydantic import Field
 
 from schemas.base import Schema
 from schemas.common import Name, Response
-from schemas.mapping import DateOrder, DecimalMark, Layout, Statuses, UploadMapping
+from schemas.mapping import DateOrder, DecimalMark, Layout, Statuses, UploadMapping, Values
 
 
 class ReadOptions(Schema):
@@ -32,6 +32,10 @@ class ReadOptions(Schema):
     """The code page of a text file, such as `cp1251`; by default it is recognised."""
     statuses: Statuses | None = None
     """What a file's own status words or codes mean, such as `{"left_out": ["V"]}`."""
+    values: dict[Name, Values] = Field({}, max_length=100)
+    """What each value of a column makes of its row, such as `{"Trans Type": {"ZA": "counts", "ZB": "credit"}}`. The
+    meanings are `counts`, `credit`, `left_out`, `open` and `not_warranty`. `CN*` is any value that starts so, `-*` any
+    number below 0 and `+*` any above. A file's or a sheet's name, with the value `*`, stands for all its rows."""
     mapping: UploadMapping | None = None
     """The `reading.mapping` of an earlier answer. The files are read the same way, or refused with what changed."""
 

@@ -1,8 +1,9 @@
 """What passes between the HTTP process and a worker: a job, and its reply."""
 
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 
 from schemas.problems import ERRORS, MEDIA_TYPE, Problem, ProblemDetail
+from schemas.questions import Concern
 from service.base.settings import settings
 from service.core.errors import Refusal
 
@@ -66,6 +67,7 @@ def problem_reply(refusal: Refusal) -> Reply:
             message=_printable(each.message),
             option=each.option,
             choices=list(map(_printable, each.choices)),
+            concerns=[Concern.model_validate(asdict(rows)) for rows in each.concerns],
         )
         for each in refusal.faults[:20]
     ]

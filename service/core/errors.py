@@ -5,11 +5,20 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
+class RowsInDoubt:
+    value: str | None
+    count: int
+    rows: Sequence[int]
+    examples: Sequence[str]
+
+
+@dataclass(frozen=True)
 class Fault:
     location: str
     message: str
     option: str | None = None  # the one that would settle it
     choices: Sequence[str] = ()
+    concerns: Sequence[RowsInDoubt] = ()
 
 
 class Refusal(Exception):
