@@ -1,8 +1,5 @@
 """The command of an analysis: it writes the bytes that the route would."""
 
-import json
-import re
-import shlex
 import sys
 from collections.abc import Sequence
 from functools import partial
@@ -13,11 +10,13 @@ import click
 from schemas.uploads import ReadOptions
 from service.base.progress import announce
 from service.cli.flags import JsonText, flag_of, schema_flags, without_truth_values
+from service.cli.hints import explain_refusal, explain_warnings
 from service.cli.inputs import is_json, json_request, read_bytes
 from service.cli.outputs import STANDARD_OUTPUT, plan_outputs, write_outputs
 from service.cli.progress import showing_progress
-from service.cli.summary import plain_console, print_headline, print_summary, printable
-from service.core.errors import Fault, Refusal
+from service.cli.questions import Interview, can_ask
+from service.cli.summary import plain_console, print_headline, print_summary
+from service.core.errors import Refusal
 from service.intake.files.file import File
 from service.runner.answers import Answer
 from service.runner.formats import MEDIA_TYPES
@@ -28,6 +27,7 @@ from service.runner.run import run_files, run_json
 from service.runner.tuning import tune_process
 from service.runner.widths import NARROWEST, WIDEST, WIDTH_DESCRIPTION
 
+REFUSED = 1  # the exit status of a refusal
 WARNED = 3  # the exit status under --strict
 
 
@@ -63,10 +63,13 @@ def analysis_command(path: str) -> click.Command:
         click.Option(["--width"], type=click.IntRange(NARROWEST, WIDEST), metavar="PIXELS", help=WIDTH_DESCRIPTION),
     ]
     rest = click.Option(["--options"], type=JsonText(), multiple=True, help="Any fields of the request, as an object.")
+    no_questions = click.Option(
+        ["--no-questions"], is_flag=True, help="Never ask about the files on a terminal: refuse or warn, as in a pipe."
+    )
     sections = {
         "Output": output,
         "Request": [*schema_flags(options_schema(path)), rest],
-        "Reading the files": schema_flags(ReadOptions),
+        "Reading the files": [*schema_flags(ReadOptions), no_questions],
     }
     takes = "CSV or Excel tables" + ("" if path == IMPORT_PATH else ", or one JSON request")
     description = IMPORT_DESCRIPTION if path == IMPORT_PATH else ANALYSES[path].description.replace("`", "")
@@ -89,6 +92,7 @@ def _analyse(
     table: str | None,
     strict: bool,
     width: int | None,
+    no_questions: bool,
     **flags: Any,
 ) -> None:
     texts: Texts = {
@@ -103,32 +107,46 @@ def _analyse(
     if width and not {"svg", "png"} & set(plan.values()):
         raise click.UsageError("--width sets the width of a chart, and none is written.")
     tune_process()
+    interview = Interview()
+    may_ask = not no_questions and can_ask(files)
     try:
+        inputs = [File.at(each, read_bytes(each)) for each in files]
+        interview.options = read_options(texts, options_schema(path))
+        if may_ask and _are_tables(inputs):
+            answer = interview.run(path, inputs)
+        else:
+            with showing_progress():
+                answer = _run(path, inputs, interview.options)
+        response = answer.response
         with showing_progress():
-            answer = _run(path, [File.at(each, read_bytes(each)) for each in files], texts)
-            response = answer.response
             announce("Write the result")
             contents = {place: render(response, kind, table, width, answer.asked) for place, kind in plan.items()}
         if for_a_person:
             print_summary(response, table)
     except Refusal as refusal:
-        raise click.ClickException(_explained(refusal.faults[:20])) from None
+        click.ClickException(explain_refusal(refusal.faults[:20], interview.options)).show()
+        interview.offer_to_save()
+        sys.exit(REFUSED)
     except MemoryError:
         raise click.ClickException("There is not enough memory for this. Give it less at once.") from None
     write_outputs(contents)
     if output and STANDARD_OUTPUT not in output and sys.stderr.isatty():
         print_headline(response, plain_console(stderr=True))
-    for warning in response.warnings:
-        click.echo(printable(f"Warning ({warning.code}): {warning.message}"), err=True)
+    for line in explain_warnings(response.warnings, interview.options):
+        click.echo(line, err=True)
+    interview.offer_to_save()
     if strict and response.warnings:
         sys.exit(WARNED)
 
 
-def _run(path: str, files: list[File], texts: Texts) -> Answer:
-    options = read_options(texts, options_schema(path))
+def _are_tables(files: list[File]) -> bool:
+    return bool(files) and not any(map(is_json, files))
+
+
+def _run(path: str, files: list[File], options: dict[str, Any]) -> Answer:
     if not files and (path == IMPORT_PATH or not options):
         raise click.UsageError("Name the files to read.")
-    if files and not any(map(is_json, files)):
+    if _are_tables(files):
         return run_files(path, files, options)
     if len(files) > 1 or path == IMPORT_PATH:
         request = next(filter(is_json, files)).name
@@ -136,40 +154,3 @@ def _run(path: str, files: list[File], texts: Texts) -> Answer:
     if reading := [name for name in options if name in ReadOptions.model_fields]:
         raise click.UsageError(f"{flag_of(reading[0])} is for reading tables, and there are none.")
     return run_json(path, json_request(files[0] if files else File("request", b"{}"), options))
-
-
-def _explained(faults: Sequence[Fault]) -> str:
-    """A line for each fault. Where several have the same hint, the last one gives it."""
-    hints = list(map(_in_flags, faults))
-    return "\n".join(
-        printable(f"{fault.location}: {fault.message}"[:1000] + ("" if hint in hints[i + 1 :] else hint))
-        for i, (fault, hint) in enumerate(zip(faults, hints, strict=True))
-    )
-
-
-def _in_flags(fault: Fault) -> str:
-    """The option that settles it, spelled as a flag."""
-    if fault.option == "mapping":
-        return " Here: run it without --mapping."
-    if fault.option == "statuses":
-        return " Here: give such an object, with your own codes, as --statuses '{…}' or --statuses @file."
-    if fault.option and fault.choices:
-        option, _, key = fault.option.partition(".")
-        shown = [each for i, each in enumerate(fault.choices) if i < 4 or not each]
-        flags = [f"{flag_of(option)} {_quoted(_assignment(key, each) if key else each)}" for each in shown]
-        return f" Here: {' or '.join(flags)}{' …' * (len(fault.choices) > len(shown))}"
-    return ""
-
-
-def _assignment(key: str, value: str) -> str:
-    """One entry of `columns`. A key that `key=value` cannot spell needs JSON."""
-    if "=" in key or key.startswith(("{", "@")):
-        return json.dumps({key: value or None}, ensure_ascii=False)
-    return f"{key}={value}"
-
-
-def _quoted(word: str) -> str:
-    """In double quotes, which every shell takes, unless a Unix shell would expand what is between them."""
-    if re.search(r'[!$`"\\]', word):
-        return shlex.quote(word)
-    return word if re.fullmatch(r"[\w.,-]+", word) else f'"{word}"'

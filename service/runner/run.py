@@ -9,7 +9,7 @@ import numpy as np
 from service.base.progress import announce
 from service.intake.files.file import File
 from service.reports.asked import Asked
-from service.runner.answers import Answer
+from service.runner.answers import Answer, OnRead
 from service.runner.options import split_options
 from service.runner.registry import ANALYSES, IMPORT_PATH
 from service.runner.tuning import collector_paused
@@ -32,10 +32,10 @@ def run_json(path: str, body: bytes) -> Answer:
 
 
 @computing()
-def run_files(path: str, files: Sequence[File], options: dict[str, Any]) -> Answer:
+def run_files(path: str, files: Sequence[File], options: dict[str, Any], on_read: OnRead | None = None) -> Answer:
     announce("Read the files")
     from service.runner import uploads  # pandas is slow to load, and JSON needs none
 
     if path == IMPORT_PATH:
-        return Answer(uploads.import_files(files, *split_options(options)))
-    return uploads.analyse_files(ANALYSES[path], files, *split_options(options))
+        return Answer(uploads.import_files(files, *split_options(options), on_read))
+    return uploads.analyse_files(ANALYSES[path], files, *split_options(options), on_read)

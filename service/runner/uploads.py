@@ -15,7 +15,7 @@ from service.intake.assemble.requests import Target, Upload
 from service.intake.files.file import File
 from service.intake.uploads import read_upload
 from service.reports.asked import Asked
-from service.runner.answers import Answer
+from service.runner.answers import Answer, OnRead
 from service.runner.names_in_files import settle_names
 from service.runner.registry import Analysis
 from service.runner.validation import parse_python
@@ -31,15 +31,25 @@ ANYTHING = Target(
 FOR_SEVERAL = {"/predict-returns": "/predict-catalogue", "/backtest": "/backtest-catalogue"}
 
 
-def import_files(files: Sequence[File], reading: ReadOptions, options: dict[str, Any]) -> ImportResponse:
+def import_files(
+    files: Sequence[File], reading: ReadOptions, options: dict[str, Any], on_read: OnRead | None = None
+) -> ImportResponse:
     reading, options = settle_names(files, reading, options)
     upload = read_upload(files, reading, ANYTHING, options)
+    if on_read and upload.reading:
+        on_read(upload.reading, upload.notices.all())
     return ImportResponse(
         request=_merge(upload.request, options), reading=upload.reading, warnings=upload.notices.all()
     )
 
 
-def analyse_files(analysis: Analysis, files: Sequence[File], reading: ReadOptions, options: dict[str, Any]) -> Answer:
+def analyse_files(
+    analysis: Analysis,
+    files: Sequence[File],
+    reading: ReadOptions,
+    options: dict[str, Any],
+    on_read: OnRead | None = None,
+) -> Answer:
     fields = analysis.request.model_fields.keys() - analysis.needless
     target = Target(
         analysis.subjects,
@@ -51,6 +61,8 @@ def analyse_files(analysis: Analysis, files: Sequence[File], reading: ReadOption
     )
     reading, options = settle_names(files, reading, options)
     upload = read_upload(files, reading, target, options)
+    if on_read and upload.reading:
+        on_read(upload.reading, upload.notices.all())
     as_of = {"as_of": str(options["as_of"])} if options.get("as_of") else {}
     if "products" in upload.request:  # the option is merged into it already
         options = {name: value for name, value in options.items() if name != "products"}
