@@ -5,8 +5,7 @@ from typing import Any
 
 from schemas.uploads import ReadOptions
 from service.intake.files.file import File
-from service.intake.files.grids import read_grids
-from service.intake.files.workbooks import is_workbook, read_workbook
+from service.intake.files.grids import read_grids, sheet_names
 from service.runner.names import is_unsettled, name_key, settled
 from service.runner.validation import parse_python
 
@@ -15,10 +14,7 @@ def settle_names(
     files: Sequence[File], reading: ReadOptions, options: dict[str, Any]
 ) -> tuple[ReadOptions, dict[str, Any]]:
     if is_unsettled(reading.sheet):
-        books = [read_workbook(each.name, each.content, [], []) for each in files if is_workbook(each.content)]
-        sheets = {
-            name_key(name) for grids, hidden in books for name in (*(grid.sheet or "" for grid in grids), *hidden)
-        }
+        sheets = {name_key(name) for name in sheet_names(files, reading.encoding)}
         reading = _with(reading, "sheet", sheets)
     lists = [name for name, value in options.items() if is_unsettled(value)]
     if not lists and not is_unsettled(reading.product):

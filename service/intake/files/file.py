@@ -1,12 +1,13 @@
 """A file as it was handed in."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
 class File:
     name: str
-    content: bytes
+    content: bytes = field(hash=False)  # hashing would read all of it
+    archive: str | None = None  # the name of the one that it came in
 
     @classmethod
     def at(cls, path: str, content: bytes) -> "File":

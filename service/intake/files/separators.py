@@ -2,12 +2,15 @@
 
 import csv
 import re
+from itertools import pairwise
 
 from service.intake.cells.vocabulary import is_known_header
+from service.intake.files.grid import check_size
 
 _SEPARATORS = "\t;|,"  # a later one is likelier to be part of a cell
 _WRAPPED = r'(?m)^"((?:[^"\n]++|"")*+)"$'
 _RULE = r"(?m)^(?=.*(?:--|:-|==|\|-\|))[ |+:=-]+$"
+_RULER = re.compile(r" *-{2,}(?: +-+)+ *")
 _DECIMAL = re.compile(r"-?(?:\d+|\d{1,3}(?:[. ]\d{3})+)(?:,\d+)?")
 
 
@@ -38,6 +41,25 @@ def find_separator(content: bytes) -> tuple[bytes, str]:
     if separator == "|":
         return _without_frame(content, lines), separator
     return (_tabs_in_header(content, lines) if separator == "\t" else content), separator
+
+
+def without_ruler(name: str, content: bytes) -> bytes:
+    """A printed report with dashes under each header, as cells between tabs."""
+    lines = first_lines(content)
+    ruler = next((line for above, line in pairwise(lines) if _RULER.fullmatch(line) and _known(above.split())), None)
+    if ruler is None or b"\t" in content:
+        return content
+    gaps = [gap.span() for gap in re.finditer(r"(?<=-) +(?=-)", ruler)]
+    check_size(content.count(b"\n"), len(gaps) + 1, name)
+    rows = []
+    for line in content.decode().replace("\f", "").split("\n"):
+        padded = line.ljust(len(ruler))
+        cuts = [padded.find(" ", *gap) for gap in gaps]
+        if -1 in cuts:  # a title, which runs across the columns
+            cuts = []
+        cells = [line[start:end].strip() for start, end in pairwise([0, *cuts, len(line)])]
+        rows.append("\t".join(cells) if line.strip("- ") else "")
+    return "\n".join(rows).encode()
 
 
 def _known(cells: list[str]) -> int:
@@ -85,7 +107,13 @@ def _are_decimals(lines: list[str]) -> bool:
 
 
 def _without_frame(content: bytes, lines: list[str]) -> bytes:
-    """The rules and outer bars of a table from Markdown or a database's console."""
+    """The rules and outer bars of a table from Markdown or a database's console, or of SAP's list."""
+    if any(re.fullmatch("-{5,}", above) and line.startswith("|") for above, line in pairwise(lines)):
+        # What is outside the frame is a page's title: one cell, even if it has a bar.
+        content = re.sub(
+            rb"(?m)^(?! *\|).*\|.*", lambda title: title[0].replace(b"|", b"/"), content.replace(b"\f", b"")
+        )
+        lines = first_lines(content)
     if any(re.match(_RULE, line) for line in lines):
         content = re.sub(_RULE.encode() + rb"|^\(\d+ rows?\)$|^\d+ rows? in set.*", b"", content)
     is_barred = all(line.lstrip().startswith("|") for line in lines if "|" in line)

@@ -1,11 +1,14 @@
-"""What the workbook reader leaves out of a sheet, and how it is put back."""
+"""Choosing a file's sheets, and putting back what the workbook reader leaves out of them."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from datetime import date
 
+from service.core.errors import Refusal
 from service.core.numerics.arrays import Array
 
+MOST_SHEETS = 200
 Place = tuple[int, int]  # row and column, from 0
 _NUMBER = re.compile(r"[-+]?(?:\d+|\d{1,3}(?:[ ,.']\d{3})+)(?:[.,]\d+)?")
 
@@ -16,6 +19,15 @@ class Findings:
     merges: list[tuple[Place, Place]] = field(default_factory=list)
     errors: dict[Place, str] = field(default_factory=dict)
     counts_from_1904: bool = False
+
+
+def choose_sheets(name: str, sheets: list[tuple[str, bool]], wanted: list[str], also: Collection[str]) -> list[str]:
+    """Each sheet comes with whether it is visible."""
+    named = {each.strip().casefold() for each in (*wanted, *also)}
+    chosen = [sheet for sheet, is_visible in sheets if sheet.strip().casefold() in named or (is_visible and not wanted)]
+    if len(chosen) > MOST_SHEETS:
+        raise Refusal("limit_exceeded", name, f"It has more than the limit of {MOST_SHEETS} sheets. Choose with sheet.")
+    return chosen
 
 
 def fill_merges(table: Array, merges: list[tuple[Place, Place]]) -> None:

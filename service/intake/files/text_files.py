@@ -1,37 +1,28 @@
-"""CSV and its kin: the encoding and the cells."""
+"""CSV and its kin, once it is UTF-8."""
 
-import codecs
 import io
 import re
 from contextlib import suppress
 
 import numpy as np
 import pandas as pd
-from charset_normalizer import from_bytes
 
 from service.core.errors import Refusal
 from service.core.numerics.arrays import Array
 from service.intake.files.grid import Grid, check_size
 from service.intake.files.quotes import mend_quotes, without_backslashes, without_quoted_cells
-from service.intake.files.separators import find_separator, first_lines, split
+from service.intake.files.separators import find_separator, first_lines, split, without_ruler
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_SAMPLE = 4_000_000
+NO_TABLE = "It is not a table that can be read. Save it as CSV, xlsx, xls or ods."
 _CHUNK = 2**16  # rows; parsing a large file in one piece takes half as long again
 
 
-def read_text(name: str, content: bytes, encoding: str | None) -> Grid:
-    content, encoding = _as_utf8(name, content, encoding)
-    if b"\0" in content or re.match(rb"\s*(<[?!a-zA-Z]|%PDF|\{\s*\"|\[\s*\{)", content):
-        raise Refusal("unreadable_file", name, "It is not a table that can be read. Save it as CSV, xlsx, xls or ods.")
+def read_text(name: str, content: bytes, encoding: str) -> Grid:
+    if b"\0" in content or re.match(rb"\s*(%PDF|\{\s*\"|\[\s*\{)", content):
+        raise Refusal("unreadable_file", name, NO_TABLE)
     if b"\r" in content:
         content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    content, separator = find_separator(content)
+    content, separator = find_separator(without_ruler(name, content))
     content = without_backslashes(content, separator)
     grid = None
     with suppress(pd.errors.ParserError):
@@ -95,32 +86,3 @@ def _most_cells(content: bytes, separator: str) -> int:
     data = np.frombuffer(without_quoted_cells(content, separator), np.uint8)
     before = np.searchsorted(np.flatnonzero(data == ord(separator)), np.append(np.flatnonzero(data == 10), len(data)))
     return int(np.diff(before, prepend=0).max()) + 1
-
-
-def _as_utf8(name: str, content: bytes, given: str | None) -> tuple[bytes, str]:
-    content = content.removeprefix(codecs.BOM_UTF8)
-    encoding = given or next((each for mark, each in _MARKS.items() if content.startswith(mark)), None)
-    if encoding is None and (head := content[:2000]).count(0) > len(head) / 4:
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    if encoding is None:
-        with suppress(UnicodeDecodeError):
-            if not content.isascii():
-                content.decode()
-            return content, "utf-8"
-        encoding = _code_page(content)
-    try:
-        return content.decode(encoding).removeprefix("\ufeff").encode(), encoding
-    except (LookupError, ValueError):
-        message = f"It is not text in the encoding {encoding}: it may be cut off. Save it as UTF-8, or set encoding."
-        raise Refusal("unreadable_file", name, message) from None
-
-
-def _code_page(content: bytes) -> str:
-    """Western text has its accents one at a time. Detectors mistake short samples of it for other code pages."""
-    lines = b"\n".join(re.findall(rb"[^\n\x80-\xff]{0,40}[\x80-\xff][^\n]{0,200}", content[:_SAMPLE])[:300])
-    runs = re.findall(rb"[\x80-\xff]+", lines)
-    if sum(len(run) > 2 for run in runs) > len(runs) / 4 and (guess := from_bytes(lines).best()):
-        with suppress(UnicodeDecodeError):
-            content.decode(guess.encoding)
-            return guess.encoding
-    return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", content) else "cp1252"

@@ -5,23 +5,22 @@ from collections.abc import Collection
 from zipfile import ZipFile
 
 import numpy as np
-from python_calamine import CalamineSheet, CalamineWorkbook, SheetMetadata, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from service.base.limits import check_limit
 from service.core.errors import Refusal
-from service.intake.files.archives import check_unpacked, unpack
+from service.intake.files.archives import ZIP, check_unpacked, unpack
 from service.intake.files.grid import Grid, check_size
 from service.intake.files.ods import prepare_ods
-from service.intake.files.sheets import Findings, fill_merges
+from service.intake.files.sheets import Findings, choose_sheets, fill_merges
 from service.intake.files.xls import survey_xls
 from service.intake.files.xlsx import is_xlsx, prepare_xlsx
 
-MOST_SHEETS = 200
-_ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_COMPOUND = b"\xd0\xcf\x11\xe0"
 
 
 def is_workbook(content: bytes) -> bool:
-    return content.startswith((_ZIP, _COMPOUND))
+    return content.startswith((ZIP, _COMPOUND))
 
 
 def read_workbook(
@@ -33,7 +32,8 @@ def read_workbook(
         with CalamineWorkbook.from_filelike(io.BytesIO(listing)) as book:
             names = book.sheet_names
             sheets = [each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
-        chosen = _choose(name, sheets, wanted, also)
+        listed = [(each.name, each.visible == SheetVisibleEnum.Visible) for each in sheets]
+        chosen = choose_sheets(name, listed, wanted, also)
         content, findings = _prepare(name, content, chosen)
         if content.startswith(_COMPOUND):
             findings = survey_xls(content, names, chosen)
@@ -53,20 +53,8 @@ def read_workbook(
         raise Refusal("unreadable_file", name, message) from None
 
 
-def _choose(name: str, sheets: list[SheetMetadata], wanted: list[str], also: Collection[str]) -> list[str]:
-    named = {each.strip().casefold() for each in (*wanted, *also)}
-    chosen = [
-        sheet.name
-        for sheet in sheets
-        if sheet.name.strip().casefold() in named or (not wanted and sheet.visible == SheetVisibleEnum.Visible)
-    ]
-    if len(chosen) > MOST_SHEETS:
-        raise Refusal("limit_exceeded", name, f"It has more than the limit of {MOST_SHEETS} sheets. Choose with sheet.")
-    return chosen
-
-
 def _prepare(name: str, content: bytes, chosen: list[str]) -> tuple[bytes, dict[str, Findings]]:
-    if not content.startswith(_ZIP):
+    if not content.startswith(ZIP):
         return content, {}
     with ZipFile(io.BytesIO(content)) as archive:
         if "content.xml" in archive.namelist():

@@ -6,7 +6,7 @@ from service.intake.files.text_files import read_text
 
 def rows_of(text):
     return [
-        [cell.strip() for cell in row] for row in zip(*read_text("a.csv", text.encode(), None).columns, strict=True)
+        [cell.strip() for cell in row] for row in zip(*read_text("a.csv", text.encode(), "utf-8").columns, strict=True)
     ]
 
 
@@ -89,6 +89,32 @@ def test_one_column_keeps_its_decimal_commas(text):
 def test_a_long_row_keeps_its_cells(row):
     lines = ["time,status,count", *["1,F,2"] * (2**18 + 5)]
     lines[row] = "7,S,3,extra"
-    assert [column[row] for column in read_text("a.csv", "\n".join(lines).encode(), None).columns] == lines[row].split(
-        ","
-    )
+    assert [column[row] for column in read_text("a.csv", "\n".join(lines).encode(), "utf-8").columns] == lines[
+        row
+    ].split(",")
+
+
+@pytest.mark.parametrize(
+    "title", ["05.01.2026   Billing items   1", "Billing, by date; plant 10", "Billing | plant 10"]
+)
+def test_a_list_loses_its_frame_and_keeps_its_titles(title):
+    page = f"{title}\n--------------\n|Material|Qty|\n|------------|\n|A1      |1,5|\n|        |9- |\n--------------\n"
+    rows = [[title.replace("|", "/"), ""], ["", ""], ["Material", "Qty"], ["", ""], ["A1", "1,5"], ["", "9-"], ["", ""]]
+    assert rows_of(page + "\f" + page) == rows * 2
+
+
+def test_fixed_columns_are_cut_by_their_ruler():
+    lines = [
+        "Shipments-by-product, all plants",
+        "Product   Ship Date     Qty",
+        "--------- ----------  -----",
+        "Désk fan  2025-01-05  1,200",
+        "Air pump                  7",
+    ]
+    assert rows_of("\n".join(lines)) == [
+        [lines[0], "", ""],
+        ["Product", "Ship Date", "Qty"],
+        ["", "", ""],
+        ["Désk fan", "2025-01-05", "1,200"],
+        ["Air pump", "", "7"],
+    ]
