@@ -8,6 +8,9 @@ const MEANINGS = ["failed", "running", "left_censored", "left_out"];
 /** The role or header in an option such as `columns.shipped`. A header may hold dots of its own. */
 export const columnKey = (option) => option.match(/^columns\.(.*)/s)?.[1];
 
+/** The column, or the file, in an option such as `values.Status`. */
+export const valuesKey = (option) => option.match(/^values\.(.*)/s)?.[1];
+
 export const tableName = ({ file, sheet }) => (sheet ? `${file}, sheet ${sheet}` : file);
 
 const kept = (object, keeps) => Object.fromEntries(Object.entries(object ?? {}).filter(keeps));
@@ -16,6 +19,20 @@ const kept = (object, keeps) => Object.fromEntries(Object.entries(object ?? {}).
 function placeOf(table, { header, letter }) {
   const isPlain = header && !header.includes("!") && table.columns.filter((each) => each.header === header).length === 1;
   return `${tableName(table)}!${isPlain ? header : letter}`;
+}
+
+/** The meanings in a mapping's tables as the option `values`, under those that were chosen since. */
+function valuesIn(tables, chosen = {}) {
+  const values = {};
+  for (const table of tables) {
+    if (table.meaning) values[table.sheet ?? table.file] = { "*": table.meaning };
+    for (const column of table.columns.filter((each) => each.values)) {
+      const place = placeOf(table, column);
+      values[place] = { ...column.values, ...chosen[column.header], ...chosen[place] };
+    }
+  }
+  const all = { ...chosen, ...values };
+  return Object.keys(all).length ? all : null;
 }
 
 /** The service takes a mapping or `columns`, never both. What the mapping settled lives on as choices of its own. */
@@ -27,7 +44,8 @@ function withoutMapping(answers, { tables, unused_sheets: unused }, chosen) {
     if (values.size === 1) [settled[name]] = values;
   }
   const statuses = [...tables.map((table) => table.statuses), answers.statuses].filter(Boolean).reduce(withStatuses, {});
-  const all = { ...settled, ...answers, mapping: null, statuses: Object.keys(statuses).length ? statuses : null };
+  const values = valuesIn(tables, answers.values);
+  const all = { ...settled, ...answers, mapping: null, values, statuses: Object.keys(statuses).length ? statuses : null };
   return kept(all, ([, value]) => value != null);
 }
 
@@ -51,10 +69,15 @@ export function withRole(answers, files, mapping, table, column, role) {
   return { ...answers, columns: { ...columns, [placeOf(table, column)]: role } };
 }
 
-/** The options, less the roles that were given in a file which has gone. */
+/** The options, less the roles and meanings that were given in a file which has gone. */
 export function withoutFile(answers, name) {
-  const columns = kept(answers.columns, ([key]) => !key.startsWith(`${name}!`) && !key.startsWith(`${name}, sheet `));
-  return Object.keys(columns).length ? { ...answers, columns } : withAnswer(answers, "columns", null);
+  const isElsewhere = ([key]) => key !== name && !key.startsWith(`${name}!`) && !key.startsWith(`${name}, sheet `);
+  const rest = { ...answers };
+  for (const option of ["columns", "values"]) {
+    rest[option] = kept(answers[option], isElsewhere);
+    if (!Object.keys(rest[option]).length) delete rest[option];
+  }
+  return rest;
 }
 
 /** A code keeps only the meaning that it was given last. */
@@ -69,6 +92,10 @@ function withStatuses(earlier, given) {
 export function withAnswer(answers, option, value) {
   if (value === null) return Object.fromEntries(Object.entries(answers).filter(([name]) => name !== option));
   if (option === "statuses") return { ...answers, statuses: withStatuses(answers.statuses, value) };
+  const column = valuesKey(option);
+  if (column !== undefined) {
+    return { ...answers, values: { ...answers.values, [column]: { ...answers.values?.[column], ...value } } };
+  }
   if (/^(columns|layout)/.test(option) && answers.mapping) {
     return withAnswer(withoutMapping(answers, answers.mapping), option, value);
   }
@@ -79,6 +106,10 @@ export function withAnswer(answers, option, value) {
 }
 
 export function describeAnswer(option, value) {
+  if (option === "values") {
+    const meanings = Object.values(value).flatMap(Object.entries).map(([text, meaning]) => `${text}=${spaced(meaning)}`);
+    return `values: ${meanings.length > 3 ? `${meanings.length} chosen` : meanings.join(", ")}`;
+  }
   if (option === "columns" && Object.keys(value).length > 3) return `columns: ${Object.keys(value).length} chosen`;
   const named = (key) => (option === "columns" ? key.replace(/^(.*)!(.*)$/s, "$2 in $1") : spaced(key));
   const entry = ([key, given]) => `${named(key)}=${[given ?? NOT_USED].flat().join("; ")}`;

@@ -5,11 +5,11 @@ import { describeAnswer, withAnswer, withoutFile, withRole } from "./answers.js"
 import { listenForData, pasteBox } from "./arrivals.js";
 import { button, byId, element, fill } from "./dom.js";
 import { isMappingFile, readMapping, saveMapping } from "./mapping-file.js";
-import { question } from "./questions.js";
+import { refusalForm } from "./questions.js";
 import { describeReading } from "./reading.js";
 
 const FILE_PROBLEMS = ["unreadable_file", "unknown_layout", "ambiguous_file", "bad_cell", "body_too_large"];
-const READING_OPTION = /^(options\.)?(product|sheet|layout|columns|date_order|decimal|cumulative|encoding|statuses|mapping)($|[.[])/;
+const READING_OPTION = /^(options\.)?(product|sheet|layout|columns|date_order|decimal|cumulative|encoding|statuses|values|mapping)($|[.[])/;
 
 const noData = () => ({ files: [], answers: {}, example: "", mappingName: "" });
 
@@ -94,8 +94,10 @@ export function createDataPanel(container, { onChange, onExample }) {
     change({ files, answers, example: files.length ? data.example : "" });
   }
 
-  function answer(option, value) {
-    change({ answers: withAnswer(data.answers, option, value) });
+  function answer(pairs) {
+    let { answers } = data;
+    for (const [option, value] of pairs) answers = withAnswer(answers, option, value);
+    change({ answers });
     (byId("run") ?? chooser).focus();
   }
 
@@ -160,15 +162,16 @@ export function createDataPanel(container, { onChange, onExample }) {
       return false;
     }
     const blamesMapping = data.answers.mapping && errors.some(({ location }) => /^(options\.)?mapping/.test(location));
-    const open = errors.find((error) => error.option) ?? (blamesMapping ? { option: "mapping" } : null);
+    const open = errors.filter((error) => error.option);
+    if (blamesMapping) open.push({ option: "mapping" });
     const offersExample = data.example && analysis?.example && data.example !== analysis.example;
     drawProblem(
       errors,
-      open && question(open, answer),
+      open.length && refusalForm(open, answer),
       offersExample && button("Use synthetic data that suits this analysis", () => onExample(analysis.example)),
     );
     showReading(null);
-    if (!readingBox.contains(document.activeElement)) problemBox.querySelector("input")?.focus();
+    if (!readingBox.contains(document.activeElement)) problemBox.querySelector("input, select")?.focus();
     return true;
   }
 
@@ -188,6 +191,7 @@ export function createDataPanel(container, { onChange, onExample }) {
     readOptions: () => structuredClone(data.answers),
     example: () => data.example,
     setFiles: (files, example = "") => change({ ...noData(), files: [...files], example }),
+    answer,
     show,
     showReading,
     showProblem,

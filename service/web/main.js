@@ -19,6 +19,7 @@ let subject = null; // {product, alert}, while one product of the month-end is l
 
 const options = await createOptionsPanel(byId("fields"), { onSubmit: run });
 const data = createDataPanel(byId("data"), { onChange: takeData, onExample: loadExample });
+const warningActions = { onRemedy: remedy, onAnswers: data.answer };
 
 const product = () => (analysis.hasForm || analysis.takesAll ? undefined : subject?.product);
 const showOptions = () => options.show(analysis, { hasFiles: data.files().length > 0, reading, product: product() });
@@ -61,7 +62,7 @@ async function run() {
   try {
     const result = await send(request, "json", signal);
     byId("key-form").hidden = true;
-    const view = analysis === MONTH_END ? keepClose(request, result) : resultView(analysis, request, result, signal, remedy);
+    const view = analysis === MONTH_END ? keepClose(request, result) : resultView(analysis, request, result, signal, warningActions);
     showAnswer(result, view);
   } catch (problem) {
     if (signal.aborted) return;
@@ -83,7 +84,7 @@ function showAnswer(result, view) {
 function keepClose(request, result) {
   close?.life.abort();
   const life = new AbortController();
-  const actions = { onProduct: openProduct, onAlert: openAlert, onRemedy: remedy };
+  const actions = { onProduct: openProduct, onAlert: openAlert, ...warningActions };
   close = { request, result, life, view: monthEndView(request, result, life.signal, actions) };
   return close.view;
 }

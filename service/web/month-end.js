@@ -81,14 +81,14 @@ const lines = (result) => ({
   columns: [["Line", (row) => row.product_line ?? "(none)"], figure("Products", (row) => row.products), ...sumColumns(result)],
 });
 
-export function monthEndView(request, result, signal, { onProduct, onAlert, onRemedy }) {
+export function monthEndView(request, result, signal, { onProduct, onAlert, onRemedy, onAnswers }) {
   const summary = monthEnd(result);
   const none = element("p", {}, "No product stands out. One with few returns shows only a gross fault.");
   return {
     answer: [headline(summary)],
     result: [
       downloads(request, result),
-      warningBox(result.warnings, onRemedy),
+      warningBox(result.warnings, { onRemedy, onAnswers }),
       titled("Alerts, dearest first", result.alerts.length ? alertList(result.alerts, onAlert) : none),
       productTable(result, onProduct),
       titledTable(leftOut(result)),

@@ -9,7 +9,7 @@ const ROLES = {
   Counts: { units: "Units", returns: "Returns", removals: "Removals", count: "Count" },
   "Shipments and claims": {
     kind: "Kind of row", document: "Document type", status: "Status", serial: "Serial number", code: "Failure code",
-    age: "Age at return", cost: "Cost of the row", usage: "Usage",
+    claim: "Claim number", age: "Age at return", cost: "Cost of the row", usage: "Usage",
   },
   Products: {
     product: "Product", product_line: "Product line", customer: "Customer", process: "Process",
@@ -37,6 +37,12 @@ const LAYOUT_NAMES = {
   life: "life data",
   qmp: "QMP records",
   items: "item details",
+};
+const REASON_NAMES = {
+  heading: "the heading of a group",
+  same_claim: "a further line of the same claim",
+  not_warranty: "not under warranty",
+  not_goods: "not goods, such as carriage",
 };
 
 const layoutName = (layout) => LAYOUT_NAMES[layout] ?? layout;
@@ -106,7 +112,7 @@ function statusesOf(id, mapped, onAnswer) {
 function describeTable(table, index, mapping, { onAnswer, onRole }) {
   const mapped = mapping.tables.find((each) => tableName(each) === tableName(table));
   const skipped = ({ reason, count: rows, rows: numbers }) =>
-    `${count(rows, "row")} passed over (${spaced(reason)}): ${numbers.join(", ")}${rows > numbers.length ? "…" : ""}`;
+    `${count(rows, "row")} passed over (${REASON_NAMES[reason] ?? spaced(reason)}): ${numbers.join(", ")}${rows > numbers.length ? "…" : ""}`;
   const unseen = table.unused_columns.filter((header) => !table.preview.some((each) => each.header === header));
   return element(
     "div",

@@ -2,6 +2,7 @@
 
 import { curlCommand, send } from "./api.js";
 import { button, byId, element, fill, running } from "./dom.js";
+import { warningForm } from "./questions.js";
 import { createTable, titledTable } from "./table.js";
 import { verdictBox } from "./verdict.js";
 import { spaced } from "./words.js";
@@ -27,10 +28,17 @@ export function chart(request, alt, signal) {
 export const headline = ({ sentence, aside }) =>
   element("div", { class: "headline" }, element("p", { id: "sentence" }, sentence), aside && element("p", {}, aside));
 
-/** With `onRemedy`, a warning that has a remedy offers it as a button. */
-export function warningBox(warnings, onRemedy) {
-  const line = ({ message, remedy }) =>
-    element("li", {}, message, " ", onRemedy && remedy && button(remedy.label, () => onRemedy(remedy.options), { class: "remedy" }));
+/** With `onRemedy`, a warning that has a remedy offers it as a button. With `onAnswers`, a question has its form. */
+export function warningBox(warnings, { onRemedy, onAnswers } = {}) {
+  const remedyButton = ({ label, options }) => button(label, () => onRemedy(options), { class: "remedy" });
+  const line = (warning) =>
+    element(
+      "li",
+      {},
+      `${warning.message} `,
+      onRemedy && warning.remedy && remedyButton(warning.remedy),
+      onAnswers && warningForm(warning, onAnswers),
+    );
   const title = element("h3", {}, "Before you rely on this");
   return warnings.length && element("div", { class: "warnings" }, title, element("ul", {}, warnings.map(line)));
 }
@@ -92,13 +100,13 @@ export function downloads(request, result) {
 }
 
 /** A view is {answer, result}: the nodes of the headline, and those below it. */
-export function resultView(analysis, request, result, signal, onRemedy) {
+export function resultView(analysis, request, result, signal, warningActions) {
   const summary = analysis.summarise(result);
   const notes = (summary.notes ?? []).map((message) => ({ message }));
   return {
     answer: [headline(summary), analysis.hasVerdict && verdictBox(request, result, signal)],
     result: [
-      warningBox([...result.warnings, ...notes], onRemedy),
+      warningBox([...result.warnings, ...notes], warningActions),
       chart(request, `${analysis.title} chart. ${summary.sentence}`, signal),
       summary.rows.length && createTable(summary, analysis.title).node,
       ...(summary.more ?? []).map(titledTable),
