@@ -8,6 +8,7 @@ WIRE = ConfigDict(
 
 # For a field added to a schema that the first release gave as closed: clients generated from it throw at any other.
 ABSENT_IF_NULL = Field(exclude_if=lambda value: value is None)
+ABSENT_IF_EMPTY = Field(exclude_if=lambda value: not value)
 
 
 class Schema(BaseModel):

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import ConfigDict, Field
 
-from schemas.base import Schema
+from schemas.base import ABSENT_IF_EMPTY, ABSENT_IF_NULL, Schema
 
 LEFT_OUT = "It was left out."  # the reason of a column that the user does not want used
 EMPTY = "It is empty."
@@ -16,6 +16,7 @@ DecimalMark = Literal[".", ",", "point", "comma"]
 Subject = Literal["field", "life", "qmp", "production", "parts", "matrix", "repairs"]
 Meaning = Literal["counts", "credit", "left_out", "open", "not_warranty"]
 Values = Annotated[dict[Text, Meaning], Field(max_length=2000)]
+ShapeStep = Literal["group_headings", "continued_lines", "labels_once", "page_headers", "totals", "footers"]
 DateOrder = Literal["day_first", "month_first", "year_first"]
 Layout = Literal[
     "nevada_by_calendar",
@@ -74,6 +75,8 @@ class ColumnMapping(_Frozen):
     """The name in `relations` of the factor that it holds, with or without a role."""
     relation: Literal["arrhenius", "power", "linear", "category"] | None = None
     """That factor's relation. The cells of a `category` are text, and any others are numbers."""
+    values: Annotated[Values, ABSENT_IF_EMPTY] = {}
+    """What each of its values makes of its row, as in the option `values`. One that is still in doubt is not here."""
 
 
 class TableMapping(_Frozen):
@@ -101,6 +104,10 @@ class TableMapping(_Frozen):
     """The code page, where it was given."""
     statuses: Statuses = Statuses()
     """The meaning of each status that it had."""
+    meaning: Annotated[Meaning | None, ABSENT_IF_NULL] = None
+    """What all its rows are, as in a file of credit notes."""
+    shape: Annotated[list[ShapeStep], ABSENT_IF_EMPTY] = []
+    """The steps that made a table of a report. Next month's files get whichever they need."""
 
 
 class UploadMapping(_Frozen):

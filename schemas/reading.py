@@ -19,12 +19,27 @@ class SkippedRows(Result):
         "nothing_to_credit",
         "repeated",
         "reversed",
+        "heading",
+        "same_claim",
+        "not_warranty",
+        "not_goods",
     ]
     """Why they are not used."""
     count: int
     """How many rows."""
     rows: list[int]
     """The first 20, numbered as a spreadsheet shows them."""
+
+
+class NotWarranty(Result):
+    column: str
+    """The header of the column that says so."""
+    value: str
+    """What it says, such as `Recall`."""
+    count: float
+    """The units on those claims."""
+    cost: float | None
+    """What they cost, as the file has it; null where no cost is read."""
 
 
 class PreviewColumn(Result):
@@ -67,6 +82,8 @@ class TableReading(Result):
     """The lines that the header takes. With `rows` and `skipped`, they add up to the table's lines."""
     preview: list[PreviewColumn]
     """The first 40 columns, and any later one that has a role of its own. Only JSON has it."""
+    not_warranty: list[NotWarranty] = []
+    """The claims that are no warranty claims, by value. They enter no fit and no reserve."""
 
 
 class Reading(Result):

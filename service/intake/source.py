@@ -1,6 +1,7 @@
 """A grid seen as a table: a header, and columns of cells below it. Detection and reading share this view."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import cast
@@ -8,10 +9,13 @@ from typing import cast
 import numpy as np
 import pandas as pd
 
+from schemas.mapping import ShapeStep
+from service.core.errors import RowsInDoubt
 from service.core.numerics.arrays import Array
 from service.intake.cells import vocabulary as v
 from service.intake.cells.cell import Cell, as_text, clean, clean_all, is_error
 from service.intake.cells.dates import MONTHS, read_date, without_clocks
+from service.intake.cells.headers import read_header
 from service.intake.files.grid import Grid, column_letter
 
 _DAYS_TO_1904 = 1462
@@ -32,6 +36,9 @@ class Column:
     def spread(self, by_distinct: list[object] | Array, dtype: type = object) -> Array:
         return np.asarray(np.array(by_distinct, dtype=dtype)[self.places])
 
+    def rows_where(self, test: Callable[[Cell], object]) -> Array:
+        return self.spread([bool(test(cell)) for cell in self.distinct], bool)
+
     @cached_property
     def errors(self) -> list[Cell]:
         if len(self.distinct) > 1000 and set(map(type, self.distinct)) == {str}:
@@ -41,9 +48,7 @@ class Column:
         return list(filter(is_error, self.distinct))
 
     def rows_of(self, cells: list[Cell]) -> Array:
-        return (
-            self.spread([cell in cells for cell in self.distinct], bool) if cells else np.zeros(len(self.places), bool)
-        )
+        return self.rows_where(cells.__contains__) if cells else np.zeros(len(self.places), bool)
 
     def first_row(self, cell: Cell) -> int:
         return int(np.argmax(self.places == self.distinct.index(cell)))
@@ -67,6 +72,8 @@ class SourceTable:
     first_row: int  # of data, counted from 0
     header_rows: int = 1
     turned: bool = False
+    steps: tuple[ShapeStep, ...] = ()  # that made a table of a report
+    headings: tuple[int, ...] = ()  # the rows that only name a group
     _columns: dict[object, Column] = field(default_factory=dict)
 
     @property
@@ -106,15 +113,21 @@ class SourceTable:
     @cached_property
     def period_columns(self) -> list[int]:
         """Those that are headed by a date."""
-        return [i for i, cell in enumerate(self.header) if read_date(cell) and not v.SHIPPING.search(self.words(i))]
+        return [i for i, cell in enumerate(self.header) if read_date(cell) and not v.has("<shipping>", self.words(i))]
 
     @cached_property
     def age_columns(self) -> dict[int, int]:
-        found = {i: v.AGE_HEADER.fullmatch(self.words(i)) for i in range(self.width)}
-        return {i: int(age[2]) for i, age in found.items() if age and not read_date(self.header[i])}
+        found = {i: v.age_in(self.words(i)) for i in range(self.width)}
+        return {i: age for i, age in found.items() if age is not None and not read_date(self.header[i])}
 
     def words(self, index: int) -> str:
-        return v.words_of(self.titles[index]).removeprefix("sum of ")
+        return read_header(self.titles[index]).words
+
+    @cached_property
+    def title_lines(self) -> list[str]:
+        """What stands above the header."""
+        rows = (self.row(row - self.first_row) for row in range(self.first_row - self.header_rows))
+        return [text for cells in rows if (text := " ".join(as_text(cell) for cell in cells if cell != ""))]
 
     def column(self, index: int) -> Column:
         if index not in self._columns:
@@ -148,6 +161,13 @@ class SourceTable:
             joined.append(f"{year or last} {kind * part.isdigit()}{part}" if part else "Total" if is_year else year)
         return np.array(joined, dtype=object)
 
+    def concern(self, rows: Array | None = None, value: str | None = None) -> RowsInDoubt:
+        """The rows that ride on a question; by default all."""
+        places = np.arange(self.height) if rows is None else np.flatnonzero(rows)
+        shown = places[:5].tolist()
+        examples = [" | ".join(map(as_text, self.row(row)[:40]))[:300] for row in shown]
+        return RowsInDoubt(value, len(places), [row + self.first_row + 1 for row in shown], examples)
+
     def place(self, row: int, column: int | None = None) -> str:
         """As a spreadsheet shows it. Row −1 is the header."""
         row, has_column = row + self.first_row, column is not None and column >= 0
@@ -170,7 +190,7 @@ def _joined(upper: list[Cell], lower: list[Cell]) -> list[Cell]:
             joined.append(above)
         elif year and is_part_of_year(below):
             joined.append(f"{year} {'m' * as_text(below).isdigit()}{as_text(below)}")
-        elif read_date(below) or v.AGE_HEADER.fullmatch(v.words_of(as_text(below))):
+        elif read_date(below) or v.is_all("<age>", v.words_of(as_text(below))):
             joined.append(below)
         else:
             joined.append(f"{as_text(above)} {as_text(below)}".strip())

@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
-from schemas.mapping import UploadMapping
+from schemas.mapping import TableMapping, UploadMapping
 from schemas.reading import Reading
 from schemas.uploads import ReadOptions
+from service.base.needs import Needs
 from service.base.notices import Notices
 from service.intake.assemble.joining import Frames
-from service.intake.assemble.requests import Target, Upload
+from service.intake.assemble.requests import Upload
 from service.intake.assemble.upload import assemble
 from service.intake.detect.mapping import detect
 from service.intake.files.file import File
@@ -17,19 +18,21 @@ from service.intake.read.pieces import Piece
 from service.intake.read.tables import read_tables
 from service.intake.wanted import Wanted
 
+_STEPS = {"header": "page_headers", "total": "totals", "note": "footers"}  # by the reason of the rows that they skip
 
-def read_upload(files: Sequence[File], options: ReadOptions, target: Target, given: dict[str, Any]) -> Upload:
+
+def read_upload(files: Sequence[File], options: ReadOptions, needs: Needs, given: dict[str, Any]) -> Upload:
     """`given` holds the analysis's own options, some of which bear on the reading."""
     notices, saved = Notices(), options.mapping.tables if options.mapping else []
     encoding = options.encoding or next((each.encoding for each in saved if each.encoding), None)
     options = options.model_copy(update={"encoding": encoding})
     grids, unread = read_grids(files, options.sheet, [each.sheet for each in saved if each.sheet], encoding)
-    wanted = Wanted.of(target.fields, given, keeps_serials=target.keeps_serials, keeps_all=target.keeps_all)
-    mapping, sources = detect(grids, options, target.subjects, given, wanted, notices)
+    wanted = Wanted(needs, given)
+    mapping, sources = detect(grids, options, wanted, notices)
     for grid in (each.grid for each in sources if each.grid.stray_cells):
         notices.add("stray_cells", f"In {grid.name}, far from the table and not read: {', '.join(grid.stray_cells)}.")
     upload = Upload(read_tables(sources, mapping, wanted, notices), notices)
-    frames = assemble(upload, mapping.subject, options, target, given)
+    frames = assemble(upload, mapping.subject, options, needs, given)
     used = {each.grid.name for each in sources}
     unread += [grid.name for grid in grids if grid.name not in used]
     upload.reading = _describe(upload.pieces, frames, unread, mapping)
@@ -60,5 +63,11 @@ def _describe(pieces: list[Piece], frames: Frames, unused_sheets: list[str], map
         ),
         tables=tables,
         unused_sheets=unused_sheets,
-        mapping=mapping,
+        mapping=mapping.model_copy(update={"tables": list(map(_with_steps, pieces))}),
     )
+
+
+def _with_steps(piece: Piece) -> TableMapping:
+    mapping = piece.table.mapping
+    steps = [step for reason, step in _STEPS.items() if reason in piece.table.skipped]
+    return mapping.model_copy(update={"shape": [*mapping.shape, *steps]})

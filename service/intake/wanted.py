@@ -1,9 +1,10 @@
-"""What an analysis wants of its files, beyond dates and counts."""
+"""What one request wants of its files: its analysis's needs, as its options narrow them."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, Literal, get_args
 
+from service.base.needs import Needs
 from service.core.errors import Refusal
 
 Relation = Literal["arrhenius", "power", "linear", "category"]
@@ -12,38 +13,30 @@ FACTOR = "factor:"  # before its name, in a frame's columns
 
 @dataclass(frozen=True)
 class Wanted:
-    """A fault in a column that is not wanted does not matter."""
+    needs: Needs
+    given: dict[str, Any]  # the analysis's own options, which are not yet validated
 
-    groups: bool = False  # customers, lines, processes and rates
-    costs: bool = False
-    modes: bool = False  # in life data
-    repairs: bool = False
-    usage: bool = False
-    factors: bool = False
-    relations: dict[str, Relation] = field(default_factory=dict)
-    keeps_all: bool = False  # modes and readings that nothing needs yet are kept, where they can be read
+    def has(self, need: str) -> bool:
+        """An import is for one product, so it has no use for groups."""
+        return bool(getattr(self.needs, need)) and not (need == "groups" and self.needs.anything)
 
-    @classmethod
-    def of(cls, fields: Collection[str], given: dict[str, Any], *, keeps_serials: bool, keeps_all: bool) -> "Wanted":
-        """`fields` are those of the request, and `given` has its options, which are not yet validated."""
-        relations = given.get("relations") if "relations" in fields else None
-        if relations is not None and not (isinstance(relations, dict) and len(relations) <= 100):
+    @property
+    def usage(self) -> bool:
+        return self.needs.usage and self.given.get("usage") is not None
+
+    @property
+    def relations(self) -> dict[str, Relation]:
+        relations = self.given.get("relations") if self.needs.factors else None
+        if relations is None:
+            return {}
+        if not isinstance(relations, dict) or len(relations) > 100:
             message = 'It must be an object of at most 100 factors, such as {"supplier": "category"}.'
             raise Refusal("invalid_request", "relations", message)
-        for name, relation in (relations or {}).items():
+        for name, relation in relations.items():
             if relation not in get_args(Relation) or not 0 < len(name) <= 200:
                 message = f"Give a column's header, and one of {', '.join(get_args(Relation))}."
                 raise Refusal("invalid_request", f"relations.{name[:200]}", message)
-        return cls(
-            groups="records" in fields,
-            costs="cost_per_return" in fields or keeps_serials,
-            modes="fixed_codes" in fields,
-            repairs="repairs" in fields,
-            usage="usage" in fields and given.get("usage") is not None,
-            factors="relations" in fields,
-            relations=relations or {},
-            keeps_all=keeps_all,
-        )
+        return relations
 
 
 def factor_columns(columns: Collection[str]) -> list[str]:

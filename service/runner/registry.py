@@ -3,13 +3,13 @@
 import inspect
 import pkgutil
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, get_type_hints
 
 from schemas.base import Schema
 from schemas.common import Response
-from schemas.mapping import Subject
+from service.base.needs import Needs
 
 IMPORT_PATH, IMPORT_SUMMARY, UPLOAD_SUFFIX = "/import", "Turn files into a request", "/upload"
 IMPORT_DESCRIPTION = "Read CSV or Excel files, and return the JSON request that they amount to, and how they were read."
@@ -23,8 +23,7 @@ class Analysis:
     function: str  # within service.analyses; loaded on first use, so that listing the commands needs no numerics
     summary: str
     tag: str
-    subjects: tuple[Subject, ...] = ("field",)  # what its uploads may hold
-    needless: tuple[str, ...] = ()  # fields that it accepts and does not use, so that files need not settle them
+    needs: Needs
 
     @cached_property
     def run(self) -> Callable[[Any], Response]:
@@ -50,62 +49,108 @@ class Analysis:
         return schema
 
 
-_EITHER: tuple[Subject, ...] = ("field", "life")
-_QMP: tuple[Subject, ...] = ("qmp", "field")
+_FIELD = Needs()
+_LIVES = Needs(("field", "life"))
+_PRICED = ("warranty", "cost_per_return")
+_QMP = Needs(("qmp", "field"), facts=("warranty", "failure_rate_fit"))
 
 ANALYSES = {
     analysis.path: analysis
     for analysis in (
-        Analysis("/predict-catalogue", "catalogue.predict:predict_catalogue", "Close the month", "catalogue"),
+        Analysis(
+            "/predict-catalogue",
+            "catalogue.predict:predict_catalogue",
+            "Close the month",
+            "catalogue",
+            Needs(facts=_PRICED, catalogue=True, plan=True, costs=True),
+        ),
         Analysis(
             "/backtest-catalogue",
             "catalogue.backtest:backtest_catalogue",
             "Check a catalogue's forecast on past data",
             "catalogue",
-            needless=("cost_per_return",),
+            Needs(catalogue=True, plan=True),
         ),
-        Analysis("/predict-returns", "forecast.predict:predict_returns", "Forecast returns", "forecast", _EITHER),
+        Analysis(
+            "/predict-returns",
+            "forecast.predict:predict_returns",
+            "Forecast returns",
+            "forecast",
+            replace(_LIVES, facts=_PRICED, plan=True, costs=True, for_several="/predict-catalogue"),
+        ),
         Analysis(
             "/backtest",
             "forecast.backtest:backtest",
             "Check the forecast on past data",
             "forecast",
-            needless=("cost_per_return",),
+            Needs(plan=True, for_several="/backtest-catalogue"),
         ),
-        Analysis("/fit-distribution", "life.fit:fit_distribution", "Fit life distributions", "life", _EITHER),
-        Analysis("/failure-modes", "life.modes:fit_failure_modes", "Fit each failure mode", "causes", _EITHER),
-        Analysis("/fit-factors", "life.factors:fit_factors", "Find what bears on life", "causes", _EITHER),
+        Analysis("/fit-distribution", "life.fit:fit_distribution", "Fit life distributions", "life", _LIVES),
         Analysis(
-            "/repair-rate", "life.repair_rate:repair_rate", "Follow repeated repairs", "causes", ("field", "repairs")
+            "/failure-modes",
+            "life.modes:fit_failure_modes",
+            "Fit each failure mode",
+            "causes",
+            replace(_LIVES, modes=True),
         ),
-        Analysis("/screen-data", "changes.screening:screen_data", "Screen bad data", "life"),
-        Analysis("/changepoint", "changes.changepoint:find_change_points", "Find change points", "life", _EITHER),
+        Analysis(
+            "/fit-factors",
+            "life.factors:fit_factors",
+            "Find what bears on life",
+            "causes",
+            replace(_LIVES, factors=True),
+        ),
+        Analysis(
+            "/repair-rate",
+            "life.repair_rate:repair_rate",
+            "Follow repeated repairs",
+            "causes",
+            Needs(("field", "repairs"), repairs=True, costs=True, serials=True),
+        ),
+        Analysis(
+            "/screen-data",
+            "changes.screening:screen_data",
+            "Screen bad data",
+            "life",
+            Needs(costs=True, serials=True, bad_rows=True),
+        ),
+        Analysis("/changepoint", "changes.changepoint:find_change_points", "Find change points", "life", _LIVES),
         Analysis(
             "/qmp-index", "monitoring.qmp_index:qmp_index", "Track a product against its prediction", "monitoring", _QMP
         ),
-        Analysis("/qmp-ranking", "monitoring.qmp_ranking:qmp_ranking", "Rank a catalogue", "monitoring", _QMP),
-        Analysis("/cohort-analysis", "monitoring.cohort_analysis:cohort_analysis", "Compare vintages", "monitoring"),
-        Analysis("/return-metrics", "monitoring.return_metrics:return_metrics", "Work out return rates", "monitoring"),
+        Analysis(
+            "/qmp-ranking",
+            "monitoring.qmp_ranking:qmp_ranking",
+            "Rank a catalogue",
+            "monitoring",
+            replace(_QMP, facts=(*_PRICED, "failure_rate_fit"), dates=("as_of",), groups=True, costs=True, usage=False),
+        ),
+        Analysis(
+            "/cohort-analysis", "monitoring.cohort_analysis:cohort_analysis", "Compare vintages", "monitoring", _FIELD
+        ),
+        Analysis(
+            "/return-metrics", "monitoring.return_metrics:return_metrics", "Work out return rates", "monitoring", _FIELD
+        ),
         Analysis(
             "/yield-prediction",
             "prelaunch.yield_prediction:predict_from_yields",
             "Predict from test yields",
             "before launch",
-            ("production",),
+            Needs(("production",), usage=False),
         ),
         Analysis(
             "/handbook-prediction",
             "prelaunch.handbook:predict_from_handbook",
             "Correct a handbook prediction",
             "before launch",
-            ("parts",),
+            Needs(("parts",), usage=False),
         ),
         Analysis(
             "/reliability-matrix",
             "prelaunch.matrix:reliability_matrix",
             "Weigh a new product's risk",
             "before launch",
-            ("matrix",),
+            Needs(("matrix",), usage=False),
         ),
     )
 }

@@ -8,10 +8,11 @@ from schemas.catalogue import CatalogueBacktestResponse, CatalogueResponse
 from schemas.screening import Rejected, ScreeningResponse
 from schemas.uploads import ImportResponse, ReadOptions
 from service.analyses.catalogue.products import remark_on_left_out
+from service.base.needs import Needs
 from service.base.notices import Notices
 from service.base.progress import announce
 from service.core.errors import Refusal
-from service.intake.assemble.requests import Target, Upload
+from service.intake.assemble.requests import Upload
 from service.intake.files.file import File
 from service.intake.uploads import read_upload
 from service.reports.asked import Asked
@@ -20,15 +21,16 @@ from service.runner.names_in_files import settle_names
 from service.runner.registry import Analysis
 from service.runner.validation import parse_python
 
-ANYTHING = Target(
+ANYTHING = Needs(
     ("field", "life", "qmp", "production", "parts", "matrix", "repairs"),
-    fields=("planned_shipments", "as_of", "records_from", "warranty", "cost_per_return", "relations", "usage"),
-    many_products=True,
-    keeps_serials=True,
-    needs_shipments=False,
-    keeps_all=True,
+    facts=("warranty", "cost_per_return"),
+    groups=True,
+    plan=True,
+    costs=True,
+    factors=True,
+    serials=True,
+    anything=True,
 )
-FOR_SEVERAL = {"/predict-returns": "/predict-catalogue", "/backtest": "/backtest-catalogue"}
 
 
 def import_files(
@@ -50,17 +52,8 @@ def analyse_files(
     options: dict[str, Any],
     on_read: OnRead | None = None,
 ) -> Answer:
-    fields = analysis.request.model_fields.keys() - analysis.needless
-    target = Target(
-        analysis.subjects,
-        fields,
-        many_products="records" in fields,
-        keeps_serials=analysis.response is ScreeningResponse or "repairs" in fields,
-        lists_bad_rows=analysis.response is ScreeningResponse,
-        for_several=FOR_SEVERAL.get(analysis.path, ""),
-    )
     reading, options = settle_names(files, reading, options)
-    upload = read_upload(files, reading, target, options)
+    upload = read_upload(files, reading, analysis.needs, options)
     if on_read and upload.reading:
         on_read(upload.reading, upload.notices.all())
     as_of = {"as_of": str(options["as_of"])} if options.get("as_of") else {}

@@ -10,9 +10,9 @@ from examples import exports
 from schemas.catalogue import CatalogueRequest
 from schemas.uploads import ReadOptions
 from service.core.errors import Refusal
-from service.intake.assemble.requests import Target
 from service.intake.files.file import File
 from service.intake.uploads import read_upload
+from service.runner.registry import ANALYSES
 from tests.intake.tiny import csvs, read, refusal
 from tests.support import warned
 
@@ -32,9 +32,9 @@ ITEMS = (
 
 def upload(files, reading=None, **given):
     """The books must balance in every case."""
-    target = Target(("field",), CatalogueRequest.model_fields.keys())
+    needs = ANALYSES["/predict-catalogue"].needs
     sent = [File(name, text.encode()) for name, text in files.items()]
-    result = read_upload(sent, ReadOptions(**reading or {}), target, given)
+    result = read_upload(sent, ReadOptions(**reading or {}), needs, given)
     for table in result.reading.tables:
         skipped = sum(each.count for each in table.skipped)
         assert table.header_rows + table.rows + skipped == len(files[table.file].splitlines())
@@ -215,7 +215,7 @@ def marked(header, *cells):
     [
         ("Status,Cancelled", ["Open,No", "Closed,Yes", "Closed,No"], None, 2, None),
         ("Status,Cancelled", ["Open,No", "Void,Yes", "Closed,No"], None, 2, None),
-        ("Status,Cancelled", ["Open,No", "Void,No", "Closed,Yes"], None, 2, "cancelled_rows_counted"),
+        ("Status,Cancelled", ["Open,No", "Void,No", "Closed,Yes"], None, 1, None),
         ("Status,Approved", ["Open,No", "Closed,Yes", "Closed,Yes"], None, 3, "cancelled_rows_counted"),
         ("Status,Under Warranty", ["Open,No", "Closed,Yes", "Closed,Yes"], None, 3, "column_not_used"),
         ("Status,Under Warranty", ["Open,No", "Closed,Yes", "Closed,Yes"], {"status": "Under Warranty"}, 2, None),

@@ -5,10 +5,10 @@ import pytest
 from schemas.factors import FactorsRequest
 from schemas.uploads import ReadOptions
 from service.core.errors import Refusal
-from service.intake.assemble.requests import Target
 from service.intake.files.file import File
 from service.intake.uploads import read_upload
 from service.runner.options import read_options
+from service.runner.registry import ANALYSES
 from tests.intake.tiny import csvs, read, refusal, totals
 
 SUPPLIER = {"supplier": "category"}
@@ -19,9 +19,9 @@ SHIPPED = "Ship month,Units|2025-01,100|2025-02,100"
 
 
 def repairs(files, reading=None, **given):
-    target = Target(("field", "repairs"), ("repairs", "ends", "as_of", "warranty"), keeps_serials=True)
+    needs = ANALYSES["/repair-rate"].needs
     sent = [File(name, text.encode()) for name, text in files.items()]
-    return read_upload(sent, ReadOptions(**reading or {}), target, given)
+    return read_upload(sent, ReadOptions(**reading or {}), needs, given)
 
 
 def pairs(rows, field="time"):

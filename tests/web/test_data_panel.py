@@ -5,7 +5,7 @@ import json
 import pytest
 from openpyxl import Workbook
 
-from service.intake.cells.vocabulary import ROLES
+from service.intake.roles import ROLES
 
 expect = pytest.importorskip("playwright.sync_api").expect
 

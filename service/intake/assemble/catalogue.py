@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from service.base.needs import Needs
 from service.base.notices import Notices, listed
 from service.core.errors import Refusal
 from service.core.periods import Resolution, parse_period, period_label
@@ -20,9 +21,10 @@ from service.intake.assemble.left_out import (
     with_bad_cells,
     with_stray_dates,
 )
-from service.intake.assemble.requests import Target, Upload
+from service.intake.assemble.requests import Upload
 from service.intake.cells.cell import as_text, is_error
 from service.intake.read.pieces import Piece
+from service.intake.roles import fields_of
 
 UNNAMED = "Product"
 _LONGEST_DESCRIPTION = 1000
@@ -35,7 +37,7 @@ def put_products(
     items: pd.DataFrame | None,
     wanted: list[str],
     whole: Timeline,
-    target: Target,
+    needs: Needs,
     given: dict[str, Any],
 ) -> None:
     """It gives the request its `products`, and leaves in `frames` the rows of those that are chosen and sound."""
@@ -47,7 +49,7 @@ def put_products(
     facts = pd.DataFrame()
     if items is not None:
         overruled = [name for name in ("warranty", "cost_per_return") if given.get(name) is not None]
-        overruled += [name for name in ("cost_per_return",) if name not in target.fields]
+        overruled += [name for name in ("cost_per_return",) if name not in needs.facts]
         items = items.drop(columns=["currency"] * ("cost_per_return" in overruled), errors="ignore")
         facts = item_facts(items, products, pieces, whole.resolution, notices)
         remark_on_overruled(facts, given, notices)
@@ -186,11 +188,11 @@ def put_catalogue_rows(upload: Upload, frames: Frames, resolution: Resolution) -
     """A return keeps its days, which show one that is dated before its shipment."""
     for name, frame in frames.items():
         if name == "shipments":
-            upload.put(name, _by_period(frame, resolution), ["product", "period", "units"], "units")
+            upload.put(name, _by_period(frame, resolution), ["product", "period", "units", *fields_of(name)], "units")
         elif name == "planned_shipments" and len(frame):
             upload.put(name, frame, ["product", "period", "units"], "units")
         elif name == "returns":
-            upload.put(name, frame, ["product", "shipped", "period", "count", "code", "cost", "usage"], "count")
+            upload.put(name, frame, ["product", "shipped", "period", "count", "cost", *fields_of(name)], "count")
         elif len(frame):
             upload.put(name, frame, ["product", "shipped", "period", "count"], "count")
 

@@ -45,27 +45,6 @@ def drop_rows(
     return frame[~unwanted]
 
 
-def join_product_codes(frames: Frames, wanted: list[str]) -> list[str]:
-    """Codes that differ only in leading zeros are one, unless a table has both. It gives `wanted` in their spelling."""
-    labelled = [frame for frame in frames.values() if "product" in frame]
-    spellings: dict[str, list[tuple[int, str]]] = {}
-    for frame in (
-        labelled if any(str(code)[:1] == "0" for each in labelled for code in each["product"].unique()) else []
-    ):
-        for table, code in frame[["table", "product"]].drop_duplicates().itertuples(index=False):
-            if code and (table, code) not in (own := spellings.setdefault(code.lstrip("0"), [])):
-                own.append((table, code))
-    fullest = {
-        code: max((each for _, each in own), key=len)
-        for own in spellings.values()
-        if len({table for table, _ in own}) == len(own)
-        for _, code in own
-    }
-    for frame in labelled if any(code != full for code, full in fullest.items()) else []:
-        frame["product"] = frame["product"].map(lambda code: fullest.get(code, code)).astype(object)
-    return [fullest.get(code, code) for code in wanted]
-
-
 def remark_on_unsold(frames: Frames, wanted: list[str], notices: Notices) -> None:
     """Returns under a code that no shipment has may be the chosen product's, under another name."""
     if wanted and all("product" in frames.get(name, ()) for name in ("shipments", "returns")):
@@ -146,6 +125,22 @@ def choose_product(
             message += "Name its product column with columns, or add one."
             raise Refusal("ambiguous_file", pieces[frame["table"].iloc[0]].table.name, message)
         if name in labelled:
-            frame = drop_rows(frame, frame["product"] == "", pieces, "The product is missing. Fill it in.", "product")
+            frame = _without_unnamed(frame, pieces)
             frames[name] = drop_rows(frame, ~frame["product"].isin(wanted), pieces, "other_product")
     return wanted
+
+
+def _without_unnamed(frame: pd.DataFrame, pieces: list[Piece]) -> pd.DataFrame:
+    """Sales with no product may be charges, which only the user can say."""
+    is_unnamed = frame["product"] == ""
+    for i, rows in frame[is_unnamed].groupby("table")["row"]:
+        table = pieces[i].table
+        if table.layout in ("shipments", "returns") and "product" in table.roles:
+            index = table.roles["product"]
+            message = "The product is missing. Fill it in, or leave such rows out in values."
+            concern = table.source.concern(np.isin(np.arange(len(table.live)), rows), "")
+            option = f"values.{table.name}!{table.source.title(index).removeprefix('column ')}"
+            if not table.wanted.needs.bad_rows:
+                place = table.source.place(int(rows.iloc[0]), index)
+                raise Refusal.of("bad_cell", [Fault(place, message, option, ["left_out"], [concern])])
+    return drop_rows(frame, is_unnamed, pieces, "The product is missing. Fill it in.", "product")

@@ -39,7 +39,7 @@ def _repeats(frame: pd.DataFrame, pieces: list[Piece], notices: Notices) -> pd.S
         return pd.Series(False, frame.index)
     cells = pd.concat([_cells(pieces[i].table, rows) for i, rows in frame.groupby("table")["row"]]).loc[frame.index]
     first = pieces[frame["table"].iloc[0]].table
-    numbers = [words for words in _headers(first) if v.IDENTIFIER.fullmatch(words) and v.DOCUMENT.search(words)]
+    numbers = [words for words in _headers(first) if v.is_all("<identifier>", words) and v.has("<document>", words)]
     numbers += [first.words("serial")] if first.words("serial") else []
 
     def in_earlier_table(columns: pd.DataFrame) -> pd.Series:

@@ -1,7 +1,7 @@
 """The tables' rows as a request's fields, each of which can be traced back to its file."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,30 +12,18 @@ from schemas.catalogue import LeftOut
 from schemas.mapping import Subject
 from schemas.reading import Reading
 from service.base.limits import check_limit
+from service.base.needs import Needs
 from service.base.notices import Notices
 from service.core.errors import Fault, Refusal
 from service.intake.assemble.joining import Frames
 from service.intake.cells import vocabulary as v
 from service.intake.read.pieces import Piece
+from service.intake.roles import fields_of
 from service.intake.wanted import FACTOR, factor_columns
 
 _BOOKKEEPING = ["table", "row", "column"]
 
 _WHOLE = ("units", "count", "returns", "quantity")
-
-
-@dataclass(frozen=True)
-class Target:
-    """What an analysis takes from files."""
-
-    subjects: Sequence[Subject]
-    fields: Collection[str]  # of its request, that files may fill
-    many_products: bool = False
-    keeps_serials: bool = False  # else rows that differ in nothing else are added up
-    lists_bad_rows: bool = False
-    needs_shipments: bool = True
-    keeps_all: bool = False  # modes and readings too, for whichever analysis comes next
-    for_several: str = ""  # the path that does the same for a catalogue
 
 
 @dataclass
@@ -89,7 +77,7 @@ class Upload:
         self.origins[path] = frame[_BOOKKEEPING]
 
 
-def put_field_data(upload: Upload, frames: Frames, target: Target, is_qmp: bool) -> None:
+def put_field_data(upload: Upload, frames: Frames, needs: Needs, is_qmp: bool) -> None:
     labels = ["product", "customer", "process"] if is_qmp else []
     if is_qmp:
         if not all("customer" in frames[name] for name in ("shipments", "returns") if name in frames):
@@ -99,23 +87,23 @@ def put_field_data(upload: Upload, frames: Frames, target: Target, is_qmp: bool)
                 frame["process"] = frame["process"].str.lower()
     for name, frame in frames.items():
         if name.endswith("shipments") and (len(frame) or name == "shipments"):
-            if name == "planned_shipments" and name not in target.fields:
+            if name == "planned_shipments" and not needs.plan:
                 upload.notices.add(
                     "option_ignored", "This analysis takes no plan, so the planned shipments are not used."
                 )
                 continue
             more = ["product_line", "failure_rate_fit", "warranty", "cost_per_return"] if is_qmp else []
-            upload.put(name, frame, [*labels, *more, "period", "units"], "units")
+            upload.put(name, frame, [*labels, *more, "period", "units", *fields_of(name)], "units")
         elif name == "returns":
-            details = [] if is_qmp else [*["serial"] * target.keeps_serials, "code", "cost", "usage"]
+            details = [] if is_qmp else [*["serial"] * needs.serials, "cost", *fields_of(name)]
             upload.put(
                 name,
                 frame,
                 [*labels, "shipped", "period", "count", *details],
-                None if target.keeps_serials else "count",
+                None if needs.serials else "count",
             )
         elif len(frame) and not is_qmp:
-            upload.put(name, frame, ["shipped", "period", "count"], None if target.lists_bad_rows else "count")
+            upload.put(name, frame, ["shipped", "period", "count"], None if needs.bad_rows else "count")
 
 
 def put_production(upload: Upload, frame: pd.DataFrame) -> None:
@@ -139,7 +127,7 @@ def put_two_products(upload: Upload, frames: Frames, subject: Subject) -> None:
     )
     owners = frame["product"] if "product" in frame and frame["product"].nunique() > 1 else frame["table"].map(names)
     distinct = list(owners.unique())
-    established = [name for name in distinct if v.ESTABLISHED.search(v.words_of(name))]
+    established = [name for name in distinct if v.has("<established>", v.words_of(name))]
     fresh = [name for name in distinct if "new" in v.words_of(name).split()]
     if len(distinct) == 2 and not established and len(fresh) == 1:
         established = [name for name in distinct if name not in fresh]

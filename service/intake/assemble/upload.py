@@ -7,6 +7,7 @@ import pandas as pd
 
 from schemas.mapping import EMPTY, LEFT_OUT, Subject
 from schemas.uploads import ReadOptions
+from service.base.needs import Needs
 from service.core.errors import Fault, Refusal
 from service.intake.assemble.as_of import Timeline, stated_by_tables, upload_as_of
 from service.intake.assemble.catalogue import put_catalogue_rows, put_products
@@ -19,24 +20,22 @@ from service.intake.assemble.joining import (
     choose_product,
     drop_rows,
     join_by_serial,
-    join_product_codes,
     remark_on_unsold,
     stack,
 )
 from service.intake.assemble.overlaps import drop_overlaps
+from service.intake.assemble.product_names import join_product_names
 from service.intake.assemble.repairs import check_watched, follows_units, put_dated_repairs, put_repairs
-from service.intake.assemble.requests import Target, Upload, put_field_data, put_production, put_two_products
+from service.intake.assemble.requests import Upload, put_field_data, put_production, put_two_products
 from service.intake.cells import vocabulary as v
-from service.intake.read.field_layouts import GROUP_LABELS
 from service.intake.read.table import MOST_BAD_CELLS
+from service.intake.roles import labels_needed_for
 
-_OF_A_PRODUCT = ("warranty", "cost_per_return", "failure_rate_fit")
 
-
-def assemble(upload: Upload, subject: Subject, options: ReadOptions, target: Target, given: dict[str, Any]) -> Frames:
+def assemble(upload: Upload, subject: Subject, options: ReadOptions, needs: Needs, given: dict[str, Any]) -> Frames:
     """It fills in the request, and gives the rows behind it."""
     frames, pieces = stack(upload.pieces), upload.pieces
-    asked_for = join_product_codes(frames, options.product)
+    asked_for = join_product_names(frames, pieces, options.product, upload.notices)
     drop_overlaps(frames, pieces, upload.notices)
     items = frames.pop("items", None)
     join_by_serial(frames, pieces)
@@ -44,35 +43,35 @@ def assemble(upload: Upload, subject: Subject, options: ReadOptions, target: Tar
         undated, message = frames["removals"]["shipped"] == "", "A removal needs its shipping date."
         frames["removals"] = drop_rows(frames["removals"], undated, pieces, message, "shipped")
     whole = Timeline.of(frames, given.get("resolution"))
-    is_qmp = target.many_products and (subject == "qmp" or target.subjects[0] == "qmp")
-    if is_catalogue := "products" in target.fields:
-        put_products(upload, frames, items, asked_for, whole, target, given)
+    is_qmp = needs.groups and (subject == "qmp" or needs.subjects[0] == "qmp")
+    if needs.catalogue:
+        put_products(upload, frames, items, asked_for, whole, needs, given)
     else:
-        _settle_products(upload, frames, items, asked_for, whole, target, given, subject, is_qmp)
+        _settle_products(upload, frames, items, asked_for, whole, needs, given, subject, is_qmp)
     if not any(piece.table.live.any() for piece in pieces if piece.table.layout != "items"):
         message = "It has no rows of data that can be read. Check the rows below its header."
         raise Refusal("unknown_layout", pieces[0].table.name, message)
 
-    if takes_repairs := subject == "field" and "repairs" in target.fields:
+    if takes_repairs := subject == "field" and needs.repairs:
         check_watched(upload, frames, given)
     if takes_repairs and follows_units(upload, frames, given):
         last_day = max(each.last_day.toordinal() for periods in whole.periods.values() for each in periods)
         put_dated_repairs(upload, frames, last_day, given.get("as_of"))
-        _refuse_bad_cells(upload, target)
+        _refuse_bad_cells(upload, needs)
     elif subject == "field":
-        _check_sides(upload, frames, target, given)
+        _check_sides(upload, frames, needs, given)
         upload.request |= {"repairable": True} if takes_repairs else {}
-        if "usage" in target.fields and isinstance(given.get("usage"), dict):
+        if needs.usage and isinstance(given.get("usage"), dict):
             put_usage_unit(upload, given["usage"])
-        if is_catalogue:
+        if needs.catalogue:
             put_catalogue_rows(upload, frames, whole.resolution)
         else:
-            put_field_data(upload, frames, target, is_qmp)
+            put_field_data(upload, frames, needs, is_qmp)
         stated = stated_by_tables(pieces)
         if "as_of" not in stated and given.get("as_of") is None:
             chosen = Timeline.of(frames, whole.resolution) if options.product or upload.left_out else whole
             stated |= {"as_of": as_of} if (as_of := upload_as_of(whole, chosen, upload.notices)) else {}
-        upload.request |= {name: value for name, value in stated.items() if name in target.fields}
+        upload.request |= {name: value for name, value in stated.items() if name in needs.dates}
     elif subject == "life":
         upload.put("observations", frames["observations"], ["time", "failed", "count", "after", "entry", "code"])
         _put_time_unit(upload)
@@ -81,8 +80,10 @@ def assemble(upload: Upload, subject: Subject, options: ReadOptions, target: Tar
         _put_time_unit(upload)
     elif subject == "qmp":
         fields = ["period", "returns", "units", "predicted", "failure_rate_fit"]
-        if is_qmp and ("product" in frames["records"] or target.subjects[0] == "qmp"):
-            upload.put("records", frames["records"], ["product", *GROUP_LABELS, *fields, "cost_per_return"])
+        if is_qmp and ("product" in frames["records"] or needs.subjects[0] == "qmp"):
+            upload.put(
+                "records", frames["records"], ["product", *labels_needed_for("groups"), *fields, "cost_per_return"]
+            )
         else:
             upload.put("periods", frames["records"], fields)
     elif subject == "production":
@@ -98,28 +99,28 @@ def _settle_products(
     items: pd.DataFrame | None,
     asked_for: list[str],
     whole: Timeline,
-    target: Target,
+    needs: Needs,
     given: dict[str, Any],
     subject: Subject,
     is_qmp: bool,
 ) -> None:
     """For one product or a pool, or for QMP, whose rows carry their product's facts."""
-    _refuse_bad_cells(upload, target)
+    _refuse_bad_cells(upload, needs)
     pieces = upload.pieces
     products = []
     if subject not in ("parts", "matrix") or asked_for:
         listed = () if items is None else set(items["product"])
         remark_on_unsold(frames, asked_for, upload.notices)
         are_levels = any(each.table.find("product") in each.table.factors.values() for each in pieces)
-        products = choose_product(frames, pieces, asked_for, is_qmp or are_levels, listed, target.for_several)
+        products = choose_product(frames, pieces, asked_for, is_qmp or are_levels, listed, needs.for_several)
     check_factors(upload, frames)
-    if "fixed_codes" in target.fields:
+    if needs.modes:
         join_spellings(upload, frames, "code")
     apply_credits(frames, pieces, whole.resolution, upload.notices)
     if "returns" in frames and not is_qmp:  # QMP takes no claim's own cost
         frames["returns"] = without_mixed_costs(frames["returns"], "cost", pieces, upload.notices)
     if items is not None:
-        wanted = [name for name in _OF_A_PRODUCT if name in target.fields and given.get(name) is None]
+        wanted = [name for name in needs.facts if given.get(name) is None]
         wanted = [name for name in wanted if name != "failure_rate_fit" or given.get("model") is None]
         if "cost_per_return" not in wanted:
             items = items.drop(columns="currency", errors="ignore")
@@ -129,11 +130,11 @@ def _settle_products(
         if not is_qmp:
             wanted = [name for name in wanted if subject == "field" or name != "warranty"]
             upload.request |= common_facts(facts, products, wanted, upload.notices)
-    _refuse_bad_cells(upload, target)
+    _refuse_bad_cells(upload, needs)
 
 
-def _refuse_bad_cells(upload: Upload, target: Target) -> None:
-    if (faults := upload.bad_cells) and (not target.lists_bad_rows or len(faults) > MOST_BAD_CELLS):
+def _refuse_bad_cells(upload: Upload, needs: Needs) -> None:
+    if (faults := upload.bad_cells) and (not needs.bad_rows or len(faults) > MOST_BAD_CELLS):
         raise Refusal.of("bad_cell", faults[:20])
 
 
@@ -145,18 +146,18 @@ def _put_time_unit(upload: Upload) -> None:
     upload.request |= {"time_unit": units.pop()} if units else {}
 
 
-def _check_sides(upload: Upload, frames: Frames, target: Target, given: dict[str, Any]) -> None:
+def _check_sides(upload: Upload, frames: Frames, needs: Needs, given: dict[str, Any]) -> None:
     """Shipments that are read with no returns look like a product that never fails."""
     tables = [piece.table for piece in upload.pieces if piece.table.layout != "items"]
-    if target.needs_shipments and "returns" in frames and not {"shipments", "planned_shipments"} & {*frames, *given}:
+    if not needs.anything and "returns" in frames and not {"shipments", "planned_shipments"} & {*frames, *given}:
         raise Refusal("insufficient_data", tables[0].name, "It holds returns alone. Upload the shipments too.")
     if "returns" in frames or "returns" in given:
         return
     unused = [(table, each) for table in tables for each in table.mapping.columns if each.header and not each.role]
     unused = [(table, each) for table, each in unused if each.reason not in (LEFT_OUT, EMPTY)]
-    for table, column in unused if target.needs_shipments else []:
+    for table, column in unused if not needs.anything else []:
         words = v.words_of(column.header)
-        if (v.RETURNING.search(words) and not v.MONEY_OR_RATE.search(words)) or re.match(r"\d+ (to )?\d+ days", words):
+        if (v.has("<returning>", words) and not v.has("<money>", words)) or re.match(r"\d+ (to )?\d+ days", words):
             message = (
                 f"{column.header!r} speaks of returns, but not of when they came back. Give each its date, or count "
                 "them by month. If there are none, leave the column out with columns."

@@ -49,3 +49,8 @@ def as_text(cell: Cell) -> str:
     if isinstance(cell, float):
         return str(int(cell)) if cell.is_integer() else f"{cell:.15g}"
     return cell if isinstance(cell, str) else cell.isoformat()[:10]
+
+
+def is_rounded(cell: Cell) -> bool:
+    """As a spreadsheet saves a long code."""
+    return isinstance(cell, str) and "E+" in cell and bool(re.fullmatch(r"\d([.,]\d{1,9})?E\+\d\d", cell))

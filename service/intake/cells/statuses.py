@@ -1,57 +1,21 @@
 """The words with which a cell says what became of a unit, a claim or a line."""
 
 import re
+from collections.abc import Mapping
 
-from service.intake.cells import vocabulary as v
+from schemas.mapping import Meaning
 from service.intake.cells.cell import Cell, as_text, is_blank
+from service.intake.cells.dates import is_no_date
+from service.intake.cells.vocabulary import has, has_only, is_all, words_of
 
-YES = {"1", "true", "yes", "y", "t", "x", "ja", "wahr", "oui", "si", "vrai"}
-NO = {"0", "false", "no", "n", "nein", "falsch", "non", "faux"}
-INTERVAL = re.compile(r"interval( censored)?")
-_LIFE = {
-    "left_censored": re.compile(r"left( censored)?"),
-    "failed": re.compile(
-        rf"f|fail(ed|ure)?|dead|died|death|broken|defective|returned|event|exact|ausfall|ausgefallen|{INTERVAL.pattern}"
-        "|uncensored|not censored"
-    ),
-    "running": re.compile(
-        r"s|c|susp\w*|(right )?cens(or(ed)?)?|right|(still )?(running|working|operating|alive)|surviv\w+|ok|active"
-        r"|in (service|use)|pass(ed)?|(not |un)(failed|returned)|no (failure|event)|run ?out"
-    ),
-}
-CANCELLED = re.compile(
-    r"(?<!not )(?<!partly )(?<!partially )\b(cancel(l?ed|lation|ad[oa])?|void(ed)?|denied|reject(ed)?|declined|refused?"
-    r"|storn\w+|abgelehnt|ann?ul\w+|rejetee?|refusee|rechazad[oa]|makulerad|geannuleerd|afgewezen"
-    r"|canc|cancl?d|cncl?d?|cxld?|rej|rejd|rjctd?)\b"
-)
-# Statuses that count, though their rows may well be no claims or no sales.
-DOUBTFUL = re.compile(
-    r"\b(dup(e|l|licat\w+)?|draft|(not|never) (yet )?(received|returned|approved|accepted|covered|shipped|sent)"
-    r"|unapproved|withdrawn|expired|deleted|abandoned|invalid|error|reversed|superseded|test|quot(e|ation))\b"
-)
-# Claims whose cost is not yet known.
-UNSETTLED = re.compile(
-    r"(?!.*\bclosed\b).*\b((re ?)?open(ed)?|pending|new|submitted|received|(a?wait|process|investigat)ing|on hold|wip"
-    r"|(in|under) (progress|process|review|repair|transit|investigation|inspection)|un(settled|paid|resolved)"
-    r"|not (yet )?(settled|paid)|offen|in bearbeitung|ouverte?|en (cours|attente)|abiert[oa]|pendiente)\b"
-)
-_APPROVED = re.compile(r"\b(approved|accepted)\b")
-_UNCOVERED = re.compile(r"\b((out of|outside|not (in|under)|non) warranty|oow|not covered|chargeable|billable)\b")
-_COVERED = re.compile(r"\b(warranty|garantie|wty|covered)\b")
-INVOICE = re.compile(r"((sales|customer|tax|ar) )?(invoices?|inv)|rechnung|facture|factura")
-ORDER = re.compile(r"((sales?|customer|purchase) )?orders?( confirmation)?|auftrag")
-FULFILMENT = re.compile(r"(item )?fulfill?ment|delivery( note)?|packing (slip|list)|lieferschein")
-# SAP's billing types: invoices, a credit memo, a credit for returns, an invoice's cancellation, and pro formas.
-_BILLING_TYPES = {"f 1": "shipments", "f 2": "shipments", "g 2": "credits", "re": "credits", "s 1": "credits"}
-_BILLING_TYPES |= {"f 5": "left_out", "f 8": "left_out"}
-_CREDIT = re.compile(r"\b(credit\w*|cn|cm|crn|gutschrift|avoir|abono|kredit\w*|reversal)\b")
-_NOT_SOLD = re.compile(r"\b(quot(e|ation)|pro ?forma|draft|estimate)\b")
+ANY, BELOW_ZERO, ABOVE_ZERO = "*", "-*", "+*"
+_NEGATIVE = re.compile(r"\D{0,4}[-−(].*[1-9].*|.*[1-9].*-")
 _KINDS = {
-    "credits": _CREDIT,
-    "removals": v.REMOVING,
-    "returns": v.RETURNING,
-    "planned_shipments": v.PLANNING,
-    "shipments": v.SHIPPING,
+    "credits": "<credit>",
+    "removals": "<removing>",
+    "returns": "<returning>",
+    "planned_shipments": "<planning>",
+    "shipments": "<shipping>",
 }
 
 
@@ -60,45 +24,78 @@ def status_key(cell: Cell) -> str:
     text = "" if is_blank(cell) else as_text(cell)
     if number := re.fullmatch(r"(-?\d+)(?:[.,]0+)?", text):
         return number[1]
-    return v.words_of(text) or text[:200]
+    return words_of(text) or text[:200]
 
 
 def life_meaning(key: str) -> str | None:
     """A field of `Statuses`; None for a flag, which needs its header, and for an unknown word."""
-    return next((meaning for meaning, pattern in _LIFE.items() if pattern.fullmatch(key)), None)
+    return next((each for each in ("left_censored", "failed", "running") if is_all(f"<{each}>", key)), None)
+
+
+def is_yes(key: str) -> bool:
+    return is_all("<yes>", key)
 
 
 def is_flag(key: str) -> bool:
-    return key in YES or key in NO
+    return is_all("<yes>|<no>", key)
 
 
-def cancelling_flags(header: str) -> set[str]:
-    """The flags that take a row out, in a column such as `Cancelled` or `Approved`. `header` is its words."""
-    return YES if CANCELLED.search(header) else NO if _APPROVED.search(header) else set()
-
-
-def uncovered_flags(header: str) -> set[str]:
-    """Likewise for `Under warranty`. Such a unit did come back, so only the user can say whether it counts."""
-    return YES if _UNCOVERED.search(header) else NO if _COVERED.search(header) else set()
+def is_negative(cell: Cell) -> bool:
+    return cell < 0 if isinstance(cell, float) else bool(_NEGATIVE.fullmatch(as_text(cell)[:60]))
 
 
 def kind_of(cell: Cell) -> str:
     """What a row counts, as a list of the request; `credits` or `left_out`; "" for an unknown word."""
-    words = v.words_of(as_text(cell))
-    if CANCELLED.search(words) or _NOT_SOLD.search(words):
+    words = words_of(as_text(cell))
+    if has("<reversal>", words):
+        return "credits"
+    if has("<cancelled>|<unsold>", words):
         return "left_out"
-    return next((name for name, pattern in _KINDS.items() if pattern.search(words)), "")
+    if is_all("<invoice>|<fulfilment>", words):
+        return "shipments"
+    return next((name for name, pattern in _KINDS.items() if has(pattern, words)), "")
 
 
-def document_kinds(cells: list[Cell]) -> list[str]:
-    """Of a column's distinct cells. One sale has an order, a fulfilment and an invoice: only the last counts."""
-    keys = [v.words_of(as_text(cell)) for cell in cells]
-    kinds = [kind_of(cell) or _BILLING_TYPES.get(key, "") for cell, key in zip(cells, keys, strict=True)]
-    has_invoices = any(map(INVOICE.fullmatch, keys))
-    has_deliveries = has_invoices or any(map(FULFILMENT.fullmatch, keys))
-    for i, key in enumerate(keys):
-        if FULFILMENT.fullmatch(key):
-            kinds[i] = "left_out" if has_invoices else "shipments"
-        elif ORDER.fullmatch(key) and has_deliveries:
-            kinds[i] = "left_out"
-    return kinds
+def meaning_for_sale(key: str, is_type: bool) -> Meaning | None:
+    """None where it is not understood. As a status, `Cancellation` is the end of its own row, and no credit."""
+    if is_type and has("<credit>", key):
+        return "credit"
+    if has("<cancelled>|<unsold>", key) or (is_type and is_all("<no_sale>", key) and not is_all("<fulfilment>", key)):
+        return "left_out"
+    if is_type and has("<returning>", key) and not is_all("<invoice>", key) and key != "receipt":
+        return "credit"
+    if not key or is_all("<fulfilment>|<order>", key) or (has_only("<of_a_sale>", key) and key != "receipt"):
+        return "counts"
+    return "credit" if is_all("credit (note|memo)|return", key) else None
+
+
+def meaning_for_claim(key: str) -> Meaning | None:
+    if has("<cancelled>", key):
+        return "left_out"
+    if has("<not_warranty>", key):
+        return "not_warranty"
+    if key and not has_only("<of_a_claim>", key):
+        return None
+    return "open" if has("<unsettled>", key) and not has("closed", key) else "counts"
+
+
+class ValueTable:
+    """A column's values and their meanings, as the option `values` has them."""
+
+    def __init__(self, values: Mapping[str, Meaning]) -> None:
+        self.values = values
+        self.exact = {status_key(text): meaning for text, meaning in values.items() if not text.endswith(ANY)}
+        patterns = [text for text in values if text.endswith(ANY) and text not in (ANY, BELOW_ZERO, ABOVE_ZERO)]
+        self.prefixes = {text[:-1].casefold(): values[text] for text in sorted(patterns, key=len, reverse=True)}
+
+    def get(self, cell: Cell) -> Meaning | None:
+        if self.exact and (key := status_key(cell)) in self.exact:
+            return self.exact[key]
+        for prefix, meaning in self.prefixes.items():
+            if as_text(cell).casefold().startswith(prefix):
+                return meaning
+        if BELOW_ZERO in self.values and is_negative(cell):
+            return self.values[BELOW_ZERO]
+        if ABOVE_ZERO in self.values and not is_negative(cell) and re.search("[1-9]", as_text(cell)):
+            return self.values[ABOVE_ZERO]
+        return self.values[ANY] if ANY in self.values and not is_no_date(cell) else None

@@ -5,10 +5,10 @@ import numpy as np
 from schemas.mapping import Layout
 from service.core.numerics.arrays import Array
 from service.intake.cells.dates import end_of, read_date
-from service.intake.cells.statuses import YES, status_key
-from service.intake.detect.profile import Profile
+from service.intake.cells.statuses import is_yes, status_key
+from service.intake.profile import Profile
 
-Roles = dict[str, Profile]
+Columns = dict[str, Profile]
 
 _IN_TIME = [("shipped", "returned"), ("shipped", "removed"), ("shipped", "period")]
 _IN_AGE = [("after", "time"), ("entry", "time")]
@@ -18,7 +18,7 @@ def _share(wrong: Array, known: Array) -> float:
     return float((wrong & known).sum() / max(known.sum(), 1))
 
 
-def disorder(layout: Layout, roles: Roles, among: set[str], across: list[Profile]) -> float:
+def disorder(layout: Layout, roles: Columns, among: set[str], across: list[Profile]) -> float:
     """The greatest share of rows that break a rule on which any of the roles `among` bears."""
     shares = [0.0]
     for pairs, is_date in ((_IN_TIME, True), (_IN_AGE, False)):
@@ -39,15 +39,25 @@ def disorder(layout: Layout, roles: Roles, among: set[str], across: list[Profile
     return max(shares)
 
 
-def plainly_fits(layout: Layout, role: str, roles: Roles, has_serials: bool) -> bool:
-    """For a role that a layout can do without, and a column whose header does not name it."""
+def _could_be_counts(column: Profile, has_serials: bool) -> bool:
+    values = column.values[np.isfinite(column.values)]
+    if (values == 1).all() or (values < 0).any():
+        return False
+    if has_serials:  # then a row is one unit, unless the column says so nearly everywhere
+        return bool((values == 1).mean() >= 0.5 and values.all())
+    return bool((values == 0).mean() < 0.4)
+
+
+def plainly_fits(layout: Layout, role: str, roles: Columns, is_needed: bool, has_serials: bool) -> bool:
+    """For a column whose header does not name its role. One that the layout can do without must show more."""
+    if role == "units" and layout == "shipments" and has_serials:
+        return _could_be_counts(roles[role], has_serials)
+    if is_needed and role not in ("failed", "censored"):
+        return True
     values = roles[role].values[np.isfinite(roles[role].values)]
     if role in ("count", "returns") and layout != "totals":
-        if (values == 1).all() or (values < 0).any():
-            return False
-        if has_serials and layout != "life":  # then a row is one unit, unless the column says so nearly everywhere
-            return bool((values == 1).mean() >= 0.5 and values.all())
-        return role == "count" and bool((values == 0).mean() < 0.4)
+        has_serials = has_serials and layout != "life"
+        return (role == "count" or has_serials) and _could_be_counts(roles[role], has_serials)
     if role in ("entry", "after"):
         ages = roles["time"].values[np.isfinite(roles["time"].values)]
         return bool(len(ages) and len(values) and values.min() >= 0 and values.max() > 0.05 * np.median(ages))
@@ -60,7 +70,7 @@ def plainly_fits(layout: Layout, role: str, roles: Roles, has_serials: bool) -> 
     return role not in ("suspensions", "at_risk") and not (role == "age" and layout == "counts" and "returned" in roles)
 
 
-def is_possible(layout: Layout, roles: Roles, has_serials: bool) -> bool:
+def is_possible(layout: Layout, roles: Columns, has_serials: bool) -> bool:
     if layout.startswith("nevada"):
         return roles["shipped"].dates >= 0.5
     if layout == "returns":
@@ -74,7 +84,7 @@ def is_possible(layout: Layout, roles: Roles, has_serials: bool) -> bool:
         return len(set(roles["product"].cells)) > 0.6 * len(roles["product"].cells)
     if layout == "life" and "after" in roles and "failed" in roles and roles["failed"].is_flags:
         # A flag that marks only the exact ages does not say that the intervals are running units.
-        flagged = np.array([status_key(cell) in YES for cell in roles["failed"].by_row])
+        flagged = np.array([is_yes(status_key(cell)) for cell in roles["failed"].by_row])
         after, time = roles["after"].values, roles["time"].values
         marks_exact_ages = (after < time).any() and (after == time)[flagged].all()
         return roles["after"].words.startswith(("start", "from")) or not marks_exact_ages

@@ -1,16 +1,18 @@
 """The option `columns`, as constraints on the search."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from service.base.notices import Notices
 from service.core.errors import Refusal
 from service.intake.cells import vocabulary as v
 from service.intake.cells.cell import clean
+from service.intake.detect.evidence import Evidence, Roles, best_role
 from service.intake.detect.framing import TOP_ROWS
-from service.intake.detect.profile import Profile
-from service.intake.detect.search import Survey
-from service.intake.detect.suggestions import NAMED, TOLD, Suggestions, best_role
+from service.intake.detect.survey import Survey
 from service.intake.files.grid import Grid, column_letter
+from service.intake.profile import Profile
+from service.intake.roles import COUNT_ROLES, DATE_ROLES, ROLES, Tier
+from service.intake.shape.headings import GROUP
 from service.intake.source import SourceTable
 
 _OTHER_NAMES = {"quantity": "count"}
@@ -30,6 +32,7 @@ class ToldColumns:
         roles, left_out = dict[str, str | None](), set()
         tops = (cells[:TOP_ROWS] for grid in grids for cells in grid.columns) if columns else ()
         headers = frozenset(v.words_of(str(clean(cell))) for cells in tops for cell in cells.tolist())
+        headers |= {v.words_of(GROUP), *(words.rpartition(" ")[0] for words in headers)}  # as group headings give them
         letters = set(map(column_letter, range(max(len(grid.columns) for grid in grids)))) if columns else set()
 
         def exists(name: str) -> bool:
@@ -43,16 +46,16 @@ class ToldColumns:
 
         for key, value in columns.items():
             role = _OTHER_NAMES.get(key, key)
-            is_by_header = role not in v.ROLES or (value in v.ROLES and not exists(value or "") and exists(key))
+            is_by_header = role not in ROLES or (value in ROLES and not exists(value or "") and exists(key))
             if not is_by_header and not value:
                 left_out.add(role)
                 continue
             name, given = (key, _OTHER_NAMES.get(value or "", value or None)) if is_by_header else (value or "", role)
-            if is_by_header and (given not in (None, *v.ROLES) or not exists(name)):
+            if is_by_header and (given not in (None, *ROLES) or not exists(name)):
                 raise Refusal(
                     "invalid_request",
                     "columns",
-                    f"{key!r} is no role, and {value!r} is none for a header. Use: {', '.join(v.ROLES)}.",
+                    f"{key!r} is no role, and {value!r} is none for a header. Use: {', '.join(ROLES)}.",
                 )
             if not exists(name):
                 message = f"No header is {name!r}. Check its spelling, or give the column's letter."
@@ -76,38 +79,45 @@ class ToldColumns:
             return None  # another table's header, though it looks like a letter
         return next((i for i in range(table.width) if column_letter(i) == name), None)
 
-    def apply(self, profiles: list[Profile], suggestions: list[Suggestions]) -> Survey:
+    def apply(self, survey: Survey) -> Survey:
         told = {}
         for name, role in self.roles.items():
-            if (index := self.find(profiles[0].table, name)) is None:
+            if (index := self.find(survey.table, name)) is None:
                 continue
-            is_any_letter = name == column_letter(index) != profiles[index].title and not self.is_one_table
-            if not is_any_letter or _bears_out(profiles[index], role):
+            column = survey.profiles[index]
+            is_any_letter = name == column_letter(index) != column.title and not self.is_one_table
+            if not is_any_letter or _bears_out(column, role):
                 told[index] = role
         gone = self.left_out | set(told.values())
-        kept = [
-            {} if best_role(each) in gone else {r: s for r, s in each.items() if r not in gone} for each in suggestions
+        evidence = [
+            {} if best_role(own) in gone else {role: each for role, each in own.items() if role not in gone}
+            for own in survey.evidence
         ]
         for index, role in told.items():
-            kept[index] = told_suggestions(role, suggestions[index])
-        return Survey(profiles[0].table, profiles, kept, frozenset(i for i, role in told.items() if role is None))
+            evidence[index] = told_evidence(role, survey.evidence[index])
+        return replace(survey, evidence=evidence, left_out=frozenset(i for i, role in told.items() if role is None))
 
     def remark_on_idle(self, suggested: set[str], notices: Notices) -> None:
         for role in sorted(self.left_out - suggested):
             notices.add("option_ignored", f"columns leaves out `{role}`, and no column could have been that.")
 
 
-def told_suggestions(role: str | None, own: Suggestions) -> Suggestions:
+def told_evidence(role: str | None, own: Roles) -> Roles:
     """`status` may also be that of a unit, and `units` any count."""
     if role is None:
         return {}
-    if role == "status":
-        return {role: TOLD} | ({"failed": TOLD - 1} if own.get("failed", 0) > NAMED / 4 else {})
-    return {role: TOLD} | {"units": {"count": TOLD - 0.5}}.get(role, {})
+    found = {role: Evidence(Tier.TOLD)}
+    if role == "status" and "failed" in own and not own["failed"].is_guess:
+        found["failed"] = Evidence(Tier.TOLD, is_own=False)
+    if role == "units":
+        found["count"] = Evidence(Tier.TOLD, is_plain=False)
+    if role == "document":
+        found |= {name: each for name, each in own.items() if name == "invoices"}
+    return found
 
 
 def _bears_out(column: Profile, role: str | None) -> bool:
     """A letter stands in every table, and counts in those where its cells could play the role."""
-    if role in v.DATE_ROLES:
+    if role in DATE_ROLES:
         return column.dates >= 0.5 or not column.date_cells
-    return role not in v.COUNT_ROLES or column.numbers >= 0.5
+    return role not in COUNT_ROLES or column.numbers >= 0.5

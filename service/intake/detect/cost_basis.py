@@ -1,29 +1,24 @@
 """Whether a claim's cost is that of its whole row (`cost`) or of one unit (`cost_per_return`)."""
 
-import re
-
 import numpy as np
 import pandas as pd
 
-from service.base.notices import Notices
 from service.core.numerics.arrays import Array, thin
+from service.intake.cells import vocabulary as v
 from service.intake.cells.numbers import read_number, weigh_marks
+from service.intake.detect.questions import Asker
 from service.intake.source import SourceTable
 
-PER_UNIT = re.compile(
-    r"\b(unit|each|ea|per (return|repair|item|piece)|of (a )?(return|repair)|avg|average|std|standard)\b"
-)
-_PER_ROW = re.compile(r"\b(total|amount|amt|value|paid|line|ext|extended|gesamt\w*)\b")
 _MOST_ROWS = 1000  # with one unit, and as many with several
 _PLAIN_ODDS = 100
 _SAYS = {"cost": "the cost of its whole row", "cost_per_return": "the cost of one unit"}
 
 
 def basis_by_header(words: str) -> str | None:
-    return "cost_per_return" if PER_UNIT.search(words) else "cost" if _PER_ROW.search(words) else None
+    return "cost_per_return" if v.has("<per_unit>", words) else "cost" if v.has("<per_row>", words) else None
 
 
-def settle_basis(table: SourceTable, roles: dict[int, str], column: int, fixed: str | None, notices: Notices) -> str:
+def settle_basis(table: SourceTable, roles: dict[int, str], column: int, fixed: str | None, asker: Asker) -> str:
     """The column's role. One that the header or a saved mapping has `fixed` stands, whatever the cells say."""
     rows = _priced_rows(table, roles, column)
     if not (rows["count"] > 1).any():
@@ -38,10 +33,10 @@ def settle_basis(table: SourceTable, roles: dict[int, str], column: int, fixed: 
         return role
     [other] = _SAYS.keys() - {role}
     message = (
-        f"In {table.grid.name}, {title!r} is read as {_SAYS[role]}, {why}. If it is {_SAYS[other]}, say so with "
+        f"{title!r} is read as {_SAYS[role]}, {why}. If it is {_SAYS[other]}, say so with "
         f'columns, as in {{"{title}": "{other}"}}, and with no mapping.'
     )
-    notices.add("cost_basis_assumed", message)
+    asker.doubt_role("cost_basis_assumed", table, column, [role, other], message)
     return role
 
 

@@ -1,18 +1,21 @@
 """How an upload writes its dates: their order, their placeholders, and the periods that they stand for."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
 
 from schemas.mapping import DateOrder
 from service.base.notices import Notices
+from service.core.errors import Fault
 from service.core.periods import Period, Resolution, parse_period
 from service.intake.cells import vocabulary as v
 from service.intake.cells.cell import Cell, as_text
 from service.intake.cells.dates import Triple, in_order, is_no_date, labels_of_dates, possible_orders, read_date
-from service.intake.detect.profile import far_days
-from service.intake.detect.questions import ambiguity
-from service.intake.detect.roles import Decided
+from service.intake.detect.decided import Decided
+from service.intake.detect.questions import Asker
+from service.intake.profile import far_days
+from service.intake.roles import DATE_ROLES
 
 ACROSS = -1  # in place of a column: a Nevada table's headers
 _STEPS: dict[Resolution, tuple[int, int]] = {"year": (12, 3), "quarter": (3, 4)}  # months, and dates enough to show it
@@ -25,18 +28,20 @@ class Dating:
     stands_for: dict[int, Resolution | None]
 
 
-def date_tables(tables: list[Decided], order: DateOrder | None, resolution: object, notices: Notices) -> list[Dating]:
+def date_tables(tables: list[Decided], order: DateOrder | None, resolution: object, asker: Asker) -> list[Dating]:
     """`resolution` is the request's."""
+    notices = asker.notices
     cells = [_date_cells(each) for each in tables]
     triples = [_open_dates(each) for each in cells]
     if order and not any(triples):
         notices.add("option_ignored", "No date needs a date_order.")
-    proven = {
-        orders[0]
-        for each in triples
-        if each and len(orders := possible_orders(each)) == 1 and any(max(date[:2]) > 12 for date in each)
-    }
-    orders_used = [_order(table, each, order, proven) for table, each in zip(tables, triples, strict=True)]
+    proofs = [_proven_order(each) for each in triples]
+    proven = {each for each in proofs if each}
+    is_told_for_others = any(each and proof in (None, order) for each, proof in zip(triples, proofs, strict=True))
+    orders_used = [
+        proof if proof and order and is_told_for_others else _order(table, each, order, proven, asker)
+        for table, each, proof in zip(tables, triples, proofs, strict=True)
+    ]
     periods = [
         {i: _periods(table, i, each, own) for i, each in columns.items()}
         for table, columns, own in zip(tables, cells, orders_used, strict=True)
@@ -56,7 +61,7 @@ def date_tables(tables: list[Decided], order: DateOrder | None, resolution: obje
 
 def _date_cells(decided: Decided) -> dict[int, list[Cell]]:
     table, profiles = decided.table, decided.survey.profiles
-    found = {i: table.dates(i, profiles[i].years).distinct for i in decided.columns(*v.DATE_ROLES)}
+    found = {i: table.dates(i, profiles[i].years).distinct for i in decided.columns(*DATE_ROLES)}
     if decided.layout == "nevada_by_calendar":
         found[ACROSS] = [table.header[i] for i in table.period_columns]
     return {i: [cell for cell in cells if not is_no_date(cell)] for i, cells in found.items()}
@@ -72,27 +77,47 @@ def _open_dates(columns: dict[int, list[Cell]]) -> dict[Triple, tuple[int, Cell]
     return found
 
 
+def _proven_order(triples: Collection[Triple]) -> DateOrder | None:
+    orders = possible_orders(triples)
+    return orders[0] if len(orders) == 1 and any(max(date[:2]) > 12 for date in triples) else None
+
+
 def _order(
-    decided: Decided, triples: dict[Triple, tuple[int, Cell]], told: DateOrder | None, proven: set[DateOrder]
+    decided: Decided,
+    triples: dict[Triple, tuple[int, Cell]],
+    told: DateOrder | None,
+    proven: set[DateOrder],
+    asker: Asker,
 ) -> DateOrder | None:
     """`proven` has the orders that the upload's tables prove."""
     saved = decided.saved.date_order if decided.saved else None
     if not triples or told or saved:
         return (told if triples else None) or saved
     orders = possible_orders(triples)
-    orders = list(proven) if len(orders) > 1 and len(proven) == 1 and proven <= set(orders) else orders
     if len(orders) == 1:
         return orders[0]
+    if len(proven) == 1 and min(proven) in orders and not _makes_less_sense(triples, min(proven), orders):
+        return min(proven)
     column, cell = next(at for each, at in triples.items() if in_order(each, orders[0]) != in_order(each, orders[1]))
-    place = decided.table.place(-1)
+    place, rows = decided.table.place(-1), None
     if column != ACROSS:
         dates = decided.table.dates(column, decided.survey.profiles[column].years)
-        place = decided.table.place(dates.first_row(cell), column)
+        place, rows = decided.table.place(dates.first_row(cell), column), dates.rows_where(read_date)
     message = (
         f"{as_text(cell)!r} reads more than one way, and no other date settles it. Set date_order to "
         f"{' or '.join(orders)}."
     )
-    raise ambiguity(place, message, "date_order", list(orders))
+    asker.ask(Fault(place, message, "date_order", list(orders), [decided.table.concern(rows)]))
+    return orders[0]
+
+
+def _makes_less_sense(triples: Collection[Triple], borrowed: DateOrder, orders: list[DateOrder]) -> bool:
+    """Another file's order would crowd these dates into a few months, or jumble rows that are otherwise in order."""
+    labels = {order: [in_order(each, order) or "" for each in triples] for order in orders}
+    months = {order: len({label[:7] for label in own}) for order, own in labels.items()}
+    are_sorted = {order: sorted(own) in (own, own[::-1]) for order, own in labels.items()}
+    is_jumbled = len(triples) > 3 and any(are_sorted.values()) and not are_sorted[borrowed]
+    return is_jumbled or max(months.values()) > 2 * months[borrowed]
 
 
 def _periods(decided: Decided, column: int, cells: list[Cell], order: DateOrder | None) -> list[Period]:

@@ -1,18 +1,15 @@
 """A table's decimal mark."""
 
 from collections.abc import Iterable
-from contextlib import suppress
 from typing import Literal
 
 from schemas.mapping import DecimalMark
-from service.base.notices import Notices
-from service.core.errors import Refusal
-from service.intake.cells import vocabulary as v
+from service.core.errors import Fault
 from service.intake.cells.cell import Cell
 from service.intake.cells.numbers import read_number, weigh_marks
-from service.intake.detect.layouts import NUMBER_ROLES
-from service.intake.detect.questions import ambiguity
-from service.intake.detect.roles import Decided
+from service.intake.detect.decided import Decided
+from service.intake.detect.questions import Asker
+from service.intake.roles import COUNT_ROLES, ENTRIES
 from service.intake.wanted import Wanted
 
 Mark = Literal[".", ","]
@@ -21,34 +18,37 @@ MOST_COSTS = 5000  # that are looked at: they all differ, and are written alike
 _MARKS: dict[str, Mark] = {".": ".", "point": ".", ",": ",", "comma": ","}
 
 
-def decimal_marks(
-    tables: list[Decided], told: DecimalMark | None, wanted: Wanted, notices: Notices
-) -> list[Mark | None]:
-    """One mark serves all of a table's numbers. Where they do not prove it, its prices may."""
+def decimal_marks(tables: list[Decided], told: DecimalMark | None, wanted: Wanted, asker: Asker) -> list[Mark | None]:
+    """One mark serves all of a table's numbers. Where they do not prove it, its prices may, or its other numbers."""
     marks, is_needed = [], False
     for decided in tables:
-        columns = [*decided.columns(*NUMBER_ROLES), *decided.survey.across(decided.layout)]
-        columns += [i for i, (_, relation) in decided.factors.items() if relation != "category" and wanted.factors]
-        columns += decided.columns("usage") if wanted.usage else []
-        cells = {i: decided.table.column(i).distinct for i in columns}
-        weighed = {
-            i: weigh_marks(each[:MOST_COSTS] if decided.roles.get(i) == "cost" else each) for i, each in cells.items()
-        }
-        is_needed |= any(any(votes.values()) or two_ways for votes, two_ways in weighed.values())
+        readings = decided.columns("usage")
+        columns = _number_columns(decided, wanted) + readings * wanted.usage
         given = told or (decided.saved.decimal if decided.saved else None)
-        two_ways = [(i, cell) for i, (_, each) in weighed.items() for cell in each]
-        mark = _MARKS[given] if given else _winner(votes for votes, _ in weighed.values())
-        mark = mark or (_settle(decided, two_ways) if two_ways else None)
-        for column in decided.columns("usage") if wanted.keeps_all and not wanted.usage else ():
-            votes, open_cells = weigh_marks(decided.table.column(column).distinct)
-            is_needed |= any(votes.values()) or bool(open_cells)
-            with suppress(Refusal):  # readings that nothing needs yet never stop an upload
-                mark = mark or _winner([votes])
-                mark = mark or (_settle(decided, [(column, cell) for cell in open_cells]) if open_cells else None)
+        mark = _MARKS[given] if given else None
+        # Readings that nothing needs yet never stop an upload.
+        for own, asking in ((columns, asker), (readings * wanted.needs.anything, None)):
+            weighed = {i: weigh_marks(_cells(decided, i)) for i in own}
+            two_ways = [(i, cell) for i, (_, cells) in weighed.items() for cell in cells]
+            is_needed |= bool(two_ways) or any(any(votes.values()) for votes, _ in weighed.values())
+            mark = mark or _winner(votes for votes, _ in weighed.values())
+            if two_ways and not mark:
+                mark = _settle(decided, two_ways, asking)
         marks.append(mark)
     if told and not is_needed:
-        notices.add("option_ignored", "No number needs a decimal mark.")
+        asker.notices.add("option_ignored", "No number needs a decimal mark.")
     return marks
+
+
+def _number_columns(decided: Decided, wanted: Wanted) -> list[int]:
+    columns = [i for i, role in decided.roles.items() if ENTRIES[role].is_number]
+    factors = [i for i, (_, relation) in decided.factors.items() if relation != "category"]
+    return columns + decided.survey.across(decided.layout) + factors * wanted.needs.factors
+
+
+def _cells(decided: Decided, column: int) -> list[Cell]:
+    cells = decided.table.column(column).distinct
+    return cells[:MOST_COSTS] if decided.roles.get(column) == "cost" else cells
 
 
 def _winner(ballots: Iterable[dict[str, int]]) -> Mark | None:
@@ -56,20 +56,24 @@ def _winner(ballots: Iterable[dict[str, int]]) -> Mark | None:
     return None if not lead else "." if lead > 0 else ","
 
 
-def _settle(decided: Decided, two_ways: list[tuple[int, str]]) -> Mark:
-    prices = [each.cells for each in decided.survey.profiles if v.MONEY_OR_RATE.search(each.words)]
-    if mark := _winner(weigh_marks(cells)[0] for cells in prices):
-        return mark
+def _settle(decided: Decided, two_ways: list[tuple[int, str]], asker: Asker | None) -> Mark | None:
+    table = decided.table
+    numbers = [each for each in decided.survey.profiles if each.numbers > 0.8 and not each.dates]
+    for columns in ([each for each in decided.survey.profiles if each.says("<money>")], numbers):
+        if mark := _winner(weigh_marks(each.cells)[0] for each in columns):
+            return mark
     for column, cell in two_ways:
-        cells = decided.table.column(column)
-        is_count = decided.roles.get(column, "count") in (*v.COUNT_ROLES, "suspensions", "at_risk")
-        if not _is_plainly_english(cell, cells.distinct, is_count, decided.table.grid.separator):
-            point, comma = (read_number(cell, mark) for mark in ".,")
-            readings = (
-                f"{point:g} with a decimal point, and {comma:g} with a comma" if point and comma else "read two ways"
-            )
-            message = f'{cell!r} is {readings}. Set decimal to "." or ",".'
-            raise ambiguity(decided.table.place(cells.first_row(cell), column), message, "decimal", [".", ","])
+        cells = table.column(column)
+        is_count = decided.roles.get(column, "count") in (*COUNT_ROLES, "suspensions", "at_risk")
+        if _is_plainly_english(cell, cells.distinct, is_count, table.grid.separator):
+            continue
+        point, comma = (read_number(cell, mark) for mark in ".,")
+        readings = f"{point:g} with a decimal point, and {comma:g} with a comma" if point and comma else "read two ways"
+        message = f'{cell!r} is {readings}. Set decimal to "." or ",".'
+        rows = table.concern(cells.rows_where({each for _, each in two_ways}.__contains__))
+        if asker:
+            asker.ask(Fault(table.place(cells.first_row(cell), column), message, "decimal", [".", ","], [rows]))
+        return None
     return "."
 
 

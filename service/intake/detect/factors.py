@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from service.core.errors import Fault, Refusal
 from service.intake.cells import vocabulary as v
-from service.intake.detect.roles import Decided
-from service.intake.detect.search import Survey
-from service.intake.detect.suggestions import NAMED
+from service.intake.detect.decided import Decided
+from service.intake.detect.survey import Survey
 from service.intake.files.grid import column_letter
+from service.intake.roles import Tier
 from service.intake.source import SourceTable
 from service.intake.wanted import Relation, Wanted
 
@@ -37,20 +37,15 @@ def find_factor(table: SourceTable, name: str, is_alone: bool) -> int | None:
 def without_factors(survey: Survey, wanted: Wanted, is_alone: bool) -> Survey:
     """The search does not see them, so that a temperature is never taken for an age or a count."""
     found = {find_factor(survey.table, name, is_alone) for name in wanted.relations}
-    hidden = {
-        i
-        for i in found
-        if i is not None
-        and not survey.is_told(i)
-        and all(survey.suggestions[i].get(role, 0) < NAMED - 1 for role in _KEPT)
-    }
-    suggestions = [{} if i in hidden else each for i, each in enumerate(survey.suggestions)]
-    return replace(survey, suggestions=suggestions, left_out=survey.left_out | hidden) if hidden else survey
+    untold = {i for i in found if i is not None and not survey.is_told(i)}
+    hidden = {i for i in untold if all((survey.tier(i, role) or 0) < Tier.NAMED for role in _KEPT)}
+    evidence = [{} if i in hidden else each for i, each in enumerate(survey.evidence)]
+    return replace(survey, evidence=evidence, left_out=survey.left_out | hidden)
 
 
 def with_factors(tables: list[Decided], wanted: Wanted, is_alone: bool) -> list[Decided]:
     """With no `relations`, those of a saved mapping stand."""
-    if not wanted.factors:
+    if not wanted.needs.factors:
         return tables
     if wanted.relations:
         tables = [replace(each, factors=_named(each, wanted, is_alone)) for each in tables]
@@ -61,7 +56,7 @@ def with_factors(tables: list[Decided], wanted: Wanted, is_alone: bool) -> list[
         if name not in found:
             message = f"No column is {name!r}. The headers are {listed}. Use one of them."
             raise Refusal("invalid_request", f"relations.{name}", message)
-    if not found and not wanted.keeps_all:
+    if not found and not wanted.needs.anything:
         message = f'Name the factors\' columns, as in {{"supplier": "category"}}. The headers are {listed}.'
         raise Refusal.of("invalid_request", [Fault("relations", message, "relations")])
     return tables

@@ -11,6 +11,7 @@ from service.intake.cells.cell import DASHES, Cell, clean, is_blank, is_error
 from service.intake.cells.dates import read_date
 from service.intake.cells.numbers import any_number, is_infinite, is_number
 from service.intake.files.grid import Grid
+from service.intake.shape.steps import shaped
 from service.intake.source import SourceTable, turn
 
 TOP_ROWS = 80  # among which the header must be
@@ -32,11 +33,12 @@ def framings(grid: Grid) -> list[SourceTable]:
     """The likelier first. A row that is like those below it is data, and no header comes after data."""
     kinds = _top_kinds(grid)
     tables = [SourceTable(grid, *place) for place in _header_places(kinds)]
-    tables = [each for each in tables if each.header_rows < 2 or not _ends_in_data(each)]
+    tables = [shaped(each) for each in tables if each.header_rows < 2 or not _ends_in_data(each)]
+    tables.sort(key=lambda each: not each.headings)  # a first heading also looks like a header's second line
     if not tables or max(grid.height, len(grid.columns)) > MOST_TURNED_ROWS:
         return tables
     top = [cell for cell in tables[-1].row(-tables[-1].header_rows) if cell != ""]
-    is_unlabelled = len(top) > 1 and all(read_date(cell) and v.SHIPPING.search(str(cell).casefold()) for cell in top)
+    is_unlabelled = len(top) > 1 and all(read_date(cell) and v.has("<shipping>", str(cell).casefold()) for cell in top)
     if is_unlabelled:
         return [SourceTable(turn(grid), next(i for i, cells in enumerate(grid.columns) if any(cells)), 0, turned=True)]
     if any(len(each.period_columns) > 1 for each in tables):

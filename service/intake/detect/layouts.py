@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from schemas.mapping import Layout, Subject
-from service.intake.cells.vocabulary import COUNT_ROLES, DATE_ROLES, SHARE_ROLES
+from service.intake.roles import COUNT_ROLES, DATE_ROLES, SHARE_ROLES
 
 
 @dataclass(frozen=True)
@@ -53,8 +53,8 @@ PATTERNS = [
     _pattern("units", "shipped returned", "removed count<units failed|censored"),
     _pattern("units", "shipped returned<period failed|censored", "removed count<units"),
     _pattern("units", "shipped removed serial", "count<units", without="removals"),
-    _pattern("shipments", f"shipped<period {_UNITS}", "document"),
-    _pattern("shipments", "shipped<period", "document", without=_COUNTS),
+    _pattern("shipments", f"shipped<period {_UNITS}", "invoices"),
+    _pattern("shipments", "shipped<period", "invoices", without=_COUNTS),
     _pattern("returns", "returned", "shipped returns|count failed|censored"),
     _pattern("returns", "returned<period", "returns|count"),
     _pattern("returns", "shipped returned~period", "returns|count"),
@@ -90,29 +90,6 @@ TOLD_PATTERNS = [
     _pattern("repairs", f"serial {_TIME}", "censored|failed<kind,status count<returns,tally"),
 ]
 
-# Roles that name or describe a row. They do not tell one layout from another, and are given out after the search.
-_GROUPS = ("product", "customer", "product_line", "process", "failure_rate_fit")
-LABELS: dict[Layout, tuple[str, ...]] = {
-    "counts": ("serial", "status", "code", "usage", *_GROUPS),
-    "units": ("serial", "status", "code", "usage", "cost", "cost_per_return", *_GROUPS),
-    "shipments": ("serial", "status", *_GROUPS),
-    "plan": ("serial", *_GROUPS),
-    "returns": ("serial", "status", "code", "usage", "cost", "cost_per_return", *_GROUPS),
-    "removals": ("serial", "code", *_GROUPS),
-    "life": ("code", "product"),
-    "qmp": ("cost_per_return", *_GROUPS),
-    "parts": ("factor", "product"),
-    "matrix": ("description", "product"),
-    "items": ("product_line", "description"),
-    "repairs": ("cost", "cost_per_return", "product"),
-}
-LABEL_ROLES = {role for roles in LABELS.values() for role in roles}
-NUMBER_ROLES = (
-    *COUNT_ROLES,
-    *SHARE_ROLES,
-    *("time", "after", "entry", "age", "suspensions", "at_risk", "failure_times", "suspension_times"),
-    *("predicted", "failure_rate_fit", "factor", "cost", "cost_per_return", "warranty"),
-)
 UNWEIGHED = ("product", "part", "serial")  # needed by some layouts, but no sign of them
 
 SUBJECTS: dict[Layout, Subject] = {
@@ -133,12 +110,12 @@ SUBJECT_NAMES = {
 }
 
 
-def labels_of(layout: Layout) -> tuple[str, ...]:
-    return LABELS.get(layout, ("product",))
-
-
 def gives(layout: Layout, roles: dict[str, int]) -> frozenset[str]:
     """What a table adds to its upload."""
     if layout.startswith("nevada"):
         return frozenset(["returns", *["shipments"] * ("units" in roles)])
     return frozenset(["shipments", "returns"] if layout in ("totals", "counts", "units") else [layout])
+
+
+def subject_of(layout: Layout) -> Subject:
+    return SUBJECTS.get(layout, "field")

@@ -1,95 +1,132 @@
-"""Columns that are known by what they share with another table, or with the option `product`."""
+"""Columns that are known by the values that they share with another table, or with the option `product`."""
 
+from functools import cache
 from itertools import permutations
 
 import pandas as pd
 
-from service.intake.cells import vocabulary as v
-from service.intake.cells.cell import as_text
-from service.intake.detect.profile import Profile
-from service.intake.detect.search import Survey
-from service.intake.detect.suggestions import NAMED, PROVED, best_role
+from service.intake.cells.cell import as_text, clean
+from service.intake.cells.codes import codes_in, plain_code
+from service.intake.detect.choice import Rivals
+from service.intake.detect.evidence import LAST_RESORT, SHOWN, Evidence
+from service.intake.detect.survey import Survey
+from service.intake.profile import Profile, go_together
+from service.intake.roles import DATE_ROLES, Tier
 
-MOST_TRIED = 6  # columns of one table
+MOST_TRIED = 12  # columns of one table
 MOST_TABLES = 12
+MOST_ROWS, MOST_NAMES = 50_000, 3000  # that are compared
+_BORNE_OUT = Evidence(Tier.SYSTEM, precedence=1)  # a header's word, or a system's, that the values confirm
 
 
-def link(surveys: list[Survey], products: list[str], left_out: frozenset[str]) -> None:
-    """It adds to the surveys' suggestions."""
-    for survey in surveys if products and "product" not in left_out else []:
-        for column in _open_columns(survey, "product", "part"):
-            if _codes(column).isin([each.lstrip("0") for each in products]).any():
-                _prove(survey, column, "product")
-    for own, other in permutations(surveys[:MOST_TABLES], 2):
-        if "product" not in left_out:
-            _link_products(own, other)
-        if "serial" not in left_out:
-            _link_serials(own, other)
-    for own, other in permutations(surveys[:MOST_TABLES], 2) if "product" not in left_out else ():
-        _link_by_header(own, other)
+def link(tables: list[Rivals], products: list[str], left_out: frozenset[str]) -> None:
+    """It adds to the surveys' evidence."""
+    surveys = [each.survey for each in tables[:MOST_TABLES]]
+    if "product" not in left_out:
+        link_products(surveys, products)
+        for own, other in permutations(surveys, 2):
+            _link_by_header(own, other)
+    for own, other in permutations(surveys, 2) if "serial" not in left_out else ():
+        _link_serials(own, other)
 
 
-def _open_columns(survey: Survey, role: str, *others: str) -> list[Profile]:
-    """Those named for the role. With none, those named for the others, and words under an unknown header."""
-    indices = survey.named(role) or survey.named(*others) + [
-        each.index
+def _open_columns(survey: Survey, *roles: str) -> list[Profile]:
+    """Those named for the roles, and words or identifiers under an unknown header."""
+    named = [survey.profiles[i] for role in roles for i in survey.named(role)]
+    unknown = [
+        each
         for each in survey.profiles
-        if (survey.is_free(each.index) or (role == "product" and _names_goods(survey, each)))
-        and each.cells
-        and each.dates < 0.5
-        and (each.numbers < 0.5 or each.is_identifier)
+        if survey.role(each.index) is None
+        and each.index not in survey.left_out
+        and (survey.is_free(each.index) or each.says("<goods>|heading|name|code"))
+        and (each.numbers < 0.5 or each.is_identifier or each.says("<goods>|heading"))
+        and not each.says("<money>|<qty>")
+        and not each.has_plain_dates
     ]
-    return [survey.profiles[i] for i in indices[:MOST_TRIED]]
-
-
-def _names_goods(survey: Survey, column: Profile) -> bool:
-    """As `Returned Item` does."""
-    is_open = column.index not in survey.left_out and best_role(survey.suggestions[column.index]) is None
-    return is_open and bool(v.GOODS.fullmatch(column.words.rpartition(" ")[2]))
-
-
-def _texts(column: Profile) -> pd.Index:
-    distinct = column.table.column(column.index).distinct
-    return pd.Index([cell if type(cell) is str else as_text(cell) for cell in distinct if cell != ""], dtype=object)
-
-
-def _codes(column: Profile) -> pd.Index:
-    """A spreadsheet may have taken one table's leading zeros."""
-    return pd.Index([text.lstrip("0") for text in _texts(column)], dtype=object)
-
-
-def _overlap(part: pd.Index, whole: pd.Index) -> float:
-    return float(part.isin(whole).mean()) if len(part) else 0.0
+    return [each for each in named + unknown if each.cells][:MOST_TRIED]
 
 
 def _prove(survey: Survey, column: Profile, role: str) -> None:
-    """Of columns that are named for the role, the one that is borne out comes first."""
-    suggested = survey.suggestions[column.index]
-    suggested[role] = max(suggested[role], NAMED + 0.5) if role in suggested else PROVED
+    own = survey.evidence[column.index]
+    own[role] = max(own[role], _BORNE_OUT) if role in own and not own[role].is_guess else SHOWN
 
 
-def _link_products(own: Survey, other: Survey) -> None:
-    if len(own.named("product")) == len(other.named("product")) == 1:
+def link_products(surveys: list[Survey], asked_for: list[str]) -> None:
+    """A table's product is the column that most other tables share. One with the same rows is its description."""
+
+    @cache
+    def names(column: Profile) -> list[set[str]]:
+        cells = pd.unique(column.table.cells(column.index)[:MOST_ROWS])[:MOST_NAMES].tolist()
+        return [codes_in(text) for cell in cells if (text := as_text(clean(cell)))]
+
+    @cache
+    def codes(column: Profile) -> set[str]:
+        return set().union(*names(column))
+
+    def shares(first: Profile, second: Profile) -> bool:
+        fewer, more = sorted((first, second), key=lambda each: len(names(each)))
+        return 2 * sum(not codes(more).isdisjoint(each) for each in names(fewer)) > len(names(fewer))
+
+    if len(surveys) < 2 and not asked_for:
         return
-    for column in _open_columns(own, "product", "part", "id"):
-        for partner in (other.profiles[i] for i in other.named("product") or other.named("part")):
-            repeats = len(column.keys) < 0.95 * len(column.cells)
-            may_be_product = repeats or len(column.cells) < 50 or own.table.height < 20_000
-            if may_be_product and _overlap(_codes(column), _codes(partner)) > 0.5:
-                _prove(own, column, "product")
-                _prove(other, partner, "product")
+    candidates = {each: _open_columns(each, "product", "part", "description", "id") for each in surveys}
+    is_goods = {each: _names_goods(survey, each) for survey, own in candidates.items() for each in own}
+    for survey, own in candidates.items():
+        twins = _twins_of_product(survey)
+        own += [each for each in twins if each not in own]
+        is_goods |= dict.fromkeys(twins, True)
+    for survey, own in candidates.items():
+        others = [columns for other, columns in candidates.items() if other is not survey]
+        links = {}
+        for column in own:
+            partners = ([each for each in columns if is_goods[column] or is_goods[each]] for columns in others)
+            links[column] = sum(any(shares(column, each) for each in columns) for columns in partners)
+            if asked_for and not codes(column).isdisjoint(map(plain_code, asked_for)):
+                links[column] += len(surveys)
+        _choose_product(survey, {column: count for column, count in links.items() if count})
+
+
+def _names_goods(survey: Survey, column: Profile) -> bool:
+    role = survey.role(column.index)
+    return role == "product" or (role == "part" and column.says("<goods>|p n|pn|mpn"))
+
+
+def _twins_of_product(survey: Survey) -> list[Profile]:
+    """Further names and codes of the same goods, such as a marketplace's."""
+    products = [survey.profiles[i] for i in survey.named("product")[:1] if len(survey.profiles[i].keys) > 1]
+    others = [each for each in survey.profiles if survey.role(each.index) in (None, "id", "description", "part")]
+    texts = [each for each in others if each.numbers < 0.5 and each.index not in survey.left_out and not each.dates]
+    return [each for each in texts for product in products if len(each.keys) > 1 and go_together(each, product)]
+
+
+def _choose_product(survey: Survey, links: dict[Profile, int]) -> None:
+    if not links or any(survey.is_told(i) for i in survey.named("product")):
+        return
+
+    def merit(column: Profile) -> tuple[object, ...]:
+        own = survey.evidence[column.index].get("product", LAST_RESORT)
+        is_code = survey.role(column.index) != "description"
+        return not own.is_guess, links[column], own, is_code
+
+    best = [each for each in links if merit(each) == max(map(merit, links))]
+    named = [survey.profiles[i] for i in survey.named("product") if survey.profiles[i].cells]
+    if named and not set(named) & set(best) and go_together(named[0], best[0]):
+        best = named[:1]
+    elif named and not set(named) & set(best) and not best[0].says("<goods>|description|heading"):
+        return
+    for column in best:
+        survey.evidence[column.index]["product"] = _BORNE_OUT
+    for column in links.keys() | named:
+        if column is not best[0] and go_together(column, best[0]):
+            survey.evidence[column.index]["description"] = _BORNE_OUT if column in links else SHOWN
 
 
 def _link_by_header(own: Survey, other: Survey) -> None:
     """Dated tables name their products under one header, even where they share no product."""
-
-    def products(survey: Survey) -> list[int]:
-        return [i for i, each in enumerate(survey.suggestions) if "product" in each]
-
-    if products(own) or not (own.named(*v.DATE_ROLES) and other.named(*v.DATE_ROLES)):
+    if own.named("product") or not (own.named(*DATE_ROLES) and other.named(*DATE_ROLES)):
         return
-    goods = [i for i in other.named("part") if v.GOODS.search(other.table.words(i))]
-    for partner in (other.profiles[i] for i in products(other) or goods):
+    goods = other.named("product") or [i for i in other.named("part") if other.profiles[i].says("<goods>")]
+    for partner in (other.profiles[i] for i in goods):
         for column in own.profiles:
             is_open = column.index not in own.left_out and not own.is_told(column.index)
             if is_open and column.cells and partner.cells and column.words == partner.words != "":
@@ -101,13 +138,22 @@ def _link_serials(sold: Survey, back: Survey) -> None:
     """A key with a row for each unit sold, by which a return with no shipping date finds its own."""
     if back.named("shipped") or sold.named("units", "count") or (sold.named("serial") and back.named("serial")):
         return
-    for key in _open_columns(sold, "serial", "id"):
+    for key in _keys(sold) if back.table.height < sold.table.height else ():
         if len(set(key.cells)) < 0.9 * len(key.cells):
             continue
-        for column in _open_columns(back, "serial", "id"):
+        for column in _keys(back):
             is_named_alike = column.words == key.words and column.words not in ("id", "no", "nr")
-            is_sure = is_named_alike or column.numbers < 0.5 or best_role(sold.suggestions[key.index]) == "serial"
-            if is_sure and back.table.height < sold.table.height and _overlap(_texts(column), _texts(key)) > 0.5:
+            is_sure = is_named_alike or column.numbers < 0.5 or sold.role(key.index) == "serial"
+            if is_sure and _texts(column).isin(_texts(key)).mean() > 0.5:
                 _prove(sold, key, "serial")
                 _prove(back, column, "serial")
                 return
+
+
+def _keys(survey: Survey) -> list[Profile]:
+    return [survey.profiles[i] for i in survey.named("serial")] or _open_columns(survey, "id")
+
+
+def _texts(column: Profile) -> pd.Index:
+    distinct = column.table.column(column.index).distinct
+    return pd.Index([cell if type(cell) is str else as_text(cell) for cell in distinct if cell != ""], dtype=object)

@@ -1,60 +1,87 @@
 """Detection, from grids to the frozen mapping that reading follows."""
 
-from collections.abc import Sequence
-from typing import Any, cast
+from typing import cast
 
 import numpy as np
 
-from schemas.mapping import ColumnMapping, Resolution, Subject, TableMapping, UploadMapping
+from schemas.mapping import ColumnMapping, Resolution, Statuses, Subject, TableMapping, UploadMapping
 from schemas.uploads import ReadOptions
 from service.base.notices import Notices
 from service.core.errors import Refusal
 from service.intake.cells import vocabulary as v
 from service.intake.cells.numbers import split_unit
-from service.intake.detect.choice import subject_of
+from service.intake.cells.statuses import ANY, status_key
 from service.intake.detect.costs import check_saved_costs
 from service.intake.detect.dating import Dating, date_tables
+from service.intake.detect.decided import Decided
 from service.intake.detect.decimals import decimal_marks
+from service.intake.detect.doubts import remark_on_repeated_claims
 from service.intake.detect.factors import with_factors
-from service.intake.detect.meanings import status_meanings
-from service.intake.detect.profile import Profile
-from service.intake.detect.questions import ambiguity, unknown_layout
-from service.intake.detect.roles import Decided, reason_for_none
+from service.intake.detect.layouts import subject_of
+from service.intake.detect.lives import by_key, life_statuses
+from service.intake.detect.meanings import Meanings, told_values, understand
+from service.intake.detect.questions import Asker, ambiguity
 from service.intake.detect.saved import follow_mapping
+from service.intake.detect.signs import find_credits
 from service.intake.detect.tables import find_tables, remark_on_unread, wrong_subject
+from service.intake.detect.unknown import unknown_layout
 from service.intake.files.grid import Grid, column_letter
+from service.intake.profile import Profile
+from service.intake.roles import DATE_ROLES
 from service.intake.source import SourceTable
 from service.intake.wanted import Wanted
 
+_MOST_VALUES = 2000
+
 
 def detect(
-    grids: list[Grid],
-    options: ReadOptions,
-    subjects: Sequence[Subject],
-    given: dict[str, Any],
-    wanted: Wanted,
-    notices: Notices,
+    grids: list[Grid], options: ReadOptions, wanted: Wanted, notices: Notices
 ) -> tuple[UploadMapping, list[SourceTable]]:
-    """The mapping, and the table that each of its entries is about. `given` has the analysis's own options."""
-    if saved := options.mapping:
-        if options.columns or options.layout:
-            raise Refusal("invalid_request", "mapping", "It settles columns and layout. Give it, or them.")
-        if saved.subject not in subjects:
-            raise wrong_subject(saved.subject, subjects, "mapping")
-        subject, (tables, rest) = saved.subject, follow_mapping(saved, grids, notices)
-        _check_subject(saved)
-        for each in tables:
-            check_saved_costs(each, notices)
-        for grid in rest:
-            if grid.sheet not in saved.unused_sheets:
-                remark_on_unread(grid, notices)
-    else:
-        subject, tables = find_tables(grids, options, subjects, "shipments" in given, wanted, notices)
-    tables = with_factors(tables, wanted, len(grids) == 1)
-    datings = date_tables(tables, options.date_order, given.get("resolution"), notices)
-    marks = decimal_marks(tables, options.decimal, wanted, notices)
-    statuses = status_meanings(tables, options.statuses, notices)
+    """The mapping, and the table that each of its entries is about."""
+    asker = Asker([], notices, has_mapping=options.mapping is not None)
+    try:
+        if options.mapping:
+            subject, tables = _as_saved(options.mapping, grids, options, wanted, asker)
+        else:
+            subject, tables = find_tables(grids, options, wanted, asker)
+        mapped = _map_tables(with_factors(tables, wanted, len(grids) == 1), options, wanted, asker)
+    except Refusal:
+        asker.stop_if_open()  # the answers may well mend it
+        raise
+    asker.stop_if_open()
     _remark_on_idle_options(tables, options, notices)
+    used = {(each.table.grid.file, each.table.grid.sheet) for each in tables}
+    unused = [grid.sheet[:200] for grid in grids if grid.sheet and (grid.file, grid.sheet) not in used]
+    return UploadMapping(subject=subject, tables=mapped, unused_sheets=unused), [each.table for each in tables]
+
+
+def _as_saved(
+    saved: UploadMapping, grids: list[Grid], options: ReadOptions, wanted: Wanted, asker: Asker
+) -> tuple[Subject, list[Decided]]:
+    if options.columns or options.layout:
+        raise Refusal("invalid_request", "mapping", "It settles columns and layout. Give it, or them.")
+    if saved.subject not in wanted.needs.subjects:
+        raise wrong_subject(saved.subject, wanted.needs.subjects, "mapping")
+    tables, rest = follow_mapping(saved, grids, asker.notices)
+    _check_subject(saved)
+    asker.tables = [each.table for each in tables]
+    for each in tables:
+        check_saved_costs(each, asker)
+    for grid in rest:
+        if grid.sheet not in saved.unused_sheets:
+            remark_on_unread(grid, asker.notices)
+    return saved.subject, tables
+
+
+def _map_tables(tables: list[Decided], options: ReadOptions, wanted: Wanted, asker: Asker) -> list[TableMapping]:
+    datings = date_tables(tables, options.date_order, wanted.given.get("resolution"), asker)
+    marks = decimal_marks(tables, options.decimal, wanted, asker)
+    meanings = told_values(options, tables, asker)
+    for each in meanings:
+        understand(each, options)
+    for each in meanings:
+        find_credits(each, meanings)
+        remark_on_repeated_claims(each.decided, asker)
     mapped = [
         TableMapping(
             file=each.table.grid.file,
@@ -63,18 +90,37 @@ def detect(
             turned=each.table.turned,
             header_row=each.table.first_row,
             header_rows=each.table.header_rows,
-            columns=_columns(each, dating, notices),
+            columns=_columns(own, dating, asker.notices),
             date_order=dating.order,
             decimal=mark,
             cumulative=each.saved.cumulative if each.saved and options.cumulative is None else options.cumulative,
             encoding=options.encoding,
-            statuses=meanings,
+            statuses=_statuses(own, options, asker.notices),
+            meaning=own.whole,
+            shape=list(each.table.steps),
         )
-        for each, dating, mark, meanings in zip(tables, datings, marks, statuses, strict=True)
+        for each, dating, mark, own in zip(tables, datings, marks, meanings, strict=True)
     ]
-    used = {(each.table.grid.file, each.table.grid.sheet) for each in tables}
-    unused = [grid.sheet[:200] for grid in grids if grid.sheet and (grid.file, grid.sheet) not in used]
-    return UploadMapping(subject=subject, tables=mapped, unused_sheets=unused), [each.table for each in tables]
+    seen = {key for each in mapped for key in by_key(each.statuses)}
+    seen |= {status_key(text) for each in meanings for values in each.columns.values() for text in values}
+    if idle := [text for key, (_, text) in by_key(options.statuses).items() if key not in seen]:
+        message = f"No status is {idle[0]!r}. Check statuses, and name its column with columns."
+        asker.notices.add("option_ignored", message)
+    return mapped
+
+
+def _statuses(meanings: Meanings, options: ReadOptions, notices: Notices) -> Statuses:
+    """Of its units' lives, and of its first status column."""
+    decided = meanings.decided
+    listed = by_key(decided.saved.statuses if decided.saved else None)
+    for column in decided.columns("status")[:1]:
+        for text, meaning in meanings.columns.get(column, {}).items():
+            listed.pop(status_key(text), None)
+            if meaning != "not_warranty" and not text.endswith(ANY):
+                listed[status_key(text)] = "left_out" if meaning == "left_out" else "failed", text
+    listed |= life_statuses(decided, options.statuses, notices)
+    lists = {name: [text for own, text in listed.values() if own == name] for name in Statuses.model_fields}
+    return Statuses(**{name: texts[:_MOST_VALUES] for name, texts in lists.items()})
 
 
 def _check_subject(saved: UploadMapping) -> None:
@@ -94,18 +140,18 @@ def _remark_on_idle_options(tables: list[Decided], options: ReadOptions, notices
         raise unknown_layout(tables[0].table.grid, options.layout[0])
 
 
-def _columns(decided: Decided, dating: Dating, notices: Notices) -> list[ColumnMapping]:
+def _columns(meanings: Meanings, dating: Dating, notices: Notices) -> list[ColumnMapping]:
+    decided = meanings.decided
     across, columns = set(decided.survey.across(decided.layout)), []
-    saved = {each.role: each for each in decided.saved.columns if each.role} if decided.saved else {}
     for each in decided.survey.profiles:
         role = decided.roles.get(each.index)
         if each.index in across or (role is None and each.index > 1000 and not each.title and not each.cells):
             continue
-        before, stands_for = saved.get(role or ""), dating.stands_for.get(each.index)
+        before, stands_for = decided.saved_columns.get(each.index) if role else None, dating.stands_for.get(each.index)
         if before and before.stands_for != stands_for and {before.stands_for, stands_for} & {"quarter", "year"}:
             message = f"The dates of {each.title!r} are not spaced as the mapping has them. Leave mapping out."
             raise ambiguity(decided.table.grid.name, message, "mapping", [])
-        unit = cast(Resolution | None, each.unit) if role in v.DATE_ROLES else None
+        unit = cast(Resolution | None, each.unit) if role in DATE_ROLES else None
         if role == "warranty":
             unit = (before and before.unit) or _warranty_unit(each, notices)
         factor, relation = decided.factors.get(each.index, (None, None))
@@ -114,13 +160,14 @@ def _columns(decided: Decided, dating: Dating, notices: Notices) -> list[ColumnM
                 header=each.title,
                 letter=column_letter(each.index),
                 role=role,
-                reason=None if role else reason_for_none(decided, each.index),
+                reason=None if role else decided.reason_for_none(each.index),
                 year_letter=None if each.years is None else column_letter(each.years),
                 unit=unit,
                 stands_for=stands_for,
                 no_date=sorted({*dating.no_date.get(each.index, []), *(before.no_date if before else [])})[:20],
                 factor=factor,
                 relation=relation,
+                values=dict(list(meanings.columns.get(each.index, {}).items())[:_MOST_VALUES]),
             )
         )
     return columns

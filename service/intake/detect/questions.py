@@ -1,17 +1,15 @@
-"""Rival readings as a question to the user. Each choice is an option that settles it."""
+"""What the files leave open, as questions to the user. Each choice is an option that settles it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from schemas.mapping import Layout
+from service.base.notices import Notices
 from service.core.errors import Fault, Refusal
+from service.core.numerics.arrays import Array
 from service.intake.cells import vocabulary as v
-from service.intake.cells.cell import as_text, clean
-from service.intake.cells.dates import MONTHS
 from service.intake.detect.choice import Rivals
-from service.intake.detect.framing import TOP_ROWS
-from service.intake.detect.layouts import PATTERNS, TOLD_PATTERNS
-from service.intake.detect.suggestions import best_role
-from service.intake.files.grid import Grid, column_letter
+from service.intake.files.grid import column_letter
+from service.intake.roles import ROLES
 from service.intake.source import SourceTable
 
 
@@ -19,106 +17,130 @@ def ambiguity(location: str, message: str, option: str, choices: list[str]) -> R
     return Refusal.of("ambiguous_file", [Fault(location, message, option, choices)])
 
 
-@dataclass(frozen=True)
+@dataclass
 class Asker:
+    """It gathers the questions that stop the reading, so that they are asked together, and with the lesser doubts."""
+
     tables: list[SourceTable]
-    taken: frozenset[str]  # the keys that the option `columns` has already
+    notices: Notices
+    taken: set[str] = field(default_factory=set)  # the keys that the option `columns` has, or is asked for
+    has_mapping: bool = False
+    open: list[Fault] = field(default_factory=list)
+
+    def ask(self, question: Fault) -> None:
+        if all(question.option != each.option for each in self.open):
+            self.open.append(question)
+
+    def stop_if_open(self) -> None:
+        if self.open:
+            doubts = [each for _, each in self.notices.questions if (each.option or "").startswith("values.")]
+            raise Refusal.of("ambiguous_file", [*self.open, *doubts])
 
     def name(self, table: SourceTable, column: int) -> str:
-        """By which `columns` reaches this column, and no other."""
+        """By which `columns` and `values` reach this column, and no other."""
         title, others = table.titles[column], [each for each in self.tables if each is not table]
-        if not v.words_of(title) or list(map(v.words_of, table.titles)).count(v.words_of(title)) > 1:
+        words = v.words_of(title)
+        if not words or list(map(v.words_of, table.titles)).count(words) > 1:
             title = column_letter(column)
-        elif title not in v.ROLES and not any(v.words_of(title) in map(v.words_of, each.titles) for each in others):
+        elif title not in ROLES and not any(words in map(v.words_of, each.titles) for each in others):
             return title
-        owner = (
-            table.grid.sheet
-            if table.grid.sheet and all(o.grid.file == table.grid.file for o in others)
-            else table.grid.name
-        )
-        return f"{owner}!{title}" if others or title in v.ROLES else title
+        is_one_book = table.grid.sheet and all(each.grid.file == table.grid.file for each in others)
+        owner = table.grid.sheet if is_one_book else table.grid.name
+        return f"{owner}!{title}" if others or title in ROLES else title
 
-    def which_column(self, table: SourceTable, role: str, columns: list[int]) -> Refusal:
+    def doubt_role(
+        self, code: str, table: SourceTable, column: int, choices: list[str], message: str, rows: Array | None = None
+    ) -> None:
+        if self.has_mapping:  # which cannot be given with `columns`
+            self.notices.add(code, f"In {table.grid.name}, {message}")
+            return
+        option = f"columns.{self.name(table, column)}"
+        self.notices.ask(code, Fault(table.grid.name, message, option, choices, [table.concern(rows)]))
+
+    def doubt_column(self, code: str, table: SourceTable, role: str, columns: list[int], message: str) -> None:
+        self.taken.add(role)
+        names = [self.name(table, column) for column in columns]
+        self.notices.ask(code, Fault(table.grid.name, message, f"columns.{role}", names, [table.concern()]))
+
+    def which_column(self, table: SourceTable, role: str, columns: list[int]) -> None:
         if role in self.taken:
-            return self.which_role(table, columns[0], [role])
+            self.which_role(table, columns[0], [role])
+            return
+        self.taken.add(role)
         names = [self.name(table, column) for column in columns]
         message = (
             f"{' and '.join(repr(table.title(column)) for column in columns[:6])} could each be `{role}`. Choose with "
             f'columns, as in {{"{role}": "{names[0]}"}}.'
         )
-        return ambiguity(table.place(-1), message, f"columns.{role}", names)
+        self.ask(Fault(table.place(-1), message, f"columns.{role}", names, [table.concern()]))
 
-    def which_role(self, table: SourceTable, column: int, roles: list[str]) -> Refusal:
-        name = self.name(table, column)
+    def which_role(self, table: SourceTable, column: int, roles: list[str]) -> None:
+        name, roles = self.name(table, column), [role for role in dict.fromkeys(roles) if role in ROLES]
         message = (
             f"{table.title(column)!r} could be {' or '.join(f'`{role}`' for role in roles[:4])}, which would change "
-            "the "
-            f'numbers. Say so with columns, as in {{"{name}": "{roles[0]}"}}, or leave it out with {{"{name}": null}}.'
+            f'the numbers. Say so with columns, as in {{"{name}": "{roles[0]}"}}, or leave it out with '
+            f'{{"{name}": null}}.'
         )
-        return ambiguity(table.place(-bool(table.header_rows), column), message, f"columns.{name}", [*roles, ""])
+        place = table.place(-bool(table.header_rows), column)
+        self.ask(Fault(place, message, f"columns.{name}", [*roles, ""], [table.concern()]))
 
-    def about(self, rivals: Rivals) -> Refusal:
+    def about(self, rivals: Rivals) -> None:
         """Columns under unknown headers come first, since the rest may follow from them."""
-        survey, table, candidates = rivals.survey, rivals.survey.table, rivals.candidates
-        by_column = [{column: role for role, column in each.roles.items()} for each in candidates]
-        guessed = sorted({column for each in candidates for column in each.guessed if not survey.is_told(column)})
-        layouts = list(dict.fromkeys(each.layout for each in rivals.firm))
-        if set(layouts) == {"units", "returns"} and all(survey.profiles[i].numbers < 0.8 for i in guessed):
+        survey, table = rivals.survey, rivals.survey.table
+        guessed = sorted(
+            {column for each in rivals.candidates for column in each.guessed if not survey.is_told(column)}
+        )
+        layouts = {each.layout for each in rivals.firm}
+        if layouts == {"units", "returns"} and all(survey.profiles[i].numbers < 0.8 for i in guessed):
             message = (
                 "Every row came back, so it looks like returns alone. Upload the shipments too, or set layout to "
                 "units if these are all the units."
             )
-            return self._which_layout(table, message, ["units", "returns"])
-        if guessed and (len(layouts) < 2 or any(best_role(survey.suggestions[i]) is None for i in guessed)):
-            column = min(
-                guessed, key=lambda i: (best_role(survey.suggestions[i]) is not None, not survey.profiles[i].dates)
-            )
-            roles = [each[column] for each in by_column if column in each]
-            if sum(map(survey.is_free, guessed)) > 1 or not rivals.firm:  # then its layout may be any
-                roles += [role for role in survey.suggestions[column] if role in v.ROLES]
-            return self.which_role(table, column, list(dict.fromkeys(roles)))
-        for role in candidates[0].roles if len(layouts) < 2 else ():
-            columns = list(dict.fromkeys(each.roles.get(role, -1) for each in candidates))
-            if len(columns) > 1 and -1 not in columns:
-                return self.which_column(table, role, sorted(columns))
-        for column in range(table.width) if len(layouts) < 2 or len(self.tables) > 1 else ():
-            own = list(dict.fromkeys(each.get(column) for each in by_column))
-            if len(own) > 1 and not survey.is_told(column):
-                return self.which_role(table, column, [role for role in own if role])
-        layouts = list(dict.fromkeys(each.layout for each in candidates))
-        message = f"It could hold {' or '.join(layouts)}. Make its headers say which, or set layout."
-        return self._which_layout(table, message, layouts)
+            self._which_layout(table, message, ["units", "returns"])
+        elif guessed and (len(layouts) < 2 or any(survey.role(i) is None for i in guessed)):
+            self._about_guess(rivals, guessed)
+        elif len(layouts) < 2 and (contested := _contested_roles(rivals)):
+            for role, columns in contested.items():
+                self.which_column(table, role, columns)
+        elif (len(layouts) < 2 or len(self.tables) > 1) and (column := _contested_column(rivals)) is not None:
+            self.which_role(table, column, _roles_of(rivals, column))
+        else:
+            choices = list(dict.fromkeys(each.layout for each in rivals.candidates))
+            message = f"It could hold {' or '.join(choices)}. Make its headers say which, or set layout."
+            self._which_layout(table, message, choices)
 
-    def _which_layout(self, table: SourceTable, message: str, layouts: list[Layout]) -> Refusal:
+    def _about_guess(self, rivals: Rivals, guessed: list[int]) -> None:
+        survey = rivals.survey
+        column = min(guessed, key=lambda i: (survey.role(i) is not None, not survey.profiles[i].dates))
+        roles = _roles_of(rivals, column)
+        if sum(map(survey.is_free, guessed)) > 1 or not rivals.firm:  # then its layout may be any
+            roles += survey.evidence[column]
+        self.which_role(survey.table, column, roles)
+
+    def _which_layout(self, table: SourceTable, message: str, layouts: list[Layout]) -> None:
         if len(self.tables) > 1:
-            return ambiguity(table.grid.name, f"{message} Give a layout for each table, in turn.", "layout", [])
-        return ambiguity(table.grid.name, message, "layout", list(layouts))
+            message, layouts = f"{message} Give a layout for each table, in turn.", []
+        self.ask(Fault(table.grid.name, message, "layout", list(layouts), [table.concern()]))
 
 
-def unknown_layout(grid: Grid, layout: Layout | None) -> Refusal:
-    rows = [
-        [cell for cell in cells if cell != ""]
-        for cells in zip(*(each[:TOP_ROWS] for each in grid.columns), strict=True)
-    ]
-    rows = [cells for cells in rows if any(str(cell).strip() for cell in cells)]
-    widest = max(rows[:15], key=lambda cells: sum(isinstance(cell, str) for cell in cells), default=[])
-    if len(rows) < 2 or (widest is rows[-1] and len(widest) > len(rows[-2])):
-        return Refusal("unknown_layout", grid.name, "It has no rows of data. Give a header, and rows below it.")
-    if has_bare_months(grid):
-        message = "Its months have no year, so their order is not known. Write them as Jan 2025, or add a Year column."
-        return Refusal("unknown_layout", grid.name, message)
-    needs = "No layout is recognised"
-    if layout:
-        slots = next(each for each in PATTERNS + TOLD_PATTERNS if each.layout == layout).slots
-        needs = f"A {layout} table needs {', and '.join(' or '.join(each.roles) for each in slots if each.required)}"
-    seen = ", ".join(repr(as_text(clean(cell))[:40]) for cell in widest[:12])
-    message = (
-        f'{needs}; the headers seem to be {seen}. Name the columns\' roles with columns, as in {{"shipped": "Built", '
-        '"returned": "Back"}, {"time": "Run", "failed": "Broke"} or, for an item list, {"product": "No."}.'
-    )
-    return Refusal.of("unknown_layout", [Fault(grid.name, message, "columns")])
+def _roles_of(rivals: Rivals, column: int) -> list[str]:
+    return [role for each in rivals.candidates for role, own in each.roles.items() if own == column]
 
 
-def has_bare_months(grid: Grid) -> bool:
-    cells = {str(cell).strip().casefold().rstrip(".") for each in grid.columns for cell in each[:TOP_ROWS].tolist()}
-    return len(cells & MONTHS.keys()) > 2
+def _contested_roles(rivals: Rivals) -> dict[str, list[int]]:
+    """Those that every reading has, in different columns. Of roles that vie for the same columns, the first."""
+    found: dict[str, list[int]] = {}
+    for role in rivals.candidates[0].roles:
+        columns = {each.roles.get(role, -1) for each in rivals.candidates}
+        if len(columns) > 1 and -1 not in columns and not any(columns & set(own) for own in found.values()):
+            found[role] = sorted(columns)
+    return found
+
+
+def _contested_column(rivals: Rivals) -> int | None:
+    for column in range(rivals.survey.table.width):
+        roles = _roles_of(rivals, column)
+        is_open = len(set(roles)) > 1 or 0 < len(roles) < len(rivals.candidates)
+        if is_open and not rivals.survey.is_told(column) and set(roles) & set(ROLES):
+            return column
+    return None

@@ -3,19 +3,21 @@
 import re
 from collections import Counter
 
-from schemas.mapping import Statuses, TableMapping, UploadMapping
+from schemas.mapping import LEFT_OUT, Statuses, TableMapping, UploadMapping
 from service.base.notices import Notices
 from service.core.errors import Fault, Refusal
 from service.intake.cells import vocabulary as v
 from service.intake.detect.choice import side_of
-from service.intake.detect.constraints import told_suggestions
+from service.intake.detect.constraints import told_evidence
+from service.intake.detect.decided import Decided
+from service.intake.detect.evidence import weigh
 from service.intake.detect.framing import framings
-from service.intake.detect.layouts import labels_of
-from service.intake.detect.profile import profile_columns
-from service.intake.detect.roles import Decided
-from service.intake.detect.search import Survey, search
-from service.intake.detect.suggestions import best_role, suggest
+from service.intake.detect.search import search
+from service.intake.detect.survey import Survey
+from service.intake.detect.systems import recognise
 from service.intake.files.grid import Grid, column_letter
+from service.intake.profile import Profile, profile_columns
+from service.intake.roles import ENTRIES, ROLES, labels_of
 from service.intake.source import SourceTable
 
 Match = tuple[SourceTable, dict[int, int]]  # and the place of each saved column, by its number in the mapping
@@ -123,34 +125,39 @@ def _decide(saved: TableMapping, match: Match, notices: Notices) -> Decided:
     table, places = match
     known = {column: saved.columns[i] for i, column in places.items()}
     roles = {column: each.role for column, each in sorted(known.items()) if each.role}
-    if unknown := set(roles.values()) - set(v.ROLES):
-        raise Refusal("invalid_request", "mapping", f"{min(unknown)!r} is no role. Use: {', '.join(v.ROLES)}.")
-    profiles, across = profile_columns(table), {*table.period_columns, *table.age_columns}
-    new = [each for each in profiles if each.index not in known and each.cells]
-    new = [each for each in new if each.index not in across or not saved.layout.startswith("nevada")]
-    suggestions = [told_suggestions(roles.get(i), {}) for i in range(table.width)]
+    if unknown := set(roles.values()) - set(ROLES):
+        raise Refusal("invalid_request", "mapping", f"{min(unknown)!r} is no role. Use: {', '.join(ROLES)}.")
+    profiles = profile_columns(table)
+    across = {*table.period_columns, *table.age_columns} if saved.layout.startswith("nevada") else set()
+    new = [each for each in profiles if each.index not in known.keys() | across and each.cells]
+    evidence = [told_evidence(roles.get(i), {}) for i in range(table.width)]
     for each in new:
-        suggestions[each.index] = {r: s for r, s in suggest(each, Statuses()).items() if r not in roles.values()}
-    survey = Survey(table, profiles, suggestions, frozenset(known.keys() - roles.keys()))
-    candidates, labels = search(survey, saved.layout), labels_of(saved.layout)
-    needed = {column: role for column, role in roles.items() if role not in labels}
-    is_repeated = any(role != "factor" and list(roles.values()).count(role) > 1 for role in roles.values())
-    if is_repeated or not any(
-        all(each.roles.get(role) == column for column, role in needed.items()) for each in candidates
-    ):
+        own = weigh(each, Statuses())
+        evidence[each.index] = {role: own[role] for role in own if role not in roles.values() or ENTRIES[role].repeats}
+    left_out = frozenset(i for i, each in known.items() if not each.role and each.reason in (None, LEFT_OUT))
+    survey = Survey(table, profiles, evidence, left_out, recognise(table), frozenset(known.keys() - roles.keys()))
+    _check_columns(survey, saved, roles, new, notices)
+    factors = {i: (each.factor, each.relation) for i, each in known.items() if each.factor and each.relation}
+    return Decided(survey, saved.layout, roles, saved, known, factors)
+
+
+def _check_columns(
+    survey: Survey, saved: TableMapping, roles: dict[int, str], new: list[Profile], notices: Notices
+) -> None:
+    """The saved roles must still make their layout, and no new column may change the numbers."""
+    name, candidates = survey.table.grid.name, search(survey, saved.layout)
+    labels = [*labels_of(saved.layout), "status", "document", "claim", "part", "cost", "cost_per_return"]
+    needed = {(role, column) for column, role in roles.items() if role not in labels}
+    is_repeated = any(not ENTRIES[role].repeats and count > 1 for role, count in Counter(roles.values()).items())
+    if is_repeated or not any(needed <= each.roles.items() for each in candidates):
         message = (
-            f"Its roles for {saved.file} do not make a {saved.layout} table of {table.grid.name}. Send it as it was "
-            "returned."
+            f"Its roles for {saved.file} do not make a {saved.layout} table of {name}. Send it as it was returned."
         )
         raise Refusal("invalid_request", "mapping", message)
     for each in new:
         claimed = [role for other in candidates for role, column in other.roles.items() if column == each.index]
-        claimed += [
-            role for role in ("status", "product") if role in labels and best_role(suggestions[each.index]) == role
-        ]
-        name = f"{each.title or column_letter(each.index)!r} is new"
+        claimed += [role for role in ("status", "document", "product") if survey.role(each.index) == role]
+        title = each.title or column_letter(each.index)
         if claimed:
-            raise _changed(table.grid.name, f"The column {name}, and may be `{claimed[0]}`.")
-        notices.add("column_not_used", f"In {table.grid.name}, the column {name}, and is not used.")
-    factors = {i: (each.factor, each.relation) for i, each in known.items() if each.factor and each.relation}
-    return Decided(survey, saved.layout, roles, saved, factors)
+            raise _changed(name, f"The column {title!r} is new, and may be `{claimed[0]}`.")
+        notices.add("column_not_used", f"In {name}, the column {title!r} is new, and is not used.")

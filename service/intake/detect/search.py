@@ -4,90 +4,50 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from schemas.mapping import Layout
-from service.intake.cells import vocabulary as v
 from service.intake.detect.consistency import disorder, is_possible, plainly_fits
-from service.intake.detect.layouts import (
-    LABEL_ROLES,
-    PATTERNS,
-    TOLD_PATTERNS,
-    UNWEIGHED,
-    Pattern,
-    Slot,
-    gives,
-)
-from service.intake.detect.profile import Profile
-from service.intake.detect.suggestions import LAST_RESORT, NAMED, POSSIBLE, TOLD, Suggestions, best_role
-from service.intake.source import SourceTable
+from service.intake.detect.evidence import POSSIBLE, Evidence
+from service.intake.detect.layouts import PATTERNS, TOLD_PATTERNS, UNWEIGHED, Pattern, Slot, gives
+from service.intake.detect.survey import Survey
+from service.intake.profile import Profile
+from service.intake.roles import DATE_ROLES, ENTRIES, Tier
 
-ACROSS = 30  # the weight of a Nevada table's periods or ages
 MOST_COLUMNS = 8  # tried for one role
+_ACROSS = 5  # a Nevada table's periods or ages say as much as this many headers
 _ANY_TABLE_HAS = {"count", "returns"}  # roles that do not show a table to be life data or parts
-STAND_IN = 0.3  # what a column loses when it stands in for another role
-
-
-@dataclass(frozen=True, eq=False)
-class Survey:
-    """A table's columns, and the roles that each could play."""
-
-    table: SourceTable
-    profiles: list[Profile]
-    suggestions: list[Suggestions]
-    left_out: frozenset[int] = frozenset()  # the columns that the user does not want used
-
-    def is_free(self, column: int) -> bool:
-        """Nothing is known of what it holds."""
-        is_other = v.OTHER.search(self.table.words(column))
-        return column not in self.left_out and not is_other and best_role(self.suggestions[column]) is None
-
-    def is_told(self, column: int) -> bool:
-        return max(self.suggestions[column].values(), default=0) >= TOLD
-
-    def named(self, *roles: str) -> list[int]:
-        return [i for i, each in enumerate(self.suggestions) if best_role(each) in roles]
-
-    def across(self, layout: Layout) -> list[int]:
-        """A Nevada table's columns of returns. Numbered ones may be periods too."""
-        periods, ages = (
-            self.table.period_columns,
-            sorted(self.table.age_columns, key=self.table.age_columns.__getitem__),
-        )
-        found = {"nevada_by_calendar": periods if len(periods) >= len(ages) else ages, "nevada_by_age": ages}
-        return [i for i in found.get(layout, []) if not self.suggestions[i] and i not in self.left_out]
-
-    def is_staggered(self) -> bool:
-        """Whether each row's counts start a step later, as they do under calendar periods."""
-        columns = [self.profiles[i] for i in self.across("nevada_by_age")]
-        rows = [[cell != "" for cell in row] for row in zip(*(each.by_row for each in columns), strict=True)]
-        starts = sorted(row.index(True) for row in rows if any(row))
-        return len(starts) > 1 and starts == list(range(len(starts))) and all(row[-1] for row in rows if any(row))
+_AFTER_THE_SEARCH = ("document", "status", "claim", "cost", "cost_per_return")
 
 
 @dataclass(frozen=True)
-class Claim:
+class Placing:
     role: str
     column: int
-    strength: float
+    evidence: Evidence
     is_needed: bool
-
-    @property
-    def is_guess(self) -> bool:
-        return self.strength <= POSSIBLE
 
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
     layout: Layout
     roles: dict[str, int]
-    weight: float  # how much of what the headers say it explains
-    rank: float  # the same, with the finer ranks of their spellings
+    explained: tuple[int, int]  # how many of its roles are named, and how many shown
+    plainness: tuple[int, ...]  # the sums of their evidence, field by field
     named: frozenset[int]  # the columns behind that
     guessed: frozenset[int]  # those that it takes on their cells alone
     is_last_resort: bool  # some of which it takes only for want of any other
-    disorder: float
+    is_in_order: bool
 
     @property
     def gives(self) -> frozenset[str]:
         return gives(self.layout, self.roles)
+
+    @property
+    def is_plain(self) -> bool:
+        """More than one header speaks for it."""
+        return self.explained > (1, 0)
+
+    @property
+    def guesses(self) -> dict[str, int]:
+        return {role: column for role, column in self.roles.items() if column in self.guessed}
 
 
 def search(survey: Survey, layout: Layout | None) -> list[Candidate]:
@@ -97,56 +57,57 @@ def search(survey: Survey, layout: Layout | None) -> list[Candidate]:
         found += _candidates(survey, [each for each in TOLD_PATTERNS if each.layout == layout], True)
     if not found:
         return []
-    best = max(found, key=lambda each: (each.weight, each.rank))
-
-    def is_rival(each: Candidate) -> bool:
-        if each.guessed or (best.guessed and best.named):
-            return each.named >= best.named
-        return each.weight == best.weight
-
-    rivals = list(filter(is_rival, found))
+    best = max(found, key=lambda each: (each.explained, each.plainness))
+    rivals = [each for each in found if _is_rival(each, best)]
     rivals = [each for each in rivals if not any(_outranks(other, each) for other in rivals)]
     rivals = [each for each in rivals if not each.is_last_resort] or rivals
-    return [each for each in rivals if each.disorder <= 0.5] or rivals
+    return [each for each in rivals if each.is_in_order] or rivals
+
+
+def _is_rival(candidate: Candidate, best: Candidate) -> bool:
+    if candidate.guessed or (best.guessed and best.named):
+        return candidate.named >= best.named
+    return candidate.explained == best.explained
 
 
 def _outranks(first: Candidate, second: Candidate) -> bool:
     """Of one layout and with the same guesses, the reading with the plainer headers."""
-
-    def guesses(each: Candidate) -> dict[str, int]:
-        return {role: column for role, column in each.roles.items() if column in each.guessed}
-
-    is_alike = first.layout == second.layout and guesses(first) == guesses(second)
-    return is_alike and first.rank > second.rank + 0.01 and first.disorder <= max(second.disorder, 0.5)
+    is_alike = first.layout == second.layout and first.guesses == second.guesses
+    return is_alike and first.plainness > second.plainness and first.is_in_order >= second.is_in_order
 
 
 def _candidates(survey: Survey, patterns: list[Pattern], is_told: bool) -> list[Candidate]:
     """`is_told` is of the layout. What the user says overrules what the headers and cells rule out."""
-    told = {
-        i
-        for i in range(survey.table.width)
-        if survey.is_told(i) and best_role(survey.suggestions[i]) not in LABEL_ROLES
-    }
     found: dict[object, Candidate] = {}
     for pattern in patterns:
         layout, across = pattern.layout, [survey.profiles[i] for i in survey.across(pattern.layout)]
         if layout.startswith("nevada") and not _suits_nevada(survey, layout, len(across), is_told):
             continue
-        is_bound = is_told or (layout == "life" and any(map(survey.is_told, survey.named("time", "upper"))))
-        ruling_out = set() if is_bound else {i for i in survey.named(*pattern.without) if survey.profiles[i].cells}
-        if not all(choices := [_choices(survey, slot) for slot in pattern.slots]):
-            continue
-        for claims in _fillings(choices):
-            roles = {claim.role: survey.profiles[claim.column] for claim in claims}
-            fits = told | ruling_out <= {claim.column for claim in claims} and roles.keys() & (pattern.any_of or roles)
-            is_flag_told = layout == "life" and any(c.role == "failed" and survey.is_told(c.column) for c in claims)
-            if not fits or not (is_told or is_flag_told or is_possible(layout, roles, bool(survey.named("serial")))):
-                continue
-            if _guesses_hold(survey, layout, claims, across):
-                candidate = _candidate(survey, layout, claims, across)
+        choices = [_choices(survey, slot) for slot in pattern.slots]
+        due = _columns_due(survey, pattern, is_told)
+        for placings in _fillings(choices) if all(choices) else ():
+            if _holds(survey, pattern, placings, due, is_told) and _guesses_hold(survey, layout, placings, across):
+                candidate = _candidate(survey, layout, placings, across)
                 key = (layout, *sorted(candidate.roles.items()))
-                found[key] = max(found.get(key, candidate), candidate, key=lambda each: each.rank)
+                found[key] = max(found.get(key, candidate), candidate, key=lambda each: each.plainness)
     return list(found.values())
+
+
+def _columns_due(survey: Survey, pattern: Pattern, is_told: bool) -> set[int]:
+    """Those that a reading of this pattern may not leave over."""
+    told = {i: role for i in range(survey.table.width) if survey.is_told(i) and (role := survey.role(i))}
+    due = {i for i, role in told.items() if not ENTRIES[role].layouts and role not in _AFTER_THE_SEARCH}
+    if is_told or (pattern.layout == "life" and {"time", "upper"} & set(told.values())):
+        return due
+    return due | {i for i in survey.named(*pattern.without) if survey.profiles[i].cells}
+
+
+def _holds(survey: Survey, pattern: Pattern, placings: tuple[Placing, ...], due: set[int], is_told: bool) -> bool:
+    roles = {each.role: survey.profiles[each.column] for each in placings}
+    if not due <= {each.column for each in placings} or not roles.keys() & (pattern.any_of or roles):
+        return False
+    is_flag_told = pattern.layout == "life" and "failed" in roles and survey.is_told(roles["failed"].index)
+    return is_told or is_flag_told or is_possible(pattern.layout, roles, bool(survey.named("serial")))
 
 
 def _suits_nevada(survey: Survey, layout: Layout, columns: int, is_told: bool) -> bool:
@@ -158,76 +119,74 @@ def _suits_nevada(survey: Survey, layout: Layout, columns: int, is_told: bool) -
     return by_calendar == (layout == "nevada_by_calendar")
 
 
-def _choices(survey: Survey, slot: Slot) -> list[Claim | None]:
-    """A guess is tried only where no header names the role."""
-    claims = []
-    for column, suggested in enumerate(survey.suggestions):
-        own = [Claim(role, column, suggested[role], slot.required) for role in slot.roles if role in suggested]
-        for roles, is_sure in ((slot.stand_ins, True), (slot.doubtful, False)):
-            if (strength := max((suggested.get(role, -9) for role in roles), default=-9)) > POSSIBLE:
-                own.append(Claim(slot.roles[-1], column, strength - STAND_IN if is_sure else POSSIBLE, slot.required))
-        top = max((claim.strength for claim in own), default=0)
-        claims += [claim for claim in own if claim.strength == top]
-    claims = [claim for claim in claims if slot.required or claim.strength > LAST_RESORT]
-    claims.sort(key=lambda claim: -claim.strength)
-    if claims and claims[0].strength > POSSIBLE:
-        is_contested = any(len(survey.suggestions[claim.column]) > 1 or claim.strength < NAMED for claim in claims[:1])
-        claims = [
-            claim for claim in claims if claim.strength > POSSIBLE or (is_contested and claim.strength == POSSIBLE)
-        ]
-    return [*claims[:MOST_COLUMNS], *[None] * (not slot.required)]
+def _choices(survey: Survey, slot: Slot) -> list[Placing | None]:
+    """A last resort is tried only for a needed role that no header names."""
+    placings = [each for column in range(survey.table.width) for each in _placings(survey, slot, column)]
+    placings.sort(key=lambda each: each.evidence, reverse=True)
+    if not slot.required or (placings and not placings[0].evidence.is_guess):
+        placings = [each for each in placings if each.evidence.tier > Tier.LAST_RESORT]
+    most = 1 if slot.roles == ("invoices",) else MOST_COLUMNS
+    return [*placings[:most], *[None] * (not slot.required)]
 
 
-def _fillings(choices: list[list[Claim | None]], taken: tuple[Claim, ...] = ()) -> Iterator[tuple[Claim, ...]]:
+def _placings(survey: Survey, slot: Slot, column: int) -> list[Placing]:
+    own = survey.evidence[column]
+    found = [(role, own[role]) for role in slot.roles if role in own]
+    if stand_ins := [own[role] for role in slot.stand_ins if role in own and not own[role].is_guess]:
+        found.append((slot.roles[-1], max(stand_ins)._replace(is_own=False)))
+    if any(role in own and not own[role].is_guess for role in slot.doubtful):
+        found.append((slot.roles[-1], POSSIBLE))
+    best = max((evidence for _, evidence in found), default=None)
+    return [Placing(role, column, evidence, slot.required) for role, evidence in found if evidence == best]
+
+
+def _fillings(choices: list[list[Placing | None]], taken: tuple[Placing, ...] = ()) -> Iterator[tuple[Placing, ...]]:
     """With at most two guesses, of which one may be for a role that is not needed: a question settles one column."""
     if not choices:
         yield taken
         return
-    guesses = [claim for claim in taken if claim.is_guess]
-    for claim in choices[0]:
-        if claim is None:
+    guesses = [each for each in taken if each.evidence.is_guess]
+    may_guess = len(guesses) < 2 and all(each.is_needed for each in guesses)
+    for placing in choices[0]:
+        if placing is None:
             yield from _fillings(choices[1:], taken)
-        elif all(claim.column != other.column for other in taken) and (
-            not claim.is_guess or (len(guesses) < 2 and all(each.is_needed for each in guesses))
-        ):
-            yield from _fillings(choices[1:], (*taken, claim))
+        elif all(placing.column != other.column for other in taken) and (may_guess or not placing.evidence.is_guess):
+            yield from _fillings(choices[1:], (*taken, placing))
 
 
-def _guesses_hold(survey: Survey, layout: Layout, claims: tuple[Claim, ...], across: list[Profile]) -> bool:
-    if not (guesses := [claim for claim in claims if claim.is_guess]):
+def _guesses_hold(survey: Survey, layout: Layout, placings: tuple[Placing, ...], across: list[Profile]) -> bool:
+    guesses = [each for each in placings if each.evidence.is_guess]
+    firm = [each for each in placings if not each.evidence.is_guess]
+    if not guesses:
         return True
-    if any(c.strength < max(survey.suggestions[c.column].values()) - 0.7 for c in claims if not c.is_guess):
+    if any(each.evidence.tier < max(survey.evidence[each.column].values()).tier for each in firm):
         return False  # it would bend one column and guess another
-    roles, has_serials = {claim.role: survey.profiles[claim.column] for claim in claims}, bool(survey.named("serial"))
-    firm = {claim.role for claim in claims if not claim.is_guess}
-    for claim in guesses:
-        if claim.role in ("time", "part", "failure_rate_fit") and len(claims) > 1 and firm <= _ANY_TABLE_HAS:
-            return False
-        if claim.role == "units" and layout == "shipments" and has_serials:
-            if not plainly_fits(layout, "count", {"count": roles["units"]}, has_serials):
-                return False
-        elif (not claim.is_needed or claim.role in ("failed", "censored")) and not plainly_fits(
-            layout, claim.role, roles, has_serials
-        ):
-            return False
-    return disorder(layout, roles, {claim.role for claim in guesses}, across) <= 0.1
+    says_little = len(placings) > 1 and {each.role for each in firm} <= _ANY_TABLE_HAS
+    if says_little and any(each.role in ("time", "part", "failure_rate_fit") for each in guesses):
+        return False
+    roles = {each.role: survey.profiles[each.column] for each in placings}
+    has_serials = bool(survey.named("serial"))
+    if not all(plainly_fits(layout, each.role, roles, each.is_needed, has_serials) for each in guesses):
+        return False
+    return disorder(layout, roles, {each.role for each in guesses}, across) <= 0.1
 
 
-def _candidate(survey: Survey, layout: Layout, claims: tuple[Claim, ...], across: list[Profile]) -> Candidate:
-    roles, firm = {claim.role: survey.profiles[claim.column] for claim in claims}, [c for c in claims if not c.is_guess]
-    named = [
-        c.column
-        for c in claims
-        if c.role not in UNWEIGHED and best_role(survey.suggestions[c.column]) and (c in firm or c.role in v.DATE_ROLES)
-    ]
-    weights = [min(round(claim.strength + STAND_IN), NAMED) for claim in firm if claim.role not in UNWEIGHED]
+def _candidate(survey: Survey, layout: Layout, placings: tuple[Placing, ...], across: list[Profile]) -> Candidate:
+    roles = {each.role: survey.profiles[each.column] for each in placings}
+    firm = [each for each in placings if not each.evidence.is_guess]
+    weighed = [each for each in placings if each.role not in UNWEIGHED]
+    tiers = [each.evidence.tier for each in weighed]
+    named = [each.column for each in weighed if survey.role(each.column) and (each in firm or each.role in DATE_ROLES)]
+    # Any row of numbers could be taken for ages, so over guessed dates they must start as ages do.
+    first_age = min(survey.table.age_columns.values(), default=0)
+    is_nevada = bool(across) and (placings[0] in firm or layout != "nevada_by_age" or first_age <= 1)
     return Candidate(
         layout,
-        {claim.role: claim.column for claim in claims},
-        weight=sum(weights) + ACROSS * bool(across),
-        rank=sum(claim.strength for claim in firm),
+        {each.role: each.column for each in placings},
+        explained=(sum(tier >= Tier.NAMED for tier in tiers) + _ACROSS * is_nevada, tiers.count(Tier.SHOWN)),
+        plainness=tuple(map(sum, zip(*(each.evidence for each in firm), strict=True))),
         named=frozenset([*named, *(each.index for each in across)]),
-        guessed=frozenset(claim.column for claim in claims if claim.is_guess),
-        is_last_resort=any(claim.strength < POSSIBLE for claim in claims),
-        disorder=disorder(layout, roles, set(roles) - {"units", "returns"}, across),
+        guessed=frozenset(each.column for each in placings if each.evidence.is_guess),
+        is_last_resort=any(each.evidence.tier == Tier.LAST_RESORT for each in placings),
+        is_in_order=disorder(layout, roles, set(roles) - {"units", "returns"}, across) <= 0.5,
     )

@@ -1,6 +1,5 @@
 """Which of an upload's grids are tables that the analysis takes, and the roles of their columns."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -12,101 +11,112 @@ from service.base.notices import Notices
 from service.core.errors import Fault, Refusal
 from service.intake.cells import vocabulary as v
 from service.intake.cells.cell import as_text
-from service.intake.detect.choice import SIDES, Rivals, narrow, subject_of
+from service.intake.detect.choice import SIDES, Rivals, lists_credits, narrow
 from service.intake.detect.constraints import ToldColumns
 from service.intake.detect.costs import with_costs
+from service.intake.detect.decided import Decided
+from service.intake.detect.doubts import remark_on_doubts, settle_near_dates
 from service.intake.detect.events import as_events, may_be_events
+from service.intake.detect.evidence import NAMED, Evidence, Roles, best_role, weigh
 from service.intake.detect.factors import without_factors
 from service.intake.detect.framing import framings
-from service.intake.detect.layouts import SUBJECT_NAMES, gives
+from service.intake.detect.labels import decide
+from service.intake.detect.layouts import SUBJECT_NAMES, gives, subject_of
 from service.intake.detect.links import link
+from service.intake.detect.meanings import with_status_roles
 from service.intake.detect.meters import is_meter, with_meter
-from service.intake.detect.profile import Profile, profile_columns
-from service.intake.detect.questions import Asker, ambiguity, has_bare_months, unknown_layout
-from service.intake.detect.roles import Decided, decide, remark_on_doubts
-from service.intake.detect.search import Candidate, Survey, search
-from service.intake.detect.suggestions import NAMED, Suggestions, best_role, suggest
+from service.intake.detect.questions import Asker, ambiguity
+from service.intake.detect.search import Candidate, search
+from service.intake.detect.survey import Survey
+from service.intake.detect.systems import recognise, with_system
+from service.intake.detect.unknown import has_bare_months, unknown_layout
 from service.intake.files.grid import Grid
+from service.intake.profile import Profile, profile_columns
+from service.intake.roles import COUNT_ROLES, DATE_ROLES, Tier
 from service.intake.source import SourceTable
 from service.intake.wanted import Wanted
 
+_STAND_IN = Evidence(Tier.NAMED, is_own=False)
 
-def find_tables(
-    grids: list[Grid],
-    options: ReadOptions,
-    subjects: Sequence[Subject],
-    has_shipments: bool,
-    wanted: Wanted,
-    notices: Notices,
-) -> tuple[Subject, list[Decided]]:
-    """`subjects` are those that the analysis takes, in order of preference; `has_shipments` is of the other options."""
+
+def find_tables(grids: list[Grid], options: ReadOptions, wanted: Wanted, asker: Asker) -> tuple[Subject, list[Decided]]:
+    """A table whose reading is still open is asked about, and is left out unless its layout is sure."""
     layouts: list[Layout | None] = [*options.layout] or [None]
     if len(layouts) not in (1, len(grids)):
         message = f"Give one layout for all the tables, or one for each of the {len(grids)}."
         raise Refusal("invalid_request", "layout", message)
-    told, suggested = ToldColumns.of(options.columns, grids), set[str]()
-
-    def survey(table: SourceTable) -> Survey:
-        profiles = profile_columns(table)
-        suggestions = [_suggest(each, options.statuses or Statuses(), "production" in subjects) for each in profiles]
-        suggested.update(*suggestions)
-        if wanted.usage and any(best_role(each) in v.DATE_ROLES for each in suggestions):
-            suggestions = [{} if is_meter(each) else own for each, own in zip(profiles, suggestions, strict=True)]
-        for each in profiles if wanted.repairs else ():
-            if v.SERVICING.fullmatch(each.words) and "returned" in suggestions[each.index]:
-                suggestions[each.index] = {"returned": NAMED - 0.3}
-        suggested.update("usage" for each in profiles if is_meter(each))
-        return without_factors(told.apply(profiles, suggestions), wanted, len(grids) == 1)
-
-    found = []
+    told, subjects = ToldColumns.of(options.columns, grids), wanted.needs.subjects
+    found, suggested = [], set[str]()
     for i, grid in enumerate(grids):
-        surveys, layout = list(map(survey, framings(grid))), layouts[i % len(layouts)]
-        may_differ = layout and len(grids) > len(layouts)
-        events = [
-            as_events(each)
-            for each in surveys
-            if layout == "repairs" or (wanted.repairs and not layout and may_be_events(each))
-        ]
-        found.append(
-            _best_view(events, "repairs")
-            or _best_view(surveys, layout)
-            or (_best_view(surveys, None) if may_differ else None)
-        )
-    tables = _recognised(grids, found, options, notices)
-    link([each.survey for each in tables], options.product, told.left_out)
+        surveys = [_survey(table, options.statuses or Statuses(), wanted) for table in framings(grid)]
+        suggested.update(*(own for each in surveys for own in each.evidence))
+        suggested.update("usage" for each in surveys if any(map(is_meter, each.profiles)))
+        surveys = [without_factors(told.apply(each), wanted, len(grids) == 1) for each in surveys]
+        found.append(_read_grid(surveys, layouts[i % len(layouts)], len(grids) > len(layouts), wanted))
+    tables = _recognised(grids, found, options, asker.notices)
+    link(tables, options.product, told.left_out)
     subject = _production(tables, subjects)
     if subject is None:
-        narrow(tables, subjects, has_shipments)
+        narrow(tables, subjects, "shipments" in wanted.given)
         subject, tables = _one_subject(tables, subjects)
-    told.remark_on_idle(suggested, notices)
-    asker = Asker([each.survey.table for each in tables], told.keys)
-    if open_tables := [each for each in tables if len(each.candidates) > 1]:
-        raise asker.about(min(open_tables, key=lambda each: not each.candidates[0].guessed))
-    decided = [with_costs(decide(each.survey, each.candidates[0], asker), told.left_out, notices) for each in tables]
-    if "usage" not in told.left_out:
-        decided = [with_meter(each, asker, wanted.usage, notices) for each in decided]
+    told.remark_on_idle(suggested, asker.notices)
+    asker.tables, asker.taken = [each.survey.table for each in tables], set(told.keys)
+    for each in sorted(tables, key=lambda each: not each.candidates[0].guessed):
+        settle_near_dates(each, asker)
+        if len(each.candidates) > 1:
+            asker.about(each)
+    decided = [_decide(each, told, wanted, asker) for each in tables if len(each.candidates) == 1 or _is_sure(each)]
     if not options.sheet and subject not in ("parts", "matrix"):
-        _refuse_rival_sheets(decided)
-    for each, rivals in zip(decided, tables, strict=True):
-        remark_on_doubts(each, rivals.candidates[0].guessed, notices)
+        _ask_about_rival_sheets(decided, asker)
     return subject, decided
 
 
-def _suggest(column: Profile, statuses: Statuses, may_number_years: bool) -> Suggestions:
+def _is_sure(table: Rivals) -> bool:
+    return table.firm == table.candidates and len({each.layout for each in table.candidates}) == 1
+
+
+def _decide(table: Rivals, told: ToldColumns, wanted: Wanted, asker: Asker) -> Decided:
+    decided = with_status_roles(decide(table.survey, table.candidates[0], asker))
+    decided = with_costs(decided, told.left_out, asker)
+    if "usage" not in told.left_out:
+        decided = with_meter(decided, asker, wanted.usage)
+    remark_on_doubts(decided, table.candidates[0].guessed, asker)
+    return decided
+
+
+def _survey(table: SourceTable, statuses: Statuses, wanted: Wanted) -> Survey:
+    profiles = profile_columns(table)
+    evidence = [_weigh(each, statuses, wanted) for each in profiles]
+    if wanted.usage and any(best_role(each) in DATE_ROLES for each in evidence):
+        evidence = [{} if is_meter(each) else own for each, own in zip(profiles, evidence, strict=True)]
+    if export := recognise(table) if "field" in wanted.needs.subjects else None:
+        evidence, idle = with_system(export, profiles, evidence)
+        return Survey(table, profiles, evidence, export=export, idle=frozenset(idle))
+    return Survey(table, profiles, evidence)
+
+
+def _weigh(column: Profile, statuses: Statuses, wanted: Wanted) -> Roles:
     table = column.table
-    across = (table.period_columns, table.age_columns)
-    if any(column.index in each for each in across) and not column.has_plain_dates:
+    if (column.index in table.period_columns or column.index in table.age_columns) and not column.has_plain_dates:
         return {}
-    if (
-        table.turned
-        and column.dates > 0.7
-        and (column.has_plain_dates or best_role(suggest(column, statuses)) not in v.COUNT_ROLES)
-    ):  # the corner names the rows as often as the columns
-        return {"period": NAMED}
-    is_year = may_number_years and re.fullmatch(r"(\w+ )?year", column.words) and not v.OTHER.search(column.words)
-    if is_year and column.share(lambda cell: re.fullmatch(r"(?i)(y(ear)? ?)?\d\d?", as_text(cell))) > 0.5:
-        return {"period": NAMED - 0.3}
-    return suggest(column, statuses)
+    found = weigh(column, statuses)
+    if table.turned and column.dates > 0.7 and (column.has_plain_dates or best_role(found) not in COUNT_ROLES):
+        return {"period": NAMED}  # the corner names the rows as often as the columns
+    if "production" in wanted.needs.subjects and v.is_all(r"(\w+ )?year", column.words):
+        is_numbered = column.share(lambda cell: v.is_all(r"(y(ear)? )?\d\d?", v.words_of(as_text(cell)))) > 0.5
+        if is_numbered and not v.has("<other>", column.words.removesuffix("year")):
+            return {"period": _STAND_IN}
+    if wanted.needs.repairs and v.is_all("<servicing>", column.words) and "returned" in found:
+        return {"returned": _STAND_IN}
+    return found
+
+
+def _read_grid(surveys: list[Survey], layout: Layout | None, is_for_all: bool, wanted: Wanted) -> Rivals | None:
+    """`layout` is the told one. Where it `is_for_all`, a table that cannot have it is read as it stands."""
+    may_be_repairs = wanted.needs.repairs and not layout
+    events = [as_events(each) for each in surveys if layout == "repairs" or (may_be_repairs and may_be_events(each))]
+    found = _best_view(events, "repairs") or _best_view(surveys, layout)
+    return found or (_best_view(surveys, None) if layout and is_for_all else None)
 
 
 def _best_view(surveys: list[Survey], layout: Layout | None) -> Rivals | None:
@@ -114,23 +124,26 @@ def _best_view(surveys: list[Survey], layout: Layout | None) -> Rivals | None:
     views = []
     for survey in surveys:
         is_bare = layout or sum(bool(each.cells) for each in survey.profiles) == 1
-        candidates = search(survey, layout)
+        usual = survey.export.layout if survey.export and not layout else None
+        candidates = (search(survey, usual) if usual else []) or search(survey, layout)
         lacks_years = all(each.guessed for each in candidates) and has_bare_months(survey.table.grid)
-        is_clear = is_bare or sum(survey.is_free(each.index) and each.numbers > 0.8 for each in survey.profiles) < 3
-        if any(each.weight or (is_clear and each.rank) or is_bare for each in candidates) and not lacks_years:
+        is_clear = sum(survey.is_free(each.index) and each.numbers > 0.8 for each in survey.profiles) < 3
+        is_understood = any(any(each.explained) or (is_clear and each.plainness) or is_bare for each in candidates)
+        has_labels = len(survey.named("product", "serial", "id", "code", "status")) > 1
+        is_understood = is_understood or (has_labels and any(each.gives & SIDES for each in candidates))
+        if is_understood and not lacks_years:
             views.append(Rivals(survey, candidates, layout is not None))
 
-    def merit(view: Rivals) -> float:
-        return max(
-            each.weight - 10 * (each.disorder > 0.5 and each.layout == "nevada_by_calendar") for each in view.candidates
-        )
+    def merit(each: Candidate) -> tuple[int, int]:
+        is_wrong_way_round = each.layout == "nevada_by_calendar" and not each.is_in_order
+        return each.explained[0] - 2 * is_wrong_way_round, each.explained[1]
 
-    return max(views, key=merit, default=None)
+    return max(views, key=lambda view: max(map(merit, view.candidates)), default=None)
 
 
 def _recognised(grids: list[Grid], found: list[Rivals | None], options: ReadOptions, notices: Notices) -> list[Rivals]:
     """A workbook may have sheets of notes beside its tables. A file must be a table."""
-    sure = [each for each in found if each and any(not c.guessed and c.weight > NAMED for c in each.candidates)]
+    sure = [each for each in found if each and any(not c.guessed and c.is_plain for c in each.candidates)]
     has_both_sides = {side for each in sure for side in each.surely_gives} >= SIDES
     is_whole = has_both_sides or any(
         each.candidates[0].layout in ("life", "qmp") and not each.surely_gives & SIDES for each in sure
@@ -153,10 +166,10 @@ def _recognised(grids: list[Grid], found: list[Rivals | None], options: ReadOpti
 def _is_faint(table: Rivals, is_whole: bool) -> bool:
     """One that could be read only by guessing, or for the one date or number that it has."""
     plain = any(
-        each.weight > NAMED or each.layout == "items" or (each.gives == table.surely_gives and each.gives & SIDES)
+        each.is_plain or each.layout == "items" or (each.gives == table.surely_gives and each.gives & SIDES)
         for each in table.firm
     )
-    return not plain and (is_whole or not any(each.gives & SIDES and each.rank > 0 for each in table.candidates))
+    return not plain and (is_whole or not any(each.gives & SIDES and each.plainness for each in table.candidates))
 
 
 def remark_on_unread(grid: Grid, notices: Notices) -> None:
@@ -217,11 +230,13 @@ def wrong_subject(subject: Subject, subjects: Sequence[Subject], location: str) 
     return Refusal.of("unknown_layout", [Fault(location, message)])
 
 
-def _refuse_rival_sheets(tables: list[Decided]) -> None:
+def _ask_about_rival_sheets(tables: list[Decided], asker: Asker) -> None:
     """Sheets that give the same thing may be parts of one whole, or different products, or a summary of each other."""
     givers: dict[tuple[str, str], Grid] = {}
     for each in tables:
         grid = each.table.grid
+        if lists_credits(each.survey):
+            continue
         for what in gives(each.layout, {role: column for column, role in each.roles.items()}):
             if (rival := givers.setdefault((grid.file, what), grid)) is not grid and grid.sheet:
                 sheets = [other.table.grid.sheet or "" for other in tables if other.table.grid.file == grid.file]
@@ -229,4 +244,4 @@ def _refuse_rival_sheets(tables: list[Decided]) -> None:
                     f"The sheets {rival.sheet!r} and {grid.sheet!r} hold the same kind of data. Choose with sheet; "
                     "repeat it to add them up."
                 )
-                raise ambiguity(grid.file, message, "sheet", sheets)
+                asker.ask(Fault(grid.file, message, "sheet", sheets))

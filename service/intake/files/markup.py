@@ -15,7 +15,7 @@ import numpy as np
 from service.base.limits import check_limit
 from service.core.errors import Refusal
 from service.intake.cells.cell import NO_SAVED_VALUE, Cell
-from service.intake.cells.vocabulary import is_known_header
+from service.intake.cells.headers import is_known_header
 from service.intake.files.file import File
 from service.intake.files.grid import Grid, check_size
 from service.intake.files.sheets import Place, choose_sheets, fill_merges

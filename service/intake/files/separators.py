@@ -4,7 +4,7 @@ import csv
 import re
 from itertools import pairwise
 
-from service.intake.cells.vocabulary import is_known_header
+from service.intake.cells.headers import is_known_header
 from service.intake.files.grid import check_size
 
 _SEPARATORS = "\t;|,"  # a later one is likelier to be part of a cell

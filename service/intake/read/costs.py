@@ -8,13 +8,12 @@ from service.core.numerics.arrays import Array
 from service.intake.cells import vocabulary as v
 from service.intake.cells.cell import DASHES, as_text, is_blank
 from service.intake.cells.money import CURRENCY_HEADER, currency_code, currency_in
-from service.intake.cells.statuses import UNSETTLED, status_key
 from service.intake.read.table import TableReader
 
 
-def read_costs(table: TableReader, counts: Array, notices: Notices) -> dict[str, Array]:
+def read_costs(table: TableReader, counts: Array, is_open: Array | bool, notices: Notices) -> dict[str, Array]:
     """A claim whose cost is no amount is unsettled, and still counts."""
-    if not table.wanted.costs or (index := table.find("cost", "cost_per_return")) is None:
+    if not table.wanted.needs.costs or (index := table.find("cost", "cost_per_return")) is None:
         return {}
     table.texts(index)
     column = table.source.column(index)
@@ -28,20 +27,10 @@ def read_costs(table: TableReader, counts: Array, notices: Notices) -> dict[str,
             f"{first}."
         )
         notices.add("costs_not_read", message)
-    is_settled = (costs > 0) | ((costs == 0) & ~_open_claims(table))
+    is_settled = (costs > 0) | ((costs == 0) & np.logical_not(is_open))
     costs = np.where(is_settled, costs, np.nan) * v.scale_of(table.source.titles[index])
     each = costs / np.maximum(counts, 1) if "cost" in table.roles else costs
     return {"cost": each, "currency": currencies(table, index)}
-
-
-def _open_claims(table: TableReader) -> Array:
-    """By any status column: the one that cancels claims need not be the one that settles them."""
-    is_open = np.zeros(len(table.live), dtype=bool)
-    for index, each in table.columns.items():
-        if each.role == "status" or (each.reason != LEFT_OUT and "status" in table.source.words(index).split()):
-            column = table.source.column(index)
-            is_open |= column.spread([bool(UNSETTLED.match(status_key(cell))) for cell in column.distinct], bool)
-    return is_open
 
 
 def currencies(table: TableReader, index: int) -> Array:

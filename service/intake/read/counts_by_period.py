@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from service.base.notices import Notices, plural
+from service.core.errors import Fault
 from service.core.numerics.arrays import Array
 from service.intake.cells import vocabulary as v
 from service.intake.cells.dates import end_of
@@ -18,7 +19,7 @@ def by_period(table: TableReader, counts: Array, periods: Array, shipped: Array 
     """The column `returns`, with running totals taken apart within each product, customer and cohort."""
     column, known = table.roles["returns"], np.flatnonzero(table.live & ~np.isnan(counts) & (periods != ""))
     if not table.mapping.cumulative:
-        if v.CUMULATIVE.search(table.words("returns")):
+        if v.has("<cumulative>", table.words("returns")):
             remark_on_cumulative(table, notices)
         return counts
     keys = [
@@ -50,11 +51,12 @@ def looks_cumulative(counts: Array) -> bool:
 
 def remark_on_cumulative(table: TableReader, notices: Notices) -> None:
     if table.mapping.cumulative is None:
-        notices.add(
-            "cumulative_suspected",
-            f"The returns in {table.name} look like running totals. They were read as counts by period: set "
-            "cumulative to true if they are, or to false to say that they are not.",
+        message = (
+            "the returns look like running totals. They were read as counts by period: set cumulative to true if they "
+            "are, or to false to say that they are not."
         )
+        question = Fault(table.name, message, "cumulative", ["false", "true"], [table.source.concern(table.live)])
+        notices.ask("cumulative_suspected", question)
 
 
 def remark_on_blanks(table: TableReader, blank: Array, columns: Sequence[int | None], notices: Notices) -> None:

@@ -24,7 +24,8 @@ def read_life(table: TableReader, notices: Notices) -> Piece:
             fields = {"failed": np.full(len(ages), failed), "code": np.where(failed, modes, "")}
             piece.add("observations", ~np.isnan(ages), time=ages, count=counts, **fields)
         return piece
-    time, after, entry = (table.ages(table.find(role), unit) for role in ("time", "after", "entry"))
+    after, entry = (table.ages(table.find(role), unit) for role in ("after", "entry"))
+    time = table.ages(key, unit, is_bound="after" in table.roles)
     table.reject(np.isnan(time) & np.isnan(after), key, "The age is missing. Fill it in, or remove the row.")
     meanings = _meanings(table, time, after, notices)
     failed, time = meanings != "running", np.where(np.isnan(time), after, time)
@@ -43,7 +44,9 @@ def read_life(table: TableReader, notices: Notices) -> Piece:
 def _modes(table: TableReader) -> Array:
     """Empty where a row has none, or where no analysis wants it."""
     index = table.find("code")
-    if index is None or not (table.wanted.modes or (table.wanted.keeps_all and not table.source.column(index).errors)):
+    if index is None or not (
+        table.wanted.needs.modes or (table.wanted.needs.anything and not table.source.column(index).errors)
+    ):
         return table.texts(None)
     column = table.source.column(index)
     return np.where(column.rows_of([cell for cell in column.distinct if cell in DASHES]), "", table.texts(index))

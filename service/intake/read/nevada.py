@@ -12,6 +12,7 @@ from service.core.periods import HOURS, Period, parse_period
 from service.intake.cells import vocabulary as v
 from service.intake.cells.cell import is_error
 from service.intake.cells.dates import end_of, latest, subtotals
+from service.intake.cells.headers import is_known_header
 from service.intake.files.grid import column_letter
 from service.intake.read.ages import shift
 from service.intake.read.counts_by_period import FALLING, looks_cumulative, remark_on_blanks, remark_on_cumulative
@@ -136,7 +137,7 @@ def _read_counts(table: TableReader, columns: list[int], sums: list[int], steps:
     above = " ".join(
         str(cell) for cells in table.source.grid.columns[:3] for cell in cells[: table.source.first_row - 1]
     )
-    if looks_cumulative(counts) or v.CUMULATIVE.search(v.words_of(above)):
+    if looks_cumulative(counts) or v.has("<cumulative>", v.words_of(above)):
         remark_on_cumulative(table, notices)
     return counts
 
@@ -189,7 +190,7 @@ def _refuse_unread_columns(table: TableReader, columns: list[int], sums: list[in
 
     for column in set(range(max(first - 1, 0), min(last + 2, source.width))).difference(columns, sums, left_out):
         title, words = source.titles[column], source.words(column)
-        is_known = v.is_known_header(title) or v.OTHER.search(words) or v.MONEY_OR_RATE.search(words)
+        is_known = is_known_header(title) or v.has("<other>|<of_lines>|<money>", words)
         is_suspect = (
             any(map(str.isdigit, title)) or is_error(title) or (has_gap and first < column < last and not is_known)
         )

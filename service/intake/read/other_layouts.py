@@ -10,10 +10,10 @@ from service.intake.cells.cell import Cell, as_text
 from service.intake.cells.numbers import read_number
 from service.intake.read.costs import currencies
 from service.intake.read.counts_by_period import by_period
-from service.intake.read.field_layouts import GROUP_LABELS
 from service.intake.read.other_rows import set_aside_other_rows, set_aside_undated_rows
 from service.intake.read.pieces import Piece
 from service.intake.read.table import TableReader
+from service.intake.roles import SHARE_ROLES, labels_needed_for
 
 
 def _measures(table: TableReader, *roles: str) -> dict[str, Array]:
@@ -31,7 +31,7 @@ def read_qmp(table: TableReader, notices: Notices) -> Piece:
     periods, returns = table.periods(table.roles["period"]), table.numbers(table.roles["returns"], 0, whole=True)
     fields = {"period": periods, "returns": by_period(table, returns, periods, None, notices)}
     fields |= _measures(table, "predicted", "failure_rate_fit", "cost_per_return", "units")
-    fields |= {role: table.texts(table.roles[role]) for role in GROUP_LABELS if role in table.roles}
+    fields |= {role: table.texts(table.roles[role]) for role in labels_needed_for("groups") if role in table.roles}
     return _piece(table, "records", fields)
 
 
@@ -62,7 +62,7 @@ def _names(table: TableReader, role: str) -> Array:
         text = as_text(cell)
         return (
             text not in ("", table.source.titles[column])
-            and not v.TOTAL.fullmatch(v.words_of(text))
+            and not v.is_all("<total>", v.words_of(text))
             and text.count(" ") < 3
         )
 
@@ -96,7 +96,7 @@ def read_parts(table: TableReader, notices: Notices) -> Piece:
 def read_matrix(table: TableReader, notices: Notices) -> Piece:
     fields = {"component": _names(table, "part"), "description": table.texts(table.find("description"))}
     fields["quantity"] = table.numbers(table.find("count"), 1, whole=True)
-    for role, shares in _measures(table, *v.SHARE_ROLES).items():
+    for role, shares in _measures(table, *SHARE_ROLES).items():
         cells = table.source.column(table.roles[role]).distinct
         in_percent = "%" in table.source.titles[table.roles[role]] and not any(as_text(c).endswith("%") for c in cells)
         fields[role] = shares / (100 if in_percent else 1)

@@ -33,7 +33,7 @@ def read_repairs(table: TableReader, notices: Notices) -> Piece:
     table.reject(np.isnan(ages), key, "The age is missing. Fill it in, or remove the row.")
     table.reject(serials == "", serial, "The serial is missing. Fill it in, or remove the row.")
     counts = table.numbers(table.find("count"), 1, whole=True)
-    costs = read_costs(table, counts, notices)
+    costs = read_costs(table, counts, False, notices)
     if meanings is None:
         is_end = _ends_by_zero(table, serials, ages, counts, costs.get("cost"), notices)
     else:

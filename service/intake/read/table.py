@@ -1,14 +1,14 @@
 """Reading a table's columns as its mapping says. Every row that is not used is kept account of."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from schemas.mapping import ColumnMapping, TableMapping
-from schemas.reading import PreviewColumn, SkippedRows, TableReading
+from schemas.reading import NotWarranty, PreviewColumn, SkippedRows, TableReading
 from service.core.errors import Fault
 from service.core.numerics.arrays import Array
 from service.core.periods import HOURS
@@ -18,6 +18,7 @@ from service.intake.cells.dates import is_no_date, labels_of_dates, stood_for
 from service.intake.cells.numbers import is_infinite, read_number, split_censoring, split_unit
 from service.intake.cells.statuses import status_key
 from service.intake.files.grid import column_index, column_letter
+from service.intake.roles import ENTRIES, labels_of
 from service.intake.source import Column, SourceTable
 from service.intake.wanted import FACTOR, Wanted
 
@@ -39,6 +40,7 @@ class TableReader:
     skipped: dict[str, Array] = field(default_factory=dict)
     bad_cells: list[Fault] = field(default_factory=list)
     bad_places: list[tuple[int, int | None]] = field(default_factory=list)  # the row and column of each
+    not_warranty: list[NotWarranty] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.name, self.layout = self.source.grid.name, self.mapping.layout
@@ -47,14 +49,19 @@ class TableReader:
 
     @cached_property
     def roles(self) -> dict[str, int]:
-        factors = [i for i, each in self.columns.items() if each.role == "factor"]
-        named = {each.role: i for i, each in self.columns.items() if each.role and i not in factors}
-        return named | {f"factor {number}": i for number, i in enumerate(factors, 1)}
+        """A role's further columns are numbered, as in `status 2`; a part's factors all are."""
+        found, seen = {}, Counter[str]()
+        for index, each in self.columns.items():
+            if each.role:
+                seen[each.role] += 1
+                is_numbered = each.role == "factor" or seen[each.role] > 1
+                found[f"{each.role} {seen[each.role]}" if is_numbered else each.role] = index
+        return found
 
     @cached_property
     def factors(self) -> dict[str, int]:
         """The column of each factor in `relations`."""
-        return {each.factor: i for i, each in self.columns.items() if each.factor and self.wanted.factors}
+        return {each.factor: i for i, each in self.columns.items() if each.factor and self.wanted.needs.factors}
 
     @cached_property
     def factor_values(self) -> dict[str, Array]:
@@ -92,7 +99,7 @@ class TableReader:
         if whole_row:
             self.skip("bad_cell", rows)
 
-    def _reject_errors(self, index: int, column: Column, *, whole_row: bool = True) -> Array:
+    def reject_errors(self, index: int, column: Column, *, whole_row: bool = True) -> Array:
         """The rows that have one."""
         for error in column.errors:
             message = "The cell shows the error {}. Mend its formula, or clear it if it has no value."
@@ -118,7 +125,7 @@ class TableReader:
         """Labels, and "" where there is none."""
         if index is None:
             return np.full(len(self.live), "", dtype=object)
-        self._reject_errors(index, column := self.dates(index))
+        self.reject_errors(index, column := self.dates(index))
         labels = self.labels(column.distinct, index)
         order = self.mapping.date_order
         read_as = f" with the {order.replace('_', ' ')}, as the column is read" if order else ""
@@ -148,8 +155,8 @@ class TableReader:
         values = [0 if cell in DASHES and whole else self.number(cell) for cell in cells]
         return self._checked(index, values, blank, whole=whole, signed=signed, whole_row=whole_row)
 
-    def ages(self, index: int | None, unit: str | None) -> Array:
-        """In `unit`, which is also that of the numbers that name none. NaN for a blank, and for infinity."""
+    def ages(self, index: int | None, unit: str | None, *, is_bound: bool = False) -> Array:
+        """In `unit`, which is also that of bare numbers. NaN for a blank, for infinity, and for a bound of −1."""
         if index is None:
             return np.full(len(self.live), np.nan)
         values: list[float | None] = []
@@ -157,7 +164,7 @@ class TableReader:
             bare, own = split_unit(split_censoring(cell)[0])
             factor = 1.0 if own in (None, unit) else HOURS.get(own or "", np.nan) / HOURS.get(unit or "", np.nan)
             values.append(None if (number := self.number(bare)) is None else number * factor)
-        return self._checked(index, values, np.nan, is_open=True)
+        return self._checked(index, values, np.nan, is_open=lambda cell: _is_open(cell, is_bound))
 
     def unit_of(self, index: int) -> str | None:
         """Of ages or readings: the header's, or else the commonest that the cells name."""
@@ -173,14 +180,14 @@ class TableReader:
         whole: bool = False,
         signed: bool = False,
         whole_row: bool = True,
-        is_open: bool = False,
+        is_open: Callable[[Cell], bool] = lambda _: False,
     ) -> Array:
         column = self.source.column(index)
         errors, values = (
-            self._reject_errors(index, column, whole_row=whole_row),
+            self.reject_errors(index, column, whole_row=whole_row),
             column.spread(np.array(by_distinct, dtype=float), float),
         )
-        empty = [is_blank(c) or (c in DASHES and not whole) or (is_open and is_infinite(c)) for c in column.distinct]
+        empty = [is_blank(c) or (c in DASHES and not whole) or is_open(c) for c in column.distinct]
         is_empty = column.spread(list(empty), bool)
         if (scale := v.scale_of(self.source.titles[index])) != 1:
             values = (values * scale).round(6 if whole else 18)
@@ -198,24 +205,31 @@ class TableReader:
     def texts(self, index: int | None) -> Array:
         if index is None:
             return np.full(len(self.live), "", dtype=object)
-        self._reject_errors(index, column := self.source.column(index))
+        self.reject_errors(index, column := self.source.column(index))
         return column.spread([cell if type(cell) is str else as_text(cell) for cell in column.distinct])
 
-    def meanings(self, index: int) -> Array:
-        """Of each row's status, as a field of `Statuses`; "" where it has none."""
-        self._reject_errors(index, column := self.source.column(index))
-        known = {status_key(text): meaning for meaning, texts in self.mapping.statuses for text in texts}
-        return column.spread([known.get(status_key(cell), "") for cell in column.distinct])
+    def details(self) -> dict[str, Array]:
+        """The columns that are read as they stand."""
+        found = {}
+        for role in (ENTRIES[name] for name in labels_of(self.layout) if name in self.roles):
+            if role.read and (not role.need or self.wanted.has(role.need)):
+                index = self.roles[role.name]
+                found[role.name] = self.texts(index) if role.read == "text" else self.numbers(index, np.nan)
+        return found
 
     def statuses(self, index: int) -> Array:
-        """The same, with the rows that do not count skipped."""
-        self.skip("left_out", (meanings := self.meanings(index)) == "left_out")
+        """Whether each row's unit failed, as a field of `Statuses` or "". The rows that do not count are skipped."""
+        self.reject_errors(index, column := self.source.column(index))
+        known = {status_key(text): meaning for meaning, texts in self.mapping.statuses for text in texts}
+        meanings = column.spread([known.get(status_key(cell), "") for cell in column.distinct])
+        self.skip("left_out", meanings == "left_out")
         return meanings
 
     def describe(self) -> TableReading:
         source, above = self.source, self.source.first_row - self.source.header_rows
         skipped = {"title": np.arange(above) + 1} if above else {}
-        skipped |= {reason: rows + source.first_row + 1 for reason, rows in self.skipped.items()}
+        for reason, rows in self.skipped.items():
+            skipped[reason] = np.r_[skipped.get(reason, rows[:0]), rows + source.first_row + 1]
         columns = {role: source.title(index) for role, index in self.roles.items()}
         columns |= {f"factors.{name}": source.title(index) for name, index in self.factors.items()}
         if self.across:
@@ -244,6 +258,7 @@ class TableReader:
             decimal=self.mapping.decimal,
             header_rows=source.header_rows,
             preview=self._preview(),
+            not_warranty=self.not_warranty,
         )
 
     def _preview(self) -> list[PreviewColumn]:
@@ -260,3 +275,7 @@ class TableReader:
             )
             for index in shown
         ]
+
+
+def _is_open(cell: Cell, is_bound: bool) -> bool:
+    return is_infinite(cell) or (is_bound and status_key(cell) == "-1")

@@ -11,7 +11,7 @@ from service.intake.read.table import TableReader
 def read_usage(table: TableReader, came_back: Array, notices: Notices) -> dict[str, Array]:
     """A reading that cannot be read is a bad cell only where the request has `usage`."""
     index = table.find("usage")
-    if index is None or not (table.wanted.usage or table.wanted.keeps_all):
+    if index is None or not (table.wanted.usage or table.wanted.needs.anything):
         return {}
     name = f"In {table.name}, {table.source.title(index)!r}"
     if table.mapping.decimal is None and weigh_marks(table.source.column(index).distinct)[1]:

@@ -12,8 +12,10 @@ from service.core.periods import parse_period
 from service.intake.cells import vocabulary as v
 from service.intake.cells.cell import DASHES, Cell, as_text, clean, is_blank, is_error
 from service.intake.cells.dates import in_order, is_no_date, possible_orders, read_date
+from service.intake.cells.headers import Header, read_header
 from service.intake.cells.numbers import any_number, is_infinite, is_number, read_number
-from service.intake.cells.statuses import CANCELLED, cancelling_flags, is_flag, status_key
+from service.intake.cells.statuses import is_flag, status_key
+from service.intake.shape.own_rows import is_total, kind_of_row
 from service.intake.source import SourceTable, is_part_of_year
 
 SAMPLE_ROWS, SAMPLE_CELLS = 400, 40_000
@@ -33,8 +35,23 @@ class Profile:
         return self.table.titles[self.index]
 
     @property
+    def header(self) -> Header:
+        return read_header(self.title)
+
+    @property
     def words(self) -> str:
-        return self.table.words(self.index)
+        return self.header.words
+
+    def says(self, pattern: str) -> bool:
+        return v.has(pattern, self.words)
+
+    @property
+    def is_counted(self) -> bool:
+        return self.says("<quantity>|<plural>")
+
+    @property
+    def has_date_word(self) -> bool:
+        return self.says("<date>") and not self.says("<by_period>")
 
     @cached_property
     def cells(self) -> list[Cell]:
@@ -42,7 +59,7 @@ class Profile:
         found = list(filter(_says_something, self.by_row))
         if len(found) < 20 and self.table.height > len(self.by_row) + 50 and self.years is None:
             more = map(clean, pd.unique(self.table.cells(self.index))[:SAMPLE_ROWS].tolist())
-            return [cell for cell in more if _says_something(cell) and not _is_total(cell) and cell != self.title]
+            return [cell for cell in more if _says_something(cell) and not is_total(cell) and cell != self.title]
         return found
 
     def share(self, test: Callable[[Cell], object], cells: list[Cell] | None = None) -> float:
@@ -89,23 +106,37 @@ class Profile:
     def is_flags(self) -> bool:
         return bool(self.keys) and (self.keys == {"t", "f"} or all(map(is_flag, self.keys)))
 
-    def cancelled_rows(self) -> Array:
-        """Of all the rows, as this column would have them if it were the status."""
-        column, flags = self.table.column(self.index), cancelling_flags(self.words) if self.is_flags else set()
-        keys = map(status_key, column.distinct)
-        return column.spread([key in flags or bool(CANCELLED.search(key) and not flags) for key in keys], bool)
+    @cached_property
+    def holds_dates(self) -> bool:
+        """Dates that cannot be read are the column's fault, to be named. Bare numbers and flags are something else."""
+        if self.has_plain_dates:
+            return True
+        if not self.has_date_word or (self.is_counted and self.numbers >= 0.5 and self.dates < 1):
+            return False
+        if self.dates >= 0.5:
+            return True
+        if not self.date_cells:
+            return not self.is_counted or (bool(self.cells) and "date" in self.words and not self.is_flags)
+        are_words = self.numbers < 0.5 and not self.is_flags and self.share(is_part_of_year, self.date_cells) < 0.5
+        return are_words and not self.is_counted
 
     @cached_property
     def is_identifier(self) -> bool:
-        """Numbers that only name their rows."""
+        """Numbers that only name their rows or their documents."""
         texts = list(map(as_text, self.cells))
         if any(len(text) > 1 and text[0] == "0" and text.isdigit() for text in texts):
             return True
-        if len(texts) < 5 or len(set(texts)) < len(texts) or not all(text.isdecimal() for text in texts):
+        distinct = list(dict.fromkeys(texts))
+        if len(distinct) < 5 or not all(text.isdecimal() and len(text) < 19 for text in distinct):
             return False
-        return len({len(text) for text in texts}) == 1 < len(texts[0]) - 4 or bool(
-            (np.diff(self.values[:50]) == 1).all()
-        )
+        lengths = set(map(len, distinct))
+        if len(lengths) == 1 and min(lengths) > 5 and len(distinct) == len(texts):
+            return True
+        steps = np.diff([int(text) for text in texts[:50]])
+        if np.isin(steps, (0, 1)).all() and steps.sum() >= 4:
+            return True
+        numbers = [int(text) for text in distinct]
+        return min(numbers) > 1000 and len(distinct) >= 10 and max(numbers) - min(numbers) < 2 * len(distinct)
 
     @cached_property
     def values(self) -> Array:
@@ -154,23 +185,14 @@ def _says_something(cell: Cell) -> bool:
     return not (is_blank(cell) or is_error(cell) or cell in DASHES or is_infinite(cell))
 
 
-def _is_total(cell: Cell) -> bool:
-    return isinstance(cell, str) and cell[:1].isalpha() and bool(v.TOTAL.fullmatch(v.words_of(cell)))
-
-
 def profile_columns(table: SourceTable) -> list[Profile]:
     size = max(min(SAMPLE_ROWS, SAMPLE_CELLS // table.width), 10)
     rows = np.union1d(np.arange(min(table.height, size // 2)), thin(table.height, size // 2))
     sample = [list(map(clean, table.cells(i)[rows].tolist())) for i in range(table.width)]
     is_wide = sum(map(any, sample)) > 1
-    kept = [
-        row
-        for row, cells in enumerate(zip(*sample, strict=True))
-        if (filled := [cell for cell in cells if cell != ""])
-        and list(cells) != table.header
-        and not any(map(_is_total, filled[:2]))
-        and not (is_wide and len(filled) == 1 and " " in str(filled[0]) and _is_prose(filled[0]))
-    ]
+    headings = set(table.headings)
+    lines = zip(rows.tolist(), zip(*sample, strict=True), strict=True)
+    kept = [i for i, (row, cells) in enumerate(lines) if row not in headings and _is_data(table, cells, is_wide)]
     profiles = [Profile(table, i, [cells[row] for row in kept]) for i, cells in enumerate(sample)]
     for i, years in _year_columns(profiles).items():
         dates = table.dates(i, years)
@@ -178,8 +200,14 @@ def profile_columns(table: SourceTable) -> list[Profile]:
     return profiles
 
 
-def _is_prose(cell: Cell) -> bool:
-    return not read_date(cell) and not is_number(cell)
+def _is_data(table: SourceTable, cells: tuple[Cell, ...], is_wide: bool) -> bool:
+    filled = [cell for cell in cells if cell != ""]
+    if not filled or list(cells) == table.header or any(map(is_total, filled[:2])):
+        return False
+    is_prose = " " in str(filled[0]) and not read_date(filled[0]) and not is_number(filled[0])
+    if is_wide and len(filled) == 1 and is_prose:
+        return False
+    return len(filled) == len(cells) or not isinstance(filled[0], str) or not kind_of_row(table, list(cells), None)
 
 
 def _year_columns(profiles: list[Profile]) -> dict[int, int]:
@@ -193,3 +221,9 @@ def _year_columns(profiles: list[Profile]) -> dict[int, int]:
             if partner and each.share(is_part_of_year) > 0.5:
                 found[each.index] = headers.index(partner)
     return found
+
+
+def go_together(first: Profile, second: Profile) -> bool:
+    """As a product's code and its name do."""
+    pairs = {pair for pair in zip(first.by_row, second.by_row, strict=True) if "" not in pair}
+    return 0 < len(pairs) <= 1.1 * min(len({own for own, _ in pairs}), len({own for _, own in pairs}))

@@ -1,0 +1,88 @@
+"""One name for each product, where the tables spell it differently."""
+
+import pandas as pd
+
+from service.base.notices import Notices
+from service.intake.assemble.joining import Frames
+from service.intake.cells.cell import as_text
+from service.intake.cells.codes import codes_in, plain_code
+from service.intake.read.pieces import Piece
+
+
+def join_product_names(frames: Frames, pieces: list[Piece], wanted: list[str], notices: Notices) -> list[str]:
+    """It renames the frames' products, and gives `wanted` in their spelling."""
+    labelled = [frame for frame in frames.values() if "product" in frame]
+    names: dict[int, set[str]] = {}
+    for frame in labelled:
+        for table, own in frame.groupby("table")["product"].unique().items():
+            names.setdefault(table, set()).update(filter(None, own))
+    renamed = _with_leading_zeros(names)
+    names = {table: {renamed.get(name, name) for name in own} for table, own in names.items() if own}
+    if joined := _by_code(names, pieces):
+        pairs = ", ".join(f"{name[:60]!r} as {code[:60]!r}" for name, code in sorted(joined.items())[:3])
+        notices.add("products_joined", f"The tables name their products differently, and are read alike: {pairs}.")
+        renamed = {name: joined.get(full, full) for name, full in renamed.items()} | joined
+    for frame in labelled if renamed else ():
+        frame["product"] = frame["product"].map(lambda name: renamed.get(name, name)).astype(object)
+    return [renamed.get(name, name) for name in wanted]
+
+
+def _with_leading_zeros(names: dict[int, set[str]]) -> dict[str, str]:
+    """Codes that differ only in leading zeros are one, unless a table has both."""
+    spellings: dict[str, list[tuple[int, str]]] = {}
+    for table, own in names.items():
+        for name in own:
+            spellings.setdefault(name.lstrip("0"), []).append((table, name))
+    renamed: dict[str, str] = {}
+    for alike in spellings.values():
+        fullest = max((name for _, name in alike), key=len)
+        if len({table for table, _ in alike}) == len(alike):
+            renamed |= {name: fullest for _, name in alike if name != fullest}
+    return renamed
+
+
+def _by_code(names: dict[int, set[str]], pieces: list[Piece]) -> dict[str, str]:
+    """For the tables that share no name with those that have the codes: by a code within the name, or a description."""
+    if len(names) < 2:
+        return {}
+    plainest = min(names.values(), key=_wordiness)
+    codes = {name for own in names.values() if own & plainest for name in own}
+    others = {name for own in names.values() if not own & codes for name in own}
+    if not others:
+        return {}
+    described = [pair for table in names for pair in _descriptions(pieces[table])]
+    meant = _one_each([(plain_code(code), code) for code in codes])
+    meant |= _one_each([(plain_code(text), name) for name, text in described if name in codes])
+    spellings = {name: codes_in(name) for name in others}
+    for name, text in described:
+        spellings.get(name, set()).add(plain_code(text))
+    found = _one_each([(name, meant[each]) for name, own in spellings.items() for each in own if each in meant])
+    return found if len(set(found.values())) >= len(set(map(_without_frills, found))) else {}
+
+
+def _without_frills(name: str) -> str:
+    """Two names that are told apart only outside their code, as `AX-1 red` and `AX-1 blue` are, stay two products."""
+    return min(codes_in(name), key=len) if name.startswith("[") or ":" in name else name
+
+
+def _wordiness(names: set[str]) -> tuple[float, float]:
+    has_digits = sum(any(map(str.isdigit, name)) for name in names) / len(names)
+    return sum(" " in name or ":" in name for name in names) / len(names), -has_digits
+
+
+def _one_each(pairs: list[tuple[str, str]]) -> dict[str, str]:
+    """The keys that have just one value."""
+    values: dict[str, set[str]] = {}
+    for key, value in pairs:
+        values.setdefault(key, set()).add(value)
+    return {key: min(own) for key, own in values.items() if len(own) == 1}
+
+
+def _descriptions(piece: Piece) -> list[tuple[str, str]]:
+    table = piece.table
+    if "description" not in table.roles or "product" not in table.roles:
+        return []
+    products, texts = (table.source.column(table.roles[role]) for role in ("product", "description"))
+    pairs = pd.DataFrame({"product": products.places, "text": texts.places})[table.live].drop_duplicates()
+    found = [(as_text(products.distinct[i]), as_text(texts.distinct[j])) for i, j in pairs.itertuples(index=False)]
+    return [(name, text) for name, text in found if name and text]

@@ -1,0 +1,67 @@
+"""The roles that describe a row, which are given out once its table's layout is settled."""
+
+import numpy as np
+
+from service.intake.cells import vocabulary as v
+from service.intake.detect.decided import Decided
+from service.intake.detect.questions import Asker
+from service.intake.detect.search import Candidate
+from service.intake.detect.survey import Survey
+from service.intake.profile import Profile
+from service.intake.roles import ENTRIES, Tier, labels_of
+
+
+def decide(survey: Survey, candidate: Candidate, asker: Asker) -> Decided:
+    layout = candidate.layout
+    # Whatever a return's row says of it, it came back.
+    dropped = ("invoices", "failed", "censored") if layout == "returns" else ("invoices",)
+    roles = {column: role for role, column in candidate.roles.items() if role not in dropped}
+    for role in labels_of(layout):
+        roles |= dict.fromkeys(_columns_for(survey, role, roles, layout, asker), role)
+    for column in range(survey.table.width) if layout == "parts" else ():
+        if column not in roles and survey.tier(column, "time") == Tier.POSSIBLE:
+            asker.which_role(survey.table, column, ["factor"])
+    decided = Decided(survey, layout, roles)
+    if layout == "returns":
+        roles |= _claim_columns(decided)
+    return decided
+
+
+def _columns_for(survey: Survey, role: str, roles: dict[int, str], layout: str, asker: Asker) -> list[int]:
+    free = {i: own[role] for i, own in enumerate(survey.evidence) if role in own and i not in roles}
+    free = {i: each for i, each in free.items() if not each.is_guess}
+    if layout == "life":  # old and new designs are levels of a factor there
+        free = {i: each for i, each in free.items() if each.is_plain}
+    if ENTRIES[role].repeats:
+        return list(free)
+    if role in roles.values():
+        return []
+    best = [column for column, each in free.items() if each == max(free.values())]
+    groupings = [survey.table.column(column).places for column in best] if len(best) > 1 else []
+    if ENTRIES[role].changes_numbers and any(not np.array_equal(groupings[0], each) for each in groupings):
+        asker.which_column(survey.table, role, best)
+    return best[:1]
+
+
+def claim_number(decided: Decided) -> Profile | None:
+    survey = decided.survey
+    named = [each for each in decided.unused if survey.role(each.index) == "claim"]
+    numbers = [each for each in decided.unused if each.cells and v.is_all("<identifier>", each.words)]
+    numbers = [each for each in numbers if each.says("<claim_number>") and not each.says("<goods>|line|customer")]
+    return next(iter(named + numbers), None)
+
+
+def _claim_columns(decided: Decided) -> dict[int, str]:
+    """A claim's number joins its lines where they name one unit, or the parts that went into it."""
+    survey, number = decided.survey, claim_number(decided)
+    parts = [each for each in decided.unused if _lists_parts(survey, each)]
+    if number is None or not (parts or decided.columns("serial") or survey.is_told(number.index)):
+        return {}
+    return {number.index: "claim"} | {each.index: "part" for each in parts[:1]}
+
+
+def _lists_parts(survey: Survey, column: Profile) -> bool:
+    if (survey.tier(column.index, "part") or 0) >= Tier.SYSTEM:
+        return True
+    is_named = v.is_all("<claim_line>", column.words) and not column.says("<money>|<quantity>(?<!no)(?<!number)")
+    return is_named and bool(column.cells) and (column.numbers < 0.5 or column.says("no|number|code"))

@@ -1,0 +1,74 @@
+"""Rows that name the group below them, as a report by product has."""
+
+import re
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from service.core.numerics.arrays import Array
+from service.intake.cells.cell import Cell, as_text
+from service.intake.cells.numbers import any_number
+from service.intake.shape.own_rows import own_rows, running_sums
+from service.intake.source import Column, SourceTable
+
+GROUP = "Group heading"
+_AFTERWORD = re.compile(r"(?i)\s*(\(cont(inued|'d|d|\.)?\)|- continued)$")
+_ROW_COUNT = re.compile(r" \(\d+\)$")
+_LIKE_A_DATE = re.compile(r"\d+[-./]\d+")
+
+
+def with_headings(table: SourceTable, dates: Column, is_dated: Array) -> SourceTable:
+    """Each row gets its heading in a new last column, or one for each label of headings such as `Item: Fan`."""
+    dated = np.flatnonzero(is_dated)
+    kinds = own_rows(table, dates, is_dated)
+    odd = [row for row, kind in sorted(kinds.items()) if not kind and row < dated[-1]]
+    if not odd or odd[0] > dated[0]:
+        return table
+    forms = [{_form(cell) for cell in table.cells(i)[dated[:200]].tolist()} for i in range(table.width)]
+    has_sums = _heads_its_sum(table, [row for row in odd if row < dated[0]][-1], odd, is_dated)
+    headings = {row: fields for row in odd if (fields := _fields(table.row(row), forms, has_sums))}
+    if odd[0] not in headings:
+        return table
+    columns = list(table.grid.columns)
+    for label in dict.fromkeys(label for fields in list(headings.values())[:20] for label in fields):
+        rows = np.array([row for row, fields in headings.items() if label in fields])
+        values = np.array(["", *(headings[row][label] for row in rows.tolist())], dtype=object)
+        cells = np.where(is_dated, values[np.searchsorted(rows, np.arange(table.height))], "")
+        columns.append(np.concatenate([np.array([*[""] * (table.first_row - 1), label], dtype=object), cells]))
+    grid = replace(table.grid, columns=columns, line_widths=[])
+    return SourceTable(grid, table.first_row, table.header_rows, steps=("group_headings",), headings=tuple(headings))
+
+
+def _form(cell: object) -> str:
+    """U17 and U204 have one form."""
+    return re.sub(r"[^\W\d]+", "a", re.sub(r"\d+", "9", str(cell).strip().removesuffix(".0")))
+
+
+def _heads_its_sum(table: SourceTable, row: int, odd: list[int], is_dated: Array) -> bool:
+    """As a pivot table's headings do."""
+    end = next((later for later in odd if later > row), table.height)
+    for index, cell in enumerate(table.row(row)):
+        if number := any_number(cell):
+            sums = running_sums(table, index, is_dated)
+            if np.isclose(number, sums[end] - sums[row]):
+                return True
+    return False
+
+
+def _fields(cells: list[Cell], forms: list[set[str]], has_sums: bool) -> dict[str, str]:
+    """Empty for a row that is no heading. `forms` are those of each column's cells on the rows of data."""
+    first, *rest = (i for i, cell in enumerate(cells) if cell != "")
+    if has_sums:
+        rest = [i for i in rest if any_number(cells[i]) is None]
+    texts = [_AFTERWORD.sub("", as_text(cells[i])) for i in (first, *rest)]
+    if len(texts) > 1 and texts[0].endswith(":"):
+        return {label[:-1].strip(): text for label, text in pairwise(texts) if label.endswith(":")}
+    is_alone = not rest and not has_sums and sum(each != {""} for each in forms) > 2
+    is_unlike = _form(cells[first]) not in forms[first] and not _LIKE_A_DATE.match(texts[0])
+    has_amounts = any(any_number(cells[i]) is not None for i in rest)
+    if len(rest) > 2 or has_amounts or not (is_alone or is_unlike):
+        return {}
+    if not rest and (labelled := re.fullmatch(r"([^\d:]{2,30}): +(.+)", texts[0])):
+        return {labelled[1]: labelled[2]}
+    return {GROUP: _ROW_COUNT.sub("", texts[0])}
