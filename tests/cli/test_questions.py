@@ -20,6 +20,12 @@ pty = pytest.importorskip("pty")
 
 TWO_WAYS = "Period,Units shipped,Returns\n" + "".join(f"01/0{month}/2025,1000,{3 * month}\n" for month in range(1, 9))
 LIFE = "Hours,Status,{}\n100,F,12\n250,F,12\n400,S,30\n620,F,17\n900,S,45\n"
+SALES = (
+    "Ship date,Doc. Type,Quantity\n"
+    + "".join(f"2025-0{month}-10,ZA,1000\n" for month in range(1, 7))
+    + "2025-06-20,[b]ZB,40\n"
+)
+CLAIMS = "Return date,Quantity\n2025-02-14,2\n2025-04-20,3\n2025-06-30,6\n"
 END_OF_INPUT = "\x04"
 
 
@@ -181,3 +187,40 @@ def test_one_values_flag_holds_every_question_and_what_was_given():
 def test_other_warnings_have_no_hint():
     warning = Notice(code="doubt", message="Which?", option="decimal", choices=[".", ","])
     assert explain_warnings([warning], {}) == ["Warning (doubt): Which?"]
+
+
+def test_a_warning_is_asked_with_its_rows_and_never_again(start):
+    terminal = start("predict-returns", sales=SALES, claims=CLAIMS)
+    for _ in range(2):
+        terminal.expect("What are the rows where")
+        terminal.expect(" is '")
+        terminal.expect("to skip): ")
+        is_credit = "is '[b]ZB'" in terminal.shown.rpartition("What are")[2]
+        number = re.findall(r"(\d)\. They are credits", terminal.shown)[-1] if is_credit else ""
+        terminal.reply("", number)
+    terminal.reply("[Y/n]: ", "")
+    terminal.reply("File name", "kept.json")
+    assert terminal.answer()["reading"]["units"] == 5960
+    assert "row 8: 2025-06-20 | [b]ZB | 40" in terminal.shown
+    again = start("predict-returns --mapping @kept.json", sales=SALES, claims=CLAIMS)
+    assert again.answer()["reading"]["units"] == 5960
+    assert "Question" not in again.shown
+
+
+def test_a_skipped_warning_stays_a_warning(start):
+    terminal = start("predict-returns", sales=SALES, claims=CLAIMS)
+    for _ in range(2):
+        terminal.reply("to skip): ", "s")
+    assert terminal.answer()["reading"]["units"] == 6040
+    assert "Here: --values" in terminal.shown
+    assert "Save" not in terminal.shown
+
+
+def test_the_values_flag_in_a_pipe_can_be_pasted(fieldcast, tmp_path):
+    (tmp_path / "sales.csv").write_text(SALES)
+    (tmp_path / "claims.csv").write_text(CLAIMS)
+    errors = fieldcast("import", "sales.csv", "claims.csv").stderr.decode()
+    hint = errors.partition(" Here: ")[2].splitlines()[0].replace('ZB": "counts"', 'ZB": "credit"')
+    done = fieldcast("import", "sales.csv", "claims.csv", *shlex.split(hint))
+    assert json.loads(done.stdout)["reading"]["units"] == 5960
+    assert b"--values" not in done.stderr

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from tests.web.test_data_panel import TOTALS, add, expect_totals
+from tests.web.test_data_panel import TOTALS, add, expect_totals, save_mapping
 
 expect = pytest.importorskip("playwright.sync_api").expect
 
@@ -13,6 +13,7 @@ SALES = (
     + "".join(f"2025-0{month}-10,ZA,1000\n" for month in range(1, 7))
     + "2025-06-20,<b>ZB,40\n"
 )
+CLAIMS = "Return date,Quantity\n2025-02-14,2\n2025-04-20,3\n2025-06-30,6\n"
 
 
 def test_a_refusals_questions_are_answered_in_one_form(page):
@@ -62,3 +63,19 @@ def test_warnings_that_share_a_code_each_have_a_form_that_fits_a_phone(page, api
     page.get_by_label("Running totals").check()
     page.get_by_role("button", name="Read it this way").last.click()
     expect_totals(page, "3,000 units, 6 returns")
+
+
+def test_a_codes_meaning_is_saved_and_outlives_a_change_of_role(page):
+    files = {"sales.csv": SALES, "claims.csv": CLAIMS}
+    add(page, files)
+    page.get_by_label("“<b>ZB”").select_option("credit")
+    page.get_by_role("button", name="Read it this way").click()
+    expect_totals(page, "5,960 units, 11 returns")
+    page.click("#reading summary")
+    mapping = save_mapping(page)
+    page.reload()
+    add(page, files | {"june.json": mapping})
+    expect_totals(page, "5,960 units, 11 returns")
+    page.click("#reading summary")
+    page.get_by_label("Role of Quantity in claims.csv").select_option("")
+    expect_totals(page, "5,960 units, 3 returns")
