@@ -13,7 +13,7 @@ SHIPMENTS = "Ship date,Quantity\n" + "".join(f"2025-0{month}-10,1000\n" for mont
 CLAIMS = (
     "Ship date,Return date,Quantity,Status,<b>Note</b>\n"
     "2025-01-10,2025-02-14,2,Closed,<img src=x>\n"
-    "2025-01-10,2025-04-20,3,Goodwill,a\n"
+    "2025-01-10,2025-04-20,3,Repaired,a\n"
     "2025-02-10,2025-05-21,4,Closed,b\n"
     "2025-03-10,2025-06-22,5,Cancelled,c\n"
     "2025-04-10,2025-06-30,6,Closed,d\n"
@@ -116,12 +116,12 @@ def test_a_role_that_is_refused_can_be_put_right_in_place(page):
 
 def test_a_changed_status_is_saved_and_holds_next_month(page):
     open_reading(page)
-    page.get_by_label("Goodwill").select_option(label="Does not count")
+    page.get_by_label("Repaired").select_option(label="Does not count")
     expect_totals(page, "12 returns")
     mapping = save_mapping(page)
-    assert "Goodwill" in json.loads(mapping)["tables"][1]["statuses"]["left_out"]
+    assert "Repaired" in json.loads(mapping)["tables"][1]["statuses"]["left_out"]
     page.reload()
-    later = CLAIMS + "2025-05-10,2025-07-03,7,Closed,e\n2025-05-10,2025-07-31,8,Goodwill,f\n"
+    later = CLAIMS + "2025-05-10,2025-07-03,7,Closed,e\n2025-05-10,2025-07-31,8,Repaired,f\n"
     add(page, {"sold-july.csv": SHIPMENTS, "rma-july.csv": later, "june.json": mapping})
     expect_totals(page, "19 returns")
     expect(page.locator("#chosen")).to_contain_text("mapping: june.json")
@@ -177,7 +177,7 @@ def test_the_card_fits_a_phone_and_has_no_accessibility_faults(page):
     page.set_viewport_size({"width": 390, "height": 800})
     open_reading(page)
     page.get_by_role("button", name="Paste a table").click()
-    expect(page.get_by_label("Goodwill")).to_be_visible()
+    expect(page.get_by_label("Repaired")).to_be_visible()
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
     results = axe.run(page, context="#drop, #paste, #chosen, #reading")
     assert results.violations_count == 0, results.generate_report()
