@@ -73,6 +73,9 @@ class Profile:
         words = set(self.words.split())
         if words & {"week", "wk", "woche", "kw"}:
             return "week"
+        has_six_digits = self.share(lambda cell: isinstance(cell, str) and len(cell) == 6 and cell.isdigit()) > 0.9
+        if "date" in words and has_six_digits and self.share(read_date) < 0.5:
+            return "day"
         in_quarters = self.share(lambda cell: read_date(cell, "quarter")) >= self.share(read_date)
         return "quarter" if words & {"quarter", "qtr", "quartal"} and in_quarters else None
 

@@ -16,6 +16,7 @@ from service.intake.files.file import File
 from service.intake.files.grids import read_grids
 from service.intake.read.pieces import Piece
 from service.intake.read.tables import read_tables
+from service.intake.shape.documents import with_documents
 from service.intake.wanted import Wanted
 
 _STEPS = {"header": "page_headers", "total": "totals", "note": "footers"}  # by the reason of the rows that they skip
@@ -28,7 +29,7 @@ def read_upload(files: Sequence[File], options: ReadOptions, needs: Needs, given
     options = options.model_copy(update={"encoding": encoding})
     grids, unread = read_grids(files, options.sheet, [each.sheet for each in saved if each.sheet], encoding)
     wanted = Wanted(needs, given)
-    mapping, sources = detect(grids, options, wanted, notices)
+    mapping, sources = detect(with_documents(grids, notices), options, wanted, notices)
     for grid in (each.grid for each in sources if each.grid.stray_cells):
         notices.add("stray_cells", f"In {grid.name}, far from the table and not read: {', '.join(grid.stray_cells)}.")
     upload = Upload(read_tables(sources, mapping, wanted, notices), notices)

@@ -72,6 +72,8 @@ def join_by_serial(frames: Frames, pieces: list[Piece]) -> None:
             events.loc[open_rows, ["serial", "period"]],
             shipments[(shipments["serial"] != "") & (shipments["units"] > 0)],
         )
+        if not asked["serial"].isin(known["serial"]).all():  # a line of several units may list them all
+            known = known.assign(serial=known["serial"].str.split(r"\s*[\n,;]\s*", regex=True)).explode("serial")
         if not asked["serial"].isin(known["serial"]).all():  # a spreadsheet may have taken one side's leading zeros
             bare = known["serial"].str.lstrip("0").str.upper()
             if bare.nunique() == known["serial"].nunique():

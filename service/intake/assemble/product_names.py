@@ -47,17 +47,20 @@ def _by_code(names: dict[int, set[str]], pieces: list[Piece]) -> dict[str, str]:
         return {}
     plainest = min(names.values(), key=_wordiness)
     codes = {name for own in names.values() if own & plainest for name in own}
-    others = {name for own in names.values() if not own & codes for name in own}
+    others = [own for own in names.values() if not own & codes]
     if not others:
         return {}
     described = [pair for table in names for pair in _descriptions(pieces[table])]
-    meant = _one_each([(plain_code(code), code) for code in codes])
-    meant |= _one_each([(plain_code(text), name) for name, text in described if name in codes])
-    spellings = {name: codes_in(name) for name in others}
-    for name, text in described:
-        spellings.get(name, set()).add(plain_code(text))
-    found = _one_each([(name, meant[each]) for name, own in spellings.items() for each in own if each in meant])
-    return found if len(set(found.values())) >= len(set(map(_without_frills, found))) else {}
+    meant = _one_each([(part, name) for name, text in described if name in codes for part in codes_in(text)])
+    meant |= _one_each([(plain_code(code), code) for code in codes])
+    joined = {}
+    for own in others:
+        spellings = [(name, part) for name in own for part in codes_in(name)]
+        spellings += [(name, plain_code(text)) for name, text in described if name in own]
+        found = _one_each([(name, meant[text]) for name, text in spellings if text in meant])
+        if len(set(found.values())) >= len(set(map(_without_frills, found))):
+            joined |= found
+    return joined
 
 
 def _without_frills(name: str) -> str:
@@ -80,9 +83,10 @@ def _one_each(pairs: list[tuple[str, str]]) -> dict[str, str]:
 
 def _descriptions(piece: Piece) -> list[tuple[str, str]]:
     table = piece.table
-    if "description" not in table.roles or "product" not in table.roles:
-        return []
-    products, texts = (table.source.column(table.roles[role]) for role in ("product", "description"))
-    pairs = pd.DataFrame({"product": products.places, "text": texts.places})[table.live].drop_duplicates()
-    found = [(as_text(products.distinct[i]), as_text(texts.distinct[j])) for i, j in pairs.itertuples(index=False)]
+    found: list[tuple[str, str]] = []
+    for index, each in table.columns.items():
+        if each.role == "description" and "product" in table.roles:
+            products, texts = table.source.column(table.roles["product"]), table.source.column(index)
+            pairs = pd.DataFrame({"product": products.places, "text": texts.places})[table.live].drop_duplicates()
+            found += [(as_text(products.distinct[i]), as_text(texts.distinct[j])) for i, j in pairs.to_numpy().tolist()]
     return [(name, text) for name, text in found if name and text]

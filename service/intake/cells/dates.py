@@ -76,10 +76,12 @@ def without_clocks(cells: list[str]) -> list[str]:
 
 
 def read_date(cell: Cell, unit: str | None = None) -> str | Triple | None:
-    """A label; or three numbers that need a date order; or None. With the `unit` week, 202507 is a week."""
+    """A label; or three numbers that need a date order; or None. 202507 is a week, or a day, by `unit`."""
     text = as_text(cell)
     if len(text) > 60 or (isinstance(cell, float) and cell % 1 > 0 and 1000 < cell < 10_000):  # 2025.1 may be 2025.10
         return None
+    if unit == "day" and re.fullmatch("[0-9]{5,6}", text):
+        return int(text[:-4]), int(text[-4:-2]), int(text[-2:]), False
     return _read_text(_CLOCK.sub(r"\1", text) if ":" in text else text, _KINDS.get(unit or "", "M"))
 
 

@@ -7,6 +7,8 @@ from functools import lru_cache
 from service.intake.cells.vocabulary import UNIT_WORDS, has, load_data, without, words_of
 
 _BRACKETS = re.compile(r"[(\[].*?[)\]]")
+# A pivot table's, or the name of a database's table.
+_LEAD_IN = re.compile(r"(?i:^(sum of|summe von|somme de|suma de) )|^\w+(Head|Header|Hed|Hdr|Dtl|Detail|Rcpt)[_.]")
 _TRAILING_UNIT = f"(in )?(<time_units>|{'|'.join(UNIT_WORDS)}|eur|usd|gbp)$"
 _LONGEST_COMPOUND = 40
 
@@ -56,7 +58,7 @@ class Header:
 
 @lru_cache(maxsize=20_000)
 def read_header(title: str) -> Header:
-    title = re.sub(r"(?i)^(sum of|summe von|somme de|suma de) ", "", title[:200])
+    title = _LEAD_IN.sub("", title[:200])
     bare = words_of(_BRACKETS.sub(" ", title))
     for language in _LANGUAGES:
         if english := language.translate(bare):

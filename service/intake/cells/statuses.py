@@ -69,10 +69,10 @@ def meaning_for_sale(key: str, is_type: bool) -> Meaning | None:
     return "credit" if is_all("credit (note|memo)|return", key) else None
 
 
-def meaning_for_claim(key: str) -> Meaning | None:
+def meaning_for_claim(key: str, is_type: bool = False) -> Meaning | None:
     if has("<cancelled>", key):
         return "left_out"
-    if has("<not_warranty>", key):
+    if has("<not_warranty>", key) or (is_type and key in ("billed", "paid")):
         return "not_warranty"
     if key and not has_only("<of_a_claim>", key):
         return None

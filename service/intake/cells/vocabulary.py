@@ -30,7 +30,7 @@ UNIT_WORDS = {word: unit for unit, words in _LISTS.pop("units").items() for word
 @lru_cache(maxsize=20_000)
 def words_of(text: str) -> str:
     """Lower case, without accents or punctuation; camelCase comes apart."""
-    text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text[:200])
+    text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", text[:200])
     text = text.replace("#", " no ").replace("λ", " lambda ").replace("π", " pi ")
     plain = "".join(each for each in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(each))
     return " ".join(re.findall(r"[^\W\d_]+|\d+", plain))

@@ -7,6 +7,7 @@ import numpy as np
 
 from schemas.mapping import Subject
 from service.intake.cells import vocabulary as v
+from service.intake.detect.evidence import SHOWN
 from service.intake.detect.layouts import subject_of
 from service.intake.detect.search import Candidate, search
 from service.intake.detect.survey import Survey
@@ -70,6 +71,9 @@ def narrow(tables: list[Rivals], subjects: Sequence[Subject], has_shipments: boo
     has_sales = has_shipments or any(each.surely_gives == {"shipments"} for each in tables)
     for table in tables:
         read_claims_as_returns(table, has_sales)
+        others = [each for each in tables if each is not table]
+        if any(each.surely_gives == {"returns"} or _side_of_identifiers(each) == "returns" for each in others):
+            read_as_sales(table, len(others) > 1)
         suit_analysis(table, subjects, len(tables) == 1, has_field_data)
     for rule in (follow_name, follow_identifiers, prefer_whole, follow_other_columns):
         for table in tables:
@@ -88,6 +92,20 @@ def read_claims_as_returns(table: Rivals, has_sales: bool) -> None:
     is_dated_as_claims = any(survey.profiles[i].says(claim_words) for i in survey.named("returned"))
     if table.firm and (_side_of_identifiers(table) == "returns" or (has_sales and is_dated_as_claims)):
         table.candidates = search(survey, "returns") or table.candidates
+
+
+def read_as_sales(table: Rivals, may_be_credits: bool) -> None:
+    """Beside a list of claims, what comes back among invoices or with a minus is a credit, and no further claim."""
+    survey = table.survey
+    kinds = {each.roles.get("kind") for each in table.candidates}
+    are_invoices = all(i is not None and "invoices" in survey.evidence[i] for i in kinds)
+    returns = {each.roles["returns"] for each in table.firm if each.layout == "totals"}
+    credited = [i for i in returns if np.nansum(survey.profiles[i].values) < 0]
+    if table.is_told or not (are_invoices or credited or (may_be_credits and lists_credits(survey))):
+        return
+    for column in credited:
+        survey.evidence[column] = {"credited": SHOWN}
+    table.candidates = search(survey, "shipments") or table.candidates
 
 
 def _side_of_identifiers(table: Rivals) -> str | None:
@@ -196,6 +214,8 @@ def _avoid_repeating(table: Rivals, given: set[str]) -> None:
     has_firm_escape = any(not each.gives & given for each in table.firm)
     if any(not each.gives & given for each in table.candidates):
         table.keep(lambda each: not each.gives & given or (not each.guessed and not has_firm_escape))
+    if "shipments" in given and {each.layout for each in table.firm} == {"units", "returns"}:
+        table.keep(lambda each: each.layout == "returns")
     if not given and all(each.layout.startswith("nevada") for each in table.candidates):
         table.keep(lambda each: "shipments" in each.gives)
 

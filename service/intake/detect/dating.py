@@ -32,7 +32,7 @@ def date_tables(tables: list[Decided], order: DateOrder | None, resolution: obje
     """`resolution` is the request's."""
     notices = asker.notices
     cells = [_date_cells(each) for each in tables]
-    triples = [_open_dates(each) for each in cells]
+    triples = [_open_dates(table, each) for table, each in zip(tables, cells, strict=True)]
     if order and not any(triples):
         notices.add("option_ignored", "No date needs a date_order.")
     proofs = [_proven_order(each) for each in triples]
@@ -67,12 +67,13 @@ def _date_cells(decided: Decided) -> dict[int, list[Cell]]:
     return {i: [cell for cell in cells if not is_no_date(cell)] for i, cells in found.items()}
 
 
-def _open_dates(columns: dict[int, list[Cell]]) -> dict[Triple, tuple[int, Cell]]:
+def _open_dates(decided: Decided, columns: dict[int, list[Cell]]) -> dict[Triple, tuple[int, Cell]]:
     """The dates that need an order, each with the first column and cell that has it."""
     found: dict[Triple, tuple[int, Cell]] = {}
     for column, cells in columns.items():
+        unit = None if column == ACROSS else decided.survey.profiles[column].unit
         for cell in cells:
-            if isinstance(date := read_date(cell), tuple):
+            if isinstance(date := read_date(cell, unit), tuple):
                 found.setdefault(date, (column, cell))
     return found
 

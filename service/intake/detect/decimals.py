@@ -58,7 +58,7 @@ def _winner(ballots: Iterable[dict[str, int]]) -> Mark | None:
 
 def _settle(decided: Decided, two_ways: list[tuple[int, str]], asker: Asker | None) -> Mark | None:
     table = decided.table
-    numbers = [each for each in decided.survey.profiles if each.numbers > 0.8 and not each.dates]
+    numbers = [each for each in decided.survey.profiles if each.numbers > 0.8 and each.dates < 0.5]
     for columns in ([each for each in decided.survey.profiles if each.says("<money>")], numbers):
         if mark := _winner(weigh_marks(each.cells)[0] for each in columns):
             return mark

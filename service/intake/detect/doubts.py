@@ -52,6 +52,9 @@ def remark_on_doubts(decided: Decided, guessed: frozenset[int], asker: Asker) ->
         elif likely := _might_be(decided, each):
             message = f"{name} is not used, and may be `{likely}`. If it is, say so with columns."
             asker.doubt_role("column_not_used", table, each.index, ["", likely], message)
+        elif decided.layout == "shipments" and each.says("<qty>") and each.says("refund\\w*|credit\\w*|return\\w*"):
+            message = f"{name} is not used, so the sales may not be net of credits. Say what it is with columns."
+            asker.doubt_role("column_not_used", table, each.index, ["", "credited", "units"], message)
         if decided.columns(*COUNT_ROLES) and _mixes_measures(each):
             message = (
                 f"In {table.grid.name}, {name} has several units of measure ({', '.join(sorted(each.keys)[:6])}), and "

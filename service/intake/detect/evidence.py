@@ -147,7 +147,7 @@ def _flags(column: Profile, found: Roles, are_all_told: bool) -> Roles:
         return {"status": NAMED}
     if v.is_all("<returning>", bare) or are_all_told:
         return {"failed": NAMED_BY_VALUES}
-    return found if column.says("<other>|<of_lines>") else found | {"failed": POSSIBLE, "censored": POSSIBLE}
+    return found if column.says("<other>|<of_lines>|<money>") else found | {"failed": POSSIBLE, "censored": POSSIBLE}
 
 
 def _cancels_rows(column: Profile, named: str | None, left_out: set[str]) -> bool:

@@ -68,7 +68,13 @@ def _has_labels(table: SourceTable) -> bool:
 def _top_kinds(grid: Grid) -> list[list[str]]:
     first = next((row for row in range(min(grid.height, 1000)) if any(c[row] != "" for c in grid.columns[:50])), 0)
     rows = zip(*(cells[: first + TOP_ROWS].tolist() for cells in grid.columns[:200]), strict=True)
-    return [[_kind(clean(cell)) for cell in row] for row in rows]
+    return [_kinds(list(map(clean, row))) for row in rows]
+
+
+def _kinds(cells: list[Cell]) -> list[str]:
+    """A line such as `From: | 2025-01-01` is neither a header nor data."""
+    are_labels = [str(cell).endswith(":") for cell in cells if cell != ""]
+    return [""] * len(cells) if are_labels[:2] == [True, False] else list(map(_kind, cells))
 
 
 def _header_places(kinds: list[list[str]]) -> Iterator[tuple[int, int]]:

@@ -48,6 +48,7 @@ def claim_number(decided: Decided) -> Profile | None:
     named = [each for each in decided.unused if survey.role(each.index) == "claim"]
     numbers = [each for each in decided.unused if each.cells and v.is_all("<identifier>", each.words)]
     numbers = [each for each in numbers if each.says("<claim_number>") and not each.says("<goods>|line|customer")]
+    numbers.sort(key=lambda each: each.words in ("id", "no"))  # which may only count the rows
     return next(iter(named + numbers), None)
 
 

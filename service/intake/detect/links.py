@@ -3,6 +3,7 @@
 from functools import cache
 from itertools import permutations
 
+import numpy as np
 import pandas as pd
 
 from service.intake.cells.cell import as_text, clean
@@ -56,7 +57,9 @@ def link_products(surveys: list[Survey], asked_for: list[str]) -> None:
 
     @cache
     def names(column: Profile) -> list[set[str]]:
-        cells = pd.unique(column.table.cells(column.index)[:MOST_ROWS])[:MOST_NAMES].tolist()
+        table = column.table
+        rows = np.setdiff1d(np.arange(min(table.height, MOST_ROWS)), table.headings)
+        cells = pd.unique(table.cells(column.index)[rows])[:MOST_NAMES].tolist()
         return [codes_in(text) for cell in cells if (text := as_text(clean(cell)))]
 
     @cache
@@ -118,7 +121,7 @@ def _choose_product(survey: Survey, links: dict[Profile, int]) -> None:
         survey.evidence[column.index]["product"] = _BORNE_OUT
     for column in links.keys() | named:
         if column is not best[0] and go_together(column, best[0]):
-            survey.evidence[column.index]["description"] = _BORNE_OUT if column in links else SHOWN
+            survey.evidence[column.index].setdefault("description", SHOWN)
 
 
 def _link_by_header(own: Survey, other: Survey) -> None:

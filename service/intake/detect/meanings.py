@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from schemas.uploads import ReadOptions
 from service.core.errors import Fault, Refusal
 from service.core.numerics.arrays import Array
 from service.intake.cells import vocabulary as v
-from service.intake.cells.cell import as_text
+from service.intake.cells.cell import DASHES, as_text
 from service.intake.cells.dates import read_date
 from service.intake.cells.statuses import (
     ANY,
@@ -120,7 +121,8 @@ def _counting_rows(meanings: Meanings) -> Array:
     decided, table = meanings.decided, meanings.decided.table
     rows = np.zeros(table.height, dtype=bool)
     for index in decided.columns(*DATE_ROLES):
-        rows |= table.dates(index, decided.survey.profiles[index].years).rows_where(read_date)
+        column = decided.survey.profiles[index]
+        rows |= table.dates(index, column.years).rows_where(partial(read_date, unit=column.unit))
     for index, values in meanings.columns.items():
         gone = ValueTable({text: each for text, each in values.items() if each in ("left_out", "not_warranty")})
         rows &= ~table.column(index).rows_where(gone.get)
@@ -144,7 +146,8 @@ def _rule_for(meanings: Meanings, column: Profile) -> Rule | None:
         return lambda key: meaning_for_claim(key) or ("counts" if v.is_all("<failed>|<running>", key) else None)
     if role in ("status", "document") or (role == "code" and column.says(_OUTCOMES)):
         return lambda key: (
-            meaning_for_claim(key) or (meaning_for_sale(key, False) if decided.layout == "counts" else None)
+            meaning_for_claim(key, role == "document")
+            or (meaning_for_sale(key, False) if decided.layout == "counts" else None)
         )
     if role in (None, "process", "code") and meanings.is_sales and _may_be_types(decided, column):
         return lambda key: meaning_for_sale(key, True)
@@ -210,7 +213,7 @@ def _understand_column(meanings: Meanings, column: Profile, rule: Rule, options:
     spellings, unknown = spellings_in(decided, index), []
     earlier = _earlier_documents(spellings) if decided.roles.get(index) in ("document", "kind") else set()
     for key, text in spellings.items():
-        usual = (system and system.get(text)) or ("left_out" if key in earlier else rule(key))
+        usual = (system and system.get(text)) or ("left_out" if key in earlier else rule("" if text in DASHES else key))
         listed = _by_statuses(meanings, column, key, usual, given.get(text), options)
         if meaning := listed or given.get(text) or usual:
             values[text] = meaning

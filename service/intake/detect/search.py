@@ -1,12 +1,12 @@
 """Every consistent way to read one table."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
-from schemas.mapping import Layout
+from schemas.mapping import Layout, Subject
 from service.intake.detect.consistency import disorder, is_possible, plainly_fits
 from service.intake.detect.evidence import POSSIBLE, Evidence
-from service.intake.detect.layouts import PATTERNS, TOLD_PATTERNS, UNWEIGHED, Pattern, Slot, gives
+from service.intake.detect.layouts import PATTERNS, TOLD_PATTERNS, UNWEIGHED, Pattern, Slot, gives, subject_of
 from service.intake.detect.survey import Survey
 from service.intake.profile import Profile
 from service.intake.roles import DATE_ROLES, ENTRIES, Tier
@@ -50,9 +50,11 @@ class Candidate:
         return {role: column for role, column in self.roles.items() if column in self.guessed}
 
 
-def search(survey: Survey, layout: Layout | None) -> list[Candidate]:
-    """The best, and every other that explains as much. With a `layout`, only of that one."""
-    found = _candidates(survey, [each for each in PATTERNS if layout in (None, each.layout)], layout is not None)
+def search(survey: Survey, layout: Layout | None, subjects: Collection[Subject] = ()) -> list[Candidate]:
+    """The best, and every other that explains as much; only of the `layout`, or of the `subjects`, that are given."""
+    patterns = [each for each in PATTERNS if layout in (None, each.layout)]
+    patterns = [each for each in patterns if not subjects or subject_of(each.layout) in subjects]
+    found = _candidates(survey, patterns, layout is not None)
     if layout and all(each.guessed for each in found):
         found += _candidates(survey, [each for each in TOLD_PATTERNS if each.layout == layout], True)
     if not found:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -36,6 +37,7 @@ from service.intake.roles import COUNT_ROLES, DATE_ROLES, Tier
 from service.intake.source import SourceTable
 from service.intake.wanted import Wanted
 
+_ROWS_OF_A_LIST = 3
 _STAND_IN = Evidence(Tier.NAMED, is_own=False)
 
 
@@ -115,17 +117,21 @@ def _read_grid(surveys: list[Survey], layout: Layout | None, is_for_all: bool, w
     """`layout` is the told one. Where it `is_for_all`, a table that cannot have it is read as it stands."""
     may_be_repairs = wanted.needs.repairs and not layout
     events = [as_events(each) for each in surveys if layout == "repairs" or (may_be_repairs and may_be_events(each))]
-    found = _best_view(events, "repairs") or _best_view(surveys, layout)
+    found = _best_view(events, "repairs") or _best_view(surveys, layout, wanted.needs.subjects)
     return found or (_best_view(surveys, None) if layout and is_for_all else None)
 
 
-def _best_view(surveys: list[Survey], layout: Layout | None) -> Rivals | None:
+def _best_view(surveys: list[Survey], layout: Layout | None, subjects: Sequence[Subject] = ()) -> Rivals | None:
     """Some header must be understood, or the table be one bare column."""
     views = []
     for survey in surveys:
         is_bare = layout or sum(bool(each.cells) for each in survey.profiles) == 1
         usual = survey.export.layout if survey.export and not layout else None
         candidates = (search(survey, usual) if usual else []) or search(survey, layout)
+        is_document_list = survey.named("id") and survey.named("product", "serial")
+        preferred = ["field"] if is_document_list and "field" in subjects else subjects
+        if not layout and all(each.guessed and subject_of(each.layout) not in preferred for each in candidates):
+            candidates = search(survey, None, preferred) or candidates  # a guess makes no table of another subject
         lacks_years = all(each.guessed for each in candidates) and has_bare_months(survey.table.grid)
         is_clear = sum(survey.is_free(each.index) and each.numbers > 0.8 for each in survey.profiles) < 3
         is_understood = any(any(each.explained) or (is_clear and each.plainness) or is_bare for each in candidates)
@@ -232,16 +238,29 @@ def wrong_subject(subject: Subject, subjects: Sequence[Subject], location: str) 
 
 def _ask_about_rival_sheets(tables: list[Decided], asker: Asker) -> None:
     """Sheets that give the same thing may be parts of one whole, or different products, or a summary of each other."""
-    givers: dict[tuple[str, str], Grid] = {}
-    for each in tables:
-        grid = each.table.grid
-        if lists_credits(each.survey):
-            continue
+    givers: dict[tuple[str, str], list[Decided]] = {}
+    for each in (each for each in tables if each.table.grid.sheet and not lists_credits(each.survey)):
         for what in gives(each.layout, {role: column for column, role in each.roles.items()}):
-            if (rival := givers.setdefault((grid.file, what), grid)) is not grid and grid.sheet:
-                sheets = [other.table.grid.sheet or "" for other in tables if other.table.grid.file == grid.file]
-                message = (
-                    f"The sheets {rival.sheet!r} and {grid.sheet!r} hold the same kind of data. Choose with sheet; "
-                    "repeat it to add them up."
-                )
-                asker.ask(Fault(grid.file, message, "sheet", sheets))
+            givers.setdefault((each.table.grid.file, what), []).append(each)
+    for (file, _), (first, *rivals) in givers.items():
+        if rivals and not _follow_each_other([first, *rivals]):
+            sheets = [other.table.grid.sheet or "" for other in tables if other.table.grid.file == file]
+            message = (
+                f"The sheets {first.table.grid.sheet!r} and {rivals[0].table.grid.sheet!r} hold the same kind of data. "
+                "Choose with sheet; repeat it to add them up."
+            )
+            asker.ask(Fault(file, message, "sheet", sheets))
+
+
+def _follow_each_other(sheets: list[Decided]) -> bool:
+    """Lists with the same headers, each for dates of its own, as with a sheet for each quarter."""
+    spans = []
+    for each in sheets:
+        dates = each.columns("returned") or each.columns("shipped")
+        if each.layout not in SIDES or each.table.titles != sheets[0].table.titles or not dates:
+            return False
+        days = np.r_[each.survey.profiles[dates[0]].days]
+        if np.isfinite(days).sum() < 2 * _ROWS_OF_A_LIST:
+            return False
+        spans.append((np.nanmin(days), np.nanmax(days)))
+    return all(end < start for (_, end), (start, _) in pairwise(sorted(spans)))

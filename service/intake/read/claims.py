@@ -97,7 +97,8 @@ def join_lines(table: TableReader, counts: Array, periods: Array, details: dict[
         return counts  # screening lists a claim that comes twice
     # Where a claim's lines differ in their quantities, those are of its parts and hours.
     varies = (by_claim["count"].nunique() > 1).any() or (lines["count"] % 1).any()
-    if "part" in table.roles and (is_of_parts or varies or "serial" in table.roles):
+    is_by_unit = "serial" in table.roles and ("part" in table.roles or is_later.any())
+    if is_by_unit or ("part" in table.roles and (is_of_parts or varies)):
         counts = np.ones(len(counts))
     if "cost" in details:
         details["cost"] = details["cost"].copy()

@@ -191,7 +191,7 @@ def read_returns(table: TableReader, notices: Notices) -> Piece:
     shipped = table.periods(table.find("shipped"), required=False)
     periods = _return_periods(table, shipped, required=True) if is_returns else table.periods(key)
     is_one_unit = count is None or "serial" in table.roles or "part" in table.roles
-    counts = table.numbers(count, 1 if is_one_unit else None, whole="part" not in table.roles, signed=True)
+    counts = table.numbers(count, 1 if is_one_unit else None, whole="claim" not in table.roles, signed=True)
     counts = without_minus(table, count, np.where(meanings.credit, -np.abs(counts), counts), notices)
     if (counts[table.live] < 0).any():
         counts = net_returns(table, count, counts, periods, shipped)
@@ -200,6 +200,7 @@ def read_returns(table: TableReader, notices: Notices) -> Piece:
     details = table.details() | read_costs(table, counts, meanings.open, notices)
     if "claim" in table.roles:
         counts = join_lines(table, counts, periods, details, notices)
+        table.reject(counts % 1 > 0, count, "{} is not a whole number. Correct it, or remove the row.")
     details |= read_usage(table, counts > 0, notices)
     piece = Piece(table, settings={"as_of": latest(periods[table.live])} if is_returns and (counts == 0).any() else {})
     piece.add(table.layout, counts > 0, period=periods, shipped=shipped, count=counts, **details)

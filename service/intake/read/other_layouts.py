@@ -14,6 +14,7 @@ from service.intake.read.other_rows import set_aside_other_rows, set_aside_undat
 from service.intake.read.pieces import Piece
 from service.intake.read.table import TableReader
 from service.intake.roles import SHARE_ROLES, labels_needed_for
+from service.intake.shape.own_rows import filled_cells
 
 
 def _measures(table: TableReader, *roles: str) -> dict[str, Array]:
@@ -72,6 +73,10 @@ def _names(table: TableReader, role: str) -> Array:
 
 
 def read_items(table: TableReader, notices: Notices) -> Piece:
+    facts = [table.roles[role] for role in ("warranty", "cost_per_return", "failure_rate_fit") if role in table.roles]
+    is_bare = np.all([table.source.cells(i) == "" for i in (table.roles["product"], *facts)], axis=0)
+    is_entry = filled_cells(table.source, np.arange(len(is_bare))).sum(axis=1) > 1
+    table.skip("not_goods", is_bare & is_entry)  # such as a service, which has a name and no code
     _names(table, "product")
     fields = _measures(table, "cost_per_return", "failure_rate_fit")
     if (cost := table.find("cost_per_return")) is not None:

@@ -7,9 +7,10 @@ from itertools import pairwise
 import numpy as np
 
 from service.core.numerics.arrays import Array
+from service.intake.cells import vocabulary as v
 from service.intake.cells.cell import Cell, as_text
 from service.intake.cells.numbers import any_number
-from service.intake.shape.own_rows import own_rows, running_sums
+from service.intake.shape.own_rows import MOST_OWN_ROWS, own_rows, running_sums
 from service.intake.source import Column, SourceTable
 
 GROUP = "Group heading"
@@ -18,26 +19,65 @@ _ROW_COUNT = re.compile(r" \(\d+\)$")
 _LIKE_A_DATE = re.compile(r"\d+[-./]\d+")
 
 
+Headings = dict[int, dict[str, str]]  # by row: each label's value
+
+
 def with_headings(table: SourceTable, dates: Column, is_dated: Array) -> SourceTable:
     """Each row gets its heading in a new last column, or one for each label of headings such as `Item: Fan`."""
-    dated = np.flatnonzero(is_dated)
-    kinds = own_rows(table, dates, is_dated)
-    odd = [row for row, kind in sorted(kinds.items()) if not kind and row < dated[-1]]
-    if not odd or odd[0] > dated[0]:
-        return table
-    forms = [{_form(cell) for cell in table.cells(i)[dated[:200]].tolist()} for i in range(table.width)]
-    has_sums = _heads_its_sum(table, [row for row in odd if row < dated[0]][-1], odd, is_dated)
-    headings = {row: fields for row in odd if (fields := _fields(table.row(row), forms, has_sums))}
-    if odd[0] not in headings:
+    headings = _above_each_header(table, is_dated) or _among_the_rows(table, dates, is_dated)
+    if not headings:
         return table
     columns = list(table.grid.columns)
     for label in dict.fromkeys(label for fields in list(headings.values())[:20] for label in fields):
-        rows = np.array([row for row, fields in headings.items() if label in fields])
-        values = np.array(["", *(headings[row][label] for row in rows.tolist())], dtype=object)
+        rows = [row for row, fields in headings.items() if label in fields]
+        values = np.array(["", *(headings[row][label] for row in rows)], dtype=object)
         cells = np.where(is_dated, values[np.searchsorted(rows, np.arange(table.height))], "")
         columns.append(np.concatenate([np.array([*[""] * (table.first_row - 1), label], dtype=object), cells]))
-    grid = replace(table.grid, columns=columns, line_widths=[])
-    return SourceTable(grid, table.first_row, table.header_rows, steps=("group_headings",), headings=tuple(headings))
+    grid, rows = replace(table.grid, columns=columns, line_widths=[]), [row for row in headings if row >= 0]
+    return SourceTable(grid, table.first_row, table.header_rows, steps=("group_headings",), headings=tuple(rows))
+
+
+def product_above(table: SourceTable) -> dict[str, str]:
+    """What the lines just above the header say, where they name goods."""
+    for row in range(-table.header_rows - 1, max(-table.header_rows - 4, -table.first_row - 1), -1):
+        fields = _labelled([as_text(cell) for cell in table.row(row) if cell != ""])
+        if any(
+            v.has("<goods>|stock code", v.words_of(label)) and not v.has("from|to|range", v.words_of(label))
+            for label in fields
+        ):
+            return fields
+    return {}
+
+
+def _above_each_header(table: SourceTable, is_dated: Array) -> Headings:
+    """A report in blocks, each with its product and then its own header."""
+    first = product_above(table)
+    headings = {-1: first}
+    for row in np.flatnonzero(~is_dated)[:MOST_OWN_ROWS].tolist() if first else ():
+        fields = _labelled([as_text(cell) for cell in table.row(row) if cell != ""])
+        if fields.keys() & first.keys():
+            headings[row] = fields
+    return headings if len(headings) > 1 else {}
+
+
+def _among_the_rows(table: SourceTable, dates: Column, is_dated: Array) -> Headings:
+    dated = np.flatnonzero(is_dated)
+    odd = [row for row, kind in sorted(own_rows(table, dates, is_dated).items()) if not kind and row < dated[-1]]
+    if not odd or odd[0] > dated[0]:
+        return {}
+    forms = [{_form(cell) for cell in table.cells(i)[dated[:200]].tolist()} for i in range(table.width)]
+    has_sums = _heads_its_sum(table, [row for row in odd if row < dated[0]][-1], odd, is_dated)
+    headings = {row: fields for row in odd if (fields := _fields(table.row(row), forms, has_sums))}
+    return headings if odd[0] in headings else {}
+
+
+def _labelled(texts: list[str]) -> dict[str, str]:
+    """`Item: Fan`, in one cell or in two."""
+    texts = [_AFTERWORD.sub("", text) for text in texts]
+    if len(texts) == 1 and (found := re.fullmatch(r"([^\d:]{2,30}): +(.+)", texts[0])):
+        return {found[1]: found[2]}
+    pairs = pairwise(texts) if texts and texts[0].endswith(":") else ()
+    return {label[:-1].strip(): text for label, text in pairs if label.endswith(":") and not text.endswith(":")}
 
 
 def _form(cell: object) -> str:
@@ -62,13 +102,11 @@ def _fields(cells: list[Cell], forms: list[set[str]], has_sums: bool) -> dict[st
     if has_sums:
         rest = [i for i in rest if any_number(cells[i]) is None]
     texts = [_AFTERWORD.sub("", as_text(cells[i])) for i in (first, *rest)]
-    if len(texts) > 1 and texts[0].endswith(":"):
-        return {label[:-1].strip(): text for label, text in pairwise(texts) if label.endswith(":")}
+    if labelled := _labelled(texts):
+        return labelled
     is_alone = not rest and not has_sums and sum(each != {""} for each in forms) > 2
     is_unlike = _form(cells[first]) not in forms[first] and not _LIKE_A_DATE.match(texts[0])
     has_amounts = any(any_number(cells[i]) is not None for i in rest)
     if len(rest) > 2 or has_amounts or not (is_alone or is_unlike):
         return {}
-    if not rest and (labelled := re.fullmatch(r"([^\d:]{2,30}): +(.+)", texts[0])):
-        return {labelled[1]: labelled[2]}
     return {GROUP: _ROW_COUNT.sub("", texts[0])}
