@@ -53,7 +53,7 @@ def _by_code(names: dict[int, set[str]], pieces: list[Piece]) -> dict[str, str]:
     described = [pair for table in names for pair in _descriptions(pieces[table])]
     meant = _one_each([(part, name) for name, text in described if name in codes for part in codes_in(text)])
     meant |= _one_each([(plain_code(code), code) for code in codes])
-    joined = {}
+    joined: dict[str, str] = {}
     for own in others:
         spellings = [(name, part) for name in own for part in codes_in(name)]
         spellings += [(name, plain_code(text)) for name, text in described if name in own]

@@ -53,6 +53,7 @@ TESTS: dict[str, Callable[[Profile], bool]] = {
     "numbered_dates": numbered_dates,
     "serial_dates": lambda column: numbered_dates(column) and _are_long(column),
     "serial_dates_or_none": lambda column: numbered_dates(column) and (_are_long(column) or not column.cells),
+    "beside_description": lambda column: _is_beside(column, "^description$"),
     "numbers": numbers,
     "lengths": lambda column: numbers(column) and (not column.is_flags or column.keys == {"1"}),
     "rates": lambda column: numbers(column) and not _is_beside(column, "amount"),

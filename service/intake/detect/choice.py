@@ -50,7 +50,7 @@ def lists_credits(survey: Survey) -> bool:
         return True
     keys = [survey.table.words(i) for i in survey.named("id", "period", "shipped")]
     names = [name_of(survey), v.words_of(survey.table.grid.file), *map(v.words_of, survey.table.title_lines[:5])]
-    both = "invoices?|rechnung\\w*|factur\\w*|and|und|et|y"
+    both = "invoices?|rechnung(en)?|factur[ea]s?(?! rectificativa)|and|und|et|y"
     if any(v.has("<crediting>|^credits$", name) and not v.has(both, name) for name in names):
         return True
     return any(v.has("<crediting>", each) for each in keys[:1]) and not v.has(both, keys[0])

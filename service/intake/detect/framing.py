@@ -74,7 +74,7 @@ def _top_kinds(grid: Grid) -> list[list[str]]:
 def _kinds(cells: list[Cell]) -> list[str]:
     """A line such as `From: | 2025-01-01` is neither a header nor data."""
     are_labels = [str(cell).endswith(":") for cell in cells if cell != ""]
-    return [""] * len(cells) if are_labels[:2] == [True, False] else list(map(_kind, cells))
+    return [""] * len(cells) if are_labels[:2] == [True, False] and len(are_labels) < 7 else list(map(_kind, cells))
 
 
 def _header_places(kinds: list[list[str]]) -> Iterator[tuple[int, int]]:

@@ -155,10 +155,13 @@ def _rule_for(meanings: Meanings, column: Profile) -> Rule | None:
         return None
     if column.is_flags and column.says("<uncovered>|<covered>"):
         return lambda key: None if _is_uncovered(column, key) else "counts"
-    doubtful = "<cancelled>|<not_warranty>" if role == "code" or not column.says("notes?|comments?|description") else ""
-    if doubtful and any(v.is_all(doubtful, key) for key in column.keys):
-        return lambda key: None if v.is_all(doubtful, key) else "counts"
-    return None
+    if column.says("notes?|comments?|description|subject") or not any(map(_may_be_no_claim, column.keys)):
+        return None
+    return lambda key: None if _may_be_no_claim(key) else "counts"
+
+
+def _may_be_no_claim(key: str) -> bool:
+    return key.count(" ") < 4 and v.has("<cancelled>|<not_warranty>", key)
 
 
 def _may_be_types(decided: Decided, column: Profile) -> bool:

@@ -180,7 +180,7 @@ def _candidate(survey: Survey, layout: Layout, placings: tuple[Placing, ...], ac
     tiers = [each.evidence.tier for each in weighed]
     named = [each.column for each in weighed if survey.role(each.column) and (each in firm or each.role in DATE_ROLES)]
     # Any row of numbers could be taken for ages, so over guessed dates they must start as ages do.
-    first_age = min(survey.table.age_columns.values(), default=0)
+    first_age = next(iter(survey.table.age_columns.values()), 0)
     is_nevada = bool(across) and (placings[0] in firm or layout != "nevada_by_age" or first_age <= 1)
     return Candidate(
         layout,

@@ -12,6 +12,7 @@ from service.intake.cells.cell import as_text
 from service.intake.cells.codes import codes_in, plain_code
 from service.intake.cells.statuses import ABOVE_ZERO, ANY, BELOW_ZERO, ValueTable, is_negative
 from service.intake.detect.choice import lists_credits
+from service.intake.detect.decided import Decided
 from service.intake.detect.meanings import Meanings
 from service.intake.profile import Profile
 
@@ -24,8 +25,8 @@ def find_credits(meanings: Meanings, tables: list[Meanings]) -> None:
     _charges(meanings)
     _cancelling_dates(meanings)
     others = [each for each in tables if each is not meanings and each.is_sales]
-    if meanings.whole is None and others and lists_credits(meanings.decided.survey) and not _has_types(meanings):
-        _whole_file(meanings)
+    if meanings.whole is None and others and not _has_types(meanings):
+        _whole_file(meanings, others)
     if meanings.whole == "credit":
         return
     if not any(map(_mostly_positive, others)) and _ledger(meanings):
@@ -39,13 +40,30 @@ def _has_types(meanings: Meanings) -> bool:
     return any({"counts", "credit"} <= set(values.values()) for values in meanings.columns.values())
 
 
-def _whole_file(meanings: Meanings) -> None:
-    table = meanings.decided.table
-    meanings.whole = "credit"
-    message = "every row is taken off the sales, as it is a list of credit notes. If it is not, say so in values."
-    choices = ["credit", "counts", "left_out"]
+def _whole_file(meanings: Meanings, others: list[Meanings]) -> None:
+    """A file of credit notes looks just like one of invoices, but for its name and its size."""
+    decided, table = meanings.decided, meanings.decided.table
+    if lists_credits(decided.survey):
+        meanings.whole = "credit"
+        code, choices = "sign_flipped", ["credit", "counts", "left_out"]
+        message = "every row is taken off the sales, as it is a list of credit notes. If it is not, say so in values."
+    elif (
+        not decided.saved
+        and _mostly_positive(meanings)
+        and any(_is_small_beside(decided, each.decided) for each in others)
+    ):
+        code, choices = "documents_counted", ["counts", "credit", "left_out"]
+        message = "every row counts as a sale, beside a larger list. If they are credits, say so in values."
+    else:
+        return
     question = Fault(table.grid.name, message, f"values.{table.grid.name}", choices, [table.concern(value=ANY)])
-    meanings.asker.notices.ask("sign_flipped", question)
+    meanings.asker.notices.ask(code, question)
+
+
+def _is_small_beside(own: Decided, other: Decided) -> bool:
+    days, around = (each.survey.profiles[each.columns("shipped")[0]].days[0] for each in (own, other))
+    is_within = (days > np.nanmin(around)) & (days < np.nanmax(around))
+    return 3 * own.table.height < other.table.height and is_within.sum() > 1
 
 
 def _signs(meanings: Meanings) -> Array:

@@ -34,10 +34,11 @@ from service.intake.detect.unknown import has_bare_months, unknown_layout
 from service.intake.files.grid import Grid
 from service.intake.profile import Profile, profile_columns
 from service.intake.roles import COUNT_ROLES, DATE_ROLES, Tier
+from service.intake.shape.headings import GROUP
 from service.intake.source import SourceTable
 from service.intake.wanted import Wanted
 
-_ROWS_OF_A_LIST = 3
+_ROWS_OF_A_LIST = 12
 _STAND_IN = Evidence(Tier.NAMED, is_own=False)
 
 
@@ -101,6 +102,8 @@ def _weigh(column: Profile, statuses: Statuses, wanted: Wanted) -> Roles:
     table = column.table
     if (column.index in table.period_columns or column.index in table.age_columns) and not column.has_plain_dates:
         return {}
+    if column.title == GROUP and column.dates > 0.5:
+        return {}  # the months by which dated rows are grouped
     found = weigh(column, statuses)
     if table.turned and column.dates > 0.7 and (column.has_plain_dates or best_role(found) not in COUNT_ROLES):
         return {"period": NAMED}  # the corner names the rows as often as the columns
@@ -129,7 +132,7 @@ def _best_view(surveys: list[Survey], layout: Layout | None, subjects: Sequence[
         usual = survey.export.layout if survey.export and not layout else None
         candidates = (search(survey, usual) if usual else []) or search(survey, layout)
         is_document_list = survey.named("id") and survey.named("product", "serial")
-        preferred = ["field"] if is_document_list and "field" in subjects else subjects
+        preferred: Sequence[Subject] = ["field"] if is_document_list and "field" in subjects else subjects
         if not layout and all(each.guessed and subject_of(each.layout) not in preferred for each in candidates):
             candidates = search(survey, None, preferred) or candidates  # a guess makes no table of another subject
         lacks_years = all(each.guessed for each in candidates) and has_bare_months(survey.table.grid)
@@ -260,7 +263,8 @@ def _follow_each_other(sheets: list[Decided]) -> bool:
         if each.layout not in SIDES or each.table.titles != sheets[0].table.titles or not dates:
             return False
         days = np.r_[each.survey.profiles[dates[0]].days]
-        if np.isfinite(days).sum() < 2 * _ROWS_OF_A_LIST:
+        if not np.isfinite(days).any():
             return False
         spans.append((np.nanmin(days), np.nanmax(days)))
-    return all(end < start for (_, end), (start, _) in pairwise(sorted(spans)))
+    are_lists = sum(each.table.height for each in sheets) >= _ROWS_OF_A_LIST
+    return are_lists and all(end < start for (_, end), (start, _) in pairwise(sorted(spans)))

@@ -82,6 +82,14 @@ def _claim_keys(table: TableReader, rows: Array) -> Array:
     return np.where(is_named, keys, len(keys) + np.arange(len(keys)))
 
 
+def with_earlier_lines(table: TableReader, is_left_out: Array) -> Array:
+    """Lines that name no parts are a claim's history, and its last says what became of it."""
+    if "claim" not in table.roles or "part" in table.roles or not is_left_out.any():
+        return is_left_out
+    ends_so = pd.Series(is_left_out).groupby(_claim_keys(table, table.live)).transform("last")
+    return np.asarray(is_left_out | ends_so.to_numpy())
+
+
 def join_lines(table: TableReader, counts: Array, periods: Array, details: dict[str, Array], notices: Notices) -> Array:
     """Each claim's earliest line stands for it, and gets the cost of all its lines. It gives the claims' counts."""
     claims = table.source.column(table.roles["claim"])

@@ -9,7 +9,13 @@ from service.intake.cells.cell import DASHES, is_blank
 from service.intake.cells.dates import latest
 from service.intake.cells.statuses import kind_of
 from service.intake.read.ages import shift
-from service.intake.read.claims import join_lines, net_returns, set_aside_not_warranty, without_minus
+from service.intake.read.claims import (
+    join_lines,
+    net_returns,
+    set_aside_not_warranty,
+    with_earlier_lines,
+    without_minus,
+)
 from service.intake.read.costs import read_costs
 from service.intake.read.counts_by_period import by_period, remark_on_blanks
 from service.intake.read.meanings import RowMeanings
@@ -186,7 +192,7 @@ def read_returns(table: TableReader, notices: Notices) -> Piece:
     assert key is not None  # a layout is only chosen where it has its roles
     set_aside_undated_rows(table, key, has_subtotals="returns" in table.roles)
     meanings = RowMeanings.of(table)
-    table.skip("left_out", meanings.left_out)
+    table.skip("left_out", with_earlier_lines(table, meanings.left_out))
     set_aside_not_warranty(table, meanings)
     shipped = table.periods(table.find("shipped"), required=False)
     periods = _return_periods(table, shipped, required=True) if is_returns else table.periods(key)

@@ -48,7 +48,7 @@ def _joined(lines: SourceTable, documents: SourceTable, notices: Notices) -> Gri
             cells = [
                 np.append(documents.grid.columns[i], "")[np.r_[0, np.where(places < 0, -1, places + 1)]] for i in more
             ]
-            message = f"The lines of {lines.grid.name} get their dates from {documents.grid.name}, by {documents.title(key)!r}."
+            message = f"{lines.grid.name} gets its dates from {documents.grid.name}, by {documents.title(key)!r}."
             if unused := len(numbers) - len(np.unique(places[places >= 0])):
                 message += f" It has {plural(unused, 'document')} with no lines."
             notices.add("layout_assumed", message)

@@ -17,6 +17,7 @@ GROUP = "Group heading"
 _AFTERWORD = re.compile(r"(?i)\s*(\(cont(inued|'d|d|\.)?\)|- continued)$")
 _ROW_COUNT = re.compile(r" \(\d+\)$")
 _LIKE_A_DATE = re.compile(r"\d+[-./]\d+")
+_HAS_A_DATE = re.compile(r"\d+([-./])\d+\1\d+|(?i:page) \d")
 
 
 Headings = dict[int, dict[str, str]]  # by row: each label's value
@@ -37,27 +38,24 @@ def with_headings(table: SourceTable, dates: Column, is_dated: Array) -> SourceT
     return SourceTable(grid, table.first_row, table.header_rows, steps=("group_headings",), headings=tuple(rows))
 
 
-def product_above(table: SourceTable) -> dict[str, str]:
-    """What the lines just above the header say, where they name goods."""
-    for row in range(-table.header_rows - 1, max(-table.header_rows - 4, -table.first_row - 1), -1):
-        fields = _labelled([as_text(cell) for cell in table.row(row) if cell != ""])
-        if any(
-            v.has("<goods>|stock code", v.words_of(label)) and not v.has("from|to|range", v.words_of(label))
-            for label in fields
-        ):
-            return fields
-    return {}
-
-
 def _above_each_header(table: SourceTable, is_dated: Array) -> Headings:
-    """A report in blocks, each with its product and then its own header."""
-    first = product_above(table)
-    headings = {-1: first}
-    for row in np.flatnonzero(~is_dated)[:MOST_OWN_ROWS].tolist() if first else ():
-        fields = _labelled([as_text(cell) for cell in table.row(row) if cell != ""])
-        if fields.keys() & first.keys():
-            headings[row] = fields
-    return headings if len(headings) > 1 else {}
+    """A report in blocks, each with its heading and then its own header. Pages' titles differ only in their numbers."""
+    first = _line_above(table, -table.header_rows)
+    undated = np.flatnonzero(~is_dated)[:MOST_OWN_ROWS].tolist() if first else []
+    headers = [row for row in undated if table.row(row) == table.header]
+    headings = dict(filter(None, [first, *(_line_above(table, row) for row in headers)]))
+    names = {tuple(fields.values()) for fields in headings.values()}
+    return headings if len(names) > 1 else {}
+
+
+def _line_above(table: SourceTable, header: int) -> tuple[int, dict[str, str]] | None:
+    for row in range(header - 1, max(header - 4, -table.first_row - 1), -1):
+        if texts := [as_text(cell) for cell in table.row(row) if cell != ""]:
+            if _HAS_A_DATE.search(" ".join(texts)) or v.has("<page>|<total>", v.words_of(texts[0])):
+                return None
+            fields = _labelled(texts) or ({GROUP: _AFTERWORD.sub("", texts[0])} if len(texts) == 1 else {})
+            return (row, fields) if fields else None
+    return None
 
 
 def _among_the_rows(table: SourceTable, dates: Column, is_dated: Array) -> Headings:

@@ -8,7 +8,7 @@ from service.intake.cells import vocabulary as v
 from service.intake.cells.cell import Cell, clean
 from service.intake.cells.dates import read_date
 from service.intake.cells.numbers import is_number
-from service.intake.shape.headings import product_above, with_headings
+from service.intake.shape.headings import with_headings
 from service.intake.shape.own_rows import filled_cells, kind_of_row
 from service.intake.shape.written_once import Sample, filled_down, labels_once, numbered_lines, undated_lines
 from service.intake.source import SourceTable
@@ -20,7 +20,7 @@ def shaped(table: SourceTable) -> SourceTable:
     if table.turned or not table.header_rows or table.width > MOST_COLUMNS:
         return table
     sample = _sample(table)
-    if sample and (product_above(table) or not _starts_with_a_date(sample)):
+    if sample and (table.title_lines or not _starts_with_a_date(sample)):
         dates = table.dates(sample.date_columns[0])
         table = with_headings(table, dates, dates.rows_where(read_date))
         sample = _sample(table)
