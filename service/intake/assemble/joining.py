@@ -135,6 +135,8 @@ def choose_product(
 def _without_unnamed(frame: pd.DataFrame, pieces: list[Piece]) -> pd.DataFrame:
     """Sales with no product may be charges, which only the user can say."""
     is_unnamed = frame["product"] == ""
+    if not is_unnamed.any():
+        return frame
     for i, rows in frame[is_unnamed].groupby("table")["row"]:
         table = pieces[i].table
         if table.layout in ("shipments", "returns") and "product" in table.roles:

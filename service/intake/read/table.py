@@ -85,7 +85,7 @@ class TableReader:
 
     def skip(self, reason: str, rows: Array) -> None:
         if len(found := np.flatnonzero(rows & self.live)):
-            self.skipped[reason] = np.union1d(self.skipped.get(reason, found), found)
+            self.skipped[reason] = np.sort(np.append(self.skipped.get(reason, found[:0]), found))
             self.live[found] = False
 
     def reject(
