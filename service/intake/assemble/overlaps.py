@@ -1,5 +1,7 @@
 """Exports that overlap, and so have some rows twice."""
 
+from itertools import combinations
+
 import numpy as np
 import pandas as pd
 
@@ -7,6 +9,7 @@ from service.base.notices import Notices, plural
 from service.intake.assemble.joining import Frames, drop_rows
 from service.intake.cells import vocabulary as v
 from service.intake.cells.cell import as_text
+from service.intake.cells.dates import end_of
 from service.intake.read.pieces import Piece
 from service.intake.read.table import TableReader
 
@@ -22,6 +25,22 @@ def drop_overlaps(frames: Frames, pieces: list[Piece], notices: Notices) -> None
             frame = frames[name]
             is_repeat = _repeats(frame[frame["table"].isin(group)], pieces, notices)
             frames[name] = drop_rows(frame, is_repeat.reindex(frame.index, fill_value=False), pieces, "repeated")
+
+
+def remark_on_returns_twice(frames: Frames, pieces: list[Piece], notices: Notices) -> None:
+    """A table of totals or of units may have the same returns as a list of claims beside it."""
+    if "returns" not in frames or len(pieces) < 2:
+        return
+    spans = frames["returns"].groupby("table")["period"].unique().map(lambda own: sorted(map(end_of, own)))
+    for first, second in combinations(spans.index, 2):
+        tables = pieces[first].table, pieces[second].table
+        overlaps = spans[first][0] < spans[second][-1] and spans[second][0] < spans[first][-1]
+        if overlaps and tables[0].layout != tables[1].layout:
+            message = (
+                f"{tables[0].name} and {tables[1].name} both have returns for the same dates, and they are added up. "
+                "If they are the same returns, leave one table's out with columns."
+            )
+            notices.add("rows_repeated", message)
 
 
 def _headers(table: TableReader) -> dict[str, int]:

@@ -23,7 +23,7 @@ from service.intake.assemble.joining import (
     remark_on_unsold,
     stack,
 )
-from service.intake.assemble.overlaps import drop_overlaps
+from service.intake.assemble.overlaps import drop_overlaps, remark_on_returns_twice
 from service.intake.assemble.product_names import join_product_names
 from service.intake.assemble.repairs import check_watched, follows_units, put_dated_repairs, put_repairs
 from service.intake.assemble.requests import Upload, put_field_data, put_production, put_two_products
@@ -37,6 +37,7 @@ def assemble(upload: Upload, subject: Subject, options: ReadOptions, needs: Need
     frames, pieces = stack(upload.pieces), upload.pieces
     asked_for = join_product_names(frames, pieces, options.product, upload.notices)
     drop_overlaps(frames, pieces, upload.notices)
+    remark_on_returns_twice(frames, pieces, upload.notices)
     items = frames.pop("items", None)
     join_by_serial(frames, pieces)
     if "removals" in frames:

@@ -143,7 +143,7 @@ def _by_values(column: Profile, statuses: Statuses, found: Roles) -> Roles:
 
 def _flags(column: Profile, found: Roles, are_all_told: bool) -> Roles:
     bare = column.words.removeprefix("is ").removesuffix(" flag")
-    if column.says("<cancelled>") or v.is_all("<approved>|<not_warranty>|<crediting>", bare):
+    if column.says("<cancelled>|<crediting>") or v.is_all("<approved>|<not_warranty>", bare):
         return {"status": NAMED}
     if v.is_all("<returning>", bare) or are_all_told:
         return {"failed": NAMED_BY_VALUES}

@@ -47,7 +47,9 @@ def claim_number(decided: Decided) -> Profile | None:
     survey = decided.survey
     named = [each for each in decided.unused if survey.role(each.index) == "claim"]
     numbers = [each for each in decided.unused if each.cells and v.is_all("<identifier>", each.words)]
-    numbers = [each for each in numbers if each.says("<claim_number>") and not each.says("<goods>|line|customer")]
+    numbers = [each for each in numbers if not each.says("<goods>|line|customer")]
+    others = [each for each in numbers if decided.columns("serial") and not each.says("<shipping>|<ordering>|<other>")]
+    numbers = [each for each in numbers if each.says("<claim_number>")] or others
     numbers.sort(key=lambda each: each.words in ("id", "no"))  # which may only count the rows
     return next(iter(named + numbers), None)
 

@@ -15,7 +15,7 @@ from service.intake.profile import Profile, go_together
 from service.intake.roles import DATE_ROLES, Tier
 
 MOST_TRIED = 12  # columns of one table
-MOST_TABLES = 12
+MOST_TABLES = 40
 MOST_ROWS, MOST_NAMES = 50_000, 3000  # that are compared
 _BORNE_OUT = Evidence(Tier.SYSTEM, precedence=1)  # a header's word, or a system's, that the values confirm
 
@@ -75,6 +75,8 @@ def link_products(surveys: list[Survey], asked_for: list[str]) -> None:
     candidates = {each: _open_columns(each, "product", "part", "description", "id") for each in surveys}
     is_goods = {each: _names_goods(survey, each) for survey, own in candidates.items() for each in own}
     for survey, own in candidates.items():
+        barcodes = [survey.profiles[i] for i in survey.named("serial")]
+        own += [each for each in barcodes if 0 < 2 * len(each.keys) < len(each.cells)]
         twins = _twins_of_product(survey)
         own += [each for each in twins if each not in own]
         is_goods |= dict.fromkeys(twins, True)
@@ -98,8 +100,12 @@ def _twins_of_product(survey: Survey) -> list[Profile]:
     """Further names and codes of the same goods, such as a marketplace's."""
     products = [survey.profiles[i] for i in survey.named("product")[:1] if len(survey.profiles[i].keys) > 1]
     others = [each for each in survey.profiles if survey.role(each.index) in (None, "id", "description", "part")]
-    texts = [each for each in others if each.numbers < 0.5 and each.index not in survey.left_out and not each.dates]
+    texts = [each for each in others if _may_be_codes(each) and each.index not in survey.left_out]
     return [each for each in texts for product in products if len(each.keys) > 1 and go_together(each, product)]
+
+
+def _may_be_codes(column: Profile) -> bool:
+    return not column.dates and (column.numbers < 0.5 or column.share(lambda cell: len(as_text(cell)) > 7) > 0.9)
 
 
 def _choose_product(survey: Survey, links: dict[Profile, int]) -> None:
@@ -118,6 +124,7 @@ def _choose_product(survey: Survey, links: dict[Profile, int]) -> None:
     elif named and not set(named) & set(best) and not best[0].says("<goods>|description|heading"):
         return
     for column in best:
+        survey.evidence[column.index].pop("serial", None)
         survey.evidence[column.index]["product"] = _BORNE_OUT
     for column in links.keys() | named:
         if column is not best[0] and go_together(column, best[0]):

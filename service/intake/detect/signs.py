@@ -31,7 +31,7 @@ def find_credits(meanings: Meanings, tables: list[Meanings]) -> None:
         return
     if not any(map(_mostly_positive, others)) and _ledger(meanings):
         return
-    if not _has_types(meanings) and not _minus_on_amount(meanings):
+    if not _has_types(meanings) and not _minus_on_amount(meanings) and not _other_side(meanings):
         _numbers_of_credit_notes(meanings)
 
 
@@ -116,6 +116,19 @@ def _minus_on_amount(meanings: Meanings) -> bool:
             meanings.ask("sign_flipped", column.index, [BELOW_ZERO], f"{message} {remedy}", "credit")
             return True
     return False
+
+
+def _other_side(meanings: Meanings) -> bool:
+    """A journal books sales in one of Debit and Credit, and their credit notes in the other."""
+    sides = [each for each in meanings.decided.unused if each.words in ("debit", "credit") and each.numbers > 0.5]
+    if len(sides) != 2 or (_signs(meanings) < 0).any():
+        return False
+    rarer = min(sides, key=lambda each: (each.values > 0).sum())
+    if (rarer.values > 0).any() and rarer.index not in meanings.columns:
+        meanings.columns[rarer.index] = {ABOVE_ZERO: "credit"}
+        message = "has amounts on the side opposite the sales', so those rows' units are taken off as credits."
+        meanings.ask("sign_flipped", rarer.index, [ABOVE_ZERO], f"{message} If not, say so in values.", "credit")
+    return rarer.index in meanings.columns
 
 
 def _negative_rows(column: Profile) -> Array:
