@@ -72,28 +72,30 @@ def link_products(surveys: list[Survey], asked_for: list[str]) -> None:
 
     if len(surveys) < 2 and not asked_for:
         return
-    candidates = {each: _open_columns(each, "product", "part", "description", "id") for each in surveys}
-    is_goods = {each: _names_goods(survey, each) for survey, own in candidates.items() for each in own}
-    for survey, own in candidates.items():
-        barcodes = [survey.profiles[i] for i in survey.named("serial")]
-        own += [each for each in barcodes if 0 < 2 * len(each.keys) < len(each.cells)]
-        twins = _twins_of_product(survey)
-        own += [each for each in twins if each not in own]
-        is_goods |= dict.fromkeys(twins, True)
+    goods = {column for survey in surveys for column in _goods(survey)}
+    candidates = {each: _candidates(each) for each in surveys}
     for survey, own in candidates.items():
         others = [columns for other, columns in candidates.items() if other is not survey]
         links = {}
         for column in own:
-            partners = ([each for each in columns if is_goods[column] or is_goods[each]] for columns in others)
+            partners = ([each for each in columns if goods & {column, each}] for columns in others)
             links[column] = sum(any(shares(column, each) for each in columns) for columns in partners)
             if asked_for and not codes(column).isdisjoint(map(plain_code, asked_for)):
                 links[column] += len(surveys)
         _choose_product(survey, {column: count for column, count in links.items() if count})
 
 
-def _names_goods(survey: Survey, column: Profile) -> bool:
-    role = survey.role(column.index)
-    return role == "product" or (role == "part" and column.says("<goods>|p n|pn|mpn"))
+def _candidates(survey: Survey) -> list[Profile]:
+    serials = [survey.profiles[i] for i in survey.named("serial")]
+    barcodes = [each for each in serials if 0 < 2 * len(each.keys) < len(each.cells) and each.says("barcode")]
+    named = _open_columns(survey, "product", "part", "description", "id")
+    return list(dict.fromkeys([*named, *barcodes, *_twins_of_product(survey)]))
+
+
+def _goods(survey: Survey) -> list[Profile]:
+    """Those that surely name goods, as one of two linked columns must."""
+    parts = [i for i in survey.named("part") if survey.profiles[i].says("<goods>|p n|pn|mpn")]
+    return [survey.profiles[i] for i in survey.named("product") + parts] + _twins_of_product(survey)
 
 
 def _twins_of_product(survey: Survey) -> list[Profile]:

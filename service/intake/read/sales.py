@@ -30,9 +30,9 @@ def read_shipments(table: TableReader, notices: Notices) -> Piece:
     is_one_unit = "serial" in table.roles or units is None
     blank = 0 if "credited" in table.roles else 1 if is_one_unit else None
     counts = table.numbers(units, blank, whole=True, signed=not is_plan)
-    counts = counts - np.abs(table.numbers(table.find("credited"), 0, whole=True, signed=True))
     if units is not None and table.columns[units].values.get(BELOW_ZERO) == "counts":
         counts = np.abs(counts)
+    counts = counts - np.abs(table.numbers(table.find("credited"), 0, whole=True, signed=True))
     counts = np.where(meanings.credit, -np.abs(counts), counts)
     if is_cancelled.any() and units is not None:
         _cancel_once(table, meanings, is_cancelled, periods, counts, notices)
