@@ -32,6 +32,9 @@ def read_upload(files: Sequence[File], options: ReadOptions, needs: Needs, given
     mapping, sources = detect(with_documents(grids, notices), options, wanted, notices)
     for grid in (each.grid for each in sources if each.grid.stray_cells):
         notices.add("stray_cells", f"In {grid.name}, far from the table and not read: {', '.join(grid.stray_cells)}.")
+    for table in (each for each in sources if "labels_once" in each.steps):
+        message = f"In {table.grid.name}, each label at the left is taken to hold for the blanks below it."
+        notices.add("layout_assumed", message)
     upload = Upload(read_tables(sources, mapping, wanted, notices), notices)
     frames = assemble(upload, mapping.subject, options, needs, given)
     used = {each.grid.name for each in sources}

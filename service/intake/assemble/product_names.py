@@ -68,9 +68,9 @@ def _without_frills(name: str) -> str:
     return min(codes_in(name), key=len) if name.startswith("[") or ":" in name else name
 
 
-def _wordiness(names: set[str]) -> tuple[float, float]:
+def _wordiness(names: set[str]) -> tuple[float, ...]:
     has_digits = sum(any(map(str.isdigit, name)) for name in names) / len(names)
-    return sum(" " in name or ":" in name for name in names) / len(names), -has_digits
+    return sum(" " in name or ":" in name for name in names) / len(names), -has_digits, max(map(len, names))
 
 
 def _one_each(pairs: list[tuple[str, str]]) -> dict[str, str]:

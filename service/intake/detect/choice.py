@@ -46,7 +46,7 @@ def name_of(survey: Survey) -> str:
 
 def lists_credits(survey: Survey) -> bool:
     """By its system, its name or its title; or by headers such as `Credit note no`, where none speaks of invoices."""
-    if survey.export and survey.export.meaning:
+    if survey.is_told_credits or (survey.export and survey.export.meaning):
         return True
     keys = [survey.table.words(i) for i in survey.named("id", "period", "shipped")]
     names = [name_of(survey), v.words_of(survey.table.grid.file), *map(v.words_of, survey.table.title_lines[:5])]

@@ -70,7 +70,7 @@ def _kind_of_cost(decided: Decided, column: Profile) -> str | None:
     if decided.layout != "returns" or not _holds_amounts(column) or decided.survey.is_told(column.index):
         return None
     # Beside every unit that was sold, an amount is a price; and with no quantity, it may be the quantity.
-    is_no_count = decided.columns("count", "returns", "serial") or column.wholes < 1
+    is_no_count = decided.columns("count", "returns", "serial", "claim") or column.wholes < 1
     if _is_total(column):
         return "total" if is_no_count or column.words != "total" else None
     return "amount" if is_no_count and v.is_all("<cost_amount>", column.words) else None

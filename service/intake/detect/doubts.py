@@ -64,8 +64,8 @@ def remark_on_doubts(decided: Decided, guessed: frozenset[int], asker: Asker) ->
 
 
 def remark_on_repeated_claims(decided: Decided, asker: Asker) -> None:
-    """With no serial number, quantity or part, a claim's further lines may be further units, or not."""
-    has_answer = decided.columns("claim", *COUNT_ROLES)
+    """With no serial number or part, a claim's further lines may be further units, or not."""
+    has_answer = decided.columns("claim") or (decided.saved and decided.columns(*COUNT_ROLES))
     if decided.layout != "returns" or has_answer or (number := claim_number(decided)) is None:
         return
     table = decided.table

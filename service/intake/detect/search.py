@@ -14,7 +14,7 @@ from service.intake.roles import DATE_ROLES, ENTRIES, Tier
 MOST_COLUMNS = 8  # tried for one role
 _ACROSS = 5  # a Nevada table's periods or ages say as much as this many headers
 _ANY_TABLE_HAS = {"count", "returns"}  # roles that do not show a table to be life data or parts
-_AFTER_THE_SEARCH = ("document", "status", "claim", "cost", "cost_per_return")
+_AFTER_THE_SEARCH = ("document", "status", "claim", "part", "cost", "cost_per_return")
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ class Survey:
     left_out: frozenset[int] = frozenset()  # the columns that the user does not want used
     export: Export | None = None
     idle: frozenset[int] = frozenset()  # those that its system is known to have for other ends
+    is_told_credits: bool = False
 
     def role(self, column: int) -> str | None:
         return best_role(self.evidence[column])

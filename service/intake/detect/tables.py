@@ -55,6 +55,8 @@ def find_tables(grids: list[Grid], options: ReadOptions, wanted: Wanted, asker: 
         suggested.update(*(own for each in surveys for own in each.evidence))
         suggested.update("usage" for each in surveys if any(map(is_meter, each.profiles)))
         surveys = [without_factors(told.apply(each), wanted, len(grids) == 1) for each in surveys]
+        if any(options.values.get(name or "") == {"*": "credit"} for name in (grid.file, grid.sheet, grid.name)):
+            surveys = [replace(each, is_told_credits=True) for each in surveys]
         found.append(_read_grid(surveys, layouts[i % len(layouts)], len(grids) > len(layouts), wanted))
     tables = _recognised(grids, found, options, asker.notices)
     link(tables, options.product, told.left_out)

@@ -108,17 +108,21 @@ def join_lines(table: TableReader, counts: Array, periods: Array, details: dict[
     is_by_unit = "serial" in table.roles and ("part" in table.roles or is_later.any())
     if is_by_unit or ("part" in table.roles and (is_of_parts or varies)):
         counts = np.ones(len(counts))
+    costs = by_claim["cost"].agg(["count", "min", "max"]).query("count > 1 and max > 0")
+    is_repeated = len(costs) > 2 and (costs["min"] == costs["max"]).mean() > 0.9  # the claim's total, on each line
     if "cost" in details:
         details["cost"] = details["cost"].copy()
-        whole = by_claim["cost"].transform("sum").where(by_claim["cost"].transform("count") > 0)
+        whole = by_claim["cost"].transform("max" if is_repeated else "sum")
+        whole = whole.where(by_claim["cost"].transform("count") > 0)
         details["cost"][lines.index] = whole / np.maximum(counts[lines.index], 1)
     table.skip("same_claim", np.isin(np.arange(len(counts)), lines.index[is_later]))
     if is_later.any():
         titles = [repr(table.source.title(table.roles[role])) for role in ("claim", "serial") if role in table.roles]
+        costs_are = "The cost that they repeat counts once. " if is_repeated else "Their costs are added up. "
         message = (
-            f"In {table.name}, lines with the same {' and '.join(titles)} are one return, with the sum of their costs: "
-            f"{plural(is_later.sum(), 'line')} joined an earlier one. If each is a return, leave {titles[0]} out with "
-            "columns."
+            f"In {table.name}, lines with the same {' and '.join(titles)} are one return: "
+            f"{plural(is_later.sum(), 'line')} joined an earlier one. {costs_are if 'cost' in details else ''}"
+            f"If each is a return, leave {titles[0]} out with columns."
         )
         notices.add("lines_joined", message)
     return counts

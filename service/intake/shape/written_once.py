@@ -93,7 +93,11 @@ def labels_once(sample: Sample) -> Filling | None:
     rest = sample.filled[:, columns[-1] + 1 :]
     if any(not sample.filled[:, i].all() for i in sample.date_columns[1:]) or not rest.all(axis=0).any():
         return None  # such as the claims among a list of all units
-    if v.has("serial|<returning>|code|reason|status|notes?|comments?", table.words(columns[0])):
+    words = table.words(columns[0])
+    may_be_sparse = v.has("<returning>|code|reason|status", words) and not v.has("<goods>", words)
+    if v.has("serial|notes?|comments?", words) or (
+        may_be_sparse and (len(labels) < 2 or sample.is_numbering(columns[0]))
+    ):
         return None
     leading = columns[-1] + 1 + int(rest.all(axis=0).argmax())
     rows = (table.cells(leading) != "") & ~table.column(leading).rows_where(is_total)
