@@ -72,7 +72,7 @@ def narrow(tables: list[Rivals], subjects: Sequence[Subject], has_shipments: boo
     for table in tables:
         read_claims_as_returns(table, has_sales)
         others = [each for each in tables if each is not table]
-        if any(each.surely_gives == {"returns"} or _side_of_identifiers(each) == "returns" for each in others):
+        if any(map(_lists_claims, others)):
             read_as_sales(table, len(others) > 1)
         suit_analysis(table, subjects, len(tables) == 1, has_field_data)
     for rule in (follow_name, follow_identifiers, prefer_whole, follow_other_columns):
@@ -92,6 +92,12 @@ def read_claims_as_returns(table: Rivals, has_sales: bool) -> None:
     is_dated_as_claims = any(survey.profiles[i].says(claim_words) for i in survey.named("returned"))
     if table.firm and (_side_of_identifiers(table) == "returns" or (has_sales and is_dated_as_claims)):
         table.candidates = search(survey, "returns") or table.candidates
+
+
+def _lists_claims(table: Rivals) -> bool:
+    sides = (_side_of_identifiers(table), side_of(name_of(table.survey)))
+    may_be_claims = any(each.gives == {"returns"} for each in table.candidates)
+    return table.surely_gives == {"returns"} or (may_be_claims and "returns" in sides)
 
 
 def read_as_sales(table: Rivals, may_be_credits: bool) -> None:

@@ -65,7 +65,8 @@ def with_system(export: Export, profiles: list[Profile], evidence: list[Roles]) 
         elif index in unused or best_role(own) in taken:
             result.append({})
         else:
-            result.append({role: each for role, each in own.items() if not each.is_guess})
+            lacking = () if "period" in taken else DATE_ROLES
+            result.append({role: each for role, each in own.items() if not each.is_guess or role in lacking})
     return result, {index for index in unused if export.values_of(profiles[index].title) is None}
 
 
