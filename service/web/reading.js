@@ -9,7 +9,7 @@ const ROLES = {
   Counts: { units: "Units", returns: "Returns", removals: "Removals", count: "Count" },
   "Shipments and claims": {
     kind: "Kind of row", document: "Document type", status: "Status", serial: "Serial number", code: "Failure code",
-    claim: "Claim number", age: "Age at return", cost: "Cost of the row", usage: "Usage",
+    claim: "Claim number", age: "Age at return", cost: "Cost of the row", usage: "Usage", credited: "Units credited",
   },
   Products: {
     product: "Product", product_line: "Product line", customer: "Customer", process: "Process",

@@ -95,8 +95,9 @@ def _header_places(kinds: list[list[str]]) -> Iterator[tuple[int, int]]:
             headers.append(row)
         elif not below or verdict(row) == "data" or len(headers) == MOST_HEADERS:
             later = [each for each in below[:6][: len(below) - 1] if widths[each] >= max(widths[row], usual_width, 2)]
+            later = [each for each in later[:3] if kinds[each] not in (kinds[header] for header in headers)]
             if any(
-                verdict(each) == "header" and kinds[each].count("text") > kinds[row].count("text") for each in later[:3]
+                verdict(each) == "header" and kinds[each].count("text") > kinds[row].count("text") for each in later
             ):
                 continue  # a line such as `Exported, 2025-01-09`
             if not headers and (below or "text" not in kinds[row]):

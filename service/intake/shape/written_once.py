@@ -94,14 +94,21 @@ def labels_once(sample: Sample) -> Filling | None:
     if any(not sample.filled[:, i].all() for i in sample.date_columns[1:]) or not rest.all(axis=0).any():
         return None  # such as the claims among a list of all units
     words = table.words(columns[0])
-    may_be_sparse = v.has("<returning>|code|reason|status", words) and not v.has("<goods>", words)
-    if v.has("serial|notes?|comments?", words) or (
-        may_be_sparse and (len(labels) < 2 or sample.is_numbering(columns[0]))
-    ):
+    if not _may_label_groups(sample, columns[0]) or (v.has("status", words) and len(labels) < 2):
         return None
     leading = columns[-1] + 1 + int(rest.all(axis=0).argmax())
     rows = (table.cells(leading) != "") & ~table.column(leading).rows_where(is_total)
     return Filling("labels_once", rows, columns)
+
+
+def _may_label_groups(sample: Sample, column: int) -> bool:
+    """Blanks among amounts, codes of faults or notes are only blanks."""
+    words = sample.table.words(column)
+    if v.has("serial|notes?|comments?|reason|fault|mode|<removing>", words) or words == "code":
+        return False
+    if v.has("<returning>", words) and not v.has("<goods>|status|type", words):
+        return False
+    return not sample.has_amounts(column) or v.is_all("(fiscal )?year", words) or column == sample.date_columns[0]
 
 
 def filled_down(table: SourceTable, filling: Filling) -> list[Array]:

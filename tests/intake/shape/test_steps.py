@@ -114,3 +114,8 @@ def test_lines_get_their_dates_from_a_table_of_documents(api, product):
 @pytest.mark.parametrize("documents", [DOCUMENTS.replace("|I", "|J"), f"{DOCUMENTS}|I3,2024-04-29"])
 def test_documents_with_other_numbers_or_with_one_twice_give_no_dates(api, documents):
     assert "lines.csv" in refusal(api, csvs(heads=documents, lines=LINES))["location"]
+
+
+def test_a_short_first_page_is_no_title(api):
+    page = "Ship Date,Qty,Product|2024-01-05,11,Fan|2024-02-06,12,Fan|2024-03-28,14,Fan"
+    assert totals(read(api, csvs(f"{page}|{page}")))[0] == 74
