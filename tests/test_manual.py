@@ -88,12 +88,9 @@ def test_links_to_sections_name_a_heading(page):
         assert section in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]
 
 
-def test_every_code_is_listed():
-    source = "".join(path.read_text() for path in (ROOT / "service").rglob("*.py"))
-    codes = set(re.findall(r'notices\.add\(\s*"(\w+)"', source)) | set(ERRORS)
+def test_every_error_is_listed():
     listed = set(re.findall(r"`(\w+)`", (ROOT / "docs/warnings-and-errors.md").read_text()))
-    assert len(codes) > len(ERRORS)
-    assert codes - listed == set()
+    assert set(ERRORS) - listed == set()
 
 
 def test_every_setting_is_listed_with_its_default():

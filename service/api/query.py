@@ -2,6 +2,7 @@
 
 from schemas.common import Notice
 from service.base.notices import Notices, listed
+from service.base.warnings import Warn
 from service.runner.registry import ANALYSES, IMPORT_PATH
 
 _READ_FOR = {"table": ("csv",), "width": ("svg", "png")}
@@ -13,11 +14,11 @@ def remark_on_query(query: dict[str, str], path: str, kind: str) -> list[Notice]
     if unknown := [name[:50] for name in query if name and name != "format" and name not in _READ_FOR]:
         place = "in the JSON body" if path in ANALYSES else "as fields of the form"
         notices.add(
-            "ignored_query", f"The answer takes no account of {listed(unknown)} in the URL. Send options {place}."
+            Warn.IGNORED_QUERY, f"The answer takes no account of {listed(unknown)} in the URL. Send options {place}."
         )
     if path == IMPORT_PATH and query.get("format", kind).lower() != kind:
-        notices.add("ignored_query", f"'format' in the URL has no effect: {IMPORT_PATH} gives only JSON.")
+        notices.add(Warn.IGNORED_QUERY, f"'format' in the URL has no effect: {IMPORT_PATH} gives only JSON.")
     for name, kinds in _READ_FOR.items():
         if query.get(name) and kind not in kinds:
-            notices.add("ignored_query", f"{name!r} in the URL has no effect: it is only for {' and '.join(kinds)}.")
+            notices.add(Warn.IGNORED_QUERY, f"{name!r} in the URL has no effect: it is only for {' and '.join(kinds)}.")
     return notices.all()

@@ -4,40 +4,41 @@ from collections.abc import Sequence
 from dataclasses import asdict
 
 from schemas.common import Notice, Remedy
+from service.base.warnings import Warn
 from service.core.errors import Fault
 
 
 class Notices:
     def __init__(self) -> None:
-        self._messages: dict[str, dict[str, Remedy | None]] = {}
-        self.questions: list[tuple[str, Fault]] = []
+        self._messages: dict[Warn, dict[str, Remedy | None]] = {}
+        self.questions: list[tuple[Warn, Fault]] = []
 
-    def ask(self, code: str, question: Fault) -> None:
+    def ask(self, kind: Warn, question: Fault) -> None:
         """A doubt that stops nothing. Each is a warning of its own, since each has its own answer."""
-        if (code, question) not in self.questions:
-            self.questions.append((code, question))
+        if (kind, question) not in self.questions:
+            self.questions.append((kind, question))
 
-    def add(self, code: str, message: str, remedy: Remedy | None = None) -> None:
-        self._messages.setdefault(code, {}).setdefault(message, remedy)
+    def add(self, kind: Warn, message: str, remedy: Remedy | None = None) -> None:
+        self._messages.setdefault(kind, {}).setdefault(message, remedy)
 
-    def take(self, other: "Notices", *codes: str) -> None:
-        for code in codes:
-            for message, remedy in other._messages.get(code, {}).items():
-                self.add(code, message, remedy)
+    def take(self, other: "Notices", *kinds: Warn) -> None:
+        for kind in kinds:
+            for message, remedy in other._messages.get(kind, {}).items():
+                self.add(kind, message, remedy)
 
     def all(self) -> list[Notice]:
         """One warning for each code, with the first remedy that its messages offer; then one for each question."""
         remarks = [
-            Notice(code=code, message=" ".join(messages), remedy=next(filter(None, messages.values()), None))
-            for code, messages in self._messages.items()
+            Notice(code=kind.code, message=" ".join(messages), remedy=next(filter(None, messages.values()), None))
+            for kind, messages in self._messages.items()
         ]
-        return remarks + [_as_notice(code, question) for code, question in self.questions]
+        return remarks + [_as_notice(kind, question) for kind, question in self.questions]
 
 
-def _as_notice(code: str, question: Fault) -> Notice:
+def _as_notice(kind: Warn, question: Fault) -> Notice:
     fields = asdict(question)
     location = fields.pop("location")
-    return Notice.model_validate(fields | {"code": code, "message": f"In {location}, {question.message}"})
+    return Notice.model_validate(fields | {"code": kind.code, "message": f"In {location}, {question.message}"})
 
 
 def setting(label: str, **options: object) -> Remedy:

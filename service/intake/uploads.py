@@ -8,6 +8,7 @@ from schemas.reading import Reading
 from schemas.uploads import ReadOptions
 from service.base.needs import Needs
 from service.base.notices import Notices
+from service.base.warnings import Warn
 from service.intake.assemble.joining import Frames
 from service.intake.assemble.requests import Upload
 from service.intake.assemble.upload import assemble
@@ -31,10 +32,12 @@ def read_upload(files: Sequence[File], options: ReadOptions, needs: Needs, given
     wanted = Wanted(needs, given)
     mapping, sources = detect(with_documents(grids, notices), options, wanted, notices)
     for grid in (each.grid for each in sources if each.grid.stray_cells):
-        notices.add("stray_cells", f"In {grid.name}, far from the table and not read: {', '.join(grid.stray_cells)}.")
+        notices.add(
+            Warn.STRAY_CELLS, f"In {grid.name}, far from the table and not read: {', '.join(grid.stray_cells)}."
+        )
     for table in (each for each in sources if "labels_once" in each.steps):
         message = f"In {table.grid.name}, each label at the left is taken to hold for the blanks below it."
-        notices.add("layout_assumed", message)
+        notices.add(Warn.LAYOUT_ASSUMED, message)
     upload = Upload(read_tables(sources, mapping, wanted, notices), notices)
     frames = assemble(upload, mapping.subject, options, needs, given)
     used = {each.grid.name for each in sources}

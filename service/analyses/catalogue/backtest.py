@@ -26,6 +26,7 @@ from service.base.limits import check_limit
 from service.base.notices import Notices, listed
 from service.base.progress import counted
 from service.base.settings import settings
+from service.base.warnings import Warn
 from service.core.catalogue.whole import whole_fleet
 from service.core.errors import Refusal
 from service.core.forecast.amounts import Amounts
@@ -102,7 +103,7 @@ def _look_back(
         raise Refusal("insufficient_data", "origins", f"No product can be forecast as of {label}. Name later origins.")
     if skipped := [name for name in today if name not in actuals]:
         message = f"As of {label}, {listed(skipped)} could not be forecast, so both sides of the comparison lack them."
-        notices.add("origin_skipped", message)
+        notices.add(Warn.ORIGIN_SKIPPED, message)
     total = total.lowered() if len(actuals) > 1 else total
     [forecast], actual = estimates(total.total().bounded(confidence)), sum(actuals.values())
     row = CatalogueOrigin(

@@ -18,6 +18,7 @@ from service.analyses.forecast.removals import with_projected_removals
 from service.analyses.forecast.reserve import has_reserve, periods_of_cover
 from service.base.notices import Notices
 from service.base.progress import announce
+from service.base.warnings import Warn
 from service.core.catalogue.blending import blended, learn_weight, pooled_share, shuffled
 from service.core.catalogue.pool import Pool, fit_pool
 from service.core.errors import Refusal
@@ -89,9 +90,11 @@ class Forecasters:
                     raise
         remark_on_unused_fit_options(options, notices)
         if not peers.have_returns:
-            notices.add("no_returns", NO_RETURNS)
+            notices.add(Warn.NO_RETURNS, NO_RETURNS)
         elif not fleet.periods:
-            notices.add("forecast_from_peers", "It has only a plan, so it is forecast as a typical one of its peers.")
+            notices.add(
+                Warn.FORECAST_FROM_PEERS, "It has only a plan, so it is forecast as a typical one of its peers."
+            )
         if product.name not in self._blended:
             return pooled, 1.0
         share = pooled_share(peers.weight, fleet)

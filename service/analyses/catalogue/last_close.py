@@ -10,6 +10,7 @@ from service.analyses.catalogue.products import Product, as_known_at
 from service.analyses.forecast.forecasters import Forecaster
 from service.analyses.forecast.roll_forward import opening_reserve, roll_forward
 from service.base.notices import Notices
+from service.base.warnings import Warn
 from service.core.errors import Refusal
 from service.core.forecast.amounts import Price
 
@@ -36,6 +37,6 @@ class LastClose:
                     f"What was on record by {product.rows.label(self.since)} gives no reserve, so the roll-forward "
                     "opens at 0, and change_in_estimate holds the difference."
                 )
-                product.notices.add("opening_unknown", message)
+                product.notices.add(Warn.OPENING_UNKNOWN, message)
         opening = opening_reserve(then, product.rows, product.fleet.as_of, product.options.cost_per_return, price)
         return roll_forward(self.since, opening, forecaster, product.rows, price)

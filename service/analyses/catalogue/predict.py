@@ -26,6 +26,7 @@ from service.analyses.forecast.reserve import has_reserve, require_reserve_input
 from service.analyses.forecast.roll_forward import read_last_close
 from service.base.notices import Notices, listed
 from service.base.progress import announce, counted
+from service.base.warnings import Warn
 from service.core.catalogue.whole import sum_by_period, whole_fleet
 from service.core.errors import Refusal
 from service.core.forecast.amounts import Price
@@ -122,4 +123,4 @@ def _remark_on_missing_reserves(products: Sequence[ProductForecast], notices: No
     lacking = [each.product for each in products if each.warranty is None]
     if 0 < len(lacking) < len(products):
         message = f"No warranty is known for {listed(lacking)}, so the reserve lacks them. Give each its warranty."
-        notices.add("warranty_missing", message)
+        notices.add(Warn.WARRANTY_MISSING, message)

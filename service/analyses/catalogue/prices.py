@@ -6,6 +6,7 @@ import numpy as np
 
 from service.analyses.catalogue.products import Product
 from service.analyses.forecast.claims import read_price
+from service.base.warnings import Warn
 from service.core.forecast.amounts import Price
 
 LEAST_ERROR = 0.3  # of the logarithm of a cost that is taken from other products
@@ -21,7 +22,7 @@ def read_prices(products: Sequence[Product]) -> dict[str, Price | None]:
         error = max(float(costs.std() / max(costs.mean(), 1e-300)), LEAST_ERROR)
         prices[product.name] = Price(float(costs.mean()), error=min(error, 1.0))
         product.notices.add(
-            "cost_assumed",
+            Warn.COST_ASSUMED,
             f"No cost of a return is known, so it is taken to be {costs.mean():,.2f}, the average of "
             f"{'its line' if in_line else 'the other products'}. Give its cost_per_return.",
         )

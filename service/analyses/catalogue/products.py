@@ -20,6 +20,7 @@ from service.analyses.forecast.forecasters import check_size
 from service.base.limits import check_limit, check_rows
 from service.base.notices import Notices, ending_at, listed
 from service.base.progress import counted
+from service.base.warnings import BY_CODE, Warn
 from service.core.errors import Refusal
 from service.core.field.fleet import Fleet
 from service.core.periods import Period
@@ -59,7 +60,7 @@ def read_catalogue(request: CatalogueOptions, notices: Notices) -> Catalogue:
     if not places:
         require_shipments(read_field_rows(request))
     if unused := sorted(items.keys() - places.keys()):
-        notices.add("option_ignored", f"No row names {listed(unused)} of products. Check the spelling and case.")
+        notices.add(Warn.OPTION_IGNORED, f"No row names {listed(unused)} of products. Check the spelling and case.")
     has_excluded_code(request, notices)
     sound, left_out = {}, []
     for name in counted("Check each product", sorted(places)):
@@ -98,7 +99,7 @@ def _read_as_of(request: CatalogueOptions, sound: Mapping[str, FieldRows], notic
     )
     if request.as_of is None and len(ends) > 2 and ends[-2][0] < as_of.number - 1:
         notices.add(
-            "quiet_periods",
+            Warn.QUIET_PERIODS,
             f"Only {ends[-1][1]!r} has rows after {whole.label(ends[-2][0])}, so the other products count as having no "
             f"returns from then to {as_of.label}. Look for a mistyped date, or set as_of.",
             ending_at(whole.label(ends[-2][0])),
@@ -139,7 +140,7 @@ def _product(item: Item, options: ForecastOptions, rows: FieldRows, places: Plac
     rows = replace(rows, request=options) if is_alike else read_checked_rows(options, options.planned_shipments)
     if (is_past := rows.plan_periods <= as_of.number).any() and rows.plan_units[is_past].any():
         notices.add(
-            "plan_in_past", f"The plan's rows up to as_of ({as_of.label}) are not used: shipments stand for them."
+            Warn.PLAN_IN_PAST, f"The plan's rows up to as_of ({as_of.label}) are not used: shipments stand for them."
         )
         rows = replace(rows, plan_units=rows.plan_units * ~is_past)
         require_shipments(rows)
@@ -176,21 +177,21 @@ def require_products(products: Sized, left_out: Sequence[LeftOut]) -> None:
 def remark_on_left_out(left_out: Sequence[LeftOut], notices: Notices) -> None:
     if left_out:
         names = listed([each.product for each in left_out])
-        notices.add("products_left_out", f"Every sum lacks {names}. See left_out for the reason and the remedy.")
+        notices.add(Warn.PRODUCTS_LEFT_OUT, f"Every sum lacks {names}. See left_out for the reason and the remedy.")
 
 
 def remark_on_products(products: Sequence[Product], notices: Notices) -> None:
     """Each kind of warning that products have, once."""
-    by_code: dict[str, list[tuple[str, str]]] = defaultdict(list)
+    by_kind: dict[Warn, list[tuple[str, str]]] = defaultdict(list)
     for product in products:
         for notice in product.notices.all():
             is_own = notice.remedy is not None and notice.remedy.options.keys() <= OWN_OPTIONS
             advice = " Set it for that product alone, in the item list or in products." * is_own
-            by_code[notice.code].append((product.name, notice.message + advice))
-    by_code.pop("returns_after_as_of", None)  # the whole catalogue's are counted already
-    for code, found in by_code.items():
+            by_kind[BY_CODE[notice.code]].append((product.name, notice.message + advice))
+    by_kind.pop(Warn.RETURNS_AFTER_AS_OF, None)  # the whole catalogue's are counted already
+    for kind, found in by_kind.items():
         (first, message), names = found[0], listed([name for name, _ in found])
         if len({each for _, each in found}) == 1:
-            notices.add(code, f"For {names}: {message}")
+            notices.add(kind, f"For {names}: {message}")
         else:
-            notices.add(code, f'{len(found):,} products have this warning. That of {first!r} is: "{message}"')
+            notices.add(kind, f'{len(found):,} products have this warning. That of {first!r} is: "{message}"')

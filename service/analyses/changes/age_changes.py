@@ -14,6 +14,7 @@ from service.analyses.life.model_checks import remark_on_negative_lives
 from service.analyses.life.models import describe_model, named_parameters
 from service.base.limits import check_fit_work
 from service.base.notices import Notices
+from service.base.warnings import Warn
 from service.core.changes.age_table import AgeEvidence, AgeTable
 from service.core.changes.age_windows import fit_windows, window_of
 from service.core.changes.phases import Phasing, find_phases
@@ -47,7 +48,7 @@ def find_age_changes(
             "No model of these families, or with this sharpness, has a best fit. Leave both out.",
         )
     if evidence.failures < 2 * FEW_FAILURES:
-        notices.add("few_failures", "With so few failures, only a very large change could be seen.")
+        notices.add(Warn.FEW_FAILURES, "With so few failures, only a very large change could be seen.")
     if not len(phasing.changes):
         judge_fit(phasing.fit, notices)
     remark_on_negative_lives(phasing.fit.model, evidence.oldest, notices)

@@ -12,6 +12,7 @@ from service.analyses.fleet.history import describe_basis, remark_on_totals
 from service.analyses.life.fit import require_failures
 from service.analyses.life.life_data import describe_life_basis, has_life_data, read_observations
 from service.base.notices import Notices
+from service.base.warnings import Warn
 from service.core.adaptive.design import pooled_prior
 from service.core.changes.age_table import evidence_by_age, levelled
 from service.core.changes.attribution import attribute_steps
@@ -56,9 +57,9 @@ def _find_steps(fleet: Fleet, axis: StepAxis, request: ChangePointRequest, notic
     if prior is None or not (table := tabulate(fleet, prior, axis)).observed.any():
         raise Refusal("no_failures", "returns", "With no returns, no change can be seen. Wait for some.")
     if request.sharpness or request.distributions or request.estimator != "maximum_likelihood":
-        notices.add("option_ignored", 'sharpness, distributions and estimator are for axis "age".')
+        notices.add(Warn.OPTION_IGNORED, 'sharpness, distributions and estimator are for axis "age".')
     if len(table.firsts) < 4 or table.observed.sum() < 10:
-        notices.add("few_failures", "With so few periods or returns, only a very large change could be seen.")
+        notices.add(Warn.FEW_FAILURES, "With so few periods or returns, only a very large change could be seen.")
     found = attribute_steps(fleet, prior, axis, request.max_change_points, request.significance, request.confidence)
     remark_on_other_axis(found, axis, fleet, notices)
     steps, fits = found.own.steps, found.own.fits
@@ -83,7 +84,8 @@ def _describe_step(step: Step, table: StepTable, fleet: Fleet, confidence: float
     if step.deviation > NO_RETURNS_LOG_RATIO:
         ratio.lower, ratio.upper = (1.0, None) if step.log_ratio > 0 else (0.0, 1.0)
         notices.add(
-            "unbounded_estimate", "One side of a change has next to no returns, so its ratio gives only the direction."
+            Warn.UNBOUNDED_ESTIMATE,
+            "One side of a change has next to no returns, so its ratio gives only the direction.",
         )
     earliest = min(
         table.firsts[step.earliest], table.firsts[step.earliest - 1] + 1 if table.lasts[0] > table.firsts[0] else np.inf

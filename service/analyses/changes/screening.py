@@ -17,6 +17,7 @@ from service.analyses.life.curves import describe_parameters
 from service.analyses.life.models import describe_model
 from service.base.limits import check_limit
 from service.base.notices import Notices, plural, setting
+from service.base.warnings import Warn
 from service.core.changes.screening import ShapeProfile, late_start, outlying_windows, pooled, window_evidence
 from service.core.distributions import WEIBULL
 from service.core.errors import Refusal
@@ -62,7 +63,7 @@ def screen_data(request: ScreeningRequest) -> ScreeningResponse:
         cleaned.exclude_shipped = list(dict.fromkeys(kept.exclude_shipped + outlying))
     if lost := sum(bad.code == "unknown_shipment" and bad.table == "returns" for bad in rejected):
         notices.add(
-            "real_returns_rejected",
+            Warn.REAL_RETURNS_REJECTED,
             f"The cleaned data lacks {plural(lost, 'row')} with an unknown shipment. If those returns are real, "
             f"a forecast "
             "from it is too low: add them back without `shipped`.",
@@ -91,7 +92,7 @@ def screen_data(request: ScreeningRequest) -> ScreeningResponse:
 def _window_starts(fleet: Fleet, request: ScreeningRequest, notices: Notices) -> Array:
     """Of the windows that hold any shipment."""
     if not fleet.returns.any():
-        notices.add("no_windows", "No return names its shipping period, so only the obvious errors were looked for.")
+        notices.add(Warn.NO_WINDOWS, "No return names its shipping period, so only the obvious errors were looked for.")
         return np.zeros(0, dtype=int)
     starts = np.unique(fleet.shipped_at[fleet.shipped_at < fleet.periods] // request.window) * request.window
     if len(starts) > MOST_WINDOWS:
@@ -135,7 +136,7 @@ def _suggest_records_from(fleet: Fleet, starts: Array, request: ScreeningRequest
     if outlying_windows(windows, request.min_failures):
         return None
     notices.add(
-        "records_began_late",
+        Warn.RECORDS_BEGAN_LATE,
         f"Next to no returns are on record before {fleet.label(first)}, as when records begin late. Set "
         f"records_from to "
         "that period, which keeps the early shipments in the fit; the cleaned data does.",
@@ -148,7 +149,7 @@ def _summarise(fleet: Fleet, confidence: float, notices: Notices) -> WeibullSumm
     evidence = fleet_evidence(fleet)
     fit = evidence.failures and fit_single(evidence, Structure((WEIBULL,), step_age=warranty_step(evidence, notices)))
     if not fit:
-        notices.add("candidate_failed", "The data gives no best Weibull, so that fit is null.")
+        notices.add(Warn.CANDIDATE_FAILED, "The data gives no best Weibull, so that fit is null.")
         return None
     shape, scale = (
         Estimate(value=p.value, lower=p.lower, upper=p.upper) for p in describe_parameters(Region(fit, confidence))[:2]

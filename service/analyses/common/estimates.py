@@ -7,6 +7,7 @@ from pydantic import TypeAdapter
 
 from schemas.common import Estimate, OpenEstimate
 from service.base.notices import Notices
+from service.base.warnings import Warn
 from service.core.numerics.arrays import Array
 from service.core.numerics.bounded import Bounded
 
@@ -46,5 +47,5 @@ def remark_open_bounds(notices: Notices, named: dict[str, Estimate | None]) -> N
     names = [name for name, each in named.items() if each and (each.lower is None or each.upper is None)]
     if names:
         notices.add(
-            "unbounded_estimate", f"The data sets no bound on one side of {', '.join(names)}: that bound is null."
+            Warn.UNBOUNDED_ESTIMATE, f"The data sets no bound on one side of {', '.join(names)}: that bound is null."
         )

@@ -4,6 +4,7 @@ import numpy as np
 
 from schemas.yields import TestYields, YieldConstants
 from service.base.notices import Notices
+from service.base.warnings import Warn
 from service.core.errors import Refusal
 from service.core.prelaunch.yields import RateCurve
 
@@ -11,7 +12,7 @@ from service.core.prelaunch.yields import RateCurve
 def remark_on_yields(yields: TestYields, notices: Notices) -> None:
     if max(yields.board_test_percent or 0, yields.system_test_percent or 0) > 50:
         notices.add(
-            "pass_yield_suspected",
+            Warn.PASS_YIELD_SUSPECTED,
             "The test percentages are those rejected, and one is above 50. If it is a pass yield, give 100 less it.",
         )
 

@@ -7,6 +7,7 @@ import numpy as np
 from service.analyses.common.labels import read_period
 from service.analyses.fleet.field_rows import FieldRows
 from service.base.notices import Notices, ending_at, plural
+from service.base.warnings import Warn
 from service.core.errors import Refusal
 from service.core.field.observed import is_quiet_end, stops_early, stray_returns
 from service.core.numerics.arrays import Array
@@ -17,7 +18,7 @@ def last_observed(rows: FieldRows, notices: Notices) -> int:
     """The number of the period `as_of`."""
     if rows.request.resolution is None and len(kinds := rows.label_resolutions - {"day"}) > 1:
         notices.add(
-            "labels_grouped",
+            Warn.LABELS_GROUPED,
             f"The labels mix {' and '.join(f'{kind}s' for kind in sorted(kinds))}, so all are grouped into "
             f"{rows.resolution}s, which ages and horizons then count.",
         )
@@ -41,7 +42,7 @@ def _remark_on_quiet_end(rows: FieldRows, as_of: int, notices: Notices) -> None:
     returns = rows.returns
     if returns.count.any() and len(rows.shipment_periods) and len(stray := np.flatnonzero(stray_dates(rows))):
         notices.add(
-            "quiet_periods",
+            Warn.QUIET_PERIODS,
             f"A return in {rows.label(returns.period[stray[0]])} is years after all other rows, and the periods "
             f"between count "
             "as observed with none. Look for a mistyped date, or set as_of.",
@@ -49,7 +50,7 @@ def _remark_on_quiet_end(rows: FieldRows, as_of: int, notices: Notices) -> None:
     if is_quiet_end(returns.period, returns.count, as_of):
         last = int(returns.period.max())
         notices.add(
-            "quiet_periods",
+            Warn.QUIET_PERIODS,
             f"The rows run to {rows.label(as_of)}, so {plural(as_of - last, 'period')} after the last return count as "
             f"observed with none. If the later rows are a plan, set as_of to {rows.label(last)}.",
             ending_at(rows.label(last)),
@@ -59,7 +60,7 @@ def _remark_on_quiet_end(rows: FieldRows, as_of: int, notices: Notices) -> None:
 def remark_on_part_period(period: Period, last_day: Period | None, can_go_back: bool, notices: Notices) -> None:
     if last_day and last_day.last_day < period.last_day:
         notices.add(
-            "last_period_incomplete",
+            Warn.LAST_PERIOD_INCOMPLETE,
             f"The data stops on {last_day.label}, but all of {period.label} counts as observed, which lowers the rate. "
             f"If that period is not over, set as_of to {(period + -1).label}.",
             ending_at((period + -1).label) if can_go_back else None,

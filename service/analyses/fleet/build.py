@@ -21,6 +21,7 @@ from service.analyses.fleet.return_rules import (
 )
 from service.base.limits import check_limit
 from service.base.notices import Notices, plural
+from service.base.warnings import Warn
 from service.core.errors import Refusal
 from service.core.field.ages import ServiceRules
 from service.core.field.fleet import Cells, Fleet
@@ -94,7 +95,7 @@ def build_fleet(rows: FieldRows, as_of: int, notices: Notices) -> Fleet:
     coded = cells(returns.period, returns.shipped, returns.count * (leaves & (returns.period <= as_of)))
     if lost := coded.counts[coded.cohorts == MISSING].sum():
         notices.add(
-            "codes_excluded",
+            Warn.CODES_EXCLUDED,
             f"{plural(lost, 'return')} with an excluded code name no shipping period, so they are left out, not "
             f"removed.",
         )
@@ -112,7 +113,7 @@ def build_fleet(rows: FieldRows, as_of: int, notices: Notices) -> Fleet:
     included = _included_cohorts(rows, cohorts)
     if len(unassigned.counts) and not included.all():
         notices.add(
-            "exclusion_incomplete",
+            Warn.EXCLUSION_INCOMPLETE,
             "Returns without a shipping period cannot be traced to exclude_shipped, so they stay in the fit.",
         )
     fleet = Fleet(
@@ -171,7 +172,7 @@ def has_excluded_code(request: FieldData, notices: Notices) -> Array:
     codes, unwanted = Columns(request.returns, "returns").values("code"), set(request.exclude_codes)
     if unused := sorted(unwanted - set(codes)):
         notices.add(
-            "option_ignored", f"No return has the code {unused[0]!r} of exclude_codes. Check its spelling and case."
+            Warn.OPTION_IGNORED, f"No return has the code {unused[0]!r} of exclude_codes. Check its spelling and case."
         )
     return np.array([code in unwanted for code in codes], dtype=bool)
 

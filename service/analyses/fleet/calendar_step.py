@@ -1,6 +1,7 @@
 """A step in the calendar, for the analyses that would take it for one of age or of vintage."""
 
 from service.base.notices import Notices
+from service.base.warnings import Warn
 from service.core.adaptive.design import pooled_prior
 from service.core.changes.attribution import attribute_steps
 from service.core.field.fleet import Fleet
@@ -15,7 +16,7 @@ def remark_on_calendar_step(fleet: Fleet, finding: str, notices: Notices) -> Non
         return
     if periods := attribute_steps(fleet, prior, "calendar", 1, SIGNIFICANCE, 0.9).own.periods:
         notices.add(
-            "calendar_step",
+            Warn.CALENDAR_STEP,
             f"The rate seems to step for all units in the field from {fleet.label(periods[0])}. That reaches each "
             f"shipment at another age, and may be all that is behind {finding}. See /changepoint with axis "
             '"calendar".',

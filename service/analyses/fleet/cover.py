@@ -5,6 +5,7 @@ import numpy as np
 from service.analyses.common.labels import MISSING
 from service.analyses.fleet.field_rows import FieldRows
 from service.base.notices import Notices, plural, setting
+from service.base.warnings import Warn
 from service.core.field.ages import ServiceRules
 from service.core.field.cover import past_cover_ratio, suspected_warranty, uncovered_time
 from service.core.field.fleet import Cells, Fleet
@@ -42,7 +43,7 @@ def without_late_share(
     kept = np.diff(np.rint(np.cumsum(counts * shares[at - shipped_at[cohorts]])), prepend=0)  # whole returns
     if late := counts.sum() - kept.sum():
         notices.add(
-            "returns_past_warranty" if rules.last_age == rules.warranty else "returns_past_service_life",
+            Warn.RETURNS_PAST_WARRANTY if rules.last_age == rules.warranty else Warn.RETURNS_PAST_SERVICE_LIFE,
             f"Of the returns in the period in which their cover ended, about {late:,.0f} came after it, and do not "
             "count.",
         )
@@ -53,7 +54,7 @@ def without_late_share(
 def remark_on_undeclared_warranty(fleet: Fleet, notices: Notices) -> None:
     if (age := suspected_warranty(fleet)) is not None:
         notices.add(
-            "warranty_suspected",
+            Warn.WARRANTY_SUSPECTED,
             f"Returns stop, or drop sharply, at an age of about {plural(age, fleet.start.resolution)}, as when a "
             "warranty "
             f"ends. That bends any fit. If it is so, set warranty to {age:.3g}, with returns_after_warranty if later "

@@ -5,6 +5,7 @@ import numpy as np
 from schemas.fit import FitOptions
 from service.analyses.common.labels import read_period
 from service.base.notices import Notices
+from service.base.warnings import Warn
 from service.core.errors import Refusal
 from service.core.field.fleet import Fleet
 from service.core.field.likelihood import CountEvidence, LagEvidence, SurvivalEvidence, gather_evidence
@@ -48,7 +49,7 @@ def warranty_step(evidence: Evidence, notices: Notices) -> float | None:
     if ages[0] < age < ages[-1]:
         return age
     notices.add(
-        "warranty_step_unknown",
+        Warn.WARRANTY_STEP_UNKNOWN,
         "There are not yet returns on both sides of the warranty's end, so the rate is taken not to step there.",
     )
     return None

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from service.base.notices import Notices, ending_at, plural, setting
+from service.base.warnings import Warn
 from service.core.field.fleet import Fleet
 from service.core.field.gaps import gaps_in_returns, periods_since_sales_stopped
 
@@ -16,7 +17,7 @@ def remark_on_gaps(whole: Fleet, fleets: Sequence[Fleet], notices: Notices) -> N
         if not whole.actual[: gap.first].any():
             start = whole.label(gap.past)
             notices.add(
-                "records_began_late",
+                Warn.RECORDS_BEGAN_LATE,
                 f"{found} That bends every estimate. If the returns on record begin later than the shipments, set "
                 f"records_from to {start}.",
                 setting(f"Take the records to begin in {start}", records_from=start),
@@ -24,17 +25,17 @@ def remark_on_gaps(whole: Fleet, fleets: Sequence[Fleet], notices: Notices) -> N
         elif gap.past == whole.periods:
             end = whole.label(gap.first - 1)
             notices.add(
-                "returns_missing",
+                Warn.RETURNS_MISSING,
                 f"{found} If their export ends early, every estimate is far too low: export them again, or set as_of "
                 f"to {end}.",
                 ending_at(end),
             )
         else:
-            notices.add("returns_missing", f"{found} If their export has a gap, the rates are too low: add them.")
+            notices.add(Warn.RETURNS_MISSING, f"{found} If their export has a gap, the rates are too low: add them.")
     if quiet := periods_since_sales_stopped(fleets):
         end = whole.label(whole.periods - 1 - quiet)
         notices.add(
-            "shipments_missing",
+            Warn.SHIPMENTS_MISSING,
             f"No product was shipped after {end}, though several sold steadily until then. If their export ends "
             f"early, the reserve and the forecast lack the later units: export them again, or set as_of to {end}.",
             ending_at(end),

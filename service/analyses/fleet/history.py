@@ -8,6 +8,7 @@ from schemas.common import Remedy
 from schemas.field_data import Basis, HistoryRow
 from service.analyses.common.estimates import finite_list
 from service.base.notices import Notices, ending_at, plural
+from service.base.warnings import Warn
 from service.core.errors import Refusal
 from service.core.field.diagnostics import due_in_last_period
 from service.core.field.fleet import Fleet
@@ -41,7 +42,7 @@ def remark_on_last_period(fleet: Fleet, expected: Array, notices: Notices) -> No
     if (due := due_in_last_period(fleet, expected)) is not None:
         last = fleet.periods - 1
         notices.add(
-            "last_period_incomplete",
+            Warn.LAST_PERIOD_INCOMPLETE,
             f"{fleet.label(last)} has {plural(fleet.actual[last], 'return')} where about {due:,.0f} were due, which "
             f"lowers the rate. If it is not fully reported, set as_of to {fleet.label(last - 1)}, or give "
             "reporting_delay.",
@@ -57,7 +58,7 @@ def remark_on_scatter(
     if dispersion > 2 and fleet.included.all():
         advice = '; use method "adaptive"' * (fleet.readings is None)
         notices.add(
-            "overdispersed",
+            Warn.OVERDISPERSED,
             f"Returns by period vary {dispersion:.3g} times as much as chance explains: the rate depends on more than "
             f"age. A forecast from one life model will be too sure of itself{advice}.",
             remedy,
@@ -71,6 +72,6 @@ def remark_on_totals(fleet: Fleet, location: str, remedy: str, notices: Notices)
     if not fleet.returns.any():
         raise Refusal("insufficient_data", location, f"Totals alone cannot show this. {remedy}")
     notices.add(
-        "totals_not_used",
+        Warn.TOTALS_NOT_USED,
         f"{plural(fleet.unassigned.sum(), 'return')} with no shipping period are taken to be spread like the rest.",
     )

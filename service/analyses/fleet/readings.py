@@ -7,6 +7,7 @@ import numpy as np
 from service.analyses.common.labels import MISSING
 from service.analyses.fleet.field_rows import FieldRows
 from service.base.notices import Notices, plural
+from service.base.warnings import Warn
 from service.core.errors import Refusal
 from service.core.field.fleet import Fleet
 from service.core.field.meter import Readings
@@ -18,10 +19,10 @@ def check_meter(rows: FieldRows, notices: Notices) -> None:
     if request.meter is None:
         if request.usage is not None:
             message = "usage is used only by /fit-distribution and the forecasts. Here life is by age, with no limit."
-            notices.add("option_ignored", message)
+            notices.add(Warn.OPTION_IGNORED, message)
         elif not np.isnan(rows.returns.usage[:1000]).all():
             message = "Life and cover are by age here. For a fit or a forecast on the meter, give usage with its limit."
-            notices.add("readings_not_used", message)
+            notices.add(Warn.READINGS_NOT_USED, message)
         return
     reasons = {
         "repairable": (request.repairable, "Each unit is followed to its first return"),
@@ -50,7 +51,7 @@ def within_limit(rows: FieldRows, as_of: int, notices: Notices) -> FieldRows:
     if count := returns.count[late & (returns.period <= as_of)].sum():
         unread = " Those with no reading are taken to be within it." * bool((~(returns.usage > 0)).any())
         notices.add(
-            "returns_past_limit", f"Not counted: {plural(count, 'return')} with a reading past the limit.{unread}"
+            Warn.RETURNS_PAST_LIMIT, f"Not counted: {plural(count, 'return')} with a reading past the limit.{unread}"
         )
     return replace(rows, returns=replace(returns, count=returns.count * ~late))
 
@@ -67,7 +68,7 @@ def with_readings(fleet: Fleet, rows: FieldRows, counts: Array, notices: Notices
     for reason, bad in unusable.items():
         if count := counts[bad].sum():
             message = f"A reading that {reason} is not used, so {plural(count, 'return')} count as having none."
-            notices.add("readings_not_used", message)
+            notices.add(Warn.READINGS_NOT_USED, message)
     kept = np.flatnonzero((counts > 0) & (returns.usage > 0) & (returns.shipped != MISSING))
     cells = np.searchsorted(fleet.shipped_at, returns.shipped[kept] - fleet.start.number), periods[kept]
     readings = Readings(periods[kept], fleet.lags[cells], returns.usage[kept], counts[kept])

@@ -7,6 +7,7 @@ import numpy as np
 from service.analyses.common.labels import MISSING
 from service.analyses.fleet.field_rows import FieldRows
 from service.base.notices import Notices, plural, setting
+from service.base.warnings import Warn
 from service.core.errors import Refusal
 from service.core.field.ages import ServiceRules
 from service.core.field.diagnostics import uneven_periods
@@ -16,7 +17,7 @@ from service.core.numerics.arrays import Array
 
 def remark_on_later_returns(counts: Array, notices: Notices) -> None:
     if counts.any():
-        notices.add("returns_after_as_of", f"Left out: {plural(counts.sum(), 'return')} after as_of.")
+        notices.add(Warn.RETURNS_AFTER_AS_OF, f"Left out: {plural(counts.sum(), 'return')} after as_of.")
 
 
 def on_record(returns: Cells, recorded: Array, notices: Notices) -> Cells:
@@ -26,7 +27,7 @@ def on_record(returns: Cells, recorded: Array, notices: Notices) -> Cells:
     unrecorded = recorded[returns.periods] == 0
     if unrecorded.any():
         notices.add(
-            "returns_outside_records",
+            Warn.RETURNS_OUTSIDE_RECORDS,
             f"Left out: {plural(returns.counts[unrecorded].sum(), 'return')} in periods that records_from or "
             "reporting_delay marks as not on record.",
         )
@@ -61,7 +62,9 @@ def within_cover(
     if late.any():
         by_warranty = rules.last_age == rules.warranty and not rules.returns_after_warranty
         code, limit = (
-            ("returns_past_warranty", "warranty") if by_warranty else ("returns_past_service_life", "service_life")
+            (Warn.RETURNS_PAST_WARRANTY, "warranty")
+            if by_warranty
+            else (Warn.RETURNS_PAST_SERVICE_LIFE, "service_life")
         )
         advice = " Set returns_after_warranty to count them." if by_warranty else ""
         notices.add(
@@ -86,7 +89,7 @@ def moved_into_service(returns: Cells, shipped_at: Array, rules: ServiceRules, p
         message = "No unit would be in service yet, but some have come back. Shorten the delay."
         raise Refusal("impossible_data", "install_delay", message)
     notices.add(
-        "returns_before_install",
+        Warn.RETURNS_BEFORE_INSTALL,
         f"{plural(returns.counts[soon].sum(), 'return')} came sooner than install_delay allows, and count at "
         f"the youngest age.",
     )
@@ -100,7 +103,7 @@ def pool_uneven_periods(fleet: Fleet, notices: Notices) -> Fleet:
     if not fleet.unassigned.any() or not fleet.returns.any() or not (uneven := uneven_periods(fleet)).any():
         return fleet
     notices.add(
-        "shipping_periods_uneven",
+        Warn.SHIPPING_PERIODS_UNEVEN,
         f"In {plural(uneven.sum(), 'period')}, the returns with no shipping period seem to come from particular "
         f"cohorts, "
         "so only those periods' totals are used.",

@@ -11,6 +11,7 @@ from schemas.fit import FitOptions
 from service.analyses.common.estimates import estimates
 from service.analyses.fleet.evidence import fit_window, fleet_evidence
 from service.base.notices import Notices, plural
+from service.base.warnings import Warn
 from service.core.errors import Refusal
 from service.core.field.fleet import Fleet
 from service.core.field.likelihood import gather_evidence
@@ -93,7 +94,7 @@ def _without_strays(readings: Readings, rate: UsageRate, fleet: Fleet, notices: 
     if count > max(MOST_STRAY * readings.counts.sum(), 1):
         message = f"{found}. Check that the readings and the rate are in one unit, or leave the rate out to learn it."
         raise Refusal("impossible_data", "usage", message)
-    notices.add("readings_not_used", f"{found}, so those returns count as having none.")
+    notices.add(Warn.READINGS_NOT_USED, f"{found}, so those returns count as having none.")
     return readings.where(~stray)
 
 
@@ -107,7 +108,7 @@ def _remark_on_given_rate(evidence: MeterEvidence, notices: Notices) -> None:
     gap = max(float(abs(used.log_median - found.log_median)), float(abs(used.sigma - found.sigma)))
     if freed.log_likelihood - held.log_likelihood > CONTRADICTION and gap > MATERIAL:
         notices.add(
-            "usage_contradicted",
+            Warn.USAGE_CONTRADICTED,
             f"The readings point to a rate_median of {np.exp(found.log_median):,.4g} and a rate_sigma of "
             f"{found.sigma:.2f}. The answer follows the rate that was given: check it, or leave it out to learn it.",
         )

@@ -15,6 +15,7 @@ from service.analyses.fleet.history import describe_basis
 from service.analyses.forecast.forecasters import choose_forecaster, from_model
 from service.base.limits import check_horizon, check_limit
 from service.base.notices import Notices, plural
+from service.base.warnings import Warn
 from service.core.distributions import WEIBULL
 from service.core.errors import Refusal
 from service.core.field.fleet import Fleet
@@ -52,13 +53,14 @@ def backtest(request: BacktestRequest) -> BacktestResponse:
             if refusal.code not in ("insufficient_data", "no_maximum", "impossible_data"):
                 raise
             refusals.append(refusal)
-            notices.add("origin_skipped", f"No forecast could be made as of {whole.label(origin)}.")
+            notices.add(Warn.ORIGIN_SKIPPED, f"No forecast could be made as of {whole.label(origin)}.")
     if not origins:
         raise refusals[-1]
     remark_on_backtest(request, [each.as_of for each in origins], notices)
     if missing := [each.as_of for each in origins if each.baseline is None]:
         notices.add(
-            "baseline_missing", f"No Weibull fits as of {', '.join(missing)}, so the baseline's score is of the rest."
+            Warn.BASELINE_MISSING,
+            f"No Weibull fits as of {', '.join(missing)}, so the baseline's score is of the rest.",
         )
     ours = score([(each.forecast, each.actual) for each in origins])
     return BacktestResponse(
@@ -102,7 +104,7 @@ def _look_back(rows: FieldRows, whole: Fleet, origin: int, request: BacktestRequ
     then, horizon, own = whole.start.number + origin, request.horizon, Notices()
     fleet = build_fleet(known_at(rows, then, whole.as_of), then, Notices())
     [forecast] = estimates(choose_forecaster(fleet, request, own).total(horizon, request.confidence))
-    notices.take(own, "option_ignored", "time_unit_assumed", "usage_contradicted")
+    notices.take(own, Warn.OPTION_IGNORED, Warn.TIME_UNIT_ASSUMED, Warn.USAGE_CONTRADICTED)
     actual = float(whole.actual[origin + 1 : origin + 1 + horizon].sum())
     evidence = fleet_evidence(fleet)
     fit = fit_single(evidence, Structure((WEIBULL,))) if evidence.failures else None
@@ -128,13 +130,15 @@ def remark_on_backtest(request: ForecastOptions, origins: list[str], notices: No
     first, last = (read_period(origins[i], "origins").number for i in (0, -1))
     if (separate := min((last - first) // request.horizon + 1, len(origins))) < 3:
         notices.add(
-            "few_origins",
+            Warn.FEW_ORIGINS,
             f"The forecasts cover only {plural(separate, 'separate horizon')}, so coverage and error are rough. "
             f"A shorter horizon gives more.",
         )
     if request.model:
-        notices.add("model_may_know_future", "If the model was fitted to this history, the backtest flatters it.")
+        notices.add(Warn.MODEL_MAY_KNOW_FUTURE, "If the model was fitted to this history, the backtest flatters it.")
     if request.cost_per_return is not None or request.spares:
-        notices.add("option_ignored", "A backtest checks returns: cost_per_return and spares have no effect.")
+        notices.add(Warn.OPTION_IGNORED, "A backtest checks returns: cost_per_return and spares have no effect.")
     if request.discount_percent is not None or request.reserve_since:
-        notices.add("option_ignored", "A backtest has no reserve: discount_percent and reserve_since have no effect.")
+        notices.add(
+            Warn.OPTION_IGNORED, "A backtest has no reserve: discount_percent and reserve_since have no effect."
+        )

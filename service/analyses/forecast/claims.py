@@ -8,6 +8,7 @@ from service.analyses.fleet.build import has_excluded_code
 from service.analyses.fleet.field_rows import FieldRows
 from service.analyses.fleet.readings import is_past_limit
 from service.base.notices import Notices, plural, setting
+from service.base.warnings import Warn
 from service.core.field.fleet import Fleet
 from service.core.forecast.amounts import Price
 from service.core.numerics.arrays import Array, divide
@@ -38,13 +39,13 @@ def read_price(given: float | None, rows: FieldRows | None, fleet: Fleet, notice
         price = Price.learnt(costs, counts)
         if counts.sum() < FEW_COSTS:
             message = f"The cost of a return is learnt from only {plural(counts.sum(), 'claim')}. Give cost_per_return."
-            notices.add("few_costs", message)
+            notices.add(Warn.FEW_COSTS, message)
     is_recent = (fleet.as_of - rows.returns.period[settled]) * fleet.period_months < RECENT_MONTHS
     if price and counts[is_recent].sum() >= FEW_COSTS:
         recent = Price.learnt(costs[is_recent], counts[is_recent])
         if abs(recent.mean - price.mean) > recent.mean * max(FAR_OFF, 3 * recent.error):
             notices.add(
-                "cost_contradicted",
+                Warn.COST_CONTRADICTED,
                 f"A return is priced at {price.mean:,.2f}, but the latest claims cost {recent.mean:,.2f} on average. "
                 "If that will last, give it as cost_per_return.",
                 setting(f"Price a return at {recent.mean:,.2f}", cost_per_return=round(float(recent.mean), 2)),

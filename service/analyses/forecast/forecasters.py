@@ -21,6 +21,7 @@ from service.analyses.life.model_checks import remark_on_agreement, remark_on_ne
 from service.analyses.life.models import describe_model, read_model
 from service.base.limits import check_horizon, check_limit
 from service.base.notices import Notices, plural, setting
+from service.base.warnings import Warn
 from service.core.adaptive.blend import Blend, fit_blend
 from service.core.adaptive.draws import Draw
 from service.core.adaptive.forecast import forecast_from_effects
@@ -93,7 +94,7 @@ def _fit_defaults(options: ForecastOptions) -> dict[str, object]:
 def remark_on_unused_fit_options(options: ForecastOptions, notices: Notices) -> None:
     if options.method_used != "distribution":
         for name in _fit_defaults(options):
-            notices.add("option_ignored", f'{name} is used only with method "distribution" and no model.')
+            notices.add(Warn.OPTION_IGNORED, f'{name} is used only with method "distribution" and no model.')
 
 
 def choose_forecaster(fleet: Fleet, options: ForecastOptions, notices: Notices) -> Forecaster:
@@ -168,7 +169,7 @@ def _from_distribution(fleet: Fleet, options: ForecastOptions, notices: Notices)
     if not fleet.periods or not (evidence := fleet_evidence(fleet, options)).unit_time:
         raise _nothing_watched()
     if not evidence.failures:
-        notices.add("no_returns", NO_RETURNS)
+        notices.add(Warn.NO_RETURNS, NO_RETURNS)
         central, plausible = models_without_returns(evidence.unit_time, fleet.stream)
         return from_models(fleet, central, lambda _: plausible)
     ranking = rank_candidates(evidence, options, notices)
@@ -187,7 +188,7 @@ def _from_usage(fleet: Fleet, usage: Usage, options: ForecastOptions, notices: N
             "invalid_request", "prior", "It is a rate by age, and cannot go with usage. Leave one of them out."
         )
     if options.method == "adaptive" and "method" in options.model_fields_set and not options.model:
-        notices.add("option_ignored", 'With usage, the method is "distribution".')
+        notices.add(Warn.OPTION_IGNORED, 'With usage, the method is "distribution".')
     if options.model:
         models = saved_on_meter(fleet, options.model, usage, options, notices)
     elif not fleet.periods or not (evidence := meter_evidence(fleet, usage, options, notices)).unit_time:
@@ -201,7 +202,7 @@ def _from_usage(fleet: Fleet, usage: Usage, options: ForecastOptions, notices: N
     if options.model:
         remark_on_agreement(fleet, forecaster.fitted, notices)
     elif models.saved is None:
-        notices.add("no_returns", NO_RETURNS)
+        notices.add(Warn.NO_RETURNS, NO_RETURNS)
     else:
         remark_on_last_period(fleet, forecaster.fitted, notices)
         remark_on_scatter(fleet, forecaster.fitted, fit_window(fleet, options), notices)
@@ -214,9 +215,11 @@ def _adaptive(fleet: Fleet, options: ForecastOptions, notices: Notices) -> Forec
     if options.prior:
         remark_on_prior(options.prior, blend, notices)
     elif not blend.returns:
-        notices.add("no_returns", NO_RETURNS)
+        notices.add(Warn.NO_RETURNS, NO_RETURNS)
     elif blend.returns < FEW_FAILURES:
-        notices.add("few_failures", f"With only {plural(blend.returns, 'return')}, the bounds say more than the value.")
+        notices.add(
+            Warn.FEW_FAILURES, f"With only {plural(blend.returns, 'return')}, the bounds say more than the value."
+        )
     if not options.prior or blend.prior_weight < 0.5:
         _remark_on_reach(fleet, options.reach, _oldest_age(fleet), notices)
     remark_on_last_period(fleet, blend.likelier.steady, notices)

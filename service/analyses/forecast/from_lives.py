@@ -18,6 +18,7 @@ from service.analyses.life.life_data import describe_life_basis, read_observatio
 from service.analyses.life.model_checks import remark_on_negative_lives
 from service.analyses.life.models import describe_model, read_model
 from service.base.notices import Notices
+from service.base.warnings import Warn
 from service.core.errors import Refusal
 from service.core.field.fleet import Cells, Fleet
 from service.core.forecast.from_model import (
@@ -41,7 +42,7 @@ def forecaster_from_lives(request: ForecastRequest, notices: Notices) -> tuple[F
         if getattr(request, name):
             raise Refusal("invalid_request", name, "It needs field data, and there are observations. Leave it out.")
     if request.method == "adaptive" and "method" in request.model_fields_set:
-        notices.add("option_ignored", 'Life data has no calendar, so the method is "distribution".')
+        notices.add(Warn.OPTION_IGNORED, 'Life data has no calendar, so the method is "distribution".')
     lives, now = read_observations(request), _now(request)
     if not lives.running.counts.sum() and not request.planned_shipments:
         message = "Every unit has failed, so none is left to forecast. Add the running units, or planned_shipments."
@@ -77,13 +78,13 @@ def _now(request: ForecastRequest) -> Period:
 
 def _units_a_period(time_unit: str | None, resolution: Resolution, notices: Notices) -> float:
     if time_unit is None:
-        notices.add("time_unit_assumed", f"There is no time_unit, so the ages are taken to be {resolution}s.")
+        notices.add(Warn.TIME_UNIT_ASSUMED, f"There is no time_unit, so the ages are taken to be {resolution}s.")
         return 1.0
     if (hours := hours_in(time_unit)) is None:
         message = f"{time_unit!r} is no length of time. Divide the ages by a unit's use in a month, and give month."
         raise Refusal("invalid_request", "time_unit", message)
     if hours < HOURS["day"]:
-        notices.add("always_running", f"The ages are in {time_unit}s, and the units are taken to run day and night.")
+        notices.add(Warn.ALWAYS_RUNNING, f"The ages are in {time_unit}s, and the units are taken to run day and night.")
     return HOURS[resolution] / hours
 
 
@@ -127,7 +128,7 @@ def _models(
     if not lives.unit_time:
         raise Refusal("insufficient_data", "observations", "No unit has been in service yet. Give a model.")
     if not lives.failures:
-        notices.add("no_returns", NO_RETURNS)
+        notices.add(Warn.NO_RETURNS, NO_RETURNS)
         central, rates = models_without_returns(lives.unit_time / per_period)
         return central, lambda _: rates, None
     ranking = rank_candidates(lives, request, notices)

@@ -24,6 +24,7 @@ from service.analyses.life.candidates import rank_candidates, remark_extrapolati
 from service.analyses.life.model_checks import remark_on_negative_lives
 from service.analyses.life.models import describe_model, read_model
 from service.base.notices import Notices
+from service.base.warnings import Warn
 from service.core.errors import Refusal
 from service.core.field.fleet import Fleet
 from service.core.field.meter import ClaimAges, UsageRate
@@ -100,7 +101,7 @@ def _in_models_unit(saved: Model, usage: Usage, notices: Notices) -> Usage:
     if saved.after_warranty:
         raise Refusal("invalid_model", "model.after_warranty", "It cannot go with usage. Leave one of them out.")
     if unit is None or (unit == NO_UNIT and usage.unit):
-        notices.add("time_unit_assumed", "The model names no unit, so its ages are taken to be on the meter.")
+        notices.add(Warn.TIME_UNIT_ASSUMED, "The model names no unit, so its ages are taken to be on the meter.")
         return usage
     if usage.unit is None and not hours_in(unit):
         return usage.model_copy(update={"unit": unit})

@@ -6,6 +6,7 @@ from schemas.forecast import Prior, RateRange
 from schemas.yields import TestYields
 from service.analyses.common.yields import levels_of, rate_curve, remark_on_yields
 from service.base.notices import Notices, plural
+from service.base.warnings import Warn
 from service.core.adaptive.blend import Blend
 from service.core.adaptive.first_guess import prior_from_curve, prior_from_range
 from service.core.adaptive.priors import RatePrior
@@ -47,7 +48,7 @@ def remark_on_prior(prior: Prior, blend: Blend, notices: Notices) -> None:
         remark_on_yields(prior.test_yields, notices)
     if blend.is_contradicted:
         notices.add(
-            "prior_contradicted",
+            Warn.PRIOR_CONTRADICTED,
             f"The field contradicts the prior: it expects about {plural(blend.expected_by_prior, 'return')} so "
             f"far, and there "
             f"are {blend.returns:,.0f}. Its weight is down to {blend.prior_weight:.0%}.",

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from service.base.notices import Notices, setting
+from service.base.warnings import Warn
 from service.core.field.fleet import Fleet
 from service.core.numerics.arrays import divide
 
@@ -16,7 +17,7 @@ def with_projected_removals(fleet: Fleet, project: bool, horizon: int, notices: 
     """At the last year's rate, if asked. If not, steady removals with no plan get a warning."""
     if not fleet.removals.any():
         if project:
-            notices.add("option_ignored", "There are no past removals for project_removals to go on from.")
+            notices.add(Warn.OPTION_IGNORED, "There are no past removals for project_removals to go on from.")
         return fleet
     recent = slice(-max(round(RECENT_MONTHS / fleet.period_months), 3), None)
     time = fleet.by_cell(fleet.rules.time_in_service(fleet.periods))[:, recent]
@@ -27,7 +28,7 @@ def with_projected_removals(fleet: Fleet, project: bool, horizon: int, notices: 
     is_steady = len(removed) >= 3 and all(third.any() for third in np.array_split(removed, 3))
     if is_steady and rate * horizon > MATERIAL_SHARE and not len(fleet.planned_removals.counts):
         notices.add(
-            "removals_not_projected",
+            Warn.REMOVALS_NOT_PROJECTED,
             f"About {100 * -np.expm1(-rate):.3g}% of the fleet is removed each {fleet.start.resolution}, but none "
             "is after "
             "as_of, so the forecast is too high. Set project_removals, or give the planned removals.",

@@ -10,6 +10,7 @@ from service.analyses.common.estimates import estimates
 from service.analyses.forecast.forecasters import Forecaster
 from service.base.notices import Notices
 from service.base.settings import settings
+from service.base.warnings import Warn
 from service.core.errors import Refusal
 from service.core.field.fleet import Fleet
 from service.core.forecast.amounts import Amounts, Price, add_padded
@@ -55,7 +56,8 @@ def has_reserve(fleet: Fleet, notices: Notices) -> bool:
     if periods <= settings().max_horizon and 4 * periods * len(fleet.scope(True)[0].units) <= settings().max_cells:
         return True
     notices.add(
-        "reserve_too_long", f"There is no reserve: {periods:,} periods of cover are too many. Use a coarser resolution."
+        Warn.RESERVE_TOO_LONG,
+        f"There is no reserve: {periods:,} periods of cover are too many. Use a coarser resolution.",
     )
     return False
 

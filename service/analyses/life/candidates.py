@@ -12,6 +12,7 @@ from service.analyses.fleet.evidence import warranty_step
 from service.analyses.life.model_checks import has_negative_lives, remark_on_negative_lives
 from service.base.limits import check_fit_work
 from service.base.notices import Notices, plural, setting
+from service.base.warnings import Warn
 from service.core.distributions import DISTRIBUTIONS, Distribution
 from service.core.errors import Refusal
 from service.core.field.least_squares import least_squares
@@ -50,14 +51,14 @@ def rank_candidates(evidence: Evidence, options: FitOptions, notices: Notices) -
     fits = [fit for fit in tried.values() if fit]
     if failed := [name for name, fit in tried.items() if fit is None]:
         notices.add(
-            "candidate_failed", f"The data gives no best fit for {', '.join(failed)}, so the ranking is of the rest."
+            Warn.CANDIDATE_FAILED, f"The data gives no best fit for {', '.join(failed)}, so the ranking is of the rest."
         )
     dispersion = min(fit.dispersion for fit in fits)
     by_squares = options.estimator.endswith("least_squares")
     fits.sort(key=lambda fit: (fit.sum_of_squares or 0) if by_squares else round(fit.bic(dispersion), 6))
     if evidence.failures < FEW_FAILURES:
         notices.add(
-            "few_failures",
+            Warn.FEW_FAILURES,
             f"With only {plural(evidence.failures, 'failure')}, the shape of the life is uncertain and the "
             f"bounds are approximate.",
         )
@@ -79,7 +80,7 @@ def _set_aside_negative_lives(fits: list[Fit], oldest: float, notices: Notices) 
     possible = [fit for fit in fits if not has_negative_lives(fit.model, oldest)] or fits
     if possible[0] is not fits[0]:
         notices.add(
-            "negative_lives",
+            Warn.NEGATIVE_LIVES,
             f"The normal distribution fits best, but puts {100 * fits[0].model.share_below_zero:.3g}% of lives "
             "below age 0, "
             "so it is ranked last and has no weight.",
@@ -111,7 +112,7 @@ def _fit_richest_identified(evidence: Evidence, options: FitOptions, notices: No
                 continue
             if (count, some_never_fail) != (options.subpopulations, options.defective_share):
                 notices.add(
-                    "component_not_identified",
+                    Warn.COMPONENT_NOT_IDENTIFIED,
                     f"The data cannot set every part asked for, so the model has {plural(count, 'population')}"
                     f"{'' if some_never_fail else ' and no share that never fails'}.",
                 )
@@ -154,7 +155,7 @@ def judge_fit(fit: Fit, notices: Notices, remedy: Remedy | None = None) -> float
     misfit = measure_misfit(fit)
     if misfit and misfit.matters:
         notices.add(
-            "poor_fit",
+            Warn.POOR_FIT,
             f"Even the best candidate does not follow the failures by age (p = {misfit.p_value:.2g}), so its bounds "
             "are too narrow. Try subpopulations, or look for a change point.",
             remedy,
@@ -167,7 +168,7 @@ def _remark_on_estimator(fit: Fit, options: FitOptions, notices: Notices) -> Non
         return
     if fit.estimate_p_value < 0.1:
         notices.add(
-            "estimators_disagree",
+            Warn.ESTIMATORS_DISAGREE,
             f"The {options.estimator} estimate is far from that of maximum_likelihood, whose bounds are "
             f"stretched to hold it. Compare the two.",
         )
@@ -178,7 +179,7 @@ def _remark_on_rivals(ranking: Ranking, evidence: Evidence, notices: Notices) ->
     close = [family_of(fit) for fit, weight in zip(ranking.fits, ranking.weights, strict=True) if weight > least]
     if len(close) > 1 and isinstance(evidence, CountEvidence) and evidence.unassigned.sum() > evidence.returns.sum():
         notices.add(
-            "candidates_indistinguishable",
+            Warn.CANDIDATES_INDISTINGUISHABLE,
             f"Totals cannot tell {', '.join(close)} apart, and these may differ widely past the data. Each return's "
             "shipping period would help.",
         )
@@ -196,14 +197,15 @@ def _remark_on_needless_parts(fit: Fit, evidence: Evidence, notices: Notices) ->
     for change, other in simpler.items():
         if (rival := _maximum(evidence, other)) and rival.bic(fit.dispersion) < fit.bic(fit.dispersion):
             notices.add(
-                "component_not_identified", f"A model with {change} fits as well, so the shares are not to be trusted."
+                Warn.COMPONENT_NOT_IDENTIFIED,
+                f"A model with {change} fits as well, so the shares are not to be trusted.",
             )
 
 
 def remark_extrapolation(notices: Notices, what: str, age: float, oldest: float) -> None:
     if age > FAR_PAST * oldest > 0:
         notices.add(
-            "extrapolation",
+            Warn.EXTRAPOLATION,
             f"{what} reaches {age / oldest:.3g} times the oldest age observed, so it rests on the model's form, "
             f"not on data.",
         )

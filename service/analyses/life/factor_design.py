@@ -12,6 +12,7 @@ import numpy as np
 from schemas.factors import FactorsRequest, Relation
 from service.analyses.common.labels import factorise
 from service.base.notices import Notices, listed
+from service.base.warnings import Warn
 from service.core.errors import Refusal
 from service.core.numerics.arrays import Array, tally, weighted_quantiles
 
@@ -107,11 +108,11 @@ def read_factors(request: FactorsRequest, by_row: list[Any], locate: Locate, not
         fact = f"Every unit has {factor.words(factor.values[0])}, so the data cannot show what {name!r} does."
         if request.relations or (name == names[-1] and not factors):
             raise Refusal("insufficient_data", f"relations.{name}", f"{fact} Leave it out, or add units that differ.")
-        notices.add("option_ignored", f"{fact} It is left out.")
+        notices.add(Warn.OPTION_IGNORED, f"{fact} It is left out.")
     refuse_past(MOST_EFFECTS, sum(max(len(f.levels) - 1, 1) for f in factors), "effects", "Merge some levels.")
     if not request.relations:
         kinds = ", ".join(f"{each.name!r} as {each.relation}" for each in factors)
-        notices.add("relations_assumed", f"The fit takes {kinds}. Give relations to choose otherwise.")
+        notices.add(Warn.RELATIONS_ASSUMED, f"The fit takes {kinds}. Give relations to choose otherwise.")
     return factors
 
 
@@ -176,7 +177,7 @@ def read_conditions(request: FactorsRequest, design: Design, notices: Notices) -
     ]
     if assumed := [f.words(value) for f, value in zip(design.factors, values, strict=True) if f.name not in request.at]:
         notices.add(
-            "conditions_assumed",
+            Warn.CONDITIONS_ASSUMED,
             f"The life is given at {', '.join(assumed)}, which is typical of the data. Give the values in use as at.",
         )
     return np.array(values)
@@ -218,7 +219,7 @@ def require_separable(design: Design, notices: Notices) -> None:
             raise Refusal("insufficient_data", "relations", message)
     if names := _entangled(design, design.matrix, _ENTANGLED):
         notices.add(
-            "factors_confounded",
+            Warn.FACTORS_CONFOUNDED,
             f"{listed(names, MOST_FACTORS)} nearly move together, so one may be blamed for what another does.",
         )
 

@@ -15,6 +15,7 @@ from service.analyses.life.factor_effects import Families, describe_effects, des
 from service.analyses.life.models import describe_model
 from service.base.limits import check_limit
 from service.base.notices import Notices, plural
+from service.base.warnings import Warn
 from service.core.distributions import WEIBULL
 from service.core.errors import Refusal
 from service.core.life.acceleration import common_shape_p_value, fit_accelerated, log_likelihood_on
@@ -76,7 +77,7 @@ def _rank_families(request: FactorsRequest, data: FactorData, notices: Notices) 
         fact = "Factors act on the logarithm of life, which a normal life does not have."
         if not chosen:
             raise Refusal("invalid_request", "distributions", f"{fact} Use lognormal.")
-        notices.add("option_ignored", f"{fact} The normal is left out.")
+        notices.add(Warn.OPTION_IGNORED, f"{fact} The normal is left out.")
     work = data.searched.cost * len(chosen) * max(len(data.slopes) // 2, 1)
     remedy = "Name fewer distributions or factors, or round the factors' values."
     check_limit("max_fit_work", work, "distributions", "for ages × families × pairs of effects", remedy)
@@ -95,10 +96,10 @@ def _rank_families(request: FactorsRequest, data: FactorData, notices: Notices) 
         message = f"{fact}: its failures are too few or too alike to set every effect. Fit fewer factors or levels."
         raise Refusal("no_maximum", "relations", message)
     if failed:
-        notices.add("candidate_failed", f"{fact}, so the choice is among the rest.")
+        notices.add(Warn.CANDIDATE_FAILED, f"{fact}, so the choice is among the rest.")
     if data.whole.failures < FEW_FAILURES + 3 * len(data.slopes):
         counts = f"{plural(data.whole.failures, 'failure')} for {plural(len(data.slopes), 'effect')}"
-        notices.add("few_failures", f"With only {counts}, the tests and the bounds are approximate.")
+        notices.add(Warn.FEW_FAILURES, f"With only {counts}, the tests and the bounds are approximate.")
     dispersion = min(fit.dispersion for fit in fits)
     fits.sort(key=lambda fit: round(fit.bic(dispersion), 6))
     return Ranking(fits, np.array([fit.bic(dispersion) for fit in fits]), None)
@@ -130,7 +131,7 @@ def _compare_shapes(groups: list[Group], structure: Structure, notices: Notices)
     p_value = common_shape_p_value([group.evidence for group in groups], shaped)
     if p_value is not None and p_value < SHAPES_DIFFER:
         notices.add(
-            "shapes_differ",
+            Warn.SHAPES_DIFFER,
             f"The groups' lives differ in shape (p = {p_value:.2g}), so no one ratio holds at every age. They may "
             "fail in different ways: fit each alone.",
         )
@@ -145,7 +146,7 @@ def _remark_on_conditions(design: Design, at: Array, notices: Notices) -> None:
         low, high, used = factor.measure(np.array([lowest, highest, value]))[:, 0]
         if abs((used - low) / (high - low) - 0.5) > 0.5 + FAR_OUTSIDE:
             notices.add(
-                "extrapolation",
+                Warn.EXTRAPOLATION,
                 f"The life at {factor.words(value)} is far outside the data ({lowest:g} to {highest:g}), so it rests "
                 f"on the {factor.relation} relation, which the bounds take as true.",
             )

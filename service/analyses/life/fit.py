@@ -14,6 +14,7 @@ from service.analyses.life.life_data import describe_life_basis, has_life_data, 
 from service.analyses.life.model_checks import remark_on_negative_lives
 from service.analyses.life.models import describe_model
 from service.base.notices import Notices
+from service.base.warnings import Warn
 from service.core.errors import Refusal
 from service.core.field.meter_evidence import MeterEvidence
 from service.core.forecast.from_model import expected_cells
@@ -112,7 +113,7 @@ def _remark_on_reach(response: FitResponse, oldest: float, notices: Notices) -> 
     lives = {f"B{life.percent:g}": life.age for life in response.b_lives}
     for name, age in lives.items():
         if age is None:
-            notices.add("b_life_not_reached", f"{name} is null: under this model so many units never fail.")
+            notices.add(Warn.B_LIFE_NOT_REACHED, f"{name} is null: under this model so many units never fail.")
         else:
             remark_extrapolation(notices, name, age.value, oldest)
     remark_extrapolation(notices, "The curve", max(point.age for point in response.curve), oldest)

@@ -26,6 +26,7 @@ from service.analyses.life.fit import require_failures
 from service.analyses.life.life_data import describe_life_basis, has_life_data, read_observations
 from service.base.limits import check_fit_work
 from service.base.notices import Notices
+from service.base.warnings import Warn
 from service.core.errors import Refusal
 from service.core.field.ages import rises
 from service.core.field.fleet import Fleet
@@ -155,7 +156,7 @@ def _with_modelled_losses(
             break
     if modes > 1 and levels.sum(0)[whole.end_ages <= whole.oldest].max() > np.log(2):
         notices.add(
-            "mode_losses_estimated",
+            Warn.MODE_LOSSES_ESTIMATED,
             "Most of the oldest units have failed, and the records do not say how many each mode left for the others. "
             "That is estimated, so the bounds are too narrow. Complete returns with their shipping periods would help.",
         )

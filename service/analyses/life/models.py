@@ -8,6 +8,7 @@ import numpy as np
 
 from schemas.model import Component, HazardStep, LifeDistribution, Mode, Model, Phase
 from service.base.notices import Notices
+from service.base.warnings import Warn
 from service.core.distributions import DISTRIBUTIONS
 from service.core.distributions.base import is_logged
 from service.core.errors import Refusal
@@ -89,7 +90,7 @@ def _step_age(step: HazardStep, fleet: Fleet, time_scale: float, notices: Notice
     if fleet.rules.warranty is None or math.isclose(age := fleet.rules.warranty * time_scale, step.age, rel_tol=0.01):
         return step.age
     notices.add(
-        "warranty_step_moved",
+        Warn.WARRANTY_STEP_MOVED,
         f"The model's rate steps at an age of {step.age:g}, where its warranty ended. That is moved to {age:.4g}, "
         "the end of this warranty.",
     )
@@ -129,7 +130,7 @@ def _log_starts(phases: list[Phase]) -> list[float]:
 
 def _time_scale(time_unit: str | None, resolution: Resolution, notices: Notices) -> float:
     if time_unit is None:
-        notices.add("time_unit_assumed", f"The model has no time_unit, so its ages are taken to be {resolution}s.")
+        notices.add(Warn.TIME_UNIT_ASSUMED, f"The model has no time_unit, so its ages are taken to be {resolution}s.")
         return 1.0
     hours = hours_in(time_unit)
     if hours is None:

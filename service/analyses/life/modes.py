@@ -12,6 +12,7 @@ from service.analyses.life.candidates import FAR_PAST, FEW_FAILURES, family_of, 
 from service.analyses.life.mode_evidence import ModeData, read_modes
 from service.analyses.life.models import describe_model
 from service.base.notices import Notices, listed
+from service.base.warnings import BY_CODE, Warn
 from service.core.errors import Refusal
 from service.core.life.averaging import AveragedRegion, region_over_families
 from service.core.life.bounds import Region
@@ -102,7 +103,7 @@ def _fit_mode(place: int, data: ModeData, request: ModesRequest, notices: Notice
     code, evidence, own = data.codes[place], data.evidence_of([place]), Notices()
     name = repr(code or _NO_CODE)
     if not evidence.failures:
-        notices.add("mode_not_counted", f"No return of {name} counts in the fit, so it is not among the modes.")
+        notices.add(Warn.MODE_NOT_COUNTED, f"No return of {name} counts in the fit, so it is not among the modes.")
         return None
     observed = evidence.nonparametric()
     if isinstance(evidence, Observations):  # every mode has all the rows as suspensions, so they must cost little
@@ -110,8 +111,9 @@ def _fit_mode(place: int, data: ModeData, request: ModesRequest, notices: Notice
     shaped = _rank_shapes(evidence, request, own)
     ranking = shaped or rank_candidates(evidence, FitOptions(distributions=["exponential"]), own)
     for notice in own.all():
-        if notice.code != "few_failures":
-            notices.add(notice.code, f"Mode {name}: {_POOR_FIT if notice.code == 'poor_fit' else notice.message}")
+        kind = BY_CODE[notice.code]
+        if kind is not Warn.FEW_FAILURES:
+            notices.add(kind, f"Mode {name}: {_POOR_FIT if kind is Warn.POOR_FIT else notice.message}")
     return _Mode(
         place, code, evidence.failures, region_over_families(ranking, request.confidence), observed, not shaped
     )
@@ -152,19 +154,19 @@ def _describe_mode(
 def _remark_on_modes(modes: list[_Mode], total: float, notices: Notices) -> None:
     if names := [mode.name for mode in modes if mode.too_few]:
         notices.add(
-            "mode_too_few_failures",
+            Warn.MODE_TOO_FEW_FAILURES,
             f"The failures of {listed(names)} are too few or too alike to set a shape, so each such mode counts at a "
             "constant rate. If it wears out, later failures will be more than this says.",
         )
     if names := [mode.name for mode in modes if not mode.too_few and mode.failures < FEW_FAILURES]:
         notices.add(
-            "few_failures",
+            Warn.FEW_FAILURES,
             f"With fewer than {FEW_FAILURES} failures, the shape of {listed(names)} is uncertain and the bounds are "
             "approximate.",
         )
     if uncoded := sum(mode.failures for mode in modes if mode.code is None):
         notices.add(
-            "failures_without_code",
+            Warn.FAILURES_WITHOUT_CODE,
             f"Failures with no code ({uncoded:,.0f} of {total:,.0f}) form a mode of their own. If some belong to "
             "another mode, fixing that mode saves more than this says.",
         )
@@ -188,5 +190,7 @@ def _remark_on_reach(response: ModesResponse, oldest: float, notices: Notices) -
         *others, farthest = sorted(far, key=far.__getitem__)
         remark_extrapolation(notices, f"A B-life of {farthest}", far[farthest], oldest)
         if others:
-            notices.add("extrapolation", f"The B-lives of {', '.join(reversed(others))} reach far past that age too.")
+            notices.add(
+                Warn.EXTRAPOLATION, f"The B-lives of {', '.join(reversed(others))} reach far past that age too."
+            )
     remark_open_bounds(notices, named)

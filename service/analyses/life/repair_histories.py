@@ -17,6 +17,7 @@ from service.analyses.fleet.build import (
 from service.analyses.fleet.field_rows import FieldRows
 from service.analyses.life.life_data import refuse_field_data
 from service.base.notices import Notices, plural
+from service.base.warnings import Warn
 from service.core.errors import Fault, Refusal
 from service.core.field.ages import ServiceRules
 from service.core.field.fleet import Fleet
@@ -48,7 +49,7 @@ def read_repairs(request: RepairRateRequest, notices: Notices) -> RepairData:
     if request.time_unit is not None:
         raise Refusal("invalid_request", "time_unit", "It is for repairs and ends. With field data, use resolution.")
     if request.usage is not None:
-        notices.add("option_ignored", "A repair rate from field data is by age, so usage has no effect.")
+        notices.add(Warn.OPTION_IGNORED, "A repair rate from field data is by age, so usage has no effect.")
     return _from_field_data(request, notices)
 
 
@@ -80,12 +81,12 @@ def _from_lists(request: RepairRateRequest, notices: Notices) -> RepairData:
     units, times, counts = units[real], times[real], counts[real]
     if at_once := counts[times == 0].sum():
         notices.add(
-            "repairs_at_age_zero",
+            Warn.REPAIRS_AT_AGE_ZERO,
             f"The power law takes {plural(at_once, 'repair')} at age 0 to have come before the next age in the data.",
         )
     if len(last) > 1 and len(np.unique(units)) == len(last):
         notices.add(
-            "all_units_repaired",
+            Warn.ALL_UNITS_REPAIRED,
             "Every unit in ends has a repair. If others never needed one, add them, or the rate is too high.",
         )
     ages = np.unique(np.r_[times, last])
@@ -117,7 +118,7 @@ def _from_field_data(request: RepairRateRequest, notices: Notices) -> RepairData
             message = "Totals do not give a unit's age at its repair. Give each return's shipped period."
             raise Refusal("insufficient_data", "returns", message)
         unassigned = plural(fleet.unassigned.sum(), "return")
-        notices.add("totals_not_used", f"{unassigned} with no shipping period are taken to be spread like the rest.")
+        notices.add(Warn.TOTALS_NOT_USED, f"{unassigned} with no shipping period are taken to be spread like the rest.")
     wanted = (returns.count > 0) & (returns.shipped != MISSING) & (returns.period <= fleet.as_of)
     wanted &= ~has_excluded_code(request, notices)
     is_plain = fleet.is_complete and not fleet.removals.any()
@@ -129,7 +130,7 @@ def _from_field_data(request: RepairRateRequest, notices: Notices) -> RepairData
         message = "Some young ages are not on record for any unit, so repairs cannot be added up from new."
         raise Refusal("insufficient_data", "records_from" if request.records_from else "returns", message)
     if (lost := fleet.returns[fleet.included].sum() - returns.count[used].sum()) >= 0.5:
-        notices.add("returns_past_warranty", f"Not counted: {plural(lost, 'return')} just as the cover ends.")
+        notices.add(Warn.RETURNS_PAST_WARRANTY, f"Not counted: {plural(lost, 'return')} just as the cover ends.")
     units, unit_ends = _name_units(request, lagged, notices), None
     if is_plain and (units != UNNAMED).all():
         unit_ends = np.zeros(units.max(initial=-1) + 1, dtype=int)
@@ -207,7 +208,7 @@ def _name_units(request: RepairRateRequest, lagged: _Lagged, notices: Notices) -
         raise Refusal("impossible_data", f"returns[{rows[i]}].shipped", message)
     if unnamed := sum(request.returns[row]["count"] for row in np.flatnonzero(lagged.used & ~named)):
         notices.add(
-            "serials_missing",
+            Warn.SERIALS_MISSING,
             f"There is no serial on {plural(unnamed, 'return')}, so the bounds take all units to be alike. They are "
             f"too narrow if some units keep coming back.",
         )

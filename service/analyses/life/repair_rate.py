@@ -9,6 +9,7 @@ from schemas.repairs import PowerLaw, RepairPoint, RepairRateRequest, RepairRate
 from service.analyses.common.estimates import optional_estimates, remark_open_bounds
 from service.analyses.life.repair_histories import RepairData, read_repairs
 from service.base.notices import Notices, plural
+from service.base.warnings import Warn
 from service.core.field.power_law import PowerLawFit, fit_power_law
 from service.core.field.recurrence import FEW_UNITS, Histories, mean_cumulative
 from service.core.numerics.arrays import Array
@@ -31,7 +32,9 @@ def repair_rate(request: RepairRateRequest) -> RepairRateResponse:
         law = PowerLaw(shape=shape, scale=scale)
     else:
         fit = None
-        notices.add("no_power_law", "The repairs are too few, or too close in age, for a power law or a test of trend.")
+        notices.add(
+            Warn.NO_POWER_LAW, "The repairs are too few, or too close in age, for a power law or a test of trend."
+        )
     means = optional_estimates(mean_cumulative(histories, ages, confidence))
     costs = _mean_costs(data, ages, confidence, notices)
     fitted = optional_estimates(fit.mean(ages, confidence)) if fit else [None] * len(ages)
@@ -79,7 +82,7 @@ def _mean_costs(data: RepairData, ages: Array, confidence: float, notices: Notic
         return [None] * len(ages)
     if unknown.any():
         notices.add(
-            "costs_missing",
+            Warn.COSTS_MISSING,
             f"There is no cost on {counts[unknown].sum():,.0f} of {plural(counts.sum(), 'repair')}. Each is priced at "
             f"the mean of the others.",
         )
@@ -94,22 +97,22 @@ def _trend(fit: PowerLawFit | None, confidence: float) -> Literal["rising", "fal
 
 def _remark_on_evidence(histories: Histories, ages: Array, notices: Notices) -> None:
     if not (repairs := histories.counts.sum()):
-        notices.add("no_returns", "There are no repairs yet, so only the upper bound says much.")
+        notices.add(Warn.NO_RETURNS, "There are no repairs yet, so only the upper bound says much.")
     elif repairs < _FEW_REPAIRS:
-        notices.add("few_failures", f"The data has only {plural(repairs, 'repair')}, so the bounds are rough.")
+        notices.add(Warn.FEW_FAILURES, f"The data has only {plural(repairs, 'repair')}, so the bounds are rough.")
     if (units := histories.at_risk.max()) < FEW_UNITS:
         notices.add(
-            "few_units", f"With only {plural(units, 'unit')}, the bounds say little about how much units differ."
+            Warn.FEW_UNITS, f"With only {plural(units, 'unit')}, the bounds say little about how much units differ."
         )
     watched = histories.watched(ages)
     if (thin := (watched > 0) & (watched < _enough_units(histories))).any():
         notices.add(
-            "few_units",
+            Warn.FEW_UNITS,
             f"Few units were watched to age {ages[thin].min():g} or beyond, so the bounds there may be too narrow.",
         )
     if not watched.all():
         notices.add(
-            "ages_past_data",
+            Warn.AGES_PAST_DATA,
             f"No unit was watched past age {histories.ages[-1]:g}, so mean_repairs and mean_cost are null there. "
             f"fitted_repairs takes the trend to go on.",
         )

@@ -13,6 +13,7 @@ from service.analyses.fleet.calendar_step import remark_on_calendar_step
 from service.analyses.fleet.field_rows import FieldRows
 from service.analyses.fleet.history import describe_basis, remark_on_totals
 from service.base.notices import Notices
+from service.base.warnings import Warn
 from service.core.adaptive.knots import graded_edges
 from service.core.errors import Refusal
 from service.core.field.fleet import Fleet
@@ -93,7 +94,9 @@ def _judge_trend(
     breaks = find_breaks(returns, exposure, years)
     trend = fit_trend(returns, exposure, years, exposure.any(1) & ~breaks)
     if trend is None or (improvement := trend.improvement(confidence)) is None:
-        notices.add("no_trend", "The improvement factor is null: it needs two vintages with returns at the same age.")
+        notices.add(
+            Warn.NO_TREND, "The improvement factor is null: it needs two vintages with returns at the same age."
+        )
         return None, breaks, [None] * len(years)
     [factor] = estimates(improvement)
     return factor, breaks, finite_list(divide((returns * (trend.expected > 0)).sum(1), trend.expected.sum(1), np.nan))

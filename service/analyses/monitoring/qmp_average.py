@@ -7,6 +7,7 @@ import numpy as np
 from schemas.qmp import QmpOptions
 from service.analyses.monitoring.qmp_records import Records, returns_a_unit
 from service.base.notices import Notices, plural
+from service.base.warnings import Warn
 from service.core.errors import Refusal
 from service.core.numerics.arrays import Array
 
@@ -34,7 +35,7 @@ def predict_from_average(
         message += " The rest keep their own predictions."
     else:
         message = f"No predicted rate was given, so the ranking is against {standard}. An index of 1 is average."
-    notices.add("ranked_against_average", message)
+    notices.add(Warn.RANKED_AGAINST_AVERAGE, message)
     return replace(records, predicted=records.predicted + records.unrated * average), rate_fit
 
 

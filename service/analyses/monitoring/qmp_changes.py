@@ -6,6 +6,7 @@ import numpy as np
 
 from schemas.qmp import QmpGroup, QmpPeriod
 from service.base.notices import Notices, plural
+from service.base.warnings import Warn
 from service.core.monitoring.jumps import SIGNIFICANCE
 from service.core.numerics.arrays import Array
 from service.core.numerics.counts import false_discovery_rates
@@ -16,7 +17,7 @@ ADVICE = "The best measure is pulled towards the earlier periods, and its bounds
 def remark_on_changed_period(latest: QmpPeriod, notices: Notices) -> None:
     if _has_changed(latest):
         found = f"{latest.period} has an index of {latest.current_index:.3g}, which contradicts the rest of its window."
-        notices.add("sudden_change", f"{found} {ADVICE}")
+        notices.add(Warn.SUDDEN_CHANGE, f"{found} {ADVICE}")
 
 
 def remark_on_changed_groups(
@@ -34,7 +35,7 @@ def remark_on_changed_groups(
         subjects.append("the composite")
     if subjects:
         found = f"The period contradicts the rest of the window for {' and '.join(subjects)}."
-        notices.add("sudden_change", f"{found} {ADVICE}")
+        notices.add(Warn.SUDDEN_CHANGE, f"{found} {ADVICE}")
 
 
 def _has_changed(row: QmpPeriod | QmpGroup) -> bool:

@@ -13,6 +13,7 @@ from service.analyses.monitoring.qmp_records import read_records, returns_a_unit
 from service.analyses.monitoring.qmp_rows import Windows, remark_on_unpredicted
 from service.base.limits import check_limit
 from service.base.notices import Notices, plural
+from service.base.warnings import Warn
 from service.core.errors import Refusal
 from service.core.forecast.from_model import expected_cells
 from service.core.numerics.arrays import Array
@@ -47,7 +48,7 @@ def _from_periods(request: QmpIndexRequest, notices: Notices) -> tuple[Period, A
     check_limit("max_periods", places.max() + 1, "periods", "periods from first to last", "Look for a mistyped year.")
     if missing := (np.bincount(places) == 0).sum():
         notices.add(
-            "periods_missing", f"No row was given for {plural(missing, 'period')}, which the windows leave out."
+            Warn.PERIODS_MISSING, f"No row was given for {plural(missing, 'period')}, which the windows leave out."
         )
     start = Period(records.resolution, int(records.periods.min()))
     return start, np.bincount(places, records.returns), np.bincount(places, records.predicted)
@@ -65,7 +66,7 @@ def _from_field_data(request: QmpIndexRequest, notices: Notices) -> tuple[Period
         remark_on_negative_lives(model, fleet.periods, notices)
         cells = expected_cells(fleet, model)
         if request.hours_per_period:
-            notices.add("option_ignored", "hours_per_period is for a failure_rate_fit, not a model.")
+            notices.add(Warn.OPTION_IGNORED, "hours_per_period is for a failure_rate_fit, not a model.")
     else:
         cells = fleet.unit_periods * returns_a_unit(request.failure_rate_fit or 0, request, fleet.start.resolution)
     if fleet.unassigned.any():

@@ -6,6 +6,7 @@ from schemas.qmp import QmpRankingRequest
 from service.analyses.common.labels import read_period
 from service.analyses.fleet.as_of import remark_on_part_period
 from service.base.notices import Notices, plural
+from service.base.warnings import Warn
 from service.core.errors import Refusal
 from service.core.field.observed import stops_early
 from service.core.numerics.arrays import Array
@@ -35,7 +36,7 @@ def remark_on_later_returns(
     request: QmpRankingRequest, resolution: Resolution, periods: Array, counts: Array, notices: Notices
 ) -> None:
     if later := counts[periods > _last_observed(request, resolution, periods.max(initial=0))].sum():
-        notices.add("returns_after_as_of", f"Left out: {plural(later, 'return')} after as_of.")
+        notices.add(Warn.RETURNS_AFTER_AS_OF, f"Left out: {plural(later, 'return')} after as_of.")
 
 
 def remark_on_incomplete(

@@ -16,6 +16,7 @@ from service.analyses.monitoring.qmp_records import Records, read_catalogue
 from service.analyses.monitoring.qmp_rows import Windows, remark_on_unpredicted
 from service.analyses.monitoring.qmp_shipments import derive_records
 from service.base.notices import Notices, plural
+from service.base.warnings import Warn
 from service.core.errors import Refusal
 from service.core.monitoring.differences import find_differences
 from service.core.monitoring.exposure import made_whole
@@ -59,11 +60,11 @@ def qmp_ranking(request: QmpRankingRequest) -> QmpRankingResponse:
     _remark_on_gaps(records, groups, chosen, now, request, notices)
     order = _rank(groups, records, request)[: request.limit or MOST_ROWS]
     if request.limit is None and len(groups.units) > MOST_ROWS:
-        notices.add("ranking_cut", f"Only the first {MOST_ROWS:,} groups are listed. Set limit, or narrow `where`.")
+        notices.add(Warn.RANKING_CUT, f"Only the first {MOST_ROWS:,} groups are listed. Set limit, or narrow `where`.")
     differences = _differences(records, recent, filters, request)
     if any(each.ratio.value is None for each in differences):
         notices.add(
-            "unbounded_estimate", "Where the rest of a product has no returns, a difference has only a lower bound."
+            Warn.UNBOUNDED_ESTIMATE, "Where the rest of a product has no returns, a difference has only a lower bound."
         )
     composite = _describe(_gather(records, chosen, [], now, request), records, np.zeros(1, dtype=int))[0]
     ranking = _describe(groups, records, order)
@@ -90,13 +91,13 @@ def _remark_on_gaps(
         warranted = request.shipments and (request.warranty or any(row.get("warranty") for row in request.shipments))
         lacking = "units under warranty" if warranted else "row"
         notices.add(
-            "periods_missing",
+            Warn.PERIODS_MISSING,
             f"{period_label(records.resolution, now)} has no {lacking} for {plural(absent, 'group')}, whose indices "
             f"are null.",
         )
     if not (request.period or request.as_of) and request.returns and not records.returns[records.periods == now].any():
         notices.add(
-            "quiet_periods",
+            Warn.QUIET_PERIODS,
             f"The latest row is in {period_label(records.resolution, now)}, which has no returns at all. If it "
             f"is a plan or a "
             f"slip, set period.",

@@ -9,6 +9,7 @@ from service.analyses.common.columns import Columns
 from service.analyses.common.labels import MISSING, factorise
 from service.base.limits import check_limit
 from service.base.notices import Notices, plural
+from service.base.warnings import Warn
 from service.core.monitoring.exposure import Lots, share_out
 from service.core.numerics.arrays import Array, divide
 
@@ -50,11 +51,11 @@ def returns_by_lot(sent: Columns, lots: Lots, returns: Returns, window: range, n
         in_window += shares.sum() if period in window else 0
     if past_cover:
         notices.add(
-            "returns_past_warranty", f"Not counted: {plural(past_cover, 'return')} at an age past the warranty."
+            Warn.RETURNS_PAST_WARRANTY, f"Not counted: {plural(past_cover, 'return')} at an age past the warranty."
         )
     if in_window:
         notices.add(
-            "returns_shared_out",
+            Warn.RETURNS_SHARED_OUT,
             f"Shared out over the units in service: {plural(in_window, 'return')} of the window with no shipping "
             "period. Product totals are exact, but the split between younger and steady_state units is assumed, as "
             "is that between customers where a return names none.",

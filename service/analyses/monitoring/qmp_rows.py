@@ -9,6 +9,7 @@ import numpy as np
 from schemas.qmp import QmpOptions
 from service.analyses.common.estimates import finite_list, optional_estimates
 from service.base.notices import Notices, plural
+from service.base.warnings import Warn
 from service.core.monitoring.jumps import change_p_values
 from service.core.monitoring.qmp import LEAST_PREDICTED, Measures, measure_quality
 from service.core.numerics.arrays import Array, divide
@@ -77,7 +78,7 @@ class Windows:
 def remark_on_unpredicted(returns: Array, predicted: Array, notices: Notices) -> None:
     if stray := returns[predicted <= LEAST_PREDICTED].sum():
         notices.add(
-            "returns_without_prediction",
+            Warn.RETURNS_WITHOUT_PREDICTION,
             f"{plural(stray, 'return')} fall where no units are in service or nothing is predicted, so no index "
             f"counts them.",
         )

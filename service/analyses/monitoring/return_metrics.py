@@ -9,6 +9,7 @@ from service.analyses.common.estimates import finite_list, open_estimates, optio
 from service.analyses.fleet.build import build_fleet, observed_fleet, read_checked_rows, require_history
 from service.analyses.fleet.history import describe_basis
 from service.base.notices import Notices
+from service.base.warnings import Warn
 from service.core.field.fleet import Fleet
 from service.core.monitoring.vintages import RATES, yearly_percents
 from service.core.numerics.counts import poisson_rate
@@ -34,7 +35,7 @@ def return_metrics(request: MetricsRequest) -> MetricsResponse:
     *by_period, overall = optional_estimates(rate.map(lambda each: each * FIT_HOURS))
     percents = _percents(fleet, notices)
     if not returns.any():
-        notices.add("no_returns", "There are no returns yet, so the MTBF has only a lower bound.")
+        notices.add(Warn.NO_RETURNS, "There are no returns yet, so the MTBF has only a lower bound.")
     return MetricsResponse(
         rate_fit=overall,
         mtbf_hours=open_estimates(rate[-1:].inverse())[0],
@@ -57,11 +58,13 @@ def return_metrics(request: MetricsRequest) -> MetricsResponse:
 
 def _percents(fleet: Fleet, notices: Notices) -> dict[str, list[float | None]]:
     if fleet.start.resolution != "month":
-        notices.add("rates_need_months", "The early, yearly and long-term rates are by month, so here they are null.")
+        notices.add(
+            Warn.RATES_NEED_MONTHS, "The early, yearly and long-term rates are by month, so here they are null."
+        )
         return {name: [None] * fleet.periods for name in RATES}
     if fleet.unassigned.any():
         notices.add(
-            "totals_not_used",
+            Warn.TOTALS_NOT_USED,
             "Returns with no shipping period are taken to be spread like their month's others; where there are none, "
             "the early, yearly and long-term rates are null.",
         )

@@ -8,6 +8,7 @@ from service.analyses.fleet.build import read_fleet, require_history
 from service.analyses.life.life_data import refuse_field_data
 from service.analyses.prelaunch.parts_count import PartsCount, count_parts
 from service.base.notices import Notices
+from service.base.warnings import Warn
 from service.core.errors import Refusal
 from service.core.numerics.bounded import Bounded
 from service.core.numerics.counts import binomial_at_least, poisson_rate
@@ -33,7 +34,7 @@ def predict_from_handbook(request: HandbookRequest) -> HandbookResponse:
         corrected, hours = field.times(own_fit / other_fit), hours * other_fit / own_fit
     else:
         notices.add(
-            "uncorrected",
+            Warn.UNCORRECTED,
             "With no similar product there is no correction, and handbooks are often ten or more times off.",
         )
         failures, hours = BARE_RATE_FAILURES, BARE_RATE_FAILURES * FIT_HOURS / own_fit
@@ -45,7 +46,8 @@ def predict_from_handbook(request: HandbookRequest) -> HandbookResponse:
         corrected = _rate(failures + tested, hours + test_hours, request.confidence)
     if not failures:
         notices.add(
-            "no_returns", "The similar product has no failures, so the answer is one-sided: its bound is what to use."
+            Warn.NO_RETURNS,
+            "The similar product has no failures, so the answer is one-sided: its bound is what to use.",
         )
     return HandbookResponse(
         handbook_fit=new.handbook_fit,
@@ -69,7 +71,7 @@ def _rate(failures: float, hours: float, confidence: float) -> Bounded:
 
 def _without_bounds(rate: Bounded, notices: Notices) -> Bounded:
     notices.add(
-        "unbounded_estimate",
+        Warn.UNBOUNDED_ESTIMATE,
         "A rate with no count behind it has no bounds. Give a similar product's failures and unit_hours.",
     )
     return Bounded(rate.value, np.nan * rate.value, np.nan * rate.value)
@@ -80,7 +82,7 @@ def _like_with_like(new: PartsCount, similar: PartsCount, notices: Notices) -> t
         return new.revised_fit, similar.revised_fit
     if new.revised_fit or similar.revised_fit:
         notices.add(
-            "revision_not_used",
+            Warn.REVISION_NOT_USED,
             "Only one product is revised, so the correction compares the plain parts counts. Revise both.",
         )
     return new.handbook_fit, similar.handbook_fit
@@ -133,7 +135,7 @@ def _remark_on_tests(tested: float, test_hours: float, failures: float, hours: f
     counts, times = np.array([tested, failures], dtype=float), np.array([test_hours, hours])
     if binomial_at_least(counts, counts.sum(keepdims=True), times / times.sum()).min() < 0.005:
         notices.add(
-            "tests_disagree",
+            Warn.TESTS_DISAGREE,
             f"The tests alone give {tested / test_hours * FIT_HOURS:.3g} FIT, against "
             f"{failures / hours * FIT_HOURS:.3g} "
             "without them. The pooled bounds are too narrow: check the acceleration, and the likeness of the products.",

@@ -5,6 +5,7 @@ import numpy as np
 from schemas.matrix import ComponentIndices, ComponentRow, MatrixRequest, MatrixResponse
 from service.analyses.common.estimates import finite
 from service.base.notices import Notices, plural
+from service.base.warnings import Warn
 from service.core.errors import Refusal
 from service.core.prelaunch.components import failed_in_series, overstatement
 
@@ -16,7 +17,7 @@ def reliability_matrix(request: MatrixRequest) -> MatrixResponse:
     overall = _overall_kr(request.reference)
     if overall is None and any(_measured(row) is None for row in request.new + request.reference):
         notices.add(
-            "uncorrected",
+            Warn.UNCORRECTED,
             "No reference component has both a handbook value and field failures, so handbook values stand as given.",
         )
     new, reference = (
@@ -27,7 +28,7 @@ def reliability_matrix(request: MatrixRequest) -> MatrixResponse:
     )
     if not reference_share:
         notices.add(
-            "no_reference", "The risk factor is null: it needs a reference product with some chance of failure."
+            Warn.NO_REFERENCE, "The risk factor is null: it needs a reference product with some chance of failure."
         )
     return MatrixResponse(
         risk_factor=_ratio(new_share, reference_share),
@@ -84,7 +85,7 @@ def _describe(
         if all(row.failed_share is None for row in described):
             raise Refusal("insufficient_data", table, "No component has a handbook value or a measurement. Give some.")
         notices.add(
-            "components_unknown",
+            Warn.COMPONENTS_UNKNOWN,
             f"In {table}, {plural(len(unknown), 'component')} such as {unknown[0]!r} have no handbook value or "
             f"measurement, so that product's risk is understated.",
         )

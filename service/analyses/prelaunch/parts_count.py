@@ -6,6 +6,7 @@ from math import isfinite, prod
 
 from schemas.handbook import FaultTree, PartContribution, Product
 from service.base.notices import Notices, plural
+from service.base.warnings import Warn
 from service.core.errors import Refusal
 from service.core.periods import FIT_HOURS
 from service.core.prelaunch.fault_tree import Gate, evaluate, walk
@@ -71,7 +72,7 @@ def _revise(
         raise Refusal("insufficient_data", f"{location}.mission_hours", message)
     if outside := [name for name in rates if name not in found.criticality]:
         notices.add(
-            "parts_outside_tree",
+            Warn.PARTS_OUTSIDE_TREE,
             f"{location} leaves out {plural(len(outside), 'part')}, such as {outside[0]!r}: their failure is "
             f"taken to do no harm.",
         )

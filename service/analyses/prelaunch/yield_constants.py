@@ -5,6 +5,7 @@ import numpy as np
 from schemas.yields import EarlierProduct, YieldConstants
 from service.analyses.common.yields import rate_curve
 from service.base.notices import Notices
+from service.base.warnings import Warn
 from service.core.errors import Refusal
 from service.core.numerics.arrays import Array
 from service.core.numerics.counts import poisson_rate
@@ -35,15 +36,15 @@ def fit_constants(constants: YieldConstants, products: list[EarlierProduct], not
     )
     if not is_set:
         notices.add(
-            "weak_calibration",
+            Warn.WEAK_CALIBRATION,
             "The earlier products do not show returns rising with rejections, so they set only the level.",
         )
     elif len(products) < 4:
-        notices.add("weak_calibration", "With under four earlier products, the fitted constants are rough.")
+        notices.add(Warn.WEAK_CALIBRATION, "With under four earlier products, the fitted constants are rough.")
     below = int((rates < constants.lower_ratio * (rate_slope * indices + rate_offset)).sum())
     if below > len(products) / 4:
         notices.add(
-            "weak_calibration",
+            Warn.WEAK_CALIBRATION,
             f"The lower level is above {below} of the {len(products)} earlier products. Reduce lower_ratio, or leave "
             "out a product that is far worse than the rest.",
         )

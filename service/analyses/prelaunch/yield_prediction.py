@@ -16,6 +16,7 @@ from service.analyses.common.yields import levels_of, rate_curve, remark_on_yiel
 from service.analyses.prelaunch.yield_constants import fit_constants
 from service.base.limits import check_limit
 from service.base.notices import Notices
+from service.base.warnings import Warn
 from service.core.errors import Refusal
 from service.core.numerics.arrays import Array, divide
 from service.core.numerics.counts import poisson_at_least, poisson_rate
@@ -34,7 +35,8 @@ def predict_from_yields(request: YieldRequest) -> YieldResponse:
         constants = fit_constants(constants, request.earlier_products, notices)
     elif request.base_rate_fit is None and constants == YieldConstants():
         notices.add(
-            "borrowed_constants", "The constants are Ericsson's, of the 1990s. Give earlier_products to fit your own."
+            Warn.BORROWED_CONSTANTS,
+            "The constants are Ericsson's, of the 1990s. Give earlier_products to fit your own.",
         )
     remark_on_yields(request, notices)
     base_rate, five_year_percent = levels_of(request, constants, "")

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from service.base.notices import Notices, ending_at, plural, setting
+from service.base.warnings import Warn
 from service.core.field.observed import SURELY_SOME, is_quiet_end, stops_early, stray_returns
 from service.core.numerics.arrays import Array
 from service.core.periods import RESOLUTIONS, Period, Resolution, coarsest_resolution, parse_period
@@ -68,7 +69,7 @@ def upload_as_of(whole: Timeline, chosen: Timeline, notices: Notices) -> str | N
         then = Period(whole.resolution, full)
         then += -1 if full > shipped.min() and _last_day_of_part(whole, then) else 0
         notices.add(
-            "last_period_incomplete",
+            Warn.LAST_PERIOD_INCOMPLETE,
             f"The files have next to nothing after {Period(whole.resolution, full).label}, so as_of is "
             f"{then.label}, and "
             f"later shipments are a plan. Check the dates up to {period.label}; if that period is over, set as_of "
@@ -77,7 +78,7 @@ def upload_as_of(whole: Timeline, chosen: Timeline, notices: Notices) -> str | N
         return then.label
     if last > shipped.min() and (day := _last_day_of_part(whole, period)):
         notices.add(
-            "last_period_incomplete",
+            Warn.LAST_PERIOD_INCOMPLETE,
             f"The files stop on {day.label}, so as_of is {(period + -1).label}, and the shipments of {period.label} "
             f"are a plan. If that period is over, set as_of to it.",
             setting(f"Count {period.label} as over", as_of=period.label),
@@ -88,7 +89,7 @@ def upload_as_of(whole: Timeline, chosen: Timeline, notices: Notices) -> str | N
     if is_quiet_end(returned, whole.rows["returns"], last):
         quiet, latest = last - returned.max(), Period(whole.resolution, int(returned.max()))
         notices.add(
-            "quiet_periods",
+            Warn.QUIET_PERIODS,
             f"The files run to {period.label}, so {plural(quiet, 'period')} after their last return count as observed "
             f"with none. If the later rows are a plan, set as_of to {latest.label}.",
             ending_at(latest.label),

@@ -7,6 +7,7 @@ import pandas as pd
 
 from service.base.needs import Needs
 from service.base.notices import Notices, listed
+from service.base.warnings import Warn
 from service.core.errors import Refusal
 from service.core.periods import Resolution, parse_period, period_label
 from service.intake.assemble.as_of import Timeline
@@ -127,7 +128,7 @@ def _lines_on_rows(frames: Frames, pieces: list[Piece], notices: Notices) -> dic
         message = (
             f"The rows put {listed(several)} in several product lines. The item list's is taken, or the commonest."
         )
-        notices.add("layout_assumed", message)
+        notices.add(Warn.LAYOUT_ASSUMED, message)
     return dict(zip(counts["product"], counts["line"], strict=True))
 
 
@@ -181,7 +182,7 @@ def _remark_on_no_warranty(items: Any, in_list: set[str], notices: Notices) -> N
             f"The item list's warranty is blank or 0 for {listed(lacking)}, so they get no reserve, and their returns "
             "are forecast at every age. Fill it in if they have cover."
         )
-        notices.add("items_missing", message)
+        notices.add(Warn.ITEMS_MISSING, message)
 
 
 def put_catalogue_rows(upload: Upload, frames: Frames, resolution: Resolution) -> None:

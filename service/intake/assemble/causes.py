@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from service.base.warnings import Warn
 from service.core.errors import Refusal
 from service.core.numerics.arrays import Array
 from service.intake.assemble.joining import Frames
@@ -28,7 +29,9 @@ def join_spellings(upload: Upload, frames: Frames, column: str) -> None:
         for frame in own:
             frame[column] = frame[column].map(lambda text: changed.get(text, text)).astype(object)
         pairs = ", ".join(f"{text[:40]!r} as {usual[:40]!r}" for text, usual in list(changed.items())[:5])
-        upload.notices.add("layout_assumed", f"Like spellings are read as one: {pairs}. If they differ, rename them.")
+        upload.notices.add(
+            Warn.LAYOUT_ASSUMED, f"Like spellings are read as one: {pairs}. If they differ, rename them."
+        )
 
 
 def check_factors(upload: Upload, frames: Frames) -> None:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from service.base.notices import Notices, plural
+from service.base.warnings import Warn
 from service.core.periods import Resolution, parse_period
 from service.intake.assemble.joining import Frames, drop_rows
 from service.intake.cells.dates import end_of
@@ -58,7 +59,7 @@ def apply_credits(frames: Frames, pieces: list[Piece], resolution: Resolution, n
             f"Credits for {plural(unmatched, 'unit')} have no earlier shipment, and are left out. The first is at "
             f"{place}."
         )
-        notices.add("credits_unmatched", message)
+        notices.add(Warn.CREDITS_UNMATCHED, message)
     kept = drop_rows(shipments.assign(units=after), (after == before) & (before < 0), pieces, "nothing_to_credit")
     frames["shipments"] = kept[kept["units"] > 0]
 

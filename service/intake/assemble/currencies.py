@@ -3,6 +3,7 @@
 import pandas as pd
 
 from service.base.notices import Notices
+from service.base.warnings import Warn
 from service.intake.cells.money import distinct_currencies
 from service.intake.read.pieces import Piece
 
@@ -20,5 +21,5 @@ def without_mixed_costs(rows: pd.DataFrame, field: str, pieces: list[Piece], not
         f"The costs of {' and '.join(names)} are in several currencies ({', '.join(found[:8])}), so none is read. "
         "Convert them to one and name it in the header, as in 'Cost (USD)', or give cost_per_return."
     )
-    notices.add("currencies_mixed", message)
+    notices.add(Warn.CURRENCIES_MIXED, message)
     return rows.drop(columns=field)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from service.base.notices import Notices, listed, setting
+from service.base.warnings import Warn
 from service.core.errors import Fault, Refusal
 from service.core.periods import HOURS, Resolution
 from service.intake.assemble.currencies import without_mixed_costs
@@ -33,7 +34,7 @@ def item_facts(
     message = "{} is listed twice, with different values. Keep one row."
     items = drop_rows(items, items.duplicated("product"), pieces, message, "product")
     if missing := sorted(set(products) - set(items["product"])):
-        notices.add("items_missing", f"The item list lacks {listed(missing)}, so it gives them no warranty or cost.")
+        notices.add(Warn.ITEMS_MISSING, f"The item list lacks {listed(missing)}, so it gives them no warranty or cost.")
     return items.set_index("product")[facts].replace("", None)
 
 
@@ -45,7 +46,7 @@ def remark_on_overruled(facts: pd.DataFrame, given: dict[str, Any], notices: Not
         value, own = pd.to_numeric(given[name], errors="coerce"), facts[name].dropna().astype(float)
         if len(facts) > 1 and len(differing := own.index[~np.isclose(own, value)]):
             notices.add(
-                "item_values_overruled",
+                Warn.ITEM_VALUES_OVERRULED,
                 f"The option {name} ({value:g}) takes the place of the item list's value for "
                 f"{listed(sorted(differing))}. To keep each product's own, leave the option out, and fill in any "
                 "blanks in the list.",
@@ -69,7 +70,7 @@ def common_facts(
                     f"The item list has no {name} for {listed(lacking)}, so the other pooled products' "
                     f"({values[0]:g}) is used for all. Fill it in, or give {name}."
                 )
-                notices.add("item_values_borrowed", message)
+                notices.add(Warn.ITEM_VALUES_BORROWED, message)
     return common
 
 

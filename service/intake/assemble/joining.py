@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from service.base.notices import Notices
+from service.base.warnings import Warn
 from service.core.errors import Fault, Refusal
 from service.intake.read.pieces import Piece
 from service.intake.wanted import factor_columns
@@ -54,7 +55,7 @@ def remark_on_unsold(frames: Frames, wanted: list[str], notices: Notices) -> Non
                 f"No return is of {min(set(wanted) - back)!r}, and no shipment of {', '.join(map(repr, unsold[:5]))}. "
                 "If they are one product, give it one code in all the tables."
             )
-            notices.add("products_unmatched", message)
+            notices.add(Warn.PRODUCTS_UNMATCHED, message)
 
 
 def join_by_serial(frames: Frames, pieces: list[Piece]) -> None:

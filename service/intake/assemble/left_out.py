@@ -6,6 +6,7 @@ import pandas as pd
 
 from schemas.catalogue import LeftOut
 from service.base.notices import Notices, plural
+from service.base.warnings import Warn
 from service.core.errors import Fault, Refusal
 from service.core.field.observed import stray_returns
 from service.core.periods import Period, parse_period
@@ -85,7 +86,7 @@ def drop_returns_of_earlier_sales(frames: Frames, pieces: list[Piece], whole: Ti
     if earlier.sum() >= _NO_SLIP and not earlier.all():
         first = returns[earlier].iloc[0]
         notices.add(
-            "sales_began_late",
+            Warn.SALES_BEGAN_LATE,
             f"The shipments begin in {start.label}, so the returns of earlier ones are left out: "
             f"{plural(earlier.sum(), 'row')}, the first at {pieces[first['table']].table.source.place(first['row'])}. "
             "The reserve and the forecast lack those older units. If any are still under warranty, export the earlier "

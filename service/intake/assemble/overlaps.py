@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from service.base.notices import Notices, plural
+from service.base.warnings import Warn
 from service.intake.assemble.joining import Frames, drop_rows
 from service.intake.cells import vocabulary as v
 from service.intake.cells.cell import as_text
@@ -40,7 +41,7 @@ def remark_on_returns_twice(frames: Frames, pieces: list[Piece], notices: Notice
                 f"{tables[0].name} and {tables[1].name} both have returns for the same dates, and they are added up. "
                 "If they are the same returns, leave one table's out with columns."
             )
-            notices.add("rows_repeated", message)
+            notices.add(Warn.ROWS_REPEATED, message)
 
 
 def _headers(table: TableReader) -> dict[str, int]:
@@ -79,6 +80,6 @@ def _repeats(frame: pd.DataFrame, pieces: list[Piece], notices: Notices) -> pd.S
             table, row = frame[["table", "row"]].iloc[int(np.argmax(rows))]
             place = pieces[table].table.source.place(row)
             notices.add(
-                "rows_repeated", f"An earlier table has {plural(rows.sum(), 'row')} too, from {place}. {verdict}"
+                Warn.ROWS_REPEATED, f"An earlier table has {plural(rows.sum(), 'row')} too, from {place}. {verdict}"
             )
     return is_same & is_numbered

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from service.base.notices import Notices
+from service.base.warnings import Warn
 from service.intake.assemble.joining import Frames
 from service.intake.cells.cell import as_text
 from service.intake.cells.codes import codes_in, plain_code
@@ -20,7 +21,7 @@ def join_product_names(frames: Frames, pieces: list[Piece], wanted: list[str], n
     names = {table: {renamed.get(name, name) for name in own} for table, own in names.items() if own}
     if joined := _by_code(names, pieces):
         pairs = ", ".join(f"{name[:60]!r} as {code[:60]!r}" for name, code in sorted(joined.items())[:3])
-        notices.add("products_joined", f"The tables name their products differently, and are read alike: {pairs}.")
+        notices.add(Warn.PRODUCTS_JOINED, f"The tables name their products differently, and are read alike: {pairs}.")
         renamed = {name: joined.get(full, full) for name, full in renamed.items()} | joined
     for frame in labelled if renamed else ():
         frame["product"] = frame["product"].map(lambda name: renamed.get(name, name)).astype(object)

@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from service.base.notices import plural
+from service.base.warnings import Warn
 from service.core.errors import Refusal
 from service.core.periods import Period, parse_period
 from service.intake.assemble.joining import Frames, drop_rows
@@ -48,14 +49,14 @@ def put_dated_repairs(upload: Upload, frames: Frames, last_day: int, as_of: obje
     """Ages are days from a unit's first shipping date. `last_day` is the upload's, over all its products."""
     if as_of is None:
         message = f"Every unit is taken to be watched until {Period('day', last_day).label}, the files' last date."
-        upload.notices.add("as_of_assumed", f"{message} If the repairs are on record to another day, set as_of.")
+        upload.notices.add(Warn.AS_OF_ASSUMED, f"{message} If the repairs are on record to another day, set as_of.")
     elif not (last_day := end_of(str(as_of))):
         raise Refusal("invalid_request", "as_of", "It is no date or period. Write it as 2025-07-14 or 2025-07.")
     rows = _with_units({name: frames[name] for name in ("shipments", "returns", "removals") if name in frames})
     units = rows["shipments"].sort_values("day", kind="stable").drop_duplicates("unit").sort_index()
     if repeats := len(rows["shipments"]) - len(units):
         message = f"{plural(repeats, 'shipment')} repeat a serial: each such unit counts once, from its first date."
-        upload.notices.add("serials_repeated", message)
+        upload.notices.add(Warn.SERIALS_REPEATED, message)
     starts = units.set_index("unit")["day"]
     for name in rows.keys() - {"shipments"}:
         events = rows[name].assign(time=rows[name]["day"] - rows[name]["unit"].map(starts))
@@ -69,7 +70,7 @@ def put_dated_repairs(upload: Upload, frames: Frames, last_day: int, as_of: obje
     repairs = rows["returns"]
     if (is_late := repairs["day"] > last_day).any():
         message = f"Left out, as they came after as_of: {plural(repairs['count'][is_late].sum(), 'repair')}."
-        upload.notices.add("returns_after_as_of", message)
+        upload.notices.add(Warn.RETURNS_AFTER_AS_OF, message)
     units = units.assign(time=units["unit"].map(ends) - units["day"])
     repairs = repairs.assign(serial=repairs["unit"].map(units.set_index("unit")["serial"]))
     put_repairs(upload, repairs[~is_late], units[units["time"] >= 0])

@@ -14,6 +14,7 @@ from schemas.reading import Reading
 from service.base.limits import check_limit
 from service.base.needs import Needs
 from service.base.notices import Notices
+from service.base.warnings import Warn
 from service.core.errors import Fault, Refusal
 from service.intake.assemble.joining import Frames
 from service.intake.cells import vocabulary as v
@@ -89,7 +90,7 @@ def put_field_data(upload: Upload, frames: Frames, needs: Needs, is_qmp: bool) -
         if name.endswith("shipments") and (len(frame) or name == "shipments"):
             if name == "planned_shipments" and not needs.plan:
                 upload.notices.add(
-                    "option_ignored", "This analysis takes no plan, so the planned shipments are not used."
+                    Warn.OPTION_IGNORED, "This analysis takes no plan, so the planned shipments are not used."
                 )
                 continue
             more = ["product_line", "failure_rate_fit", "warranty", "cost_per_return"] if is_qmp else []

@@ -8,6 +8,7 @@ import pandas as pd
 from schemas.mapping import EMPTY, LEFT_OUT, Subject
 from schemas.uploads import ReadOptions
 from service.base.needs import Needs
+from service.base.warnings import Warn
 from service.core.errors import Fault, Refusal
 from service.intake.assemble.as_of import Timeline, stated_by_tables, upload_as_of
 from service.intake.assemble.catalogue import put_catalogue_rows, put_products
@@ -167,4 +168,4 @@ def _check_sides(upload: Upload, frames: Frames, needs: Needs, given: dict[str, 
     if unused:
         names = ", ".join(repr(each.header) for _, each in unused[:8])
         message = f"No column was read as returns. Not used: {names}. If there are returns, upload their table too."
-        upload.notices.add("no_returns_read", message)
+        upload.notices.add(Warn.NO_RETURNS_READ, message)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from service.base.notices import Notices
+from service.base.warnings import Warn
 from service.core.errors import Refusal
 from service.intake.cells import vocabulary as v
 from service.intake.cells.cell import clean
@@ -99,7 +100,7 @@ class ToldColumns:
 
     def remark_on_idle(self, suggested: set[str], notices: Notices) -> None:
         for role in sorted(self.left_out - suggested):
-            notices.add("option_ignored", f"columns leaves out `{role}`, and no column could have been that.")
+            notices.add(Warn.OPTION_IGNORED, f"columns leaves out `{role}`, and no column could have been that.")
 
 
 def told_evidence(role: str | None, own: Roles) -> Roles:

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from service.base.warnings import Warn
 from service.core.numerics.arrays import Array, thin
 from service.intake.cells import vocabulary as v
 from service.intake.cells.numbers import read_number, weigh_marks
@@ -36,7 +37,7 @@ def settle_basis(table: SourceTable, roles: dict[int, str], column: int, fixed: 
         f"{title!r} is read as {_SAYS[role]}, {why}. If it is {_SAYS[other]}, say so with "
         f'columns, as in {{"{title}": "{other}"}}, and with no mapping.'
     )
-    asker.doubt_role("cost_basis_assumed", table, column, [role, other], message)
+    asker.doubt_role(Warn.COST_BASIS_ASSUMED, table, column, [role, other], message)
     return role
 
 

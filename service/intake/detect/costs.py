@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from service.base.notices import Notices
+from service.base.warnings import Warn
 from service.intake.cells import vocabulary as v
 from service.intake.detect.cost_basis import basis_by_header, settle_basis
 from service.intake.detect.decided import Decided
@@ -36,7 +37,7 @@ def with_costs(decided: Decided, left_out: frozenset[str], asker: Asker) -> Deci
                 f"In {decided.table.grid.name}, no cost is read, as it is not plain that any of {_titles(others)} is "
                 "a claim's whole cost. Add a column 'Total cost', or name the `cost` with columns."
             )
-            asker.notices.add("cost_columns_not_used", message)
+            asker.notices.add(Warn.COST_COLUMNS_NOT_USED, message)
         return decided
     fixed = "cost" if "cost_per_return" in left_out else basis_by_header(chosen.words)
     role = settle_basis(decided.table, decided.roles, chosen.index, fixed, asker)
@@ -102,7 +103,7 @@ def _remark_on_others(decided: Decided, chosen: Profile, others: list[Profile], 
     prices = [each for each in decided.survey.profiles if "price" in each.words.split()]
     if prices and not decided.survey.role(chosen.index) and not _says_cost(chosen):
         message = f"{name}, but beside {_titles(prices)} it may be a sales value. If so, leave it out with columns."
-        notices.add("layout_assumed", message)
+        notices.add(Warn.LAYOUT_ASSUMED, message)
     if not others:
         return
     known = np.isfinite(chosen.values)
@@ -117,4 +118,4 @@ def _remark_on_others(decided: Decided, chosen: Profile, others: list[Profile], 
             f"{name} alone, without {_titles(others)}. If they are further costs, add a column 'Total cost' that has "
             "them all; if not, leave them out with columns."
         )
-        notices.add("cost_columns_not_used", message)
+        notices.add(Warn.COST_COLUMNS_NOT_USED, message)

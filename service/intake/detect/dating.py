@@ -7,6 +7,7 @@ import numpy as np
 
 from schemas.mapping import DateOrder
 from service.base.notices import Notices
+from service.base.warnings import Warn
 from service.core.errors import Fault
 from service.core.periods import Period, Resolution, parse_period
 from service.intake.cells import vocabulary as v
@@ -34,7 +35,7 @@ def date_tables(tables: list[Decided], order: DateOrder | None, resolution: obje
     cells = [_date_cells(each) for each in tables]
     triples = [_open_dates(table, each) for table, each in zip(tables, cells, strict=True)]
     if order and not any(triples):
-        notices.add("option_ignored", "No date needs a date_order.")
+        notices.add(Warn.OPTION_IGNORED, "No date needs a date_order.")
     proofs = [_proven_order(each) for each in triples]
     proven = {each for each in proofs if each}
     is_told_for_others = any(each and proof in (None, order) for each, proof in zip(triples, proofs, strict=True))
@@ -156,7 +157,7 @@ def _common_step(tables: list[Decided], periods: list[dict[int, list[Period]]], 
                 f"The dates in {by_period[0].table.grid.name} are a {resolution} apart, so each stands for a "
                 f"{resolution}: a fiscal one for the calendar's that holds its middle. If not, set resolution."
             )
-            notices.add("layout_assumed", message)
+            notices.add(Warn.LAYOUT_ASSUMED, message)
             return resolution
     return None
 
@@ -178,4 +179,4 @@ def _remark_on_fiscal(
             "has fiscal periods, which are read as the calendar's, as other columns have dates. If your year does "
             "not start in January, give dates."
         )
-        notices.add("layout_assumed", f"{fiscal[0]} {message}")
+        notices.add(Warn.LAYOUT_ASSUMED, f"{fiscal[0]} {message}")

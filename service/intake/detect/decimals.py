@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Literal
 
 from schemas.mapping import DecimalMark
+from service.base.warnings import Warn
 from service.core.errors import Fault
 from service.intake.cells.cell import Cell
 from service.intake.cells.numbers import read_number, weigh_marks
@@ -36,7 +37,7 @@ def decimal_marks(tables: list[Decided], told: DecimalMark | None, wanted: Wante
                 mark = _settle(decided, two_ways, asking)
         marks.append(mark)
     if told and not is_needed:
-        asker.notices.add("option_ignored", "No number needs a decimal mark.")
+        asker.notices.add(Warn.OPTION_IGNORED, "No number needs a decimal mark.")
     return marks
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from service.base.warnings import Warn
 from service.intake.cells import vocabulary as v
 from service.intake.detect.choice import Rivals
 from service.intake.detect.decided import Decided
@@ -34,7 +35,7 @@ def settle_near_dates(rivals: Rivals, asker: Asker) -> None:
             f"{columns[0].title!r} is taken as `{role}`. {columns[1].title!r} is days from it, and could be too: "
             "choose with columns."
         )
-        asker.doubt_column("layout_assumed", rivals.survey.table, role, [each.index for each in columns], message)
+        asker.doubt_column(Warn.LAYOUT_ASSUMED, rivals.survey.table, role, [each.index for each in columns], message)
 
 
 def remark_on_doubts(decided: Decided, guessed: frozenset[int], asker: Asker) -> None:
@@ -43,24 +44,24 @@ def remark_on_doubts(decided: Decided, guessed: frozenset[int], asker: Asker) ->
         if survey.role(column) is None:
             role = decided.roles[column]
             message = f"only {table.title(column)!r} can be `{role}`, so it is."
-            asker.doubt_role("layout_assumed", table, column, [role, ""], message)
+            asker.doubt_role(Warn.LAYOUT_ASSUMED, table, column, [role, ""], message)
     for each in (each for each in decided.unused if each.cells):
         name = repr(table.title(each.index))
         if survey.is_told(each.index):
             message = f"{name} has a role in columns that a {decided.layout} table does not take."
-            asker.notices.add("option_ignored", f"In {table.grid.name}, {message}")
+            asker.notices.add(Warn.OPTION_IGNORED, f"In {table.grid.name}, {message}")
         elif likely := _might_be(decided, each):
             message = f"{name} is not used, and may be `{likely}`. If it is, say so with columns."
-            asker.doubt_role("column_not_used", table, each.index, ["", likely], message)
+            asker.doubt_role(Warn.COLUMN_NOT_USED, table, each.index, ["", likely], message)
         elif decided.layout == "shipments" and each.says("<qty>") and each.says("refund\\w*|credit\\w*|return\\w*"):
             message = f"{name} is not used, so the sales may not be net of credits. Say what it is with columns."
-            asker.doubt_role("column_not_used", table, each.index, ["", "credited", "units"], message)
+            asker.doubt_role(Warn.COLUMN_NOT_USED, table, each.index, ["", "credited", "units"], message)
         if decided.columns(*COUNT_ROLES) and _mixes_measures(each):
             message = (
                 f"In {table.grid.name}, {name} has several units of measure ({', '.join(sorted(each.keys)[:6])}), and "
                 "the quantities are added as they stand. Convert them to single units."
             )
-            asker.notices.add("measures_mixed", message)
+            asker.notices.add(Warn.MEASURES_MIXED, message)
 
 
 def remark_on_repeated_claims(decided: Decided, asker: Asker) -> None:
@@ -76,7 +77,7 @@ def remark_on_repeated_claims(decided: Decided, asker: Asker) -> None:
             f"{number.title!r} has the same number on several rows, and each counts as a return. If they are lines of "
             "one claim, make it the `claim` with columns."
         )
-        asker.doubt_role("column_not_used", table, number.index, ["", "claim"], message, is_repeat)
+        asker.doubt_role(Warn.COLUMN_NOT_USED, table, number.index, ["", "claim"], message, is_repeat)
 
 
 def _mixes_measures(column: Profile) -> bool:

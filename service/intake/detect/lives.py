@@ -2,6 +2,7 @@
 
 from schemas.mapping import Statuses
 from service.base.notices import Notices
+from service.base.warnings import Warn
 from service.intake.cells import vocabulary as v
 from service.intake.cells.cell import as_text, is_error
 from service.intake.cells.statuses import is_flag, is_yes, life_meaning, status_key
@@ -37,7 +38,7 @@ def life_statuses(decided: Decided, told: Statuses | None, notices: Notices) -> 
                 found[key] = meaning, text
         if role == "code" and "" in profile.by_row and not decided.saved:
             message = f"{profile.title!r} is blank for some units, which are taken to be running."
-            notices.add("layout_assumed", f"In {decided.table.grid.name}, {message}")
+            notices.add(Warn.LAYOUT_ASSUMED, f"In {decided.table.grid.name}, {message}")
     return found
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from schemas.mapping import ColumnMapping, Resolution, Statuses, Subject, TableMapping, UploadMapping
 from schemas.uploads import ReadOptions
 from service.base.notices import Notices
+from service.base.warnings import Warn
 from service.core.errors import Refusal
 from service.intake.cells import vocabulary as v
 from service.intake.cells.numbers import split_unit
@@ -105,7 +106,7 @@ def _map_tables(tables: list[Decided], options: ReadOptions, wanted: Wanted, ask
     seen |= {status_key(text) for each in meanings for values in each.columns.values() for text in values}
     if idle := [text for key, (_, text) in by_key(options.statuses).items() if key not in seen]:
         message = f"No status is {idle[0]!r}. Check statuses, and name its column with columns."
-        asker.notices.add("option_ignored", message)
+        asker.notices.add(Warn.OPTION_IGNORED, message)
     return mapped
 
 
@@ -133,9 +134,9 @@ def _check_subject(saved: UploadMapping) -> None:
 
 def _remark_on_idle_options(tables: list[Decided], options: ReadOptions, notices: Notices) -> None:
     if options.cumulative and not any(each.layout.startswith("nevada") or each.columns("returns") for each in tables):
-        notices.add("option_ignored", "cumulative is for returns that are counted by period, and no table has them.")
+        notices.add(Warn.OPTION_IGNORED, "cumulative is for returns that are counted by period, and no table has them.")
     if options.encoding and all(each.table.grid.sheet for each in tables):
-        notices.add("option_ignored", "encoding is for text files, and there are none.")
+        notices.add(Warn.OPTION_IGNORED, "encoding is for text files, and there are none.")
     if len(options.layout) == 1 and all(each.layout != options.layout[0] for each in tables):
         raise unknown_layout(tables[0].table.grid, options.layout[0])
 
@@ -184,5 +185,5 @@ def _warranty_unit(column: Profile, notices: Notices) -> Resolution:
             f"In {column.table.grid.name}, {column.title!r} is taken to be in {assumed}s. If not, give its unit in "
             "the header."
         )
-        notices.add("layout_assumed", message)
+        notices.add(Warn.LAYOUT_ASSUMED, message)
     return assumed

@@ -9,6 +9,7 @@ import numpy as np
 
 from schemas.mapping import Meaning
 from schemas.uploads import ReadOptions
+from service.base.warnings import Warn
 from service.core.errors import Fault, Refusal
 from service.core.numerics.arrays import Array
 from service.intake.cells import vocabulary as v
@@ -51,14 +52,14 @@ class Meanings:
     def is_sales(self) -> bool:
         return self.decided.layout == "shipments"
 
-    def ask(self, code: str, column: int, texts: list[str], message: str, assumed: Meaning = "counts") -> None:
+    def ask(self, kind: Warn, column: int, texts: list[str], message: str, assumed: Meaning = "counts") -> None:
         table, cells = self.decided.table, self.decided.table.column(column)
         meanings = ["counts", "credit", "left_out"] if self.is_sales else ["counts", "left_out", "open", "not_warranty"]
         concerns = [table.concern(cells.rows_where(ValueTable({text: assumed}).get), text) for text in texts]
         option = f"values.{self.asker.name(table, column)}"
         choices = list(dict.fromkeys([assumed, *meanings]))
         question = Fault(table.grid.name, f"{table.title(column)!r} {message}", option, choices, concerns)
-        self.asker.notices.ask(code, question)
+        self.asker.notices.ask(kind, question)
 
 
 def with_status_roles(decided: Decided) -> Decided:
@@ -113,7 +114,7 @@ def understand(meanings: Meanings, options: ReadOptions) -> None:
         texts = [text for text in texts if status_key(text) in present]
         if texts and not any(go_together(column, each) for each in settled):  # as a code and its text do
             message = f"has {_quoted(texts)}, and those rows count. Say what each is in values."
-            meanings.ask(_code_of_doubt(meanings, column), column.index, texts[:_MOST_NAMED], message)
+            meanings.ask(_kind_of_doubt(meanings, column), column.index, texts[:_MOST_NAMED], message)
 
 
 def _counting_rows(meanings: Meanings) -> Array:
@@ -225,20 +226,20 @@ def _understand_column(meanings: Meanings, column: Profile, rule: Rule, options:
     if steps := [spellings[key] for key in sorted(earlier) if not given.get(spellings[key])]:
         message = f"has {_quoted(steps)}, whose rows are left out, as later documents have the same sales."
         meanings.ask(
-            "layout_assumed", index, steps, f"{message} If they are further sales, say so in values.", "left_out"
+            Warn.LAYOUT_ASSUMED, index, steps, f"{message} If they are further sales, say so in values.", "left_out"
         )
     return unknown
 
 
-def _code_of_doubt(meanings: Meanings, column: Profile) -> str:
+def _kind_of_doubt(meanings: Meanings, column: Profile) -> Warn:
     role = meanings.decided.roles.get(column.index)
     if meanings.is_sales and role != "status":
-        return "documents_counted"
+        return Warn.DOCUMENTS_COUNTED
     if column.says("<approved>"):
-        return "cancelled_rows_counted"
+        return Warn.CANCELLED_ROWS_COUNTED
     if role in ("status", "document") or column.says(_OUTCOMES):
-        return "statuses_counted"
-    return "column_not_used" if column.is_flags else "cancelled_rows_counted"
+        return Warn.STATUSES_COUNTED
+    return Warn.COLUMN_NOT_USED if column.is_flags else Warn.CANCELLED_ROWS_COUNTED
 
 
 def _quoted(texts: list[str]) -> str:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from service.base.warnings import Warn
 from service.intake.cells import vocabulary as v
 from service.intake.detect.decided import Decided
 from service.intake.detect.questions import Asker
@@ -24,7 +25,7 @@ def with_meter(decided: Decided, asker: Asker, is_needed: bool) -> Decided:
         found = [each.index for each in free if each.words in ("hours", "hrs") and each.numbers >= 0.5]
         if len(found) == 1:
             message = f"In {table.grid.name}, {table.title(found[0])!r} is taken to be the meter, and not labour."
-            asker.notices.add("layout_assumed", f"{message} If it is not, name the `usage` with columns.")
+            asker.notices.add(Warn.LAYOUT_ASSUMED, f"{message} If it is not, name the `usage` with columns.")
     if is_needed and len(found) > 1:
         asker.which_column(table, "usage", found)
     return replace(decided, roles=decided.roles | {found[0]: "usage"}) if len(found) == 1 else decided

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from schemas.mapping import Layout
 from service.base.notices import Notices
+from service.base.warnings import Warn
 from service.core.errors import Fault, Refusal
 from service.core.numerics.arrays import Array
 from service.intake.cells import vocabulary as v
@@ -49,18 +50,18 @@ class Asker:
         return f"{owner}!{title}" if others or title in ROLES else title
 
     def doubt_role(
-        self, code: str, table: SourceTable, column: int, choices: list[str], message: str, rows: Array | None = None
+        self, kind: Warn, table: SourceTable, column: int, choices: list[str], message: str, rows: Array | None = None
     ) -> None:
         if self.has_mapping:  # which cannot be given with `columns`
-            self.notices.add(code, f"In {table.grid.name}, {message}")
+            self.notices.add(kind, f"In {table.grid.name}, {message}")
             return
         option = f"columns.{self.name(table, column)}"
-        self.notices.ask(code, Fault(table.grid.name, message, option, choices, [table.concern(rows)]))
+        self.notices.ask(kind, Fault(table.grid.name, message, option, choices, [table.concern(rows)]))
 
-    def doubt_column(self, code: str, table: SourceTable, role: str, columns: list[int], message: str) -> None:
+    def doubt_column(self, kind: Warn, table: SourceTable, role: str, columns: list[int], message: str) -> None:
         self.taken.add(role)
         names = [self.name(table, column) for column in columns]
-        self.notices.ask(code, Fault(table.grid.name, message, f"columns.{role}", names, [table.concern()]))
+        self.notices.ask(kind, Fault(table.grid.name, message, f"columns.{role}", names, [table.concern()]))
 
     def which_column(self, table: SourceTable, role: str, columns: list[int]) -> None:
         if role in self.taken:

@@ -5,6 +5,7 @@ from collections import Counter
 
 from schemas.mapping import LEFT_OUT, Statuses, TableMapping, UploadMapping
 from service.base.notices import Notices
+from service.base.warnings import Warn
 from service.core.errors import Fault, Refusal
 from service.intake.cells import vocabulary as v
 from service.intake.detect.choice import side_of
@@ -160,4 +161,4 @@ def _check_columns(
         title = each.title or column_letter(each.index)
         if claimed:
             raise _changed(name, f"The column {title!r} is new, and may be `{claimed[0]}`.")
-        notices.add("column_not_used", f"In {name}, the column {title!r} is new, and is not used.")
+        notices.add(Warn.COLUMN_NOT_USED, f"In {name}, the column {title!r} is new, and is not used.")

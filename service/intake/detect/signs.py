@@ -5,6 +5,7 @@ from collections import Counter
 
 import numpy as np
 
+from service.base.warnings import Warn
 from service.core.errors import Fault
 from service.core.numerics.arrays import Array
 from service.intake.cells import vocabulary as v
@@ -45,14 +46,14 @@ def _whole_file(meanings: Meanings, others: list[Meanings]) -> None:
     decided, table = meanings.decided, meanings.decided.table
     if lists_credits(decided.survey):
         meanings.whole = "credit"
-        code, choices = "sign_flipped", ["credit", "counts", "left_out"]
+        code, choices = Warn.SIGN_FLIPPED, ["credit", "counts", "left_out"]
         message = "every row is taken off the sales, as it is a list of credit notes. If it is not, say so in values."
     elif (
         not decided.saved
         and _mostly_positive(meanings)
         and any(_is_small_beside(decided, each.decided) for each in others)
     ):
-        code, choices = "documents_counted", ["counts", "credit", "left_out"]
+        code, choices = Warn.DOCUMENTS_COUNTED, ["counts", "credit", "left_out"]
         message = "every row counts as a sale, beside a larger list. If they are credits, say so in values."
     else:
         return
@@ -91,10 +92,10 @@ def _ledger(meanings: Meanings) -> bool:
         return bool(units) and units[0] in meanings.columns
     meanings.columns[units[0]] = {BELOW_ZERO: "counts", ABOVE_ZERO: "credit"}
     message = "has a minus on its sales, as a stock ledger has, so they are read without it."
-    meanings.ask("sign_flipped", units[0], [BELOW_ZERO], f"{message} If they are credits, say so in values.")
+    meanings.ask(Warn.SIGN_FLIPPED, units[0], [BELOW_ZERO], f"{message} If they are credits, say so in values.")
     if (signs > 0).any():
         message = "has rows with no minus, which are taken off as credits. If they are receipts, say so in values."
-        meanings.ask("sign_flipped", units[0], [ABOVE_ZERO], message, "credit")
+        meanings.ask(Warn.SIGN_FLIPPED, units[0], [ABOVE_ZERO], message, "credit")
     return True
 
 
@@ -113,7 +114,7 @@ def _minus_on_amount(meanings: Meanings) -> bool:
             meanings.columns[column.index] = {BELOW_ZERO: "credit"}
             message = "has a minus on rows whose quantity has none, so their units are taken off as credits."
             remedy = "If they only correct a price, leave them out in values."
-            meanings.ask("sign_flipped", column.index, [BELOW_ZERO], f"{message} {remedy}", "credit")
+            meanings.ask(Warn.SIGN_FLIPPED, column.index, [BELOW_ZERO], f"{message} {remedy}", "credit")
             return True
     return False
 
@@ -127,7 +128,7 @@ def _other_side(meanings: Meanings) -> bool:
     if (rarer.values > 0).any() and rarer.index not in meanings.columns:
         meanings.columns[rarer.index] = {ABOVE_ZERO: "credit"}
         message = "has amounts on the side opposite the sales', so those rows' units are taken off as credits."
-        meanings.ask("sign_flipped", rarer.index, [ABOVE_ZERO], f"{message} If not, say so in values.", "credit")
+        meanings.ask(Warn.SIGN_FLIPPED, rarer.index, [ABOVE_ZERO], f"{message} If not, say so in values.", "credit")
     return rarer.index in meanings.columns
 
 
@@ -155,7 +156,7 @@ def _numbers_of_credit_notes(meanings: Meanings) -> None:
                 f"has numbers that begin as credit notes' do ({', '.join(credits)}), so their units are taken off."
             )
             meanings.ask(
-                "sign_flipped", column.index, credits, f"{message} If they are sales, say so in values.", "credit"
+                Warn.SIGN_FLIPPED, column.index, credits, f"{message} If they are sales, say so in values.", "credit"
             )
             return
 
@@ -177,7 +178,7 @@ def _charges(meanings: Meanings) -> None:
         if charges and len(charges) < len(cells):
             meanings.columns.setdefault(index, {}).update(dict.fromkeys(charges, "left_out"))
             message = f"has {', '.join(map(repr, charges))}, which are no goods, so those rows are left out."
-            meanings.ask("layout_assumed", index, charges, f"{message} If they are, say so in values.", "left_out")
+            meanings.ask(Warn.LAYOUT_ASSUMED, index, charges, f"{message} If they are, say so in values.", "left_out")
 
 
 def _is_charge(name: str, texts: set[str]) -> bool:

@@ -9,6 +9,7 @@ import numpy as np
 from schemas.mapping import Layout, Statuses, Subject
 from schemas.uploads import ReadOptions
 from service.base.notices import Notices
+from service.base.warnings import Warn
 from service.core.errors import Fault, Refusal
 from service.intake.cells import vocabulary as v
 from service.intake.cells.cell import as_text
@@ -186,7 +187,9 @@ def _is_faint(table: Rivals, is_whole: bool) -> bool:
 def remark_on_unread(grid: Grid, notices: Notices) -> None:
     filled_by_row = np.sum([cells[:60] != "" for cells in grid.columns], axis=0)
     if np.count_nonzero(filled_by_row > 1) > 2:
-        notices.add("sheet_not_read", f"{grid.name} has a table, but its layout is not recognised, so it is not used.")
+        notices.add(
+            Warn.SHEET_NOT_READ, f"{grid.name} has a table, but its layout is not recognised, so it is not used."
+        )
 
 
 def _production(tables: list[Rivals], subjects: Sequence[Subject]) -> Subject | None:

@@ -5,6 +5,7 @@ import pandas as pd
 
 from schemas.reading import NotWarranty
 from service.base.notices import Notices, plural
+from service.base.warnings import Warn
 from service.core.numerics.arrays import Array
 from service.intake.cells import vocabulary as v
 from service.intake.cells.cell import DASHES, as_text, is_blank, is_rounded
@@ -46,7 +47,9 @@ def without_minus(table: TableReader, column: int | None, counts: Array, notices
     if (used > 0).any() or not (used < 0).any():
         return counts
     name = "quantity" if column is None else repr(table.source.title(column))
-    notices.add("sign_flipped", f"In {table.name}, every {name} of one kind has a minus, so each is taken without it.")
+    notices.add(
+        Warn.SIGN_FLIPPED, f"In {table.name}, every {name} of one kind has a minus, so each is taken without it."
+    )
     return np.abs(counts)
 
 
@@ -124,5 +127,5 @@ def join_lines(table: TableReader, counts: Array, periods: Array, details: dict[
             f"{plural(is_later.sum(), 'line')} joined an earlier one. {costs_are if 'cost' in details else ''}"
             f"If each is a return, leave {titles[0]} out with columns."
         )
-        notices.add("lines_joined", message)
+        notices.add(Warn.LINES_JOINED, message)
     return counts

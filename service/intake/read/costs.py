@@ -4,6 +4,7 @@ import numpy as np
 
 from schemas.mapping import LEFT_OUT
 from service.base.notices import Notices, plural
+from service.base.warnings import Warn
 from service.core.numerics.arrays import Array
 from service.intake.cells import vocabulary as v
 from service.intake.cells.cell import DASHES, as_text, is_blank
@@ -26,7 +27,7 @@ def read_costs(table: TableReader, counts: Array, is_open: Array | bool, notices
             "first is at "
             f"{first}."
         )
-        notices.add("costs_not_read", message)
+        notices.add(Warn.COSTS_NOT_READ, message)
     is_settled = (costs > 0) | ((costs == 0) & np.logical_not(is_open))
     costs = np.where(is_settled, costs, np.nan) * v.scale_of(table.source.titles[index])
     each = costs / np.maximum(counts, 1) if "cost" in table.roles else costs

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from service.base.notices import Notices, plural
+from service.base.warnings import Warn
 from service.core.errors import Fault
 from service.core.numerics.arrays import Array
 from service.intake.cells import vocabulary as v
@@ -56,7 +57,7 @@ def remark_on_cumulative(table: TableReader, notices: Notices) -> None:
             "are, or to false to say that they are not."
         )
         question = Fault(table.name, message, "cumulative", ["false", "true"], [table.source.concern(table.live)])
-        notices.ask("cumulative_suspected", question)
+        notices.ask(Warn.CUMULATIVE_SUSPECTED, question)
 
 
 def remark_on_blanks(table: TableReader, blank: Array, columns: Sequence[int | None], notices: Notices) -> None:
@@ -64,4 +65,4 @@ def remark_on_blanks(table: TableReader, blank: Array, columns: Sequence[int | N
     if len(cells := np.argwhere(blank & table.live[:, None])):
         first = table.source.place(int(cells[0, 0]), columns[cells[0, 1]])
         message = f"Taken as zero: {plural(len(cells), 'empty cell')} among the counts, the first at {first}."
-        notices.add("blanks_as_zero", message)
+        notices.add(Warn.BLANKS_AS_ZERO, message)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from service.base.notices import Notices, plural
+from service.base.warnings import Warn
 from service.core.numerics.arrays import Array
 from service.intake.cells import vocabulary as v
 from service.intake.cells.cell import DASHES, is_blank
@@ -35,7 +36,7 @@ def read_totals(table: TableReader, notices: Notices) -> Piece:
     returned = by_period(table, returned, periods, None, notices)
     if v.has("<shipping>", table.words("period")):
         message = f"In {table.name}, a row's returns are taken to have come back in its period, from any shipment."
-        notices.add("layout_assumed", message)
+        notices.add(Warn.LAYOUT_ASSUMED, message)
     if v.has("<cumulative>", table.words("units")):
         table.reject(table.live.cumsum() == 1, units, "The units are a running total. Give the units of each period.")
     piece, known = Piece(table), table.live & ~np.isnan(returned)
@@ -49,7 +50,7 @@ def read_totals(table: TableReader, notices: Notices) -> Piece:
         message = (
             f"{table.name} has no returns after {as_of}, so its later rows are a plan. If they are zero, set as_of."
         )
-        notices.add("as_of_assumed", message)
+        notices.add(Warn.AS_OF_ASSUMED, message)
     return piece
 
 
@@ -129,7 +130,7 @@ def read_units(table: TableReader, notices: Notices) -> Piece:
     table.skip("left_out", meanings.left_out & (returned == ""))
     if (claims := cancelled & table.live & (returned != "")).any():
         message = f"{plural(claims.sum(), 'unit')} whose claim is cancelled, or no warranty claim, count as running."
-        notices.add("claims_left_out", f"In {table.name}, {message}")
+        notices.add(Warn.CLAIMS_LEFT_OUT, f"In {table.name}, {message}")
     returned = np.where(cancelled, "", returned)
     if (flag := table.find("failed", "censored")) is not None:
         returned, removed = _by_status(table, flag, returned, removed)
@@ -178,7 +179,7 @@ def _first_rows_of_units(table: TableReader, counts: Array, notices: Notices) ->
     is_new[np.delete(named, np.unique(keys, axis=0, return_index=True)[1])] = False
     if (repeats := (~is_new).sum()) and not table.wanted.needs.repairs:
         notices.add(
-            "serials_repeated",
+            Warn.SERIALS_REPEATED,
             f"In {table.name}, {plural(repeats, 'row')} repeat a serial and its shipping date: each such unit counts "
             "as shipped once.",
         )

@@ -3,6 +3,7 @@
 import numpy as np
 
 from service.base.notices import Notices
+from service.base.warnings import Warn
 from service.core.numerics.arrays import Array
 from service.intake.cells.cell import DASHES
 from service.intake.cells.numbers import is_infinite, is_number, split_censoring
@@ -64,7 +65,7 @@ def _meanings(table: TableReader, time: Array, after: Array, notices: Notices) -
     column = table.source.column(table.roles["time"])
     marks = column.spread([split_censoring(cell)[1] for cell in column.distinct])
     if not marks.any() and table.find("returns", "suspensions") is None:
-        notices.add("layout_assumed", f"{table.name} has no status column, so every row is taken to be a failure.")
+        notices.add(Warn.LAYOUT_ASSUMED, f"{table.name} has no status column, so every row is taken to be a failure.")
     return marks
 
 
@@ -81,4 +82,4 @@ def _add_survivors(piece: Piece, time: Array, at_risk: Array, failures: Array, n
     piece.add("observations", left > 0, time=time, failed=left < 0, count=left)
     group = "one group of units" + " for each set of factors" * bool(table.factors)
     message = f"The rows of {table.name} are taken to follow {group}, each failure at its row's age."
-    notices.add("layout_assumed", message)
+    notices.add(Warn.LAYOUT_ASSUMED, message)

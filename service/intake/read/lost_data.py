@@ -1,6 +1,7 @@
 """The signs that a file has lost data on its way."""
 
 from service.base.notices import Notices
+from service.base.warnings import Warn
 from service.intake.cells import vocabulary as v
 from service.intake.cells.cell import as_text, is_rounded
 from service.intake.read.table import TableReader
@@ -16,9 +17,9 @@ def remark_on_lost_data(table: TableReader, notices: Notices) -> None:
                 f"In {table.name}, {source.title(index)!r} has codes such as {rounded!r}, which a spreadsheet has "
                 "rounded, so different ones may have become one. Export it again, and do not save it in a spreadsheet."
             )
-            notices.add("data_lost", message)
+            notices.add(Warn.DATA_LOST, message)
     notes = [row for reason in ("note", "title") for row in table.skipped.get(reason, ())[-20:]]
     for line in [*source.title_lines, *(" ".join(map(as_text, source.row(row))).strip() for row in notes)]:
         if v.has("<cut_short>", v.words_of(line)):
             message = f"{table.name} says {line[:200]!r}, so it may lack rows. Export it again, in parts if need be."
-            notices.add("data_lost", message)
+            notices.add(Warn.DATA_LOST, message)

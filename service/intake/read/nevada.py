@@ -6,6 +6,7 @@ import numpy as np
 
 from schemas.mapping import LEFT_OUT
 from service.base.notices import Notices
+from service.base.warnings import Warn
 from service.core.errors import Fault, Refusal
 from service.core.numerics.arrays import Array
 from service.core.periods import HOURS, Period, parse_period
@@ -33,7 +34,7 @@ def read_nevada(table: TableReader, notices: Notices) -> Piece:
         read_across(piece, shipped, notices)
     if table.source.turned and not table.source.header_rows:
         message = f"The rows of {table.name} are taken to be the units, and then the returns at age 0, 1 and so on."
-        notices.add("layout_assumed", message)
+        notices.add(Warn.LAYOUT_ASSUMED, message)
     return piece
 
 
@@ -55,7 +56,7 @@ def _read_by_age(piece: Piece, shipped: Array, notices: Notices) -> None:
             f"The ages in {table.name} skip, so returns between two of them count at the later, which distorts the "
             "shape."
         )
-        notices.add("layout_assumed", message)
+        notices.add(Warn.LAYOUT_ASSUMED, message)
     rows, places = np.nonzero(~np.isnan(counts))
     found, periods = counts[rows, places], shift(shipped[rows], ages[places], words)
     _add_returns(piece, counts, shipped, periods)
@@ -102,7 +103,7 @@ def _read_by_calendar(piece: Piece, shipped: Array, notices: Notices) -> None:
     if _gap(first_shipped, titles[0]) > 1:
         piece.settings["records_from"] = titles[0]
         message = f"{table.name} has no columns before {titles[0]}, so records_from is set to it."
-        notices.add("records_began_late", message)
+        notices.add(Warn.RECORDS_BEGAN_LATE, message)
     _finish(piece, counts, titles == shipped[:, None], as_of, latest(periods) != titles[-1], notices)
 
 
@@ -119,7 +120,7 @@ def _calendar_labels(table: TableReader, first_shipped: str, notices: Notices) -
         f"In {table.name}, each row's counts start a column later, so the columns are taken to be calendar periods, "
         f"{source.titles[first]!r} being {periods[0]}. If they are ages, set layout to nevada_by_age."
     )
-    notices.add("layout_assumed", message)
+    notices.add(Warn.LAYOUT_ASSUMED, message)
     return dict(zip(numbered, periods.tolist(), strict=True))
 
 
@@ -158,7 +159,9 @@ def _finish(
     table, filled = piece.table, ~np.isnan(counts)
     piece.settings["as_of"] = as_of
     if is_unsure:
-        notices.add("as_of_assumed", f"{table.name} is taken to be observed through {as_of}. If it is not, set as_of.")
+        notices.add(
+            Warn.AS_OF_ASSUMED, f"{table.name} is taken to be observed through {as_of}. If it is not, set as_of."
+        )
     if (counts == 0).any():  # then a blank between two counts is no way of writing zero
         begun, unfinished = filled.cumsum(1) > 0, filled[:, ::-1].cumsum(1)[:, ::-1] > 0
         remark_on_blanks(table, (begun | is_due) & unfinished & ~filled, table.across, notices)
@@ -211,13 +214,13 @@ def _remark_on_ages(
 ) -> None:
     if ages[0] > 0:
         notices.add(
-            "ages_start_late",
+            Warn.AGES_START_LATE,
             f"The ages in {table.name} start at {ages[0]:.0f}, which is read as that many periods after shipping. If "
             'the first column is the first period in service, set timing to "interval".',
         )
     if end_of(shift(np.array([first_shipped], dtype=object), ages[-1:], words)[0]) < end_of(as_of):
         notices.add(
-            "ages_cut",
+            Warn.AGES_CUT,
             f"{table.name} stops at age {ages[-1]:.0f}, but some units are older, and count as having had no later "
             "returns. If those were not recorded, set warranty to that age.",
         )

@@ -3,6 +3,7 @@
 import numpy as np
 
 from service.base.notices import Notices
+from service.base.warnings import Warn
 from service.core.numerics.arrays import Array
 from service.core.periods import HOURS
 from service.intake.cells import vocabulary as v
@@ -91,7 +92,7 @@ def read_items(table: TableReader, notices: Notices) -> Piece:
 def read_parts(table: TableReader, notices: Notices) -> Piece:
     fields, rate = {"name": _names(table, "part")}, table.roles["failure_rate_fit"]
     if "fit" not in table.words("failure_rate_fit") and v.scale_of(table.source.titles[rate]) == 1:
-        notices.add("layout_assumed", f"The rates in {table.name} are taken to be in FIT, failures per 10⁹ hours.")
+        notices.add(Warn.LAYOUT_ASSUMED, f"The rates in {table.name} are taken to be in FIT, failures per 10⁹ hours.")
     fields |= {"quantity": table.numbers(table.find("count"), 1, whole=True), "failure_rate_fit": table.numbers(rate)}
     if factors := [table.numbers(column, 1) for role, column in table.roles.items() if role.startswith("factor")]:
         fields["factors"] = np.fromiter(np.column_stack(factors).tolist(), object)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from service.base.notices import Notices
+from service.base.warnings import Warn
 from service.core.errors import Refusal
 from service.core.numerics.arrays import Array
 from service.intake.cells.numbers import is_number
@@ -66,5 +67,5 @@ def _ends_by_zero(
     )
     table.reject(is_end & is_early, column, message)
     name = f"In {table.name}, a 0 under {table.source.title(column)!r}"
-    notices.add("layout_assumed", f"{name} is taken to be the end of a unit's watch, and no repair.")
+    notices.add(Warn.LAYOUT_ASSUMED, f"{name} is taken to be the end of a unit's watch, and no repair.")
     return np.asarray(is_end)

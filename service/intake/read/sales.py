@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from service.base.notices import Notices, listed, plural
+from service.base.warnings import Warn
 from service.core.errors import Fault
 from service.core.numerics.arrays import Array
 from service.intake.cells import vocabulary as v
@@ -62,7 +63,7 @@ def set_aside_other_lines(table: TableReader, units: int | None, notices: Notice
             f"In {table.name}, the lines with no {table.source.title(product)!r} are left out as no goods, among them "
             f"{listed(doubtful)}. If they are goods, give them their product."
         )
-        notices.add("layout_assumed", message)
+        notices.add(Warn.LAYOUT_ASSUMED, message)
 
 
 def _cancel_once(
@@ -112,4 +113,4 @@ def _ask_about_undoing(table: TableReader, meanings: RowMeanings, rows: Array, n
     )
     option = f"values.{table.name}!{title}"
     question = Fault(table.name, message, option, ["left_out", "credit"], [table.source.concern(rows, value)])
-    notices.ask("cancelled_rows_counted", question)
+    notices.ask(Warn.CANCELLED_ROWS_COUNTED, question)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from service.base.notices import Notices
+from service.base.warnings import Warn
 from service.core.numerics.arrays import Array
 from service.intake.cells import vocabulary as v
 from service.intake.cells.cell import as_text
@@ -59,4 +60,4 @@ def _remark(table: TableReader, index: int, row: int, stated: float, runs: Array
         f"{table.source.place(row, index)} gives a total of {stated:,.10g}, but the rows add up to {nearest:,.10g}. "
         "Rows may be missing, filtered out or misread: check the export."
     )
-    notices.add("total_differs", message)
+    notices.add(Warn.TOTAL_DIFFERS, message)

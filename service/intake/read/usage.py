@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from service.base.notices import Notices, plural
+from service.base.warnings import Warn
 from service.core.numerics.arrays import Array
 from service.intake.cells.numbers import weigh_marks
 from service.intake.read.table import TableReader
@@ -15,7 +16,7 @@ def read_usage(table: TableReader, came_back: Array, notices: Notices) -> dict[s
         return {}
     name = f"In {table.name}, {table.source.title(index)!r}"
     if table.mapping.decimal is None and weigh_marks(table.source.column(index).distinct)[1]:
-        notices.add("column_not_used", f"{name} is not used, as its numbers read two ways. Set decimal.")
+        notices.add(Warn.COLUMN_NOT_USED, f"{name} is not used, as its numbers read two ways. Set decimal.")
         return {}
     trial = replace(table, skipped={}, bad_cells=[], bad_places=[])  # a return counts, whatever its reading is
     trial.live = table.live & came_back
@@ -25,5 +26,5 @@ def read_usage(table: TableReader, came_back: Array, notices: Notices) -> dict[s
         table.bad_places += trial.bad_places
     elif faults := trial.bad_cells:
         message = f"{name} has {plural(len(faults), 'cell')} with no reading that can be read, from"
-        notices.add("column_not_used", f"{message} {faults[0].location}. Those returns count, with no usage.")
+        notices.add(Warn.COLUMN_NOT_USED, f"{message} {faults[0].location}. Those returns count, with no usage.")
     return {"usage": readings}

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from service.base.notices import Notices, plural
+from service.base.warnings import Warn
 from service.intake.cells import vocabulary as v
 from service.intake.cells.cell import as_text
 from service.intake.cells.dates import read_date
@@ -51,6 +52,6 @@ def _joined(lines: SourceTable, documents: SourceTable, notices: Notices) -> Gri
             message = f"{lines.grid.name} gets its dates from {documents.grid.name}, by {documents.title(key)!r}."
             if unused := len(numbers) - len(np.unique(places[places >= 0])):
                 message += f" It has {plural(unused, 'document')} with no lines."
-            notices.add("layout_assumed", message)
+            notices.add(Warn.LAYOUT_ASSUMED, message)
             return replace(lines.grid, columns=[*lines.grid.columns, *cells], line_widths=[])
     return None
