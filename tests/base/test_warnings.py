@@ -1,6 +1,38 @@
+import ast
+from pathlib import Path
+
 import pytest
 
 from service.base.warnings import Warn, in_plain_words, title_of
+from tests.base.warnings_table import PAGE, with_current_table
+
+SERVICE = Path(__file__).parents[2] / "service"
+
+
+def entries_raised(source: str) -> set[str]:
+    """The entries that it names, other than to compare, take over or drop a warning."""
+    raised, waiting = set(), [ast.parse(source)]
+    while waiting:
+        match node := waiting.pop():
+            case ast.Compare() | ast.Call(func=ast.Attribute(attr="take" | "pop")):
+                pass
+            case ast.Attribute(value=ast.Name(id="Warn"), attr=name):
+                raised.add(name)
+            case _:
+                waiting.extend(ast.iter_child_nodes(node))
+    return raised
+
+
+def test_every_entry_is_raised_somewhere():
+    raised = set()
+    for path in SERVICE.rglob("*.py"):
+        raised |= entries_raised(path.read_text(encoding="utf-8"))
+    assert set(Warn.__members__) - raised == set()
+
+
+def test_the_manual_has_the_current_table():
+    page = PAGE.read_text(encoding="utf-8")
+    assert page == with_current_table(page), "Run python -m tests.base.warnings_table"
 
 
 def test_each_entry_is_named_for_its_code():
