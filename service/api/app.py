@@ -2,7 +2,7 @@
 
 import json
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from importlib.resources import files
 
 from fastapi import FastAPI, Request, Response
@@ -58,6 +58,7 @@ def create_app(lanes: Lanes | None = None) -> FastAPI:
         app.add_exception_handler(kind, _on_error)
     app.add_middleware(Observer, metrics=app.state.metrics)
     app.openapi = cache(lambda: build_specification(app))  # type: ignore[method-assign]
+    app.state.written_specification = cache(partial(_write_specification, app))
     return app
 
 
@@ -76,12 +77,13 @@ async def _specification(request: Request) -> Response:
     version = request.query_params.get("version", "3.1")
     if version[:3] not in ("3.0", "3.1"):
         raise Refusal("invalid_request", "version", "Use 3.1 or 3.0.")
+    written = await run_in_threadpool(request.app.state.written_specification, version[:3])
+    return Response(written, media_type="application/json")
 
-    def write() -> str:
-        newer = request.app.openapi()
-        return json.dumps(as_openapi_3_0(newer) if version[:3] == "3.0" else newer, separators=(",", ":"))
 
-    return Response(await run_in_threadpool(write), media_type="application/json")
+def _write_specification(app: FastAPI, version: str) -> bytes:
+    specification = as_openapi_3_0(app.openapi()) if version == "3.0" else app.openapi()
+    return json.dumps(specification, separators=(",", ":")).encode()
 
 
 async def _docs() -> Response:

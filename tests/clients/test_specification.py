@@ -23,6 +23,12 @@ def test_both_versions_are_valid(older):
     OpenAPIV30SpecValidator(older).validate()
 
 
+def test_a_choice_that_may_be_null_lists_null_in_the_older_version(older):
+    """In 3.0, `nullable` does not widen an `enum`."""
+    choices = [node["enum"] for node in nodes(older) if node.get("nullable") and "enum" in node]
+    assert all(None in each for each in choices)
+
+
 def test_the_command_prints_the_older_version(older):
     command = [Path(sys.executable).with_name("fieldcast"), "openapi", "--openapi-version", "3.0"]
     assert json.loads(subprocess.run(command, capture_output=True, check=True).stdout) == older
