@@ -4,8 +4,9 @@ import json
 import re
 from typing import Any
 
-from pydantic import BaseModel
+from pydantic import BaseModel, TypeAdapter
 
+from schemas.common import PeriodLabel
 from schemas.uploads import ReadOptions
 from service.core.errors import Refusal
 from service.runner.names import NameOrList, is_unsettled, unquoted
@@ -13,7 +14,7 @@ from service.runner.validation import field_schema, field_type, parse_python
 
 Texts = dict[str, list[str]]  # each option's values, as they were typed
 PAIRED = ("columns", "relations", "at", "usage")  # objects that may be given as name=value, once for each entry
-_PERIOD_LISTS = ("exclude_shipped", "origins")
+_PERIOD = TypeAdapter(PeriodLabel).json_schema()
 _GROUPED_DIGITS = re.compile(r"\d{1,2},\d{3}|.*,0\d.*")  # 1,500 or 0,05
 
 
@@ -51,7 +52,7 @@ def split_options(options: dict[str, Any]) -> tuple[ReadOptions, dict[str, Any]]
 def _list(name: str, values: list[str], item: dict[str, Any]) -> Any:
     """From repeated fields, from one that is joined with commas, or from a JSON list."""
     is_alone = len(values) == 1
-    is_name = item.get("type") == "string" and "enum" not in item and name not in _PERIOD_LISTS
+    is_name = item.get("type") == "string" and "enum" not in item and item != _PERIOD
     if is_alone and values[0].startswith("[") and values[0].endswith("]"):
         if not (is_name and name in ReadOptions.model_fields):
             return _json(name, values[0])
