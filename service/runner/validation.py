@@ -12,7 +12,7 @@ from pydantic_core import ErrorDetails
 from service.base.limits import check_limit
 from service.base.settings import settings
 from service.core.errors import Fault, Refusal
-from service.runner.uniform_rows import parse_uniform
+from service.runner.long_tables import parse_by_column
 
 Parsed = TypeVar("Parsed", bound=BaseModel)
 
@@ -28,7 +28,7 @@ def parse_json(schema: type[Parsed], body: bytes) -> Parsed:
         )
     body = body.removeprefix(codecs.BOM_UTF8)
     try:
-        return parse_uniform(schema, body) or schema.model_validate_json(body)
+        return parse_by_column(schema, body) or schema.model_validate_json(body)
     except ValidationError as error:
         raise explain(schema, error) from None
 

@@ -6,12 +6,10 @@ import random
 import pytest
 
 from examples.synthetic import simulate_fleet, simulate_lives, weibull_life
-from schemas.field_data import Return
 from schemas.fit import FitRequest
 from schemas.forecast import ForecastRequest
-from schemas.life_data import Observation
 from service.reports.asked import Asked
-from service.runner.uniform_rows import COLUMNS, parse_uniform
+from service.runner.long_tables import parse_by_column
 
 PLAIN = simulate_lives(1, 400, 1.5, 1000)["observations"]
 FULL = [
@@ -39,23 +37,21 @@ def assert_same(quick, body):
     assert Asked.of(quick) == Asked.of(usual)
 
 
-def test_every_field_of_a_row_has_its_column():
-    assert set(COLUMNS["observations"]) == set(Observation.__annotations__)
-    assert set(COLUMNS["returns"]) == set(Return.__annotations__)
+def by_schema_alone(monkeypatch):
+    monkeypatch.setattr("service.runner.long_tables.LEAST_BYTES", float("inf"))
 
 
 @pytest.mark.parametrize("rows", [PLAIN, FULL], ids=["plain", "full"])
 @pytest.mark.parametrize("style", [{}, {"indent": 2}, {"separators": (",", ":")}, {"separators": ("\r\n,", "\t: ")}])
 def test_rows_that_are_alike_are_read_by_column(rows, style):
     body = written(rows, **style)
-    assert_same(parse_uniform(FitRequest, body), body)
+    assert_same(parse_by_column(FitRequest, body), body)
 
 
 @pytest.mark.parametrize("place", [0, 1, 2, 200, 399])
 @pytest.mark.parametrize(
     "row",
     [
-        {"failed": True, "time": 1},
         {"time": 1, "failed": True, "count": 2},
         {"time": 1, "failed": True, "after": 0, "entry": 0},
         {"time": 1},
@@ -72,7 +68,7 @@ def test_rows_that_are_alike_are_read_by_column(rows, style):
     ],
 )
 def test_one_row_that_differs_or_is_wrong_leaves_the_body_to_the_schema(row, place):
-    assert parse_uniform(FitRequest, written([*PLAIN[:place], row, *PLAIN[place + 1 :]])) is None
+    assert parse_by_column(FitRequest, written([*PLAIN[:place], row, *PLAIN[place + 1 :]])) is None
 
 
 def test_no_slip_of_a_few_bytes_is_read_otherwise_than_by_the_schema():
@@ -85,25 +81,56 @@ def test_no_slip_of_a_few_bytes_is_read_otherwise_than_by_the_schema():
             for _ in range(chance.randint(1, 2)):
                 at = start + chance.randrange(12)
                 body[at : at + chance.choice([0, 1, 1, 4])] = chance.choice(pieces)
-            if quick := parse_uniform(FitRequest, bytes(body)):
+            if quick := parse_by_column(FitRequest, bytes(body)):
                 assert_same(quick, body)
             outcomes.add(quick is None)
     assert outcomes == {True, False}
 
 
-def test_of_two_lists_of_observations_the_schema_chooses():
+def test_of_two_lists_of_observations_the_last_counts_as_in_the_schema():
     body = written(PLAIN)[:-1] + b', "observations": ' + json.dumps(PLAIN[5:7]).encode() + b"}"
-    assert parse_uniform(FitRequest, body) is None
+    assert_same(parse_by_column(FitRequest, body), body)
+
+
+def test_the_order_of_a_rows_fields_is_free():
+    body = written([*PLAIN, {"failed": True, "time": 1}])
+    assert_same(parse_by_column(FitRequest, body), body)
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        written([{"time": row["time"]} for row in PLAIN]),
+        written([{}] * 3000),
+        written(PLAIN)[:-1] + b', "observations": []}',
+        written(PLAIN)[:-1] + b', "horizont": 1}',
+        written(PLAIN)[:-1] + b', "ages": ' + b"[" * 100_000 + b"]" * 100_000 + b"}",
+        written(PLAIN).replace(b"hour", b"\xff"),
+    ],
+    ids=["missing field", "empty rows", "no rows", "unknown option", "deep", "not UTF-8"],
+)
+def test_an_odd_body_is_left_to_the_schema(body):
+    assert parse_by_column(FitRequest, body) is None
+
+
+@pytest.mark.parametrize("path", ["/fit-distribution", "/fit-factors"])
+def test_factors_that_the_first_row_lacks_are_read_as_by_the_schema(api, monkeypatch, path):
+    rows = [row | {"factors": {"site": "ab"[i % 2], "volts": i % 3} if i else None} for i, row in enumerate(PLAIN)]
+    assert_same(parse_by_column(FitRequest, written(rows)), written(rows))
+    body = {"observations": rows, "distributions": ["weibull"]}
+    quick = api.http.post(path, json=body)
+    by_schema_alone(monkeypatch)
+    assert quick.status_code < 500
+    assert quick.json() == api.http.post(path, json=body).json()
 
 
 @pytest.mark.parametrize("rows", [PLAIN, FULL], ids=["plain", "full"])
 @pytest.mark.parametrize("path", ["/fit-distribution", "/predict-returns", "/failure-modes", "/fit-factors"])
-def test_the_answer_is_that_of_rows_read_one_by_one(api, path, rows):
-    unlike = [dict(reversed(rows[0].items())), *rows[1:]]
-    quick, usual = (
-        api.http.post(path, json={"observations": each, "time_unit": "month", "distributions": ["weibull"]})
-        for each in (rows, unlike)
-    )
+def test_the_answer_is_that_of_rows_read_one_by_one(api, monkeypatch, path, rows):
+    body = {"observations": rows, "time_unit": "month", "distributions": ["weibull"]}
+    quick = api.http.post(path, json=body)
+    by_schema_alone(monkeypatch)
+    usual = api.http.post(path, json=body)
     assert quick.status_code < 500
     assert quick.json() == usual.json()
 
@@ -117,7 +144,7 @@ def test_a_fault_in_a_late_row_is_named(api):
 @pytest.mark.parametrize("code", ["a,b", "a:b", "a]", "a}", "{a", '", "time": "', 1.0, 7, "x" * 201])
 def test_a_name_that_looks_like_json_is_never_misread(code, place):
     body = written([*FULL[:place], FULL[place] | {"code": code}, *FULL[place + 1 :]])
-    if quick := parse_uniform(FitRequest, body):
+    if quick := parse_by_column(FitRequest, body):
         assert_same(quick, body)
 
 
@@ -130,7 +157,7 @@ def test_a_name_that_looks_like_json_is_never_misread(code, place):
         {"usage": {"unit": "km"}, "distributions": ["weibull"]},
     ],
 )
-def test_a_forecast_is_that_of_returns_read_one_by_one(api, options, counted):
+def test_a_forecast_is_that_of_returns_read_one_by_one(api, monkeypatch, options, counted):
     body = simulate_fleet(1, [2000] * 24, weibull_life(0.8, 2800)).request() | options
     if "reserve_since" in options:
         body["reserve_since"] = body["shipments"][-3]["period"]
@@ -139,6 +166,8 @@ def test_a_forecast_is_that_of_returns_read_one_by_one(api, options, counted):
         for i, row in enumerate(body["returns"])
     ]
     rows = [{name: value for name, value in row.items() if counted or name != "count"} for row in rows]
-    alike, unlike = (body | {"returns": each} for each in (rows, [dict(reversed(rows[0].items())), *rows[1:]]))
-    assert parse_uniform(ForecastRequest, json.dumps(alike).encode())
-    assert api.post("/predict-returns", alike) == api.post("/predict-returns", unlike)
+    body |= {"returns": rows}
+    assert parse_by_column(ForecastRequest, json.dumps(body).encode())
+    quick = api.post("/predict-returns", body)
+    by_schema_alone(monkeypatch)
+    assert quick == api.post("/predict-returns", body)
