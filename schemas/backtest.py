@@ -5,10 +5,15 @@ from typing import Annotated
 from pydantic import Field
 
 from schemas.base import Result
-from schemas.common import Estimate, PeriodLabel, Response, example
+from schemas.common import Estimate, PeriodLabel, Response, Unused, example
 from schemas.examples import FLEET
 from schemas.field_data import Basis
 from schemas.forecast import ForecastOptions
+
+UNUSED_IN_A_BACKTEST = [
+    Unused(["cost_per_return", "spares"], "A backtest checks returns: {names} have no effect."),
+    Unused(["discount_percent", "reserve_since"], "A backtest has no reserve: {names} have no effect."),
+]
 
 
 class BacktestRequest(ForecastOptions):
@@ -18,6 +23,10 @@ class BacktestRequest(ForecastOptions):
 
     origins: Annotated[list[PeriodLabel], Field(min_length=1, max_length=60)] | None = None
     """The periods as of which to forecast; by default up to 12, spread over those with a full horizon after them."""
+
+    @property
+    def unused_options(self) -> list[Unused]:
+        return UNUSED_IN_A_BACKTEST
 
 
 class Origin(Result):

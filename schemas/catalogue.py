@@ -4,9 +4,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field, with_config
 
-from schemas.backtest import Score
+from schemas.backtest import UNUSED_IN_A_BACKTEST, Score
 from schemas.base import WIRE, Result, Schema
-from schemas.common import ROWS, Amount, Estimate, Name, Notice, PeriodLabel, Response, Share, example
+from schemas.common import ROWS, Amount, Estimate, Name, Notice, PeriodLabel, Response, Share, Unused, example
 from schemas.examples import CATALOGUE
 from schemas.field_data import Basis, HistoryRow, Periods, Removal, Return, Shipment, Usage, UsageRate
 from schemas.forecast import Cost, ForecastOptions, ForecastRow, Prior, SparesPolicy, Stock
@@ -215,6 +215,10 @@ class CatalogueBacktestRequest(CatalogueOptions):
 
     origins: Annotated[list[PeriodLabel], Field(min_length=1, max_length=60)] | None = None
     """The periods as of which to forecast; by default up to 6, spread over those with a full horizon after them."""
+
+    @property
+    def unused_options(self) -> list[Unused]:
+        return UNUSED_IN_A_BACKTEST
 
 
 class Comparison(Result):

@@ -5,7 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from schemas.base import Result
-from schemas.common import Estimate, Positive, Response, example
+from schemas.common import Estimate, Positive, Response, Unused, example
 from schemas.examples import FLEET
 from schemas.field_data import Basis
 from schemas.fit import CurvePoint, FamilyOptions
@@ -30,6 +30,12 @@ class ChangePointRequest(FamilyOptions, FieldOrLifeData):
     """For `age`: the steepness of the sigmoid that joins phases, per unit of age; by default chosen from the data."""
     estimator: Literal["maximum_likelihood", "rank_regression"] = "maximum_likelihood"
     """For `age`: how the forward and backward windows are fitted."""
+
+    @property
+    def unused_options(self) -> list[Unused]:
+        if self.axis == "age":
+            return []
+        return [Unused(["sharpness", "distributions", "estimator"], '{names} are for axis "age".')]
 
 
 class ChangePoint(Result):

@@ -1,5 +1,6 @@
 """The vocabulary that every request and response shares."""
 
+from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
 from pydantic import ConfigDict, Field
@@ -24,9 +25,22 @@ def example(body: dict[str, Any]) -> ConfigDict:
     return ConfigDict(json_schema_extra={"examples": [body]})
 
 
+@dataclass(frozen=True)
+class Unused:
+    """Options that a request accepts, and that have no effect on its answer."""
+
+    names: list[str]
+    message: str
+    """The warning where any of them is set, with `{names}` in their place."""
+
+
 class Request(Schema):
     confidence: float = Field(0.9, ge=0.01, le=0.999)
     """The probability, as a share, that bounds are meant to hold. They are two-sided and equal-tailed."""
+
+    @property
+    def unused_options(self) -> list[Unused]:
+        return []
 
 
 class Estimate(Result):

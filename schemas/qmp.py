@@ -17,6 +17,7 @@ from schemas.common import (
     Positive,
     Request,
     Response,
+    Unused,
     example,
 )
 from schemas.examples import QMP_PERIODS, QMP_RECORDS
@@ -131,6 +132,12 @@ class QmpIndexRequest(QmpOptions, FieldData):
     model: Model | None = None
     """With field data: a standard that follows the fleet's age. It counts returns, no-fault ones included."""
 
+    @property
+    def unused_options(self) -> list[Unused]:
+        if self.model is None:
+            return []
+        return [Unused(["hours_per_period"], "{names} is for a failure_rate_fit, not a model.")]
+
 
 class Where(Schema):
     """Rows must match every field given: one name, or any of a list."""
@@ -174,6 +181,12 @@ class QmpRankingRequest(QmpOptions):
     """The last fully observed period; by default that of the latest row. Later rows are left out."""
     warranty: Periods | None = None
     """The age, in periods, at which cover ends, for shipments with none of their own. Later returns are not counted."""
+
+    @property
+    def unused_options(self) -> list[Unused]:
+        if not self.records:
+            return []
+        return [Unused(["warranty"], "{names} has no effect on records, whose units in service are taken as given.")]
 
 
 class QmpFigures(Result):

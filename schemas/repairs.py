@@ -6,7 +6,7 @@ from pydantic import Field, with_config
 from typing_extensions import TypedDict
 
 from schemas.base import WIRE, Result
-from schemas.common import ROWS, Amount, Estimate, Name, Positive, Response, example
+from schemas.common import ROWS, Amount, Estimate, Name, Positive, Response, Unused, example
 from schemas.field_data import Basis, CountOfOne, FieldData
 
 _PUMPS = {  # made up: the ages at its repairs, and the age to which it was watched
@@ -63,6 +63,10 @@ class RepairRateRequest(FieldData):
     """The unit of the ages in `repairs` and `ends`, such as `day`, `hour` or `km`."""
     ages: Annotated[list[Positive], Field(min_length=1, max_length=1000)] | None = None
     """The ages of the curve, in periods or `time_unit`; by default up to 40 across the data."""
+
+    @property
+    def unused_options(self) -> list[Unused]:
+        return [Unused(["usage"], "A repair rate from field data is by age, so {names} has no effect.")]
 
 
 class RepairPoint(Result):

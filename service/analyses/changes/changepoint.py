@@ -6,6 +6,7 @@ from schemas.changepoint import ChangePoint, ChangePointRequest, ChangePointResp
 from service.analyses.changes.age_changes import find_age_changes
 from service.analyses.changes.other_axis import remark_on_other_axis
 from service.analyses.common.estimates import estimates
+from service.analyses.common.unused_options import remark_on_unused_options
 from service.analyses.fleet.build import read_fleet, require_history
 from service.analyses.fleet.calendar_step import remark_on_calendar_step
 from service.analyses.fleet.history import describe_basis, remark_on_totals
@@ -56,8 +57,7 @@ def _find_steps(fleet: Fleet, axis: StepAxis, request: ChangePointRequest, notic
     prior = pooled_prior(fleet)
     if prior is None or not (table := tabulate(fleet, prior, axis)).observed.any():
         raise Refusal("no_failures", "returns", "With no returns, no change can be seen. Wait for some.")
-    if request.sharpness or request.distributions or request.estimator != "maximum_likelihood":
-        notices.add(Warn.OPTION_IGNORED, 'sharpness, distributions and estimator are for axis "age".')
+    remark_on_unused_options(request, notices)
     if len(table.firsts) < 4 or table.observed.sum() < 10:
         notices.add(Warn.FEW_FAILURES, "With so few periods or returns, only a very large change could be seen.")
     found = attribute_steps(fleet, prior, axis, request.max_change_points, request.significance, request.confidence)

@@ -7,6 +7,7 @@ from schemas.common import Estimate
 from schemas.forecast import ForecastOptions
 from service.analyses.common.estimates import estimates
 from service.analyses.common.labels import read_period
+from service.analyses.common.unused_options import remark_on_unused_options
 from service.analyses.fleet.as_of import known_at
 from service.analyses.fleet.build import build_fleet, observed_fleet, read_checked_rows, require_history
 from service.analyses.fleet.evidence import fleet_evidence
@@ -136,9 +137,4 @@ def remark_on_backtest(request: ForecastOptions, origins: list[str], notices: No
         )
     if request.model:
         notices.add(Warn.MODEL_MAY_KNOW_FUTURE, "If the model was fitted to this history, the backtest flatters it.")
-    if request.cost_per_return is not None or request.spares:
-        notices.add(Warn.OPTION_IGNORED, "A backtest checks returns: cost_per_return and spares have no effect.")
-    if request.discount_percent is not None or request.reserve_since:
-        notices.add(
-            Warn.OPTION_IGNORED, "A backtest has no reserve: discount_percent and reserve_since have no effect."
-        )
+    remark_on_unused_options(request, notices)

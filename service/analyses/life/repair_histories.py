@@ -8,6 +8,7 @@ from schemas.field_data import Basis
 from schemas.repairs import RepairRateRequest
 from service.analyses.common.columns import Columns
 from service.analyses.common.labels import MISSING
+from service.analyses.common.unused_options import remark_on_unused_options
 from service.analyses.fleet.build import (
     has_excluded_code,
     observed_fleet,
@@ -48,8 +49,7 @@ def read_repairs(request: RepairRateRequest, notices: Notices) -> RepairData:
         raise Refusal("invalid_request", "repairable", message)
     if request.time_unit is not None:
         raise Refusal("invalid_request", "time_unit", "It is for repairs and ends. With field data, use resolution.")
-    if request.usage is not None:
-        notices.add(Warn.OPTION_IGNORED, "A repair rate from field data is by age, so usage has no effect.")
+    remark_on_unused_options(request, notices)
     return _from_field_data(request, notices)
 
 

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from schemas.qmp import QmpIndexRequest, QmpIndexResponse, QmpPeriod
+from service.analyses.common.unused_options import remark_on_unused_options
 from service.analyses.fleet.build import read_fleet, require_history
 from service.analyses.life.life_data import refuse_field_data
 from service.analyses.life.model_checks import remark_on_negative_lives
@@ -65,8 +66,7 @@ def _from_field_data(request: QmpIndexRequest, notices: Notices) -> tuple[Period
         model = read_model(request.model, fleet, notices)[0]
         remark_on_negative_lives(model, fleet.periods, notices)
         cells = expected_cells(fleet, model)
-        if request.hours_per_period:
-            notices.add(Warn.OPTION_IGNORED, "hours_per_period is for a failure_rate_fit, not a model.")
+        remark_on_unused_options(request, notices)
     else:
         cells = fleet.unit_periods * returns_a_unit(request.failure_rate_fit or 0, request, fleet.start.resolution)
     if fleet.unassigned.any():

@@ -7,9 +7,9 @@ import numpy as np
 from schemas.qmp import GROUP_KEYS, QmpOptions, QmpRankingRequest
 from service.analyses.common.columns import Columns, Names, Rows
 from service.analyses.common.labels import MISSING, Labels, default_resolution
+from service.analyses.common.unused_options import remark_on_unused_options
 from service.analyses.monitoring.qmp_period import ranked_period, remark_on_incomplete, remark_on_later_returns
 from service.base.notices import Notices
-from service.base.warnings import Warn
 from service.core.numerics.arrays import Array
 from service.core.periods import FIT_HOURS, HOURS, Period, Resolution
 
@@ -84,10 +84,7 @@ def read_catalogue(request: QmpRankingRequest, notices: Notices) -> tuple[Record
     labels = table.labels("period")
     records = _read(table, labels, request, request.resolution, request.cost_per_return)
     table.refuse(np.isnan(records.unrated), "invalid_request", "Give it `predicted` or `units`.")
-    if request.warranty is not None:
-        notices.add(
-            Warn.OPTION_IGNORED, "warranty has no effect on records, whose units in service are taken as given."
-        )
+    remark_on_unused_options(request, notices)
     latest = int(records.periods.max())
     now = ranked_period(request, records.resolution, latest)
     # Other rows are predicted for their own part of the period, so an early end does not lower their indices.
