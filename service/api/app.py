@@ -39,7 +39,7 @@ def create_app(lanes: Lanes | None = None) -> FastAPI:
         redirect_slashes=False,
         lifespan=(lambda _: lanes.running()) if lanes else None,
     )
-    app.state.lanes, app.state.bodies, app.state.metrics = lanes, Bodies(), Metrics(lanes.pools if lanes else ())
+    app.state.lanes, app.state.bodies, app.state.metrics = lanes, Bodies(), Metrics(lanes.groups if lanes else ())
     add_analyses(app)
     add_page(app)
     app.get("/health", operation_id="health", summary="Check the service", tags=["service"])(_health)

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from service.api.workers.pool import Pool
+from service.api.workers.group import WorkerGroup
 
 _SAFE_ID = re.compile(rb"[\w.:-]{1,100}")
 _METHODS = {"GET", "POST", "HEAD", "PUT", "PATCH", "DELETE", "OPTIONS"}
@@ -18,21 +18,21 @@ _LOG = logging.getLogger("fieldcast")
 
 
 class Metrics:
-    def __init__(self, pools: Sequence[Pool]) -> None:
+    def __init__(self, groups: Sequence[WorkerGroup]) -> None:
         self.registry = registry = CollectorRegistry()
         self.requests = Counter("fieldcast_requests", "Requests answered.", ["route", "status"], registry=registry)
         self.seconds = Histogram(
             "fieldcast_request_seconds", "Time to answer.", ["route"], registry=registry, buckets=_SECONDS
         )
         for name, meaning, count in (
-            ("workers", "Workers that are up.", lambda: sum(pool.ready for pool in pools)),
-            ("workers_busy", "Workers at work.", lambda: sum(pool.busy for pool in pools)),
-            ("queue", "Requests that wait for a worker.", lambda: sum(pool.waiting for pool in pools)),
+            ("workers", "Workers that are up.", lambda: sum(group.ready for group in groups)),
+            ("workers_busy", "Workers at work.", lambda: sum(group.busy for group in groups)),
+            ("queue", "Requests that wait for a worker.", lambda: sum(group.waiting for group in groups)),
         ):
             Gauge(f"fieldcast_{name}", meaning, registry=registry).set_function(count)
         replaced = Counter("fieldcast_workers_replaced", "Workers that died or were stopped.", registry=registry)
-        for pool in pools:
-            pool.on_replacement = replaced.inc
+        for group in groups:
+            group.on_replacement = replaced.inc
 
 
 class Observer:

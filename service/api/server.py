@@ -1,4 +1,4 @@
-"""Running the service: one process for HTTP, and a pool of workers behind it."""
+"""Running the service: one process for HTTP, and workers behind it."""
 
 import gc
 import ipaddress

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from schemas.catalogue import CatalogueBacktestRequest, CatalogueBacktestResponse, CatalogueOrigin, ProductScore
@@ -93,7 +93,7 @@ def _look_back(
             after = then + 1 - today[product.name].start.number
             actuals[product.name] = float(today[product.name].actual[max(after, 0) : max(after + horizon, 0)].sum())
             total = total.plus(returns)
-            alone = choose_forecaster(replace(product.fleet, stream=0), product.options, Notices())
+            alone = choose_forecaster(product.fleet.alone(), product.options, Notices())
             together, by_itself = (
                 estimates(returns.total().bounded(confidence)),
                 estimates(alone.total(horizon, confidence)),

@@ -1,4 +1,4 @@
-"""Each product's forecaster: its pool's, its own alone, or a blend of the two."""
+"""Each product's forecaster: its peers', its own alone, or a blend of the two."""
 
 import math
 from collections import defaultdict
@@ -20,7 +20,7 @@ from service.base.notices import Notices
 from service.base.progress import announce
 from service.base.warnings import Warn
 from service.core.catalogue.blending import blended, learn_weight, pooled_share, shuffled
-from service.core.catalogue.pool import Pool, fit_pool
+from service.core.catalogue.peer_model import PeerModel, fit_peer_model
 from service.core.errors import Refusal
 from service.core.field.fleet import Fleet
 from service.core.forecast.paths import Forecast
@@ -32,7 +32,7 @@ PATHS = {100: 500, 400: 200, math.inf: 120}  # for up to so many products
 
 @dataclass(frozen=True)
 class Peers:
-    pool: Pool
+    model: PeerModel
     weight: float
     have_returns: bool
 
@@ -66,23 +66,23 @@ class Forecasters:
         found: dict[str | None, Peers] = {}
         for i, (line, fleets) in enumerate(groups.items(), 1):
             announce(f"Learn what products share: group {i} of {len(groups)}")
-            if pool := fit_pool(fleets):
-                found[line] = Peers(pool, learn_weight(fleets), any(each.fitted_returns for each in fleets))
+            if peer_model := fit_peer_model(fleets):
+                found[line] = Peers(peer_model, learn_weight(fleets), any(each.fitted_returns for each in fleets))
         return found
 
     def of(self, product: Product, notices: Notices) -> tuple[Forecaster, float]:
         """With the pooled forecast's share in it."""
         fleet, options = product.fleet, product.options
         if len(self.products) == 1:
-            return choose_forecaster(replace(fleet, stream=0), options, notices), 0.0
+            return choose_forecaster(fleet.alone(), options, notices), 0.0
         paths = next(count for most, count in PATHS.items() if len(self._with_history) <= most)
         # Peers share a rate by age, which knows nothing of a meter or its limit.
         peers = None if options.usage else self._peers.get(product.item.product_line, self._peers.get(None))
         if peers is None:
             return _independent(choose_forecaster(fleet, options, notices), paths), 0.0
-        pooled = replace(_pooled(peers.pool, product, notices), usual_paths=paths)
-        is_only_teacher = len(self._with_history) == 1 and fleet.periods
-        if options.model or options.prior or options.method != "adaptive" or is_only_teacher:
+        pooled = replace(_pooled(peers.model, product, notices), usual_paths=paths)
+        is_own_only_peer = len(self._with_history) == 1 and fleet.periods
+        if options.model or options.prior or options.method != "adaptive" or is_own_only_peer:
             try:
                 return _blend(pooled, choose_forecaster(fleet, options, notices), 0.0), 0.0
             except Refusal as refusal:
@@ -101,11 +101,11 @@ class Forecasters:
         return _blend(pooled, choose_forecaster(fleet, options, Notices()), share), share
 
 
-def _pooled(pool: Pool, product: Product, notices: Notices) -> Forecaster:
+def _pooled(peer_model: PeerModel, product: Product, notices: Notices) -> Forecaster:
     options = product.options
     fleet = with_projected_removals(product.fleet, options.project_removals, options.reach, notices)
     cover = periods_of_cover(fleet) if has_reserve(fleet, Notices()) else 0
-    return from_effects(*pool.fit(fleet, max(options.reach, cover)))
+    return from_effects(*peer_model.fit(fleet, max(options.reach, cover)))
 
 
 def _blend(pooled: Forecaster, lone: Forecaster, share: float) -> Forecaster:

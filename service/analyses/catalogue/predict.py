@@ -27,9 +27,10 @@ from service.analyses.forecast.roll_forward import read_last_close
 from service.base.notices import Notices, listed
 from service.base.progress import announce, counted
 from service.base.warnings import Warn
-from service.core.catalogue.whole import sum_by_period, whole_fleet
+from service.core.catalogue.whole import whole_fleet
 from service.core.errors import Refusal
 from service.core.forecast.amounts import Price
+from service.core.numerics.arrays import sum_by_period
 
 
 def predict_catalogue(request: CatalogueRequest) -> CatalogueResponse:
@@ -97,7 +98,7 @@ def _ledger(product: Product, forecaster: Forecaster, price: Price | None, last_
     returns = forecaster.returns(options.horizon, options.confidence)
     reserve = run_off(forecaster, price, options.confidence) if has_reserve(fleet, product.notices) else None
     rolled = last_close.roll_forward(product, forecaster, price) if reserve and price and last_close else None
-    return Ledger(returns, price.of(returns, fleet.stream) if price else None, reserve, rolled)
+    return Ledger(returns, price.of(returns, fleet.seed) if price else None, reserve, rolled)
 
 
 def _describe(product: Product, forecaster: Forecaster, ledger: Ledger, share: float, alerted: bool) -> ProductForecast:

@@ -147,8 +147,8 @@ def _product(item: Item, options: ForecastOptions, rows: FieldRows, places: Plac
         refuse_impossible_rows(rows)
     fleet = build_fleet(rows, as_of.number, notices)
     check_size(fleet, options)
-    stream = 1 + zlib.crc32(item.product.encode(errors="replace"))
-    return Product(item, options, rows, replace(fleet, stream=stream), places, notices)
+    seed = 1 + zlib.crc32(item.product.encode(errors="replace"))
+    return Product(item, options, rows, fleet.among_many(seed), places, notices)
 
 
 def as_known_at(products: Sequence[Product], then: int) -> list[Product]:
@@ -157,7 +157,7 @@ def as_known_at(products: Sequence[Product], then: int) -> list[Product]:
     for product in products:
         with suppress(Refusal):
             fleet = build_fleet(known_at(product.rows, then, product.fleet.as_of), then, Notices())
-            earlier.append(replace(product, fleet=replace(fleet, stream=product.fleet.stream), notices=Notices()))
+            earlier.append(replace(product, fleet=fleet.among_many(product.fleet.seed), notices=Notices()))
     return earlier
 
 

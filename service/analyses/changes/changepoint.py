@@ -14,7 +14,7 @@ from service.analyses.life.fit import require_failures
 from service.analyses.life.life_data import describe_life_basis, has_life_data, read_observations
 from service.base.notices import Notices
 from service.base.warnings import Warn
-from service.core.adaptive.design import pooled_prior
+from service.core.adaptive.design import vague_prior
 from service.core.changes.age_table import evidence_by_age, levelled
 from service.core.changes.attribution import attribute_steps
 from service.core.changes.steps import Step, StepAxis, StepTable, tabulate
@@ -54,7 +54,7 @@ def find_change_points(request: ChangePointRequest) -> ChangePointResponse:
 
 
 def _find_steps(fleet: Fleet, axis: StepAxis, request: ChangePointRequest, notices: Notices) -> ChangePointResponse:
-    prior = pooled_prior(fleet)
+    prior = vague_prior(fleet)
     if prior is None or not (table := tabulate(fleet, prior, axis)).observed.any():
         raise Refusal("no_failures", "returns", "With no returns, no change can be seen. Wait for some.")
     remark_on_unused_options(request, notices)

@@ -18,7 +18,7 @@ from service.analyses.life.models import describe_model
 from service.base.limits import check_limit
 from service.base.notices import Notices, plural, setting
 from service.base.warnings import Warn
-from service.core.changes.screening import ShapeProfile, late_start, outlying_windows, pooled, window_evidence
+from service.core.changes.screening import ShapeProfile, combined, late_start, outlying_windows, window_evidence
 from service.core.distributions import WEIBULL
 from service.core.errors import Refusal
 from service.core.field.fleet import Fleet
@@ -51,7 +51,7 @@ def screen_data(request: ScreeningRequest) -> ScreeningResponse:
         remark_on_calendar_step(fleet, "the shipping periods that are out of line", notices)
 
     def describe(first: int, last: int) -> ShapeWindow:
-        profile = separate[first] if first == last else ShapeProfile.of(pooled(evidence[first : last + 1]))
+        profile = separate[first] if first == last else ShapeProfile.of(combined(evidence[first : last + 1]))
         end = min(starts[last] + request.window - 1, shipped[-1])
         return _describe_window(fleet.label(starts[first]), fleet.label(end), profile, request, notices)
 

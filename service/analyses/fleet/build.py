@@ -13,9 +13,9 @@ from service.analyses.fleet.field_rows import FieldRows, read_field_rows, refuse
 from service.analyses.fleet.gaps import remark_on_gaps
 from service.analyses.fleet.readings import check_meter, with_readings, within_limit
 from service.analyses.fleet.return_rules import (
+    keep_totals_of_uneven_periods,
     moved_into_service,
     on_record,
-    pool_uneven_periods,
     refuse_returns_at_lag_zero,
     within_cover,
 )
@@ -131,7 +131,7 @@ def build_fleet(rows: FieldRows, as_of: int, notices: Notices) -> Fleet:
         overruns_cover=bool(overruns or late_ratio),
         reporting_periods=len(rows.request.reporting_delay),
     )
-    fleet = pool_uneven_periods(fleet, notices)
+    fleet = keep_totals_of_uneven_periods(fleet, notices)
     meter = rows.request.meter
     if not (meter and meter.limit):  # a limit makes returns drop with age too
         remark_on_undeclared_warranty(fleet, notices)

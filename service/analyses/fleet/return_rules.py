@@ -98,7 +98,7 @@ def moved_into_service(returns: Cells, shipped_at: Array, rules: ServiceRules, p
     return Cells(np.where(unassigned, MISSING, cohorts), moved, returns.counts)
 
 
-def pool_uneven_periods(fleet: Fleet, notices: Notices) -> Fleet:
+def keep_totals_of_uneven_periods(fleet: Fleet, notices: Notices) -> Fleet:
     """Returns with no shipping period are taken to be like their period's others, unless a cohort's are missing."""
     if not fleet.unassigned.any() or not fleet.returns.any() or not (uneven := uneven_periods(fleet)).any():
         return fleet

@@ -13,14 +13,14 @@ from service.core.periods import FIT_HOURS
 
 def describe_effects(forecaster: Forecaster, horizon: int, confidence: float) -> Effects | None:
     """Vintages and periods are relative to their own average so far, and the rate by age is at both averages."""
-    if forecaster.blend is None or forecaster.draw is None:
+    if forecaster.adaptive_fit is None or forecaster.draw is None:
         return None
-    rates, fleet = forecaster.blend.likelier, forecaster.fleet
+    rates, fleet = forecaster.adaptive_fit.likelier, forecaster.fleet
     drawn = against_averages(forecaster.draw(horizon, forecaster.paths(horizon), False), rates)
     served = fleet.rules.time_in_service(len(drawn.age)) > 0
 
-    def summary(paths: Array, factor: float = 1.0) -> list[Estimate]:
-        return estimates(bound_effect(paths, confidence).times(factor))
+    def summary(paths: Array, multiplier: float = 1.0) -> list[Estimate]:
+        return estimates(bound_effect(paths, confidence).times(multiplier))
 
     rates_fit = summary(drawn.age[served], FIT_HOURS / fleet.period_hours)
     by_age = zip(np.flatnonzero(served).tolist(), rates_fit, strict=True)

@@ -22,8 +22,8 @@ from service.analyses.life.models import describe_model, read_model
 from service.base.limits import check_horizon, check_limit
 from service.base.notices import Notices, plural, setting
 from service.base.warnings import Warn
-from service.core.adaptive.blend import Blend, fit_blend
 from service.core.adaptive.draws import Draw
+from service.core.adaptive.fit import AdaptiveFit, fit_adaptive
 from service.core.adaptive.forecast import forecast_from_effects
 from service.core.adaptive.rates import Rates
 from service.core.errors import Refusal
@@ -51,7 +51,7 @@ class Forecaster:
     simulate: Callable[[int, int, bool], Forecast]  # of periods, paths, and whether of the claims under cover alone
     cells: Array  # the returns that it expects by cohort and past period, on record or not
     model: Model | None = None
-    blend: Blend | None = None
+    adaptive_fit: AdaptiveFit | None = None
     draw: Draw | None = None
     usual_paths: int = 500
     usage: Callable[[], UsageRate] | None = None
@@ -125,7 +125,7 @@ def from_models(
 
 
 def from_model(fleet: Fleet, model: LifeModel, covariance: Array | None, saved: Model | None = None) -> Forecaster:
-    return from_models(fleet, model, lambda paths: [plausible_models(model, covariance, paths, fleet.stream)], saved)
+    return from_models(fleet, model, lambda paths: [plausible_models(model, covariance, paths, fleet.seed)], saved)
 
 
 def from_effects(rates: Rates, draw: Draw) -> Forecaster:
@@ -170,11 +170,11 @@ def _from_distribution(fleet: Fleet, options: ForecastOptions, notices: Notices)
         raise _nothing_watched()
     if not evidence.failures:
         notices.add(Warn.NO_RETURNS, NO_RETURNS)
-        central, plausible = models_without_returns(evidence.unit_time, fleet.stream)
+        central, plausible = models_without_returns(evidence.unit_time, fleet.seed)
         return from_models(fleet, central, lambda _: plausible)
     ranking = rank_candidates(evidence, options, notices)
     saved = describe_model(ranking.best.model, ranking.best.covariance, fleet.start.resolution)
-    forecaster = from_models(fleet, ranking.best.model, partial(models_by_weight, ranking, stream=fleet.stream), saved)
+    forecaster = from_models(fleet, ranking.best.model, partial(models_by_weight, ranking, seed=fleet.seed), saved)
     _remark_on_reach(fleet, options.reach, evidence.oldest, notices)
     remark_on_last_period(fleet, forecaster.fitted, notices)
     adaptive = setting("Use the adaptive method", method="adaptive", **_fit_defaults(options))
@@ -210,17 +210,20 @@ def _from_usage(fleet: Fleet, usage: Usage, options: ForecastOptions, notices: N
 
 
 def _adaptive(fleet: Fleet, options: ForecastOptions, notices: Notices) -> Forecaster:
-    if (blend := fit_blend(fleet, read_prior(options.prior, fleet.period_hours) if options.prior else None)) is None:
+    if (
+        adaptive_fit := fit_adaptive(fleet, read_prior(options.prior, fleet.period_hours) if options.prior else None)
+    ) is None:
         raise _nothing_watched()
     if options.prior:
-        remark_on_prior(options.prior, blend, notices)
-    elif not blend.returns:
+        remark_on_prior(options.prior, adaptive_fit, notices)
+    elif not adaptive_fit.returns:
         notices.add(Warn.NO_RETURNS, NO_RETURNS)
-    elif blend.returns < FEW_FAILURES:
+    elif adaptive_fit.returns < FEW_FAILURES:
         notices.add(
-            Warn.FEW_FAILURES, f"With only {plural(blend.returns, 'return')}, the bounds say more than the value."
+            Warn.FEW_FAILURES,
+            f"With only {plural(adaptive_fit.returns, 'return')}, the bounds say more than the value.",
         )
-    if not options.prior or blend.prior_weight < 0.5:
+    if not options.prior or adaptive_fit.prior_weight < 0.5:
         _remark_on_reach(fleet, options.reach, _oldest_age(fleet), notices)
-    remark_on_last_period(fleet, blend.likelier.steady, notices)
-    return replace(from_effects(blend.likelier, blend.draw), blend=blend)
+    remark_on_last_period(fleet, adaptive_fit.likelier.steady, notices)
+    return replace(from_effects(adaptive_fit.likelier, adaptive_fit.draw), adaptive_fit=adaptive_fit)

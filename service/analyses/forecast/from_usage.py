@@ -49,7 +49,7 @@ def fitted_on_meter(
     fleet: Fleet, evidence: MeterEvidence, usage: Usage, options: ForecastOptions, notices: Notices
 ) -> MeterModels:
     if not evidence.failures:
-        central, [lives] = models_without_returns(evidence.unit_time, fleet.stream)
+        central, [lives] = models_without_returns(evidence.unit_time, fleet.seed)
         drawn = in_batches(lives, evidence.rate, evidence.limit)
         return MeterModels(evidence.claim_ages(central), lambda _: drawn, None, partial(describe_usage, usage, None, 0))
     ranking = rank_candidates(evidence, options, notices)
@@ -59,7 +59,7 @@ def fitted_on_meter(
     remark_extrapolation(notices, "The forecast", reach, evidence.oldest)
     return MeterModels(
         evidence.claim_ages(best.model),
-        partial(claims_by_weight, ranking, evidence, stream=fleet.stream),
+        partial(claims_by_weight, ranking, evidence, seed=fleet.seed),
         describe_model(best.model, best.covariance, meter_unit(usage)),
         partial(describe_fitted_usage, best, evidence, usage, options.confidence),
     )
@@ -69,7 +69,7 @@ def saved_on_meter(fleet: Fleet, saved: Model, usage: Usage, options: ForecastOp
     usage, limit = _in_models_unit(saved, usage, notices), usage.limit or np.inf
     # Its ages are on the meter already, so they are read as they stand.
     life, covariance = read_model(saved.model_copy(update={"time_unit": fleet.start.resolution}), fleet, notices)
-    lives = partial(plausible_models, life, covariance, stream=fleet.stream)
+    lives = partial(plausible_models, life, covariance, seed=fleet.seed)
     if rate := given_rate(usage):
         remark_on_negative_lives(life, min((fleet.periods + options.reach) * (usage.rate_median or 0), limit), notices)
         described = partial(describe_usage, usage, None, 0)
@@ -84,7 +84,7 @@ def saved_on_meter(fleet: Fleet, saved: Model, usage: Usage, options: ForecastOp
     peak, spread = found
 
     def rates(paths: int) -> UsageRate:
-        normals = balanced_normals(paths, life.structure.size + len(peak), fleet.stream)[:, -len(peak) :]
+        normals = balanced_normals(paths, life.structure.size + len(peak), fleet.seed)[:, -len(peak) :]
         return coordinates.rate(draw_points(peak, spread, normals))
 
     logs = from_paths(rate_logs(coordinates.rate(peak)), rate_logs(rates(4000)), options.confidence)

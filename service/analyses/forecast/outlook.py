@@ -9,9 +9,10 @@ from service.analyses.common.estimates import estimates
 from service.analyses.forecast.forecasters import Forecaster
 from service.core.field.fleet import Fleet
 from service.core.forecast.amounts import Amounts
-from service.core.forecast.paths import Forecast, generator, trimmed_mean
+from service.core.forecast.paths import Forecast, trimmed_mean
 from service.core.forecast.spares import repair_pool, spare_stock
 from service.core.numerics.arrays import Array
+from service.core.numerics.streams import Stream, generator
 
 TRIMMED_SHARE = 0.01  # of the paths, at each end
 
@@ -52,4 +53,6 @@ def _recent_returns(forecaster: Forecaster, forecast: Forecast, periods: int) ->
     )
     if fleet.shipped_at[0] < 0:
         unknown = np.full(periods, forecast.by_period[0])
-    return np.asarray(known + generator(9).poisson(np.minimum(np.outer(forecast.levels, unknown), 1e17)))
+    return np.asarray(
+        known + generator(Stream.UNRECORDED_RETURNS).poisson(np.minimum(np.outer(forecast.levels, unknown), 1e17))
+    )

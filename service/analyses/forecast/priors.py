@@ -7,8 +7,8 @@ from schemas.yields import TestYields
 from service.analyses.common.yields import levels_of, rate_curve, remark_on_yields
 from service.base.notices import Notices, plural
 from service.base.warnings import Warn
-from service.core.adaptive.blend import Blend
 from service.core.adaptive.first_guess import prior_from_curve, prior_from_range
+from service.core.adaptive.fit import AdaptiveFit
 from service.core.adaptive.priors import RatePrior
 from service.core.errors import Refusal
 
@@ -43,13 +43,13 @@ def _from_yields(yields: TestYields, period_hours: float) -> RatePrior:
     return prior_from_curve(curve, levels, period_hours)
 
 
-def remark_on_prior(prior: Prior, blend: Blend, notices: Notices) -> None:
+def remark_on_prior(prior: Prior, adaptive_fit: AdaptiveFit, notices: Notices) -> None:
     if prior.test_yields:
         remark_on_yields(prior.test_yields, notices)
-    if blend.is_contradicted:
+    if adaptive_fit.is_contradicted:
         notices.add(
             Warn.PRIOR_CONTRADICTED,
-            f"The field contradicts the prior: it expects about {plural(blend.expected_by_prior, 'return')} so "
+            f"The field contradicts the prior: it expects about {plural(adaptive_fit.expected_by_prior, 'return')} so "
             f"far, and there "
-            f"are {blend.returns:,.0f}. Its weight is down to {blend.prior_weight:.0%}.",
+            f"are {adaptive_fit.returns:,.0f}. Its weight is down to {adaptive_fit.prior_weight:.0%}.",
         )

@@ -14,8 +14,8 @@ from service.base.warnings import Warn
 from service.core.errors import Refusal
 from service.core.field.fleet import Fleet
 from service.core.forecast.amounts import Amounts, Price, add_padded
-from service.core.forecast.paths import generator
 from service.core.numerics.arrays import Array
+from service.core.numerics.streams import Stream, generator
 
 
 @dataclass(frozen=True)
@@ -84,12 +84,12 @@ def run_off(forecaster: Forecaster, price: Price | None, confidence: float) -> R
     if waiting := _unreported(forecaster).sum():
         # A path that starts high has more claims on their way too.
         levels = forecaster.run(max(periods, 1), (1 - confidence) / 2, covered=periods > 0).levels
-        counts = generator(8, fleet.stream).poisson(np.minimum(waiting * levels, 1e17))
+        counts = generator(Stream.UNREPORTED_CLAIMS, fleet.seed).poisson(np.minimum(waiting * levels, 1e17))
         unreported = Amounts(np.array([waiting]), counts[:, None].astype(float))
         claims = claims.plus(unreported)
     if price is None:
         return RunOff(claims, unreported, None, 0 * claims.values)
-    return RunOff(claims, unreported, price.of(claims, fleet.stream), claims.values * price.mean)
+    return RunOff(claims, unreported, price.of(claims, fleet.seed), claims.values * price.mean)
 
 
 def describe_reserve(found: RunOff, rolled: RollForward | None, fleet: Fleet, options: ForecastOptions) -> Reserve:

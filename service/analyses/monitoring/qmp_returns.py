@@ -69,7 +69,7 @@ def _shared_out(sent: Columns, lots: Lots, returns: Returns, untraced: Array) ->
         return
     periods = np.unique(returns.periods[untraced]).tolist()
     check_limit("max_periods", len(periods), "returns", "periods with returns", "Use a coarser resolution.")
-    pools = list(_pools(sent, lots, returns, untraced))
+    groups = list(_lot_groups(sent, lots, returns, untraced))
     shared = np.zeros(len(lots.units))
     for period in periods:
         so_far = returns.periods <= period
@@ -79,23 +79,23 @@ def _shared_out(sent: Columns, lots: Lots, returns: Returns, untraced: Array) ->
         # Earlier shares are only estimates, so they never quite empty a lot.
         in_service = np.maximum(left - shared, 1e-9 * left) * lots.covered(period)
         shares, uncovered = np.zeros(len(shared)), 0.0
-        for pool in pools:
-            current = pool.rows & (returns.periods == period)
-            surplus = pool.add_returns(returns.counts, untraced & so_far) > pool.add_lots(left)
+        for group in groups:
+            current = group.rows & (returns.periods == period)
+            surplus = group.add_returns(returns.counts, untraced & so_far) > group.add_lots(left)
             message = "More had come back by its period than were shipped. Add the earlier shipments, or correct it."
-            returns.table.refuse(current & surplus[pool.of_return], "impossible_data", message)
-            counts = pool.add_returns(returns.counts, current)
-            shares += share_out(counts, pool.of_lot, in_service)
-            uncovered += counts[pool.add_lots(in_service) == 0].sum()
+            returns.table.refuse(current & surplus[group.of_return], "impossible_data", message)
+            counts = group.add_returns(returns.counts, current)
+            shares += share_out(counts, group.of_lot, in_service)
+            uncovered += counts[group.add_lots(in_service) == 0].sum()
         shared += shares
         yield period, shares, uncovered
 
 
 @dataclass(frozen=True)
-class _Pools:
+class _LotGroups:
     """The lots that some returns may have come from."""
 
-    rows: Array  # which returns are shared out over these pools
+    rows: Array  # which returns are shared out over these groups
     of_lot: Array
     of_return: Array
     size: int
@@ -107,7 +107,7 @@ class _Pools:
         return np.bincount(self.of_return[rows], counts[rows], self.size)
 
 
-def _pools(sent: Columns, lots: Lots, returns: Returns, untraced: Array) -> Iterator[_Pools]:
+def _lot_groups(sent: Columns, lots: Lots, returns: Returns, untraced: Array) -> Iterator[_LotGroups]:
     """A return that names no customer may be any customer's."""
     named = np.array([each is not None for each in returns.table.values("customer")])
     for rows, keys in ((named, ["product", "customer", "process"]), (~named, ["product", "process"])):
@@ -115,4 +115,4 @@ def _pools(sent: Columns, lots: Lots, returns: Returns, untraced: Array) -> Iter
             of_row, of_return = match_rows(sent, returns.table, keys)
             message = f"No shipment has its {', '.join(keys[:-1])} and process. Add one, or correct the row."
             returns.table.refuse(rows & (of_return > of_row.max()), "impossible_data", message)
-            yield _Pools(rows, of_row[lots.first_rows], of_return, int(max(of_row.max(), of_return.max())) + 1)
+            yield _LotGroups(rows, of_row[lots.first_rows], of_return, int(max(of_row.max(), of_return.max())) + 1)

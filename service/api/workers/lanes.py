@@ -4,12 +4,12 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
 from service.api.replies import Job, Reply
-from service.api.workers.pool import Pool
+from service.api.workers.group import WorkerGroup
 
 
 class Lanes:
     def __init__(self, workers: int) -> None:
-        self.pools = self._main, self._spare = Pool(workers), Pool(1)
+        self.groups = self._main, self._spare = WorkerGroup(workers), WorkerGroup(1)
         self._large = 0  # waiting or at work
 
     @asynccontextmanager
@@ -18,8 +18,8 @@ class Lanes:
         try:
             yield
         finally:
-            for pool in self.pools:
-                await pool.stop()
+            for group in self.groups:
+                await group.stop()
 
     @property
     def _is_blocked(self) -> bool:

@@ -14,8 +14,8 @@ from typing import cast
 
 from service.api.logs import describe_fault
 from service.api.replies import SMALL_BODY_BYTES, Job, Reply, internal_error, past_memory, problem_reply
+from service.api.workers.group import LENGTH_BYTES
 from service.api.workers.jobs import answer
-from service.api.workers.pool import LENGTH_BYTES
 from service.base.settings import settings
 from service.runner.registry import ANALYSES
 from service.runner.tuning import collector_paused, tune_process

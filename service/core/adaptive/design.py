@@ -126,7 +126,7 @@ class Design:
         return [axis.columns @ coefficients[part] for axis, part in zip(self.axes, self.parts, strict=True)]
 
     def known_by_lag(self, lags: int) -> Array:
-        """The factor on a lag's hazard that is not estimated: its time in service, and the prior's shape."""
+        """The multiplier of a lag's hazard that is not estimated: its time in service, and the prior's shape."""
         return np.asarray(self.fleet.rules.time_in_service(lags) * np.exp(self.prior.age_shape(self.ages.months(lags))))
 
     @cached_property
@@ -152,8 +152,8 @@ def _drifting_axis(knots: Knots, memory: float) -> Axis:
     return Axis(shapes, strengths, knots.times[-1] / memory, shapes[-1])
 
 
-def pooled_prior(fleet: Fleet) -> RatePrior | None:
-    """A vague prior around the fleet's pooled rate; None where no unit has been watched."""
+def vague_prior(fleet: Fleet) -> RatePrior | None:
+    """A vague prior around the fleet's overall rate; None where no unit has been watched."""
     if not fleet.periods:
         return None
     watched = fleet.known_at_risk * fleet.recorded * fleet.fitted_cells

@@ -11,13 +11,17 @@ from service.core.adaptive import priors
 from service.core.adaptive.age_axis import fixed_age_columns
 from service.core.adaptive.design import Design
 from service.core.adaptive.knots import Knots
-from service.core.adaptive.posterior import Mode
+from service.core.adaptive.posterior import Peak
 from service.core.adaptive.priors import Source
 from service.core.adaptive.rates import Rates
-from service.core.forecast.paths import generator
 from service.core.numerics.arrays import Array
+from service.core.numerics.streams import Stream, generator
 
 KEPT_ROWS = 256
+_STREAMS_BY_AXIS = {
+    1: (Stream.VINTAGE_START, Stream.VINTAGE_DRIFT, Stream.VINTAGE_NOISE),
+    2: (Stream.CALENDAR_START, Stream.CALENDAR_DRIFT, Stream.CALENDAR_NOISE),
+}
 
 
 @dataclass(frozen=True)
@@ -45,8 +49,8 @@ def _mirrored(half: Array) -> Array:
     return whole
 
 
-def _fresh_shocks(use: int, rows: int, paths: int, stream: int = 0) -> Array:
-    return _mirrored(generator(use, stream).standard_normal((rows, paths // 2)) * _scales(paths // 2))
+def _fresh_shocks(stream: Stream, rows: int, paths: int, seed: int = 0) -> Array:
+    return _mirrored(generator(stream, seed).standard_normal((rows, paths // 2)) * _scales(paths // 2))
 
 
 _kept_shocks = lru_cache(maxsize=16)(_fresh_shocks)
@@ -58,38 +62,42 @@ class Shocks:
 
     paths: int
     central: bool = False  # then all are 0
-    stream: int = 0
+    seed: int = 0
+    is_one_of_many: bool = False  # then the seed picks its stretch of a shared table
 
-    def take(self, use: int, rows: int) -> Array:
+    def take(self, stream: Stream, rows: int) -> Array:
         """A row does not depend on how many follow, so a longer horizon leaves the earlier periods as they were."""
         if self.central or not rows:
             return np.zeros((rows, self.paths))
         is_usual = rows <= KEPT_ROWS and self.paths <= 500
-        if not self.stream:
-            return _kept_shocks(use, KEPT_ROWS, self.paths)[:rows] if is_usual else _fresh_shocks(use, rows, self.paths)
+        if not self.is_one_of_many:
+            if is_usual:
+                return _kept_shocks(stream, KEPT_ROWS, self.paths, self.seed)[:rows]
+            return _fresh_shocks(stream, rows, self.paths, self.seed)
         # A fleet reads its own stretch of one table, which is faster than drawing. Its paths are turned round, or all
         # fleets would be wild on the same ones.
-        place, turn = divmod(self.stream, self.paths // 2)
+        place, turn = divmod(self.seed, self.paths // 2)
         if is_usual:
-            own = _kept_shocks(21, 17 * KEPT_ROWS, self.paths)[(place + use * (KEPT_ROWS + 1)) % (16 * KEPT_ROWS) :]
+            table = _kept_shocks(Stream.SHARED_SHOCKS, 17 * KEPT_ROWS, self.paths)
+            own = table[(place + stream * (KEPT_ROWS + 1)) % (16 * KEPT_ROWS) :]
         else:
-            own = _fresh_shocks(use, rows, self.paths, self.stream)
+            own = _fresh_shocks(stream, rows, self.paths, self.seed)
         return np.roll(own[:rows], 2 * turn, axis=1)
 
     def of_coefficients(self, count: int) -> Array:
-        return self.take(10, count)
+        return self.take(Stream.COEFFICIENTS, count)
 
 
 def draw_effects(rates: Rates, periods: int, paths: int, *, central: bool = False) -> Effects:
-    """With `central`, each path is its own mode's central one."""
+    """With `central`, each path is its own peak's central one."""
     owner = np.repeat(np.searchsorted(np.cumsum(rates.weights)[:-1], (np.arange(paths // 2) + 0.5) * 2 / paths), 2)
     shocks = Shocks(paths, central)
     own_shocks = shocks.of_coefficients(len(rates.design.means))
     coefficients = np.empty_like(own_shocks)
-    for i, mode in enumerate(rates.modes):
+    for i, peak in enumerate(rates.peaks):
         if (own := slice(*np.searchsorted(owner, [i, i + 1]))).stop > own.start:
-            coefficients[:, own] = draw_coefficients(mode, own_shocks[:, own])
-    variances = np.array([mode.variances for mode in rates.modes]).T[:, owner]
+            coefficients[:, own] = draw_coefficients(peak, own_shocks[:, own])
+    variances = np.array([peak.variances for peak in rates.peaks]).T[:, owner]
     return carry_on(rates.design, coefficients, variances, periods, shocks)
 
 
@@ -100,17 +108,18 @@ def carry_on(design: Design, coefficients: Array, variances: Array, periods: int
 
     def onward(axis: int, sources: tuple[Source, Source], knots: Knots, memory: float) -> Array:
         drift, noise = variances[list(sources)]
-        start = _last_drift(design, axis, coefficients, drift, noise, shocks(11 + axis, 1)[0])
+        start_stream, drift_stream, noise_stream = _STREAMS_BY_AXIS[axis]
+        start = _last_drift(design, axis, coefficients, drift, noise, shocks(start_stream, 1)[0])
         distances = np.diff(knots.times / memory, prepend=design.axes[axis].last_position)
-        values = _wander(start, distances, shocks(14 + axis, len(distances)) * np.sqrt(drift))
-        return np.asarray(values + shocks(17 + axis, len(distances)) * np.sqrt(noise / knots.widths[:, None]))
+        values = _wander(start, distances, shocks(drift_stream, len(distances)) * np.sqrt(drift))
+        return np.asarray(values + shocks(noise_stream, len(distances)) * np.sqrt(noise / knots.widths[:, None]))
 
     lags = max(fleet.periods + periods, design.lags)
     positions = np.maximum(priors.age_position(design.ages.months(lags)[design.lags :]), design.age.last_position)
     older = _wander(
         design.age.last_shapes @ coefficients[design.drifts[0]],
         np.diff(positions, prepend=design.age.last_position),
-        shocks(14, len(positions)) * np.sqrt(variances[Source.AGE]),
+        shocks(Stream.AGE_DRIFT, len(positions)) * np.sqrt(variances[Source.AGE]),
     )
     older += fixed_age_columns(design.ages, lags)[design.lags :] @ coefficients[: design.drifts[0].start]
 
@@ -127,18 +136,18 @@ def carry_on(design: Design, coefficients: Array, variances: Array, periods: int
     )
 
 
-def draw_coefficients(mode: Mode, shocks: Array) -> Array:
+def draw_coefficients(peak: Peak, shocks: Array) -> Array:
     """Every second path of the `shocks` mirrors its neighbour, so it needs no product of its own."""
-    offsets = _mirrored(mode.root.T @ np.ascontiguousarray(shocks[:, ::2]))
+    offsets = _mirrored(peak.root.T @ np.ascontiguousarray(shocks[:, ::2]))
     # After few returns the level is skewed like the logarithm of a gamma variable (Wilson and Hilferty's cube).
-    row = mode.expansion.information[0]
+    row = peak.expansion.information[0]
     if row[0] > 0:
-        level, from_data = row @ offsets / row[0], mode.share_from_data
+        level, from_data = row @ offsets / row[0], peak.share_from_data
         offsets[0] += from_data * (3 * np.log(np.maximum(1 + level / 3, 0.05)) - np.maximum(level, -2.85))
-        # The mode explains the returns so far. Scatter around it would add to them, by half the freedom that it has.
-        freedom = (1 - mode.posterior_variances / mode.prior_variances).sum() - from_data
+        # The peak explains the returns so far. Scatter around it would add to them, by half the freedom that it has.
+        freedom = (1 - peak.posterior_variances / peak.prior_variances).sum() - from_data
         offsets[0] -= from_data * np.log1p(freedom / (2 * row[0]))
-    offsets += mode.point[:, None]
+    offsets += peak.point[:, None]
     return offsets
 
 

@@ -18,7 +18,7 @@ def against_averages(drawn: Effects, rates: Rates) -> Effects:
 
 
 def bound_effect(paths: Array, confidence: float) -> Bounded:
-    """The median and the bounds of each row of log effects, as factors."""
+    """The median and the bounds of each row of log effects, as multipliers."""
     ordered, tail = np.sort(paths.astype(np.float32)), tail_rank(paths.shape[1], confidence)
     middle = ordered[:, paths.shape[1] // 2 - 1 :][:, :2].mean(1)
     bounded = Bounded(middle, ordered[:, tail], ordered[:, -1 - tail])

@@ -18,10 +18,10 @@ _DEVIATES = float(ndtri(0.95))
 def prior_from_range(rate: float, lower: float | None, upper: float | None, period_hours: float) -> RatePrior:
     """The farther of the 90% bounds sets the width."""
     if rate < 1e-9:
-        rate, factor = (upper or 0) / ONE_SIDED_RANGE, ONE_SIDED_RANGE
+        rate, multiplier = (upper or 0) / ONE_SIDED_RANGE, ONE_SIDED_RANGE
     else:
-        factor = max(rate / lower if lower else DEFAULT_RANGE, upper / rate if upper else DEFAULT_RANGE)
-    deviation = max(float(min(np.log(factor), 10)) / _DEVIATES, 0.05)
+        multiplier = max(rate / lower if lower else DEFAULT_RANGE, upper / rate if upper else DEFAULT_RANGE)
+    deviation = max(float(min(np.log(multiplier), 10)) / _DEVIATES, 0.05)
     return RatePrior(float(np.log(rate * period_hours / FIT_HOURS)), deviation, np.log(TYPICAL_MONTHS))
 
 

@@ -32,7 +32,7 @@ class Likelihood:
     returns: Array
     exposure: Array  # behind `returns`
     totals: Array
-    pooled_exposure: Array | None  # behind `totals`
+    unassigned_exposure: Array | None  # behind `totals`
     constant: float  # the part of the log-likelihood that no effect moves, but a prior's shapes do
 
     @classmethod
@@ -61,7 +61,7 @@ class Likelihood:
         """The best of some power laws of age, which saves Newton's method its first steps."""
         point, slopes = self.design.means.copy(), np.linspace(-1, 3, 81)
         returns, columns = self._returns_by_axis[0], self.design.age.columns
-        if returns.sum() >= 30 and self.pooled_exposure is None:
+        if returns.sum() >= 30 and self.unassigned_exposure is None:
             exposure = self._sum(0, self.exposure) * np.exp(columns[:, 3] * point[3])
             levels = np.log(returns.sum()) - safe_log(np.exp(np.outer(slopes, columns[:, 1])) @ exposure)
             best = np.argmax(levels * returns.sum() + slopes * (returns @ columns[:, 1]) - 2 * slopes**2)
@@ -70,7 +70,7 @@ class Likelihood:
 
     def levelled(self, point: Array) -> Array:
         """With its level moved to explain the returns."""
-        exposure = self.exposure if self.pooled_exposure is None else self.exposure + self.pooled_exposure
+        exposure = self.exposure if self.unassigned_exposure is None else self.exposure + self.unassigned_exposure
         ratio = (self.returns.sum() + self.totals.sum() + 1) / (exposure @ np.exp(self.log_rates(point)) + 1)
         return np.asarray(np.r_[point[0] + np.log(ratio), point[1:]])
 
@@ -84,8 +84,8 @@ class Likelihood:
 
     def _value(self, log_rates: Array, rates: Array) -> float:
         value = self.returns @ log_rates - self.exposure @ rates
-        if self.pooled_exposure is not None:
-            sums = self._sum(2, self.pooled_exposure * rates)
+        if self.unassigned_exposure is not None:
+            sums = self._sum(2, self.unassigned_exposure * rates)
             value += self.totals @ safe_log(sums) - sums.sum()
         return float(value)
 
@@ -115,12 +115,12 @@ class Likelihood:
         for (i, j), table in tables.items():
             block = columns[i].T @ table @ columns[j]
             information[parts[i], parts[j]], information[parts[j], parts[i]] = block, block.T
-        if self.pooled_exposure is not None:  # a total's mean is a sum over cells: Gauss–Newton
-            pooled = self.pooled_exposure * rates
-            sums = self._sum(2, pooled)
-            shares = divide(pooled, sums[self.places[2]])
+        if self.unassigned_exposure is not None:  # a total's mean is a sum over cells: Gauss–Newton
+            unassigned = self.unassigned_exposure * rates
+            sums = self._sum(2, unassigned)
+            shares = divide(unassigned, sums[self.places[2]])
             slopes = np.hstack([*(self._table(2, i, shares) @ columns[i] for i in range(2)), columns[2]])
             gradient = gradient + (self.totals - sums) @ slopes
             information += (slopes.T * sums) @ slopes
-            expected = expected + pooled
+            expected = expected + unassigned
         return Expansion(point, self._value(log_rates, rates), gradient, information, expected)

@@ -18,19 +18,21 @@ RISE = 0.5  # in posterior deviations: a discard term this far above 0 is droppe
 
 
 @dataclass(frozen=True)
-class Mode:
+class Peak:
+    """The posterior's highest point, and the normal approximation around it."""
+
     variances: Array  # by source
     prior_means: Array  # by coefficient
     prior_variances: Array
     point: Array
-    factor: Array  # lower Cholesky factor of the posterior precision
+    cholesky: Array  # lower triangular, of the posterior precision
     log_evidence: float
     expansion: Expansion
 
     @cached_property
     def root(self) -> Array:
         """The covariance is rootᵀ · root."""
-        return np.asarray(lapack.dtrtri(self.factor, lower=True)[0])
+        return np.asarray(lapack.dtrtri(self.cholesky, lower=True)[0])
 
     @cached_property
     def posterior_variances(self) -> Array:
@@ -43,7 +45,7 @@ class Mode:
         return float(min(np.sum((self.root @ row) ** 2) / row[0], 1)) if row[0] > 0 else 0.0
 
 
-def find_mode(likelihood: Likelihood, variances: Array, near: Expansion, belief: Belief | None = None) -> Mode:
+def find_peak(likelihood: Likelihood, variances: Array, near: Expansion, belief: Belief | None = None) -> Peak:
     """Newton's method. It stops once the expansion is accurate as far as its own peak."""
     belief = belief or likelihood.design.belief
     means, spread = belief.means, belief.spread(variances)
@@ -54,16 +56,16 @@ def find_mode(likelihood: Likelihood, variances: Array, near: Expansion, belief:
     for _ in range(300):
         precision = near.information.copy()
         precision.ravel()[:: len(means) + 1] += 1 / spread
-        factor, failed = lapack.dpotrf(precision.T, lower=True, overwrite_a=True)
+        cholesky, failed = lapack.dpotrf(precision.T, lower=True, overwrite_a=True)
         if failed:
             break
         gradient = near.gradient - (near.point - means) / spread
-        step = lapack.dpotrs(factor, gradient, lower=True)[0]
+        step = lapack.dpotrs(cholesky, gradient, lower=True)[0]
         height, gain, moves = near.value - penalty(near.point), step @ gradient / 2, np.abs(likelihood.log_rates(step))
         farthest = moves.max(initial=0)
         if gain < 0.005 or (farthest < 0.5 and near.expected @ (moves * moves * moves) < 0.5):
-            log_evidence = height + gain - np.log(factor.diagonal()).sum() - np.log(spread).sum() / 2
-            return Mode(variances, means, spread, near.point + step, factor, float(log_evidence), near)
+            log_evidence = height + gain - np.log(cholesky.diagonal()).sum() - np.log(spread).sum() / 2
+            return Peak(variances, means, spread, near.point + step, cholesky, float(log_evidence), near)
         step *= min(1, 4 / max(farthest, 1e-9))
         for _ in range(30):
             if likelihood.value(near.point + step) - penalty(near.point + step) >= height - 1e-12 * abs(height):
@@ -75,7 +77,7 @@ def find_mode(likelihood: Likelihood, variances: Array, near: Expansion, belief:
 
 
 @dataclass(frozen=True)
-class Testimony:
+class DataEstimate:
     """What the data alone says of each coefficient's distance from its prior mean."""
 
     belief: Belief
@@ -83,18 +85,18 @@ class Testimony:
     pull: Array
 
     @classmethod
-    def of(cls, belief: Belief, distances: Array, prior_variances: Array, posterior_variances: Array) -> "Testimony":
+    def of(cls, belief: Belief, distances: Array, prior_variances: Array, posterior_variances: Array) -> "DataEstimate":
         precision = np.maximum(1 / posterior_variances - 1 / prior_variances, 0)
         return cls(belief, precision, distances / posterior_variances)
 
     @classmethod
-    def of_mode(cls, belief: Belief, mode: Mode) -> "Testimony":
-        return cls.of(belief, mode.point - mode.prior_means, mode.prior_variances, mode.posterior_variances)
+    def at_peak(cls, belief: Belief, peak: Peak) -> "DataEstimate":
+        return cls.of(belief, peak.point - peak.prior_means, peak.prior_variances, peak.posterior_variances)
 
     def learn_variances(
         self, variances: Array, usual: Array, weight: Array | float = priors.PRIOR_OBSERVATIONS, steps: int = 4
     ) -> Array:
-        """Fellner–Schall steps, cheap since the testimony is held fixed. `usual` counts as `weight` observations."""
+        """Fellner–Schall steps, cheap since the estimate is held fixed. `usual` counts as `weight` observations."""
         loadings = self.belief.loadings
         for _ in range(steps):
             damping = 1 / (1 + self.precision * self.belief.spread(variances))
@@ -109,27 +111,27 @@ def discarding_rises(point: Array, posterior_variances: Array) -> bool:
     return bool(point[DISCARD_TERM] > RISE * np.sqrt(posterior_variances[DISCARD_TERM]))
 
 
-def _fit_volatility(likelihood: Likelihood, volatility: priors.Volatility, near: Expansion) -> tuple[Mode, float]:
+def _fit_volatility(likelihood: Likelihood, volatility: priors.Volatility, near: Expansion) -> tuple[Peak, float]:
     usual = likelihood.design.source_variances(volatility)
-    mode = find_mode(likelihood, usual, near)
-    if discarding_rises(mode.point, mode.posterior_variances):
+    peak = find_peak(likelihood, usual, near)
+    if discarding_rises(peak.point, peak.posterior_variances):
         usual[priors.Source.DISCARD] *= priors.RULED_OUT**2
-        mode = find_mode(likelihood, usual, mode.expansion)
+        peak = find_peak(likelihood, usual, peak.expansion)
     for _ in range(3):
-        learnt = Testimony.of_mode(likelihood.design.belief, mode).learn_variances(mode.variances, usual)
-        change = np.abs(np.log(learnt / mode.variances)).max()
+        learnt = DataEstimate.at_peak(likelihood.design.belief, peak).learn_variances(peak.variances, usual)
+        change = np.abs(np.log(learnt / peak.variances)).max()
         if change > 0.25:
-            mode = find_mode(likelihood, learnt, mode.expansion)
+            peak = find_peak(likelihood, learnt, peak.expansion)
         if change < 1.5:
             break
-    ratios = mode.variances / usual
+    ratios = peak.variances / usual
     surprise = priors.PRIOR_OBSERVATIONS / 2 * (np.log(ratios) + 1 / ratios - 1).sum()
-    return mode, float(mode.log_evidence - surprise + np.log(volatility.weight))
+    return peak, float(peak.log_evidence - surprise + np.log(volatility.weight))
 
 
-def mix_volatilities(likelihood: Likelihood, near: Expansion) -> tuple[list[Mode], Array, float]:
-    """The modes that matter, their weights, and the log evidence of all together."""
-    found: dict[str, tuple[Mode, float]] = {}
+def mix_volatilities(likelihood: Likelihood, near: Expansion) -> tuple[list[Peak], Array, float]:
+    """The peaks that matter, their weights, and the log evidence of all together."""
+    found: dict[str, tuple[Peak, float]] = {}
     for name, volatility in priors.VOLATILITIES.items():
         if volatility.like is not None:
             if (
@@ -139,6 +141,6 @@ def mix_volatilities(likelihood: Likelihood, near: Expansion) -> tuple[list[Mode
                 continue
             near = found[volatility.like][0].expansion
         found[name] = _fit_volatility(likelihood, volatility, near)
-    modes, evidence = zip(*found.values(), strict=True)
+    peaks, evidence = zip(*found.values(), strict=True)
     odds = np.exp(np.array(evidence) - max(evidence))
-    return list(modes), odds / odds.sum(), float(max(evidence) + np.log(odds.sum()) + likelihood.constant)
+    return list(peaks), odds / odds.sum(), float(max(evidence) + np.log(odds.sum()) + likelihood.constant)

@@ -6,7 +6,7 @@ import numpy as np
 
 from service.core.adaptive.design import Design
 from service.core.adaptive.likelihood import Expansion, Likelihood
-from service.core.adaptive.posterior import Mode, find_mode, mix_volatilities
+from service.core.adaptive.posterior import Peak, find_peak, mix_volatilities
 from service.core.adaptive.priors import VOLATILITIES, RatePrior, Source
 from service.core.field.fleet import Fleet
 from service.core.numerics.arrays import Array, divide
@@ -23,7 +23,7 @@ class Scatter:
 @dataclass(frozen=True)
 class Rates:
     design: Design
-    modes: list[Mode]
+    peaks: list[Peak]
     weights: Array
     survivors: Array  # by cohort
     cells: Array  # expected returns, on record or not, with the calendar's drift and seasons but not its noise
@@ -34,7 +34,7 @@ class Rates:
 
 
 @dataclass(frozen=True)
-class Groundwork:
+class FitSetup:
     """A fleet made ready for a fit."""
 
     likelihood: Likelihood
@@ -45,38 +45,38 @@ class Groundwork:
 
 
 def fit_rates(fleet: Fleet, prior: RatePrior, scatter: Scatter | None = None) -> Rates:
-    ground = lay_groundwork(Design(fleet, prior), scatter)
-    return rates_of(ground, *mix_volatilities(ground.likelihood, ground.near))
+    setup = set_up_fit(Design(fleet, prior), scatter)
+    return rates_of(setup, *mix_volatilities(setup.likelihood, setup.near))
 
 
-def lay_groundwork(design: Design, scatter: Scatter | None = None, guess: Array | None = None) -> Groundwork:
+def set_up_fit(design: Design, scatter: Scatter | None = None, guess: Array | None = None) -> FitSetup:
     fleet = design.fleet
     at_risk, survivors = fleet.deplete(fleet.by_cell(fleet.rules.time_in_service(design.lags) * 1e-9))
     likelihood = Likelihood.of(design, _mean_at_risk(fleet, at_risk))
     near = likelihood.expand(likelihood.rough_start() if guess is None else likelihood.levelled(guess))
     if not fleet.is_complete or len(design.calendar_knots.times) < fleet.periods / 2:
         # A first fit shares out the unseen returns, and shows how far periods scatter within their knots.
-        point = find_mode(likelihood, design.source_variances(VOLATILITIES["usual"]), near).point
+        point = find_peak(likelihood, design.source_variances(VOLATILITIES["usual"]), near).point
         chances = fleet.chances(design.hazards(*design.effects(point)))
         at_risk, survivors = fleet.deplete(chances)
         scatter = scatter or _scatter(design, (at_risk * chances).sum(0) * fleet.recorded)
         likelihood = Likelihood.of(design, _mean_at_risk(fleet, at_risk, chances), scatter.dispersion)
         near = likelihood.expand(point)
-    return Groundwork(likelihood, near, at_risk, survivors, scatter or Scatter())
+    return FitSetup(likelihood, near, at_risk, survivors, scatter or Scatter())
 
 
-def rates_of(ground: Groundwork, modes: list[Mode], weights: Array, log_evidence: float) -> Rates:
-    design, at_risk = ground.likelihood.design, ground.at_risk
+def rates_of(setup: FitSetup, peaks: list[Peak], weights: Array, log_evidence: float) -> Rates:
+    design, at_risk = setup.likelihood.design, setup.at_risk
     fleet = design.fleet
-    age, vintage, _ = design.effects(weights @ [mode.point for mode in modes])
-    calendar = design.effects(weights @ [_without_calendar_noise(design, mode) for mode in modes])[2]
+    age, vintage, _ = design.effects(weights @ [peak.point for peak in peaks])
+    calendar = design.effects(weights @ [_without_calendar_noise(design, peak) for peak in peaks])[2]
     hazards, by_period = design.hazards(age, vintage, 0 * calendar), np.exp(calendar[design.calendar_knots.of_period])
     cells, steady = (
         at_risk * fleet.chances(hazards * by_period),
         (at_risk * fleet.chances(hazards)).sum(0) * fleet.recorded,
     )
     exposure = at_risk * fleet.by_cell(fleet.rules.time_in_service(design.lags))
-    return Rates(design, modes, weights, ground.survivors, cells, steady, exposure, ground.scatter, log_evidence)
+    return Rates(design, peaks, weights, setup.survivors, cells, steady, exposure, setup.scatter, log_evidence)
 
 
 def _mean_at_risk(fleet: Fleet, at_risk: Array, chances: Array | None = None) -> Array:
@@ -88,15 +88,15 @@ def _mean_at_risk(fleet: Fleet, at_risk: Array, chances: Array | None = None) ->
     return np.asarray(np.maximum(at_risk - (fleet.returns + unseen) / 2, at_risk / 2))
 
 
-def _without_calendar_noise(design: Design, mode: Mode) -> Array:
-    point, drift = mode.point.copy(), design.drifts[2]
-    lasting = mode.variances[Source.CALENDAR] * design.calendar.strengths / mode.prior_variances[drift]
-    point[drift] = mode.prior_means[drift] + (point - mode.prior_means)[drift] * lasting
+def _without_calendar_noise(design: Design, peak: Peak) -> Array:
+    point, drift = peak.point.copy(), design.drifts[2]
+    lasting = peak.variances[Source.CALENDAR] * design.calendar.strengths / peak.prior_variances[drift]
+    point[drift] = peak.prior_means[drift] + (point - peak.prior_means)[drift] * lasting
     return point
 
 
 def _scatter(design: Design, expected: Array) -> Scatter:
-    """Days and weeks scatter more than chance, as when nobody books returns on Sundays: by what factor and share."""
+    """Days and weeks scatter more than chance, as when nobody books returns on Sundays."""
     knot, actual = design.calendar_knots.of_period, design.fleet.actual
     if design.fleet.period_months >= 1 or not actual.any():
         return Scatter()

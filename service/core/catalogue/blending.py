@@ -6,16 +6,17 @@ from functools import cache
 
 import numpy as np
 
-from service.core.adaptive.blend import fit_blend
 from service.core.adaptive.draws import Draw
+from service.core.adaptive.fit import fit_adaptive
 from service.core.adaptive.forecast import forecast_from_effects
 from service.core.adaptive.priors import TAIL_FREEDOM
 from service.core.adaptive.rates import Rates
-from service.core.catalogue.pool import fit_pool, representatives
+from service.core.catalogue.peer_model import fit_peer_model, representatives
 from service.core.errors import Refusal
 from service.core.field.fleet import Fleet
-from service.core.forecast.paths import Expectations, Forecast, generator
+from service.core.forecast.paths import Expectations, Forecast
 from service.core.numerics.arrays import Array, divide
+from service.core.numerics.streams import Stream, generator
 
 WEIGHTS = np.linspace(0.025, 0.975, 20)
 PRIOR_LEAN = 0.5  # before any trial, a weight's density is in proportion to weight ^ this
@@ -48,15 +49,15 @@ def learn_weight(fleets: Sequence[Fleet]) -> float:
 def _trials(fleets: Sequence[Fleet], ago: int, horizon: int) -> Iterator[Array]:
     """For each fleet, the log density of what came back, under each weight."""
     earlier = [fleet.earlier(ago) for fleet in fleets]
-    if len(earlier) < 2 or (pool := fit_pool(earlier)) is None:
+    if len(earlier) < 2 or (peer_model := fit_peer_model(earlier)) is None:
         return
     for fleet, then in zip(fleets, earlier, strict=True):
         after = slice(then.periods, then.periods + horizon)
         try:
-            if not then.fitted_returns or (blend := fit_blend(then, None)) is None:
+            if not then.fitted_returns or (alone := fit_adaptive(then, None)) is None:
                 continue
-            pooled = _log_total(*pool.fit(then, horizon), fleet.recorded[after])
-            lone = _log_total(blend.main, blend.draw, fleet.recorded[after])
+            pooled = _log_total(*peer_model.fit(then, horizon), fleet.recorded[after])
+            lone = _log_total(alone.main, alone.draw, fleet.recorded[after])
         except Refusal:
             continue
         shares = np.array([pooled_share(weight, then) for weight in WEIGHTS])[:, None]
@@ -74,7 +75,7 @@ def _log_total(rates: Rates, draw: Draw, recorded: Array) -> Array:
 
 
 def blended(pooled: Forecast, lone: Forecast, share: float) -> Forecast:
-    """Paths are paired by rank, so the blend's quantiles are the blended quantiles, and move with the pool's."""
+    """Paths are paired by rank, so the blend's quantiles are the blended quantiles, and move with the peers'."""
     ranks = np.argsort(np.argsort(pooled.expected.by_period.sum(1), kind="stable"))
     lone = _in_order(lone, ranks)
     if not share:
@@ -94,8 +95,8 @@ def blended(pooled: Forecast, lone: Forecast, share: float) -> Forecast:
 
 
 def shuffled(lone: Forecast, paths: int) -> Forecast:
-    """With no pool, fleets' paths are independent."""
-    return _in_order(lone, generator(20, lone.fleet.stream).permutation(paths))
+    """With no peers, fleets' paths are independent."""
+    return _in_order(lone, generator(Stream.PATH_ORDER, lone.fleet.seed).permutation(paths))
 
 
 def _in_order(forecast: Forecast, ranks: Array) -> Forecast:
@@ -105,4 +106,4 @@ def _in_order(forecast: Forecast, ranks: Array) -> Forecast:
 
 
 def _each(table: Callable[[str], Array]) -> Expectations:
-    return Expectations(table("by_period"), table("by_cohort"), table("pool"))
+    return Expectations(table("by_period"), table("by_cohort"), table("at_risk"))

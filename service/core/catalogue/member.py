@@ -1,4 +1,4 @@
-"""One fleet's place in a pool: its own coefficients, whose prior means are the common effects."""
+"""One fleet's place among its peers: its own coefficients, whose prior means are the common effects."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -7,16 +7,16 @@ import numpy as np
 
 from service.core.adaptive.design import PLAIN_AGE_TERMS, Design
 from service.core.adaptive.likelihood import Expansion
-from service.core.adaptive.posterior import Mode, find_mode
+from service.core.adaptive.posterior import Peak, find_peak
 from service.core.adaptive.priors import PRIOR_OBSERVATIONS, Belief, Source
-from service.core.adaptive.rates import Groundwork, lay_groundwork
+from service.core.adaptive.rates import FitSetup, set_up_fit
 from service.core.field.fleet import Fleet
 from service.core.numerics.arrays import Array
 
-# By `Source`, and then of the level, the slope and the first period in service, which a pool can learn too.
+# By `Source`, and then of the level, the slope and the first period in service, which peers can show too.
 OWN_DEVIATIONS = np.array([0.3, 0.3, 0.15, 0.25, 0.1, 0.02, 0.2, 0.15, 0.8, 0.3, 0.4])
 LEARNT_TERMS = PLAIN_AGE_TERMS - 1
-# What they count for, in observations. A pool's levels are plain to see; its other terms can stand in for each other.
+# What they count for, in observations. Peers' levels are plain to see; their other terms can stand in for each other.
 OWN_WEIGHTS = np.where(np.arange(len(OWN_DEVIATIONS)) == len(Source), 1, PRIOR_OBSERVATIONS)
 
 
@@ -31,17 +31,17 @@ class Member:
         return cls(common, Design(fleet, common.prior), guess)
 
     @cached_property
-    def ground(self) -> Groundwork:
-        return lay_groundwork(self.design, guess=self.belief.means + self.link @ self.guess)
+    def setup(self) -> FitSetup:
+        return set_up_fit(self.design, guess=self.belief.means + self.link @ self.guess)
 
     def common_lags(self, lags: int, known: int) -> Array:
-        """The pool's lag of the same age in service as each of the fleet's."""
+        """The common lag of the same age in service as each of the fleet's."""
         later = self.design.fleet.rules.first_lag - self.common.fleet.rules.first_lag
         return np.clip(np.arange(lags) - later, 0, known - 1)
 
     @property
     def first_period(self) -> int:
-        """On the pool's calendar."""
+        """On the common calendar."""
         return self.common.fleet.periods - self.design.fleet.periods
 
     @cached_property
@@ -65,9 +65,9 @@ class Member:
         kept = 1 - is_learnt.sum(1)
         return Belief(alone.means * kept, alone.fixed * kept, np.hstack([alone.loadings, is_learnt]))
 
-    def fit(self, common_point: Array, variances: Array, near: Expansion | None = None) -> Mode:
+    def fit(self, common_point: Array, variances: Array, near: Expansion | None = None) -> Peak:
         belief = replace(self.belief, means=self.belief.means + self.link @ common_point)
-        return find_mode(self.ground.likelihood, variances, near or self.ground.near, belief)
+        return find_peak(self.setup.likelihood, variances, near or self.setup.near, belief)
 
 
 @lru_cache(maxsize=256)

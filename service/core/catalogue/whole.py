@@ -6,15 +6,7 @@ import numpy as np
 
 from service.core.field.ages import ServiceRules
 from service.core.field.fleet import Cells, Fleet
-from service.core.numerics.arrays import Array
-
-
-def sum_by_period(series: Sequence[Array]) -> Array:
-    """Of series that all end in the same period."""
-    sums = np.zeros(max(map(len, series)))
-    for each in series:
-        sums[len(sums) - len(each) :] += each
-    return sums
+from service.core.numerics.arrays import sum_by_period
 
 
 def whole_fleet(fleets: Sequence[Fleet]) -> Fleet:

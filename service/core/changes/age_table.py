@@ -123,17 +123,20 @@ def levelled(evidence: LagTerms, fleet: Fleet) -> LagTerms:
     Only the first cohorts reach the oldest ages, so their own quality would pass for a change with age.
     """
     watched = fleet.known_at_risk * fleet.fitted_cells * fleet.recorded * fleet.assigned_share
-    returns, factors = fleet.returns * fleet.fitted_cells, [np.ones((len(fleet.units), 1)), np.ones((1, fleet.periods))]
+    returns, multipliers = (
+        fleet.returns * fleet.fitted_cells,
+        [np.ones((len(fleet.units), 1)), np.ones((1, fleet.periods))],
+    )
     spreads = [0.0, 0.0]
     for turn in range(24):
-        axis, weighted = turn % 2, watched * factors[0] * factors[1]
+        axis, weighted = turn % 2, watched * multipliers[0] * multipliers[1]
         cells = weighted * fleet.by_cell(divide(fleet.by_lag(returns), fleet.by_lag(weighted)))
-        seen, due = returns.sum(1 - axis), cells.sum(1 - axis) / factors[axis].ravel()
+        seen, due = returns.sum(1 - axis), cells.sum(1 - axis) / multipliers[axis].ravel()
         if turn < 2 and significant_dispersion(seen, due, 1, 0.01) > 1:
             spreads[axis] = max(((seen - due) ** 2 - due).sum() / (due @ due), 0)
-        factors[axis] = ((1 + spreads[axis] * seen) / (1 + spreads[axis] * due)).reshape(factors[axis].shape)
+        multipliers[axis] = ((1 + spreads[axis] * seen) / (1 + spreads[axis] * due)).reshape(multipliers[axis].shape)
         if turn and not any(spreads):
             return evidence
-    weighted = watched * factors[0] * factors[1]
+    weighted = watched * multipliers[0] * multipliers[1]
     ratio = divide(fleet.by_lag(weighted) * watched.sum() / weighted.sum(), fleet.by_lag(watched))
     return replace(evidence, exposure=np.maximum(evidence.exposure * ratio[: len(evidence.exposure)], evidence.returns))

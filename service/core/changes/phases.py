@@ -97,13 +97,13 @@ def find_phases(
         return Phasing(fit, changes, np.zeros((0, 2)), [], fit.covariance)
     gains = [weibull_height(*changes) - weibull_height(*np.delete(changes, i)) for i in range(count)]
     bounds = np.array([bound_change(table, changes, i, search.allowed_drop(confidence)) for i in range(count)])
-    if (blended := _blend(fit, changes, sharpness)) is None:
+    if (smooth := _smooth_changes(fit, changes, sharpness)) is None:
         return None
-    covariance, joints = blended.covariance.copy(), blended.model.structure.joints
+    covariance, joints = smooth.covariance.copy(), smooth.model.structure.joints
     deviations = np.diff(np.log(bounds))[:, 0] / (2 * max(normal_reach(confidence), 1))
     covariance[joints, joints] = np.diag(np.minimum(deviations, 0.5) ** 2)
     return Phasing(
-        blended, changes, bounds, [search.p_value(g) for g in (gains if count > 1 else [gain(0, 1)])], covariance
+        smooth, changes, bounds, [search.p_value(g) for g in (gains if count > 1 else [gain(0, 1)])], covariance
     )
 
 
@@ -160,7 +160,7 @@ def _fit_phases(evidence: AgeEvidence, table: AgeTable, changes: Array, families
     return None
 
 
-def _blend(stepped: Fit, changes: Array, sharpness: float | None) -> Fit | None:
+def _smooth_changes(stepped: Fit, changes: Array, sharpness: float | None) -> Fit | None:
     """The sharpest sigmoid, unless the data clearly prefers a softer one."""
 
     def refit(steepness: float, start: Fit) -> Fit | None:

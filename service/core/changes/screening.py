@@ -83,7 +83,7 @@ def window_evidence(fleet: Fleet, starts: Array) -> list[LagTerms]:
     return windows
 
 
-def pooled(windows: list[LagTerms]) -> LagTerms:
+def combined(windows: list[LagTerms]) -> LagTerms:
     returns, exposure = np.sum([(each.returns, each.exposure) for each in windows], axis=0)
     return replace(windows[0], returns=returns, exposure=exposure)
 

@@ -37,7 +37,7 @@ class StepTable:
     returns: Array
     exposure: Array
     totals: Array
-    pooled_exposure: Array
+    unassigned_exposure: Array
     age_columns: Array  # scaled, so that each coefficient's prior is standard normal
 
     @property
@@ -45,7 +45,9 @@ class StepTable:
         return np.asarray(self.returns.sum(1) + self.totals)
 
     def weighted(self, weights: Array) -> "StepTable":
-        tables = {name: getattr(self, name) * weights[:, None] for name in ("returns", "exposure", "pooled_exposure")}
+        tables = {
+            name: getattr(self, name) * weights[:, None] for name in ("returns", "exposure", "unassigned_exposure")
+        }
         return replace(self, totals=self.totals * weights, **tables)
 
 
@@ -54,8 +56,8 @@ def tabulate(fleet: Fleet, prior: RatePrior, axis: StepAxis, other_steps: tuple[
     design = Design(fleet, prior)
     watched = fleet.unit_periods * np.exp(prior.level)
     assigned = watched * fleet.fitted_cells * fleet.assigned_share
-    pooled = watched * (1 - fleet.assigned_share) * (axis == "calendar")
-    cohorts, periods = np.nonzero(assigned + pooled > 0)
+    unassigned = watched * (1 - fleet.assigned_share) * (axis == "calendar")
+    cohorts, periods = np.nonzero(assigned + unassigned > 0)
     lags, shipped = fleet.lags[cohorts, periods], fleet.shipped_at[cohorts]
     when, other = (periods, shipped) if axis == "calendar" else (shipped, periods)
     distinct, served = np.unique(when), np.unique(lags)
@@ -78,7 +80,7 @@ def tabulate(fleet: Fleet, prior: RatePrior, axis: StepAxis, other_steps: tuple[
     totals = np.add.reduceat(fleet.unassigned[distinct], np.arange(0, len(distinct), size)) * (axis == "calendar")
     lasts = np.r_[distinct[size - 1 :: size], distinct[-1]][: len(firsts)]
     return StepTable(
-        firsts, lasts, gather(fleet.returns * fleet.fitted_cells), gather(assigned), totals, gather(pooled), columns
+        firsts, lasts, gather(fleet.returns * fleet.fitted_cells), gather(assigned), totals, gather(unassigned), columns
     )
 
 
@@ -102,9 +104,9 @@ def fit_steps(table: StepTable, cuts: Array, start: Array | None = None) -> Step
     def evaluate(points: Array) -> StepFits:
         log_rates, log_levels = points[:, :ages] @ columns.T, (points[:, ages:, None] * after).sum(1)
         rates, levels = np.exp(log_rates), np.exp(log_levels)
-        pooled = rates @ table.pooled_exposure.T
-        unstepped = rates @ table.exposure.T + pooled
-        heights = log_rates @ by_band + log_levels @ by_group + safe_log(pooled * levels) @ table.totals
+        unassigned = rates @ table.unassigned_exposure.T
+        unstepped = rates @ table.exposure.T + unassigned
+        heights = log_rates @ by_band + log_levels @ by_group + safe_log(unassigned * levels) @ table.totals
         return StepFits(
             heights - (unstepped * levels).sum(1) - points**2 @ precision / 2, points, precision, unstepped, levels
         )
@@ -119,8 +121,8 @@ def fit_steps(table: StepTable, cuts: Array, start: Array | None = None) -> Step
             [cross, after * in_group[:, None] @ after.transpose(0, 2, 1)],
         ])  # fmt: skip
         if has_totals:
-            sums = np.maximum(rates @ table.pooled_exposure.T, 1e-200)
-            slopes = table.pooled_exposure @ (rates[..., None] * columns) / sums[..., None]
+            sums = np.maximum(rates @ table.unassigned_exposure.T, 1e-200)
+            slopes = table.unassigned_exposure @ (rates[..., None] * columns) / sums[..., None]
             slopes = np.concatenate([slopes, after.transpose(0, 2, 1)], 2)
             gradient += (slopes * (table.totals - sums * fits.levels)[..., None]).sum(1)
             information += slopes.transpose(0, 2, 1) * (sums * fits.levels)[:, None] @ slopes

@@ -48,9 +48,17 @@ class Fleet:
     overruns_cover: bool = False  # returns past the last counted age were recorded too
     removal_rate: float = 0.0  # a period in service, once the planned removals end
     reporting_periods: int = 0  # the latest ones, whose missing returns are yet to be reported
-    stream: int = 0  # of random numbers: fleets that are added up must not share one
+    seed: int = 0  # of random numbers: fleets that are added up must not share one
+    is_one_of_many: bool = False  # then its paths are drawn in faster ways, which serve for a sum
     is_dated: bool = True  # else its periods are counted from now
     readings: Readings | None = None  # where life runs on a meter
+
+    def among_many(self, seed: int) -> "Fleet":
+        return replace(self, seed=seed, is_one_of_many=True)
+
+    def alone(self) -> "Fleet":
+        """As a request for this fleet only would have it."""
+        return replace(self, seed=0, is_one_of_many=False)
 
     @property
     def periods(self) -> int:
@@ -189,8 +197,8 @@ class Fleet:
         """By cohort and period: the time in service whose returns are on record."""
         time = self.by_cell(self.rules.time_in_service(self.periods))
         watched = (self.known_at_risk * time).sum(0)
-        pooled_rate = self.actual.sum() / max(watched @ self.recorded, 1e-300)
-        at_risk = self.deplete(time * min(pooled_rate, 1))[0]
+        overall_rate = self.actual.sum() / max(watched @ self.recorded, 1e-300)
+        at_risk = self.deplete(time * min(overall_rate, 1))[0]
         returned = self.returns + self.unassigned * divide(at_risk * time, (at_risk * time).sum(0))
         mean_at_risk = np.maximum(at_risk - returned / 2 * (not self.rules.repairable), self.returns / 2)
         return np.asarray(mean_at_risk * time * self.recorded)

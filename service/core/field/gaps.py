@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from service.core.field.fleet import Fleet
-from service.core.numerics.arrays import Array, divide
+from service.core.numerics.arrays import Array, divide, sum_by_period
 from service.core.periods import HOURS
 
 _LEAST_DUE = 30  # returns, of which to see next to none is far past chance
@@ -39,11 +39,9 @@ def gaps_in_returns(whole: Fleet, fleets: Sequence[Fleet]) -> list[Gap]:
         is_short = (past - first) * whole.period_hours < 0.9 * HOURS["month"]
         if is_short or not near.any() or actual[near].mean() * (past - first) < _LEAST_DUE:
             continue
-        inside, expected = np.zeros(whole.periods, dtype=bool), np.zeros(whole.periods)
+        inside = np.zeros(whole.periods, dtype=bool)
         inside[first:past] = True
-        for fleet in fleets:
-            own = slice(whole.periods - fleet.periods, None)
-            expected[own] += _expected(fleet, inside[own], near[own]) if fleet.actual.any() else 0
+        expected = sum_by_period([_expected(fleet, inside, near) for fleet in fleets])
         # Where the rate only dwindles towards the run, or grows from it, the neighbours are low too.
         due = expected[inside].sum() * min(actual[near].sum() / max(expected[near].sum(), 1e-9), 1)
         if due >= _LEAST_DUE and actual[inside].sum() < _NEXT_TO_NONE * due:
@@ -53,6 +51,9 @@ def gaps_in_returns(whole: Fleet, fleets: Sequence[Fleet]) -> list[Gap]:
 
 def _expected(fleet: Fleet, inside: Array, near: Array) -> Array:
     """By period, at the rates outside the run. An age that is seen only inside it counts for nothing."""
+    if not fleet.actual.any():
+        return np.zeros(fleet.periods)
+    inside, near = inside[-fleet.periods :], near[-fleet.periods :]
     watched = fleet.known_at_risk * fleet.by_cell(fleet.rules.time_in_service(fleet.periods)) * fleet.recorded
     if not fleet.unassigned.any():
         by_age = divide(fleet.by_lag(fleet.returns * ~inside), fleet.by_lag(watched * ~inside))

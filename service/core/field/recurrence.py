@@ -109,6 +109,6 @@ def mean_cumulative(histories: Histories, ages: Array, confidence: float, costs:
     reach = stdtrit(freedom, level) * np.sqrt(histories.read(robust_variance(histories, swing), ages))
     watched = histories.watched(ages)
     reach = np.where((watched < FEW_UNITS) | (reach == 0), np.maximum(reach, plain), reach)
-    factor = np.exp(divide(reach, value))  # on the log scale, since the total is skewed and cannot be negative
+    multiplier = np.exp(divide(reach, value))  # on the log scale, since the total is skewed and cannot be negative
     with_none = divide(-np.log(1 - level), watched, np.nan) if costs is None else np.nan
-    return Bounded(value, value / factor, np.where(value > 0, value * factor, with_none))
+    return Bounded(value, value / multiplier, np.where(value > 0, value * multiplier, with_none))

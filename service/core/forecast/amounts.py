@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from service.core.forecast.paths import from_paths, generator
+from service.core.forecast.paths import from_paths
 from service.core.numerics.arrays import Array
 from service.core.numerics.bounded import Bounded
+from service.core.numerics.streams import Stream, generator
 
 
 @dataclass(frozen=True)
@@ -70,11 +71,11 @@ class Price:
         scatter = float(np.sqrt((squares + 2) / (size + 1)))
         return cls(mean, scatter, scatter / float(np.sqrt(size)))
 
-    def of(self, returns: Amounts, stream: int) -> Amounts:
+    def of(self, returns: Amounts, seed: int) -> Amounts:
         """The cost of all these returns."""
         total = returns.total()
         counts = total.paths
         if self.scatter or self.error:
-            mean, own = generator(6, stream).standard_normal((2, len(counts), 1))
+            mean, own = generator(Stream.COSTS, seed).standard_normal((2, len(counts), 1))
             counts = np.maximum(counts + self.scatter * np.sqrt(counts) * own, 0) * np.exp(self.error * mean)
         return Amounts(total.values * self.mean, counts * self.mean)

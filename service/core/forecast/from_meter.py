@@ -33,11 +33,11 @@ def in_batches(lives: LifeModel, rate: UsageRate, limit: float) -> list[Hazards]
     ]
 
 
-def claims_by_weight(ranking: Ranking, evidence: MeterEvidence, paths: int, stream: int = 0) -> list[Hazards]:
+def claims_by_weight(ranking: Ranking, evidence: MeterEvidence, paths: int, seed: int = 0) -> list[Hazards]:
     """The life and the rate are drawn together, as what the data leaves open in one it ties to the other."""
     drawn = []
     for fit, count in paths_by_weight(ranking, paths):
-        normals = balanced_normals(count, len(fit.peak), stream)
+        normals = balanced_normals(count, len(fit.peak), seed)
         lives = fit.surface.coordinates.model(draw_points(fit.peak, fit.spread * fit.dispersion, normals))
         drawn += in_batches(lives, evidence.rate_of(lives), evidence.limit)
     return drawn

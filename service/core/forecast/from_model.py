@@ -37,10 +37,10 @@ def expected_cells(fleet: Fleet, model: Hazards) -> Array:
     return np.asarray(expected_past(fleet, model)[0] * fleet.recorded)
 
 
-def plausible_models(model: LifeModel, covariance: Array | None, paths: int, stream: int = 0) -> LifeModel:
+def plausible_models(model: LifeModel, covariance: Array | None, paths: int, seed: int = 0) -> LifeModel:
     if covariance is None:
         return LifeModel(model.structure, model.values[None], model.time_scale)
-    return draw_models(model, covariance, balanced_normals(paths, model.structure.size, stream))
+    return draw_models(model, covariance, balanced_normals(paths, model.structure.size, seed))
 
 
 def paths_by_weight(ranking: Ranking, paths: int) -> list[tuple[Fit, int]]:
@@ -49,14 +49,14 @@ def paths_by_weight(ranking: Ranking, paths: int) -> list[tuple[Fit, int]]:
     return [(fit, count) for fit, count in zip(ranking.fits, counts, strict=True) if count]
 
 
-def models_by_weight(ranking: Ranking, paths: int, stream: int = 0) -> list[LifeModel]:
-    return [plausible_models(fit.model, fit.covariance, n, stream) for fit, n in paths_by_weight(ranking, paths)]
+def models_by_weight(ranking: Ranking, paths: int, seed: int = 0) -> list[LifeModel]:
+    return [plausible_models(fit.model, fit.covariance, n, seed) for fit, n in paths_by_weight(ranking, paths)]
 
 
-def models_without_returns(unit_time: float, stream: int = 0) -> tuple[LifeModel, list[LifeModel]]:
+def models_without_returns(unit_time: float, seed: int = 0) -> tuple[LifeModel, list[LifeModel]]:
     """No returns as the central model, and constant rates that the exposure leaves plausible (Jeffreys' posterior)."""
     rates = gammaincinv(0.5, (np.arange(_PATHS) + 0.5) / _PATHS) / unit_time
-    shuffled = rates[np.argsort(balanced_normals(_PATHS, 1, stream)[:, 0])]
+    shuffled = rates[np.argsort(balanced_normals(_PATHS, 1, seed)[:, 0])]
     structure = Structure((EXPONENTIAL,))
     return LifeModel(structure, np.array([np.inf])), [LifeModel(structure, -np.log(shuffled)[:, None])]
 

@@ -1,9 +1,8 @@
 """Carrying a fleet forward under uncertain hazards, and counting its returns."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtri
@@ -11,50 +10,18 @@ from scipy.special import ndtri
 from service.core.field.fleet import Fleet
 from service.core.numerics.arrays import Array, divide
 from service.core.numerics.bounded import Bounded
+from service.core.numerics.streams import Stream, generator
 
-SEED = 20251
 COUNTS_A_PATH = 4
 LEAST_COUNTS = 2000
 LARGE_VARIANCE = 9
-KEPT_NORMALS = 2**16
 RARE = 0.1  # below this share of its units, the returns of one fleet of many are counted as Poisson, in one go
 
 
-def generator(use: int, stream: int = 0) -> np.random.Generator:
-    """A fixed seed for each use, so that one use's size never shifts another's numbers. `stream` is a fleet's own."""
-    return np.random.default_rng([SEED, use, stream] if stream else [SEED, use])
-
-
-@cache
-def _first_normals(use: int) -> Array:
-    return generator(use).standard_normal(KEPT_NORMALS, dtype=np.float32)
-
-
-class _Noise:
-    """A generator's numbers. While only normal ones are asked for, they are read from a table of its first."""
-
-    def __init__(self, use: int, stream: int = 0) -> None:
-        self._use, self._stream, self._read = use, stream, 0
-        self._generator: np.random.Generator | None = None
-
-    def normals(self, shape: tuple[int, ...]) -> Array:
-        start, end = self._read, self._read + math.prod(shape)
-        if self._generator or self._stream or end > KEPT_NORMALS:
-            return self.generator().standard_normal(shape, dtype=np.float32)
-        self._read = end
-        return _first_normals(self._use)[start:end].reshape(shape)
-
-    def generator(self) -> np.random.Generator:
-        if self._generator is None:
-            self._generator = generator(self._use, self._stream)
-            self._generator.standard_normal(self._read, dtype=np.float32)  # past those that were read
-        return self._generator
-
-
-def balanced_normals(paths: int, size: int, stream: int = 0) -> Array:
+def balanced_normals(paths: int, size: int, seed: int = 0) -> Array:
     """Standard normal numbers (paths, size), each column holding every quantile once (a Latin hypercube)."""
     quantiles = ndtri((np.arange(paths) + 0.5) / paths)
-    return generator(0, stream).permuted(np.tile(quantiles, (size, 1)), axis=1).T
+    return generator(Stream.MODEL_PARAMETERS, seed).permuted(np.tile(quantiles, (size, 1)), axis=1).T
 
 
 def tail_rank(paths: int, confidence: float) -> int:
@@ -73,12 +40,12 @@ class Expectations:
 
     by_period: Array  # (paths, periods)
     by_cohort: Array  # (paths, cohorts), over the horizon
-    pool: Array  # (paths, periods): units that could come back
+    at_risk: Array  # (paths, periods): units that could come back
 
 
 def carry_forward(fleet: Fleet, survivors: Array, hazards: Iterable[Array]) -> Expectations:
     """`hazards` gives (paths, cohorts) for each future period in turn."""
-    by_period, pool = [], []
+    by_period, at_risk = [], []
     alive = by_cohort = np.zeros(0)
     for step, hazard in enumerate(hazards):
         if step == 0:
@@ -87,7 +54,7 @@ def carry_forward(fleet: Fleet, survivors: Array, hazards: Iterable[Array]) -> E
         removed = _removed(fleet, period, alive)
         if removed is not None:
             alive = np.maximum(alive - (1 - fleet.removed_exposure) * removed, 0)
-        pool.append(alive @ (fleet.shipped_at <= period).astype(alive.dtype))
+        at_risk.append(alive @ (fleet.shipped_at <= period).astype(alive.dtype))
         returning = alive * fleet.chances(hazard)
         by_period.append(returning.sum(1))
         by_cohort += returning
@@ -95,7 +62,7 @@ def carry_forward(fleet: Fleet, survivors: Array, hazards: Iterable[Array]) -> E
             alive -= returning
         if removed is not None:
             alive = np.maximum(alive - fleet.removed_exposure * removed, 0)
-    return Expectations(np.column_stack(by_period), by_cohort, np.column_stack(pool))
+    return Expectations(np.column_stack(by_period), by_cohort, np.column_stack(at_risk))
 
 
 def _removed(fleet: Fleet, period: int, alive: Array) -> Array | None:
@@ -108,14 +75,14 @@ def _removed(fleet: Fleet, period: int, alive: Array) -> Array | None:
     return np.bincount(leaving.cohorts, leaving.counts, len(fleet.units)) if len(leaving.counts) else None
 
 
-def _count(noise: _Noise, means: Array, units: Array | None) -> Array:
+def _count(random: np.random.Generator, means: Array, units: Array | None) -> Array:
     """Binomial counts, or Poisson ones where there is no limit of units.
 
     Large ones come from a normal number corrected for skew (Cornish–Fisher), which is several times as fast.
     """
     chances = 0.0 if units is None else np.minimum(means / np.maximum(units, 1), 1)
     means = np.minimum(means, 1e17) if units is None else chances * units
-    variances, normals = means * (1 - chances), noise.normals(means.shape)
+    variances, normals = means * (1 - chances), random.standard_normal(means.shape, dtype=np.float32)
     counts = np.sqrt(variances)
     counts *= normals
     counts += means
@@ -123,35 +90,40 @@ def _count(noise: _Noise, means: Array, units: Array | None) -> Array:
     np.rint(counts, out=counts)
     if (few := variances < LARGE_VARIANCE).any():
         if units is None:
-            counts[few] = noise.generator().poisson(means[few])
+            counts[few] = random.poisson(means[few])
         else:
-            counts[few] = noise.generator().binomial(
+            counts[few] = random.binomial(
                 np.broadcast_to(units, few.shape)[few].astype(np.int64), np.asarray(chances)[few]
             )
     return np.asarray(np.minimum(np.maximum(counts, 0), np.inf if units is None else units))
 
 
-def count_by_period(expected: Expectations, repairable: bool, burstiness: float = 0.0, stream: int = 0) -> Array:
-    """Whole returns (paths, periods): the expected ones with counting noise, never more than there are units."""
+def count_by_period(
+    expected: Expectations, repairable: bool, burstiness: float = 0.0, seed: int = 0, *, is_one_of_many: bool = False
+) -> Array:
+    """Whole returns (paths, periods): the expected ones with counting noise, never more than there are units.
+
+    One fleet of many makes do with fewer counts, and with a faster way to draw rare returns.
+    """
     paths = len(expected.by_period)
-    least = 0 if stream else LEAST_COUNTS  # one fleet of many makes do with fewer
+    least = 0 if is_one_of_many else LEAST_COUNTS
     repeats = max(least // paths, COUNTS_A_PATH) if paths > 1 else 2 * LEAST_COUNTS
-    means, pool = (np.tile(each.T.astype(float), repeats) for each in (expected.by_period, expected.pool))
-    noise = _Noise(1, stream)
-    bursts = generator(5, stream).gamma(1 / burstiness, burstiness, means.shape) if burstiness > 1e-9 else 1.0
-    if stream and means.sum() < RARE * pool.max(0).sum():
-        return np.minimum(_count(noise, means * bursts, None), np.inf if repairable else np.rint(pool)).T
+    means, at_risk = (np.tile(each.T.astype(float), repeats) for each in (expected.by_period, expected.at_risk))
+    random = generator(Stream.PERIOD_COUNTS, seed)
+    bursts = generator(Stream.BURSTS, seed).gamma(1 / burstiness, burstiness, means.shape) if burstiness > 1e-9 else 1.0
+    if is_one_of_many and means.sum() < RARE * at_risk.max(0).sum():
+        return np.minimum(_count(random, means * bursts, None), np.inf if repairable else np.rint(at_risk)).T
     counts, ahead = np.empty_like(means), np.zeros(means.shape[1])
-    for step, chance in enumerate(divide(means * bursts, pool)):
-        left = pool[step] if repairable else np.maximum(np.rint(pool[step] - ahead), 0)
-        counts[step] = _count(noise, chance * left, None if repairable else left)
+    for step, chance in enumerate(divide(means * bursts, at_risk)):
+        left = at_risk[step] if repairable else np.maximum(np.rint(at_risk[step] - ahead), 0)
+        counts[step] = _count(random, chance * left, None if repairable else left)
         ahead += counts[step] - means[step]
     return counts.T
 
 
 def count_by_cohort(expected: Expectations, survivors: Array, repairable: bool) -> Array:
     means = np.tile(expected.by_cohort.T.astype(float), 1 if len(expected.by_cohort) > 1 else 500)
-    return _count(_Noise(2), means, None if repairable else np.ceil(survivors - 1e-6)[:, None]).T
+    return _count(generator(Stream.COHORT_COUNTS), means, None if repairable else np.ceil(survivors - 1e-6)[:, None]).T
 
 
 @dataclass(frozen=True)
@@ -167,7 +139,10 @@ class Forecast:
 
     @cached_property
     def period_counts(self) -> Array:
-        return count_by_period(self.expected, self.fleet.rules.repairable, self.burstiness, self.fleet.stream)
+        fleet = self.fleet
+        return count_by_period(
+            self.expected, fleet.rules.repairable, self.burstiness, fleet.seed, is_one_of_many=fleet.is_one_of_many
+        )
 
     @cached_property
     def cohort_counts(self) -> Array:

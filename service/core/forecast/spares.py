@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from service.core.forecast.paths import generator
 from service.core.numerics.arrays import Array
+from service.core.numerics.streams import Stream, generator
 
 MOST_STEPS = 16  # a period; a shorter turnaround is taken to be one step long
 
@@ -15,7 +15,7 @@ def spare_stock(counts: Array, turnaround: float, service_level: float) -> Array
     """
     periods = int(np.ceil(turnaround))
     running = np.pad(counts.cumsum(1), ((0, 0), (1, 0)))
-    last = generator(3).binomial(counts[:, periods - 1 :].astype(np.int64), turnaround - periods + 1)
+    last = generator(Stream.SPARE_STOCK).binomial(counts[:, periods - 1 :].astype(np.int64), turnaround - periods + 1)
     demand = running[:, periods - 1 : -1] - running[:, :-periods] + last
     return np.asarray(np.quantile(demand, service_level, axis=0, method="inverted_cdf"))
 
@@ -26,7 +26,7 @@ def repair_pool(past: Array, counts: Array, turnaround: float, service_level: fl
     `past` is (paths, periods) for a turnaround or more before them. Returns fall at random within their period. Over a
     step no longer than the turnaround, the units away go up and down like a bridge, whose peak has a known tail.
     """
-    turnaround, random = max(turnaround, 1 / MOST_STEPS), generator(7)
+    turnaround, random = max(turnaround, 1 / MOST_STEPS), generator(Stream.REPAIR_POOL)
     steps = int(np.ceil(1 / turnaround - 1e-9))
     moments = past.shape[1] + np.arange(counts.shape[1] * steps + 1) / steps
     arrived, repaired = _returns_by(np.hstack([past, counts]), [moments, moments - turnaround], random)

@@ -68,7 +68,7 @@ class Evidence(Protocol):
     def log_likelihood(self, model: Hazards) -> Array: ...
 
     def dispersion(self, model: Hazards, parameters: int) -> float:
-        """The factor, at least 1, by which the likelihood overstates what the data knows."""
+        """How many times, at least 1, the likelihood overstates what the data knows."""
 
     def nonparametric(self) -> Nonparametric | None: ...
 

@@ -13,7 +13,7 @@ from service.core.distributions import Distribution
 from service.core.distributions.normal import NORMAL
 from service.core.numerics.arrays import Array, distinct_rows
 
-_BLEND_KNOTS = np.linspace(-16, 16, 129)  # the sigmoid's argument; outside it the blend is a step
+_TRANSITION_KNOTS = np.linspace(-16, 16, 129)  # the sigmoid's argument; outside it the transition is a step
 
 
 def _log_sum(logs: Array) -> Array:
@@ -204,13 +204,13 @@ class LifeModel:
         for i, (start, end) in enumerate(pairwise([*edges, np.array(np.inf)]), start=1):
             level = level + self._part(i, np.clip(ages, start, end)) - self._part(i, start)
             if self.structure.sharpness is not None:
-                level = level + self._blend(i, start, self.structure.sharpness, ages)
+                level = level + self._transition(i, start, self.structure.sharpness, ages)
         return level
 
-    def _blend(self, phase: int, start: Array, sharpness: float, ages: Array) -> Array:
+    def _transition(self, phase: int, start: Array, sharpness: float, ages: Array) -> Array:
         """What the sigmoid s adds to a step: the integral of (s − step) · (h_phase − h_before)."""
-        first = np.maximum(_BLEND_KNOTS[0], -start * sharpness)
-        knots = np.where(_BLEND_KNOTS < 0, _BLEND_KNOTS * first / _BLEND_KNOTS[0], _BLEND_KNOTS)
+        first = np.maximum(_TRANSITION_KNOTS[0], -start * sharpness)
+        knots = np.where(_TRANSITION_KNOTS < 0, _TRANSITION_KNOTS * first / _TRANSITION_KNOTS[0], _TRANSITION_KNOTS)
         middles = (knots[..., 1:] + knots[..., :-1]) / 2
         weights = expit(middles) - (middles > 0)
 
@@ -220,7 +220,7 @@ class LifeModel:
         at_knots = gap(np.maximum(start + knots / sharpness, 0))
         pieces = weights * np.diff(at_knots)
         before = np.cumsum(pieces, axis=-1) - pieces
-        x = np.clip((ages - start) * sharpness, first, _BLEND_KNOTS[-1])
-        cell = np.searchsorted(_BLEND_KNOTS[1:-1], np.where(x < 0, x * _BLEND_KNOTS[0] / first, x))
+        x = np.clip((ages - start) * sharpness, first, _TRANSITION_KNOTS[-1])
+        cell = np.searchsorted(_TRANSITION_KNOTS[1:-1], np.where(x < 0, x * _TRANSITION_KNOTS[0] / first, x))
         whole, weight, edge = (np.take_along_axis(each, cell, -1) for each in (before, weights, at_knots))
         return np.asarray(whole + weight * (gap(np.maximum(start + x / sharpness, 0)) - edge))

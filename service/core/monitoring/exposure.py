@@ -56,9 +56,9 @@ def gather_lots(of_row: Array, shipped: Array, units: Array, warranties: Array, 
     return Lots(shipped[first_rows], lot_units, first_rows, of_row, divide(units, lot_units[of_row], 1), places, times)
 
 
-def share_out(counts: Array, pools: Array, in_service: Array) -> Array:
-    """Each pool's count over its lots, in proportion to their units in service."""
-    return np.asarray(counts[pools] * divide(in_service, np.bincount(pools, in_service, len(counts))[pools]))
+def share_out(counts: Array, groups: Array, in_service: Array) -> Array:
+    """Each group's count over its lots, in proportion to their units in service."""
+    return np.asarray(counts[groups] * divide(in_service, np.bincount(groups, in_service, len(counts))[groups]))
 
 
 def made_whole(sums: Array) -> Array:

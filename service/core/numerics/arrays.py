@@ -1,5 +1,6 @@
 """Array types and small array helpers."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -59,3 +60,11 @@ def weighted_quantiles(values: Array, weights: Array, shares: Array) -> Array:
 def thin(size: int, most: int) -> Array:
     """At most `most` evenly spread positions out of `size`, with the first and the last."""
     return np.arange(size) if size <= most else np.linspace(0, size - 1, most).round().astype(int)
+
+
+def sum_by_period(series: Sequence[Array]) -> Array:
+    """Of series that all end in the same period."""
+    sums = np.zeros(max(map(len, series)))
+    for each in series:
+        sums[len(sums) - len(each) :] += each
+    return sums

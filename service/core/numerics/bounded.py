@@ -20,8 +20,8 @@ class Bounded:
     def map(self, rising: Callable[[Array], Array]) -> "Bounded":
         return Bounded(rising(self.value), rising(self.lower), rising(self.upper))
 
-    def times(self, factor: Array | float) -> "Bounded":
-        return self.map(lambda each: each * factor)
+    def times(self, multiplier: Array | float) -> "Bounded":
+        return self.map(lambda each: each * multiplier)
 
     def inverse(self) -> "Bounded":
         return Bounded(1 / self.value, 1 / self.upper, 1 / self.lower)

@@ -39,7 +39,7 @@ def false_discovery_rates(p_values: Array) -> Array:
 
 
 def pearson_dispersion(counts: Array, expected: Array, parameters: int) -> tuple[float, int]:
-    """Pearson's χ² per degree of freedom, and the degrees. Sparse neighbours are pooled to expect about 3 each."""
+    """Pearson's χ² per degree of freedom, and the degrees. Sparse neighbours are merged to expect about 3 each."""
     groups = np.unique(np.cumsum(np.minimum(expected, 3.0)) // 3.0001, return_inverse=True)[1]
     counts, expected = np.bincount(groups, counts), np.bincount(groups, expected)
     freedom = int((expected > 0).sum()) - parameters

@@ -6,7 +6,7 @@ from pytest import approx
 from scipy import special, stats
 
 from service.core.adaptive.likelihood import Expansion
-from service.core.adaptive.posterior import find_mode
+from service.core.adaptive.posterior import find_peak
 from service.core.adaptive.priors import Belief
 from tests.core.builders import floats
 
@@ -37,7 +37,7 @@ def test_the_laplace_approximation_agrees_with_integration_on_a_grid(start):
     logs += stats.norm.logpdf(grid, [1, 0], [2, 0.3]).sum(1)
     weights = special.softmax(logs)
 
-    mode = find_mode(model, floats(4, 0.09), model.expand(floats(start, 0)))
-    assert mode.point == approx(weights @ grid, abs=0.005)
-    assert mode.root.T @ mode.root == approx(np.cov(grid.T, aweights=weights, ddof=0), rel=0.1)
-    assert mode.log_evidence == approx(special.logsumexp(logs) + 2 * np.log(0.005), abs=0.2)
+    peak = find_peak(model, floats(4, 0.09), model.expand(floats(start, 0)))
+    assert peak.point == approx(weights @ grid, abs=0.005)
+    assert peak.root.T @ peak.root == approx(np.cov(grid.T, aweights=weights, ddof=0), rel=0.1)
+    assert peak.log_evidence == approx(special.logsumexp(logs) + 2 * np.log(0.005), abs=0.2)

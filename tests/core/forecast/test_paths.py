@@ -43,11 +43,3 @@ def test_bounds_leave_equal_tails_and_hold_the_value():
 def test_a_trimmed_mean_equals_scipys():
     totals = np.random.default_rng(7).lognormal(0, 2, 95)
     assert paths.trimmed_mean(totals, 0.1) == approx(stats.trim_mean(totals, 0.1))
-
-
-@pytest.mark.parametrize("units", [50, 70, 1000])
-def test_the_table_of_normal_numbers_changes_no_count(units, monkeypatch):
-    """Seventy units need binomial numbers only from the second period on."""
-    with_table = paths.count_by_period(carried(units), False)
-    monkeypatch.setattr(paths, "KEPT_NORMALS", 0)
-    assert (paths.count_by_period(carried(units), False) == with_table).all()

@@ -38,8 +38,8 @@ class Finding:
         return self.ratio >= LARGE and self.excess >= LEAST_EXCESS
 
     def bounds(self, confidence: float) -> tuple[float, float]:
-        factor = float(np.exp(min(ndtri(0.5 + confidence / 2) * self.log_error, 50)))
-        return self.ratio / factor, self.ratio * factor
+        multiplier = float(np.exp(min(ndtri(0.5 + confidence / 2) * self.log_error, 50)))
+        return self.ratio / multiplier, self.ratio * multiplier
 
 
 def upper_tail(deviance: float) -> float:

@@ -1,4 +1,4 @@
-"""The pool against dense algebra, and against synthetic fleets whose common effects are known."""
+"""The peer model against dense algebra, and against synthetic fleets whose common effects are known."""
 
 import numpy as np
 import pytest
@@ -10,7 +10,7 @@ from schemas.catalogue import CatalogueRequest
 from service.analyses.catalogue.products import read_catalogue
 from service.base.notices import Notices
 from service.core.catalogue.member import Member
-from service.core.catalogue.pool import _gives, _newton_step, fit_pool, representatives
+from service.core.catalogue.peer_model import _gives, _newton_step, fit_peer_model, representatives
 
 
 def fleets_of(tables):
@@ -21,19 +21,19 @@ def fleets_of(tables):
 
 def test_elimination_equals_a_dense_solve_of_the_whole_arrow():
     fleets = fleets_of(simulate_catalogue(1, 4, Kind(), seen=12, later=0))
-    pool = fit_pool(fleets)
-    design, start = pool.design, pool.design.means
+    peer_model = fit_peer_model(fleets)
+    design, start = peer_model.design, peer_model.design.means
     members = [Member.of(fleet, design, start) for fleet in fleets]
-    fits = [(member, member.fit(start, pool.own_variances)) for member in members]
-    spread = design.belief.spread(pool.variances)
+    fits = [(member, member.fit(start, peer_model.own_variances)) for member in members]
+    spread = design.belief.spread(peer_model.variances)
     step, root = _newton_step(design, start, spread, fits)
 
     # The unknowns are the common terms, then each fleet's distance from them: independent before the data.
     means = np.concatenate([design.means, *(member.belief.means for member in members)])
-    variances = np.concatenate([spread, *(mode.prior_variances for _, mode in fits)])
+    variances = np.concatenate([spread, *(peak.prior_variances for _, peak in fits)])
     links = np.vstack([member.link for member in members])
     to_fleets = np.hstack([links, np.eye(len(links))])
-    near = [mode.expansion for _, mode in fits]
+    near = [peak.expansion for _, peak in fits]
     information = block_diag(*(each.information for each in near))
     pull = np.concatenate([each.gradient + each.information @ each.point for each in near])
     covariance = np.linalg.inv(np.diag(1 / variances) + to_fleets.T @ information @ to_fleets)
@@ -56,8 +56,8 @@ def test_common_effects_are_found_through_different_levels_and_launches(shape):
         )
         for i in range(20)
     }
-    pool = fit_pool(fleets_of(tables))
-    by_age, _, by_period = pool.design.effects(pool.point)
+    peer_model = fit_peer_model(fleets_of(tables))
+    by_age, _, by_period = peer_model.design.effects(peer_model.point)
     # A Weibull's rate goes as age ^ (shape − 1).
     assert by_age[12] - by_age[3] == pytest.approx((shape - 1) * np.log(4), abs=0.08)
     assert by_period[11] - by_period[[10, 12]].mean() == pytest.approx(np.log(2), abs=0.05)
@@ -69,7 +69,7 @@ def test_the_scatter_of_levels_is_learnt(scatter):
     levels = random.normal(0, scatter, 40)
     life = weibull_life(1, 1000)
     tables = {f"P{i}": simulate_fleet(random, [5000] * 12, life, vintage=np.exp(x)) for i, x in enumerate(levels)}
-    level_variance = fit_pool(fleets_of(tables)).own_variances[-3]
+    level_variance = fit_peer_model(fleets_of(tables)).own_variances[-3]
     assert np.sqrt(level_variance) == pytest.approx(levels.std(), rel=0.25)
 
 

@@ -38,9 +38,12 @@ class _Worker:
             self.process.kill()
 
 
-class Pool:
+class WorkerGroup:
     def __init__(self, size: int) -> None:
-        self.size, self.ready, self.busy, self.waiting, self._admitted = size, 0, 0, 0, 0
+        self.size = size
+        self.ready = self.busy = self.waiting = 0
+        # Not waiting + busy: a job is neither while its task starts, and stays busy after its client has gone.
+        self._admitted = 0
         self.on_replacement: Callable[[], None] = lambda: None
         self._keepers: list[asyncio.Task[None]] = []
         self._idle: asyncio.Queue[_Worker] = asyncio.Queue()

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit, logit
 
-from service.core.adaptive.design import pooled_prior
+from service.core.adaptive.design import vague_prior
 from service.core.adaptive.draws import Effects, draw_effects
 from service.core.adaptive.priors import RatePrior
 from service.core.adaptive.rates import Rates, fit_rates
@@ -17,7 +17,7 @@ SOME_RETURNS = 3  # expected, of which to see none begins to tell
 
 
 @dataclass(frozen=True)
-class Blend:
+class AdaptiveFit:
     main: Rates
     rival: Rates | None = None  # the fit without the prior, where the main one has it
     trust: float = 1.0  # in the main one
@@ -40,10 +40,10 @@ class Blend:
     def prior_weight(self) -> float:
         """How far the fleet's log rate at the prior's typical age would follow a move of the prior's."""
         follows = []
-        for mode in self.main.modes:
-            level = divide(mode.expansion.information[0], mode.expansion.information[0, 0])
+        for peak in self.main.peaks:
+            level = divide(peak.expansion.information[0], peak.expansion.information[0, 0])
             level[:4] = 1, 0, 0, 0
-            follows.append((mode.root @ level) @ mode.root[:, 0] / mode.prior_variances[0])
+            follows.append((peak.root @ level) @ peak.root[:, 0] / peak.prior_variances[0])
         return self.trust * float(np.clip(self.main.weights @ follows, 0, 1).round(6))
 
     def draw(self, periods: int, paths: int, central: bool = False) -> Effects:
@@ -59,22 +59,22 @@ class Blend:
         return Effects(mixed("age"), mixed("vintage"), mixed("calendar"))
 
 
-def fit_blend(fleet: Fleet, prior: RatePrior | None) -> Blend | None:
+def fit_adaptive(fleet: Fleet, prior: RatePrior | None) -> AdaptiveFit | None:
     """None with neither a prior nor any time in service."""
-    pooled = pooled_prior(fleet)
-    if pooled is None:
-        return Blend(fit_rates(fleet, prior)) if prior else None
-    plain = fit_rates(fleet, pooled)
+    vague = vague_prior(fleet)
+    if vague is None:
+        return AdaptiveFit(fit_rates(fleet, prior)) if prior else None
+    plain = fit_rates(fleet, vague)
     if prior is None:
-        return Blend(plain)
+        return AdaptiveFit(plain)
     informed, returns = fit_rates(fleet, prior, plain.scatter), fleet.fitted_returns
     design = informed.design
     cells = informed.design.hazards(*design.effects(design.means)) * fleet.known_at_risk * fleet.recorded
     expected = float((cells * (fleet.fitted_cells | fleet.unassigned.any())).sum())
-    variance = prior.level_deviation**2 + (prior.slope_deviation * (pooled.centre - prior.centre)) ** 2
+    variance = prior.level_deviation**2 + (prior.slope_deviation * (vague.centre - prior.centre)) ** 2
     surprise = abs(np.log((returns + 0.5) / (expected + 0.5))) / np.sqrt(variance + 0.05 + 2 / (returns + expected + 1))
     if not returns and expected < SOME_RETURNS:  # the plain fit then knows nothing, and would only add wild paths
-        return Blend(informed, expected_by_prior=expected)
-    return Blend(
+        return AdaptiveFit(informed, expected_by_prior=expected)
+    return AdaptiveFit(
         informed, plain, float(expit(logit(TRUST) + informed.log_evidence - plain.log_evidence)), expected, surprise
     )
