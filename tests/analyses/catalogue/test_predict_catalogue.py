@@ -218,39 +218,64 @@ ODD = {
     ),
     "a distant plan": adding(PAIR, planned_shipments=shipped("A", 5, "2030-01")),
     "an early plan": adding(PAIR, planned_shipments=shipped("A", 5, "2020-01")),
-    "one teacher": catalogue_request({"P": TABLES["P0000"]}, AS_OF) | PLANS,
+    "one with a history": catalogue_request({"P": TABLES["P0000"]}, AS_OF) | PLANS,
     "free": PAIR | {"cost_per_return": 0},
     "a distribution": PAIR | {"method": "distribution", "distributions": ["weibull"]},
     "high confidence": PAIR | {"confidence": 0.99},
     "years": PAIR | {"resolution": "year"},
     "exact timing": PAIR | {"timing": "exact"},
 } | {
-    f"own {own}"[:40]: PAIR | {"products": [{"product": "P0000"} | own]}
-    for own in [
-        {"warranty": 0.001},
-        {"warranty": 100_000},
-        {"install_delay": 40},
-        {"service_life": 0.5},
-        {"records_from": "2030-01"},
-        {"reporting_delay": [0, 0, 1]},
-        {"repairable": True, "replaced": True},
-        {"returns_after_warranty": True},
-        {"exclude_shipped": [TABLES["P0000"].month(i) for i in range(12)]},
-        {"spares": {"turnaround": 2, "service_level": 0.999}},
-        {"model": typed_model("weibull", shape=8, scale=0.1)},
-    ]
+    f"own {name}": PAIR | {"products": [{"product": "P0000"} | own]}
+    for name, own in {
+        "short warranty": {"warranty": 0.001},
+        "endless warranty": {"warranty": 100_000},
+        "install_delay": {"install_delay": 40},
+        "service_life": {"service_life": 0.5},
+        "records_from": {"records_from": "2030-01"},
+        "reporting_delay": {"reporting_delay": [0, 0, 1]},
+        "replaced repairs": {"repairable": True, "replaced": True},
+        "returns_after_warranty": {"returns_after_warranty": True},
+        "exclude_shipped": {"exclude_shipped": [TABLES["P0000"].month(i) for i in range(12)]},
+        "spares": {"spares": {"turnaround": 2, "service_level": 0.999}},
+        "model": {"model": typed_model("weibull", shape=8, scale=0.1)},
+    }.items()
+}
+# Every other one must be answered.
+REFUSED = {
+    "plans alone": ("insufficient_data", "as_of"),
+    "as_of before all": ("insufficient_data", "as_of"),
+    "exact timing": ("impossible_data", "returns[0]"),
+}
+REFUSED_BY_BACKTEST = REFUSED | {
+    "one period": ("insufficient_data", "horizon"),
+    "plans and a prior": ("insufficient_data", "as_of"),
+    "one with a history": ("insufficient_data", "horizon"),
+    "years": ("insufficient_data", "horizon"),
+}
+# Every other product must be forecast.
+LEFT_OUT = {
+    "no units": ["A"],
+    "returns alone": ["A"],
+    "an early plan": ["A"],
+    "own install_delay": ["P0000"],
+    "own records_from": ["P0000"],
+    "own replaced repairs": ["P0000"],
+    "own exclude_shipped": ["P0000"],
 }
 
 
 @pytest.mark.parametrize("path", [PATH, "/backtest-catalogue"])
-@pytest.mark.parametrize("body", ODD.values(), ids=ODD)
-def test_an_odd_request_gets_an_answer_or_a_reason(api, path, body):
+@pytest.mark.parametrize("name", ODD)
+def test_an_odd_request_is_answered_unless_it_cannot_be(api, path, name):
+    body, refused = ODD[name], REFUSED if path == PATH else REFUSED_BY_BACKTEST
     response = api.http.post(path, json=body if path == PATH else body | {"origins": ["2021-08"]})
-    assert response.status_code < 500, response.text
+    assert response.status_code == (422 if name in refused else 200), response.text
     answer = response.json()
-    if response.status_code != 200:
-        assert answer["errors"][0]["location"]
-    elif path == PATH:
+    if name in refused:
+        assert (answer["code"], answer["errors"][0]["location"]) == refused[name]
+        return
+    assert [each["product"] for each in answer["left_out"]] == LEFT_OUT.get(name, [])
+    if path == PATH:
         assert_ordered(answer)
         named = {row["product"] for key in ("shipments", "returns", "planned_shipments") for row in body.get(key, [])}
         assert {each["product"] for each in answer["products"] + answer["left_out"]} == named
