@@ -21,6 +21,10 @@ class Notices:
     def add(self, kind: Warn, message: str, remedy: Remedy | None = None) -> None:
         self._messages.setdefault(kind, {}).setdefault(message, remedy)
 
+    def supersede(self, kind: Warn, message: str, remedy: Remedy | None = None) -> None:
+        """In place of what was said under this kind so far."""
+        self._messages[kind] = {message: remedy}
+
     def take(self, other: "Notices", *kinds: Warn) -> None:
         for kind in kinds:
             for message, remedy in other._messages.get(kind, {}).items():

@@ -135,7 +135,8 @@ def _suggest_records_from(fleet: Fleet, starts: Array, request: ScreeningRequest
     windows = window_evidence(recorded_from(first), starts) if len(starts) else []
     if outlying_windows(windows, request.min_failures):
         return None
-    notices.add(
+    # Reading the fleet may have found the late start too, by a rougher test that needs no fit.
+    notices.supersede(
         Warn.RECORDS_BEGAN_LATE,
         f"Next to no returns are on record before {fleet.label(first)}, as when records begin late. Set "
         f"records_from to "

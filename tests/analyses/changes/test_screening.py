@@ -4,7 +4,7 @@ from pytest import approx
 
 from examples.scenarios import circuit_boards
 from examples.synthetic import simulate_fleet, weibull_life
-from tests.support import WEIBULL, holds, warned
+from tests.support import WEIBULL, holds
 
 PATH = "/screen-data"
 CLEAN = simulate_fleet(1, [5000] * 30, weibull_life(0.7, 3000))
@@ -70,7 +70,9 @@ def test_badly_recorded_months_are_found(api):
 def test_records_that_began_late_are_kept(api, totals):
     answer = api.post(PATH, CLEAN.with_returns(CLEAN.returned * (np.arange(30) >= 11)).request(totals=totals))
     assert answer["records_from"] == "2021-12" == answer["cleaned"]["records_from"]
-    assert "records_began_late" in warned(answer)
+    [late] = [each for each in answer["warnings"] if each["code"] == "records_began_late"]
+    assert late["message"].count("records_from") == 1
+    assert late["remedy"]["options"] == {"records_from": answer["records_from"]}
     assert bool(answer["exclude_shipped"]) != totals
     assert totals or holds(answer["after"]["shape"], 0.7)
 
