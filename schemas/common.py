@@ -91,6 +91,21 @@ class Notice(Result):
     """The rows that ride on the answer."""
 
 
+class Asked(Result):
+    """What a workbook's overview shows of the request."""
+
+    analysis: str
+    """The path that gave the answer, such as `/predict-returns`."""
+    options: dict[str, str]
+    """Those that were given, or that the files gave, in words. A nested one has a name such as `spares.turnaround`."""
+    product: str
+    """The products that were chosen; empty for all."""
+    files: list[str]
+    """Their names; empty for JSON."""
+    version: str
+    """The release of fieldcast that answered."""
+
+
 class Response(Result):
     warnings: list[Notice] = []
     """Empty where there is nothing to remark."""
@@ -98,6 +113,8 @@ class Response(Result):
     """The probability, as a share, that the bounds are meant to hold."""
     reading: Reading | None = None
     """How the files were read; null unless the request was an upload."""
+    asked: Asked | None = None
+    """What was asked; null only in an answer that was saved before there was this field."""
 
 
 class Health(Result):

@@ -6,6 +6,7 @@ from pydantic import BaseModel
 
 from schemas.problems import ERRORS, MEDIA_TYPE, Problem
 from schemas.uploads import ImportResponse
+from schemas.views import View
 from service.runner.formats import MEDIA_TYPES
 from service.runner.registry import Analysis
 from service.runner.widths import NARROWEST, WIDEST, WIDTH_DESCRIPTION
@@ -75,6 +76,12 @@ def describe_download(media_type: str, body: str) -> dict[str, Any]:
     content = {"application/octet-stream": _BINARY} | _FILES  # some generators give bytes for that type alone
     parameters = _shaping("FileFormat", "The kind of file; by default xlsx.")
     return _operation(media_type, body, parameters, {"description": "The file.", "content": content})
+
+
+def describe_render(response: type[BaseModel]) -> dict[str, Any]:
+    content = {JSON: {"schema": _reference(View)}} | _FILES
+    parameters = _shaping("Format", "What to draw; by default the view. `json` gives the answer back.")
+    return _operation(JSON, response.__name__, parameters, {"description": View.__doc__, "content": content})
 
 
 def upload_name(analysis: Analysis) -> str:

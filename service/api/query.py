@@ -3,7 +3,7 @@
 from schemas.common import Notice
 from service.base.notices import Notices, listed
 from service.base.warnings import Warn
-from service.runner.registry import ANALYSES, IMPORT_PATH
+from service.runner.registry import IMPORT_PATH, UPLOAD_SUFFIX
 
 _READ_FOR = {"table": ("csv",), "width": ("svg", "png")}
 
@@ -12,7 +12,7 @@ def remark_on_query(query: dict[str, str], path: str, kind: str) -> list[Notice]
     """`kind` is the format that the answer has."""
     notices = Notices()
     if unknown := [name[:50] for name in query if name and name != "format" and name not in _READ_FOR]:
-        place = "in the JSON body" if path in ANALYSES else "as fields of the form"
+        place = "as fields of the form" if path.endswith((UPLOAD_SUFFIX, IMPORT_PATH)) else "in the JSON body"
         notices.add(
             Warn.IGNORED_QUERY, f"The answer takes no account of {listed(unknown)} in the URL. Send options {place}."
         )

@@ -23,6 +23,7 @@ class Job:
     format: str = "json"
     query: dict[str, str] = field(default_factory=dict)
     is_large: bool = False  # it may keep a worker for many seconds
+    width: int | None = None  # of a picture
 
 
 @dataclass(frozen=True)

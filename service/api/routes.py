@@ -12,12 +12,19 @@ from schemas.uploads import ImportResponse
 from service.api.compression import check_encoding, stated_size
 from service.api.gate import check_key
 from service.api.negotiation import choose_format
-from service.api.operations import FORM, JSON, describe_download, describe_operation, upload_name
+from service.api.operations import FORM, JSON, describe_download, describe_operation, describe_render, upload_name
 from service.api.replies import SMALL_BODY_BYTES, Job, Reply
 from service.api.workers.jobs import answer
 from service.core.errors import Refusal
 from service.runner.formats import MEDIA_TYPES
-from service.runner.registry import ANALYSES, IMPORT_DESCRIPTION, IMPORT_PATH, IMPORT_SUMMARY, UPLOAD_SUFFIX
+from service.runner.registry import (
+    ANALYSES,
+    IMPORT_DESCRIPTION,
+    IMPORT_PATH,
+    IMPORT_SUMMARY,
+    RENDER_SUFFIX,
+    UPLOAD_SUFFIX,
+)
 from service.runner.widths import choose_width
 
 DOWNLOAD_SUFFIX = "/download"
@@ -63,6 +70,9 @@ def add_analyses(app: FastAPI) -> None:
         ):
             add(path, name, summary, description, each.tag, describe_operation(*body, each.response))
             downloads.append((path, name, summary, describe_download(*body)))
+        summary, operation = f"{each.summary}: draw a saved answer", describe_render(each.response)
+        description = f"Takes an answer that `{each.path}` gave, and gives it in another format. Nothing is computed."
+        add(each.path + RENDER_SUFFIX, f"render_{each.name}", summary, description, "views", operation)
     operation = describe_operation(FORM, "ImportUpload", ImportResponse)
     add(IMPORT_PATH, "import_files", IMPORT_SUMMARY, IMPORT_DESCRIPTION, "files", operation)
     for path, name, summary, operation in downloads:
@@ -73,7 +83,7 @@ def add_analyses(app: FastAPI) -> None:
 def _route(route: str) -> Callable[[Request], Awaitable[Response]]:
     path = route.removesuffix(DOWNLOAD_SUFFIX)
     analysis = ANALYSES.get(path.removesuffix(UPLOAD_SUFFIX))
-    is_catalogue = analysis is not None and analysis.tag == "catalogue"
+    is_large = analysis is not None and analysis.is_large
 
     async def analyse(request: Request) -> Response:
         check_key(request)
@@ -81,19 +91,21 @@ def _route(route: str) -> Callable[[Request], Awaitable[Response]]:
         _check_type(path, content_type := headers.get("content-type", ""))
         accept = ",".join(headers.getlist("accept")) if route == path else MEDIA_TYPES["xlsx"]
         kind = choose_format(query.get("format"), accept)
-        choose_width(query.get("width"))  # a bad one is refused before the work
+        kind = "view" if kind == "json" and path.endswith(RENDER_SUFFIX) and "format" not in query else kind
+        width = choose_width(query.get("width"))
         async with request.app.state.bodies.read(request) as body:
             check_encoding(headers.get("content-encoding", ""), body)
-            job = Job(path, body, content_type, kind, query, is_catalogue or stated_size(body) > SMALL_BODY_BYTES)
+            job = Job(path, body, content_type, kind, query, is_large or stated_size(body) > SMALL_BODY_BYTES, width)
             return respond(request, await _run(request, job))
 
     return analyse
 
 
 def _check_type(path: str, content_type: str) -> None:
-    media_types = _JSON_TYPES if path in ANALYSES else (FORM,)
+    media_types = _JSON_TYPES if path.removesuffix(RENDER_SUFFIX) in ANALYSES else (FORM,)
     if content_type.partition(";")[0].strip().lower() not in media_types:
-        other = f"Files go to {path}{UPLOAD_SUFFIX}." if path in ANALYSES else "With curl, use -F file=@returns.csv."
+        uploads = path.removesuffix(RENDER_SUFFIX) + UPLOAD_SUFFIX
+        other = f"Files go to {uploads}." if JSON in media_types else "With curl, use -F file=@returns.csv."
         raise Refusal("unsupported_media_type", "Content-Type", f"Send the body as {media_types[0]}. {other}")
 
 

@@ -12,6 +12,7 @@ from pydantic_core.core_schema import TypedDictSchema
 from schemas.common import Health
 from schemas.problems import ERRORS, Problem
 from schemas.uploads import ImportResponse, ReadOptions
+from schemas.views import View
 from service.api.operations import FORM, REFERENCE, describe_problems, upload_name
 from service.runner.formats import MEDIA_TYPES
 from service.runner.registry import ANALYSES
@@ -53,12 +54,19 @@ _SHARED = {
     "ChangePointRequest.estimator": "WindowEstimator",
     "ChangePointUpload.estimator": "WindowEstimator",
     "ColumnMapping.unit": "Resolution",
+    "Asked.options": "AskedOptions",
+    "Series.role": "SeriesRole",
+    "ViewChart.kind": "ChartKind",
+    "format": "CellFormat",
+    "TableMapping.meaning": "Meaning",
+    "TableMapping.shape": "ShapeStep",
+    "ColumnMapping.values": "ValueMeanings",
     "Gate.type": "GateType",
     "Remedy.options": "RemedyOptions",
     "RepairRateResponse.trend": "RepairTrend",
     "LifePhase.name": "LifePhaseName",
 }
-_OF_A_MAP = {"Relations": "FactorRelation"}  # the names of the enums that maps hold
+_OF_A_MAP = {"Relations": "FactorRelation", "ValueMeanings": "Meaning"}  # the names of the enums that maps hold
 _OF_THE_FIELD = ("description", "default", "examples")
 _SYMBOLS = {".": "point_sign", ",": "comma_sign"}
 _LARGEST_DECIMAL = 7e28  # C# clients hold a bound in a decimal
@@ -169,7 +177,13 @@ def _declare_lists(paths: dict[str, Any], components: dict[str, Any]) -> None:
 def build_specification(app: FastAPI) -> dict[str, Any]:
     specification = get_openapi(title=app.title, version=app.version, description=app.description, routes=app.routes)
     sent: list[type[BaseModel]] = [ReadOptions, *(each.request for each in ANALYSES.values())]
-    answered: list[type[BaseModel]] = [Health, Problem, ImportResponse, *(each.response for each in ANALYSES.values())]
+    answered: list[type[BaseModel]] = [
+        Health,
+        Problem,
+        View,
+        ImportResponse,
+        *(each.response for each in ANALYSES.values()),
+    ]
     # As serialised, a response's fields are all present, also those that have a default.
     schemas: list[tuple[type[BaseModel], JsonSchemaMode]] = [(each, "validation") for each in sent]
     schemas += [(each, "serialization") for each in answered]
@@ -177,7 +191,10 @@ def build_specification(app: FastAPI) -> dict[str, Any]:
     reading = components.pop("ReadOptions")
     components |= {upload_name(each): _form(components[each.request.__name__], reading) for each in ANALYSES.values()}
     components["Format"] = {"type": "string", "enum": list(MEDIA_TYPES), "description": "Data, a table or a chart."}
-    components["FileFormat"] = {"type": "string", "enum": [each for each in MEDIA_TYPES if each != "json"]}
+    components["FileFormat"] = {
+        "type": "string",
+        "enum": [each for each in MEDIA_TYPES if each not in ("json", "view")],
+    }
     components["ImportUpload"] = _form(reading)
     components["Problem"]["properties"]["code"]["examples"] = list(ERRORS)
     _name_shared(components)

@@ -7,28 +7,21 @@ from typing import Any
 
 import click
 
+from schemas.common import Response
 from schemas.uploads import ReadOptions
-from service.base.progress import announce
 from service.cli.flags import JsonText, flag_of, schema_flags, without_truth_values
 from service.cli.hints import explain_refusal, explain_warnings
 from service.cli.inputs import is_json, json_request, read_bytes
-from service.cli.outputs import STANDARD_OUTPUT, plan_outputs, write_outputs
 from service.cli.progress import showing_progress
 from service.cli.questions import Interview, can_ask
-from service.cli.summary import plain_console, print_headline, print_summary
+from service.cli.results import REFUSED, WARNED, Delivery, output_flags
 from service.core.errors import Refusal
 from service.intake.files.file import File
-from service.runner.answers import Answer
 from service.runner.formats import MEDIA_TYPES
 from service.runner.options import Texts, read_options
 from service.runner.registry import ANALYSES, IMPORT_DESCRIPTION, IMPORT_PATH, options_schema
-from service.runner.rendering import render
 from service.runner.run import run_files, run_json
 from service.runner.tuning import tune_process
-from service.runner.widths import NARROWEST, WIDEST, WIDTH_DESCRIPTION
-
-REFUSED = 1  # the exit status of a refusal
-WARNED = 3  # the exit status under --strict
 
 
 class _AnalysisCommand(click.Command):
@@ -49,19 +42,7 @@ def _formats(path: str) -> list[str]:
 
 def analysis_command(path: str) -> click.Command:
     kinds = _formats(path)
-    output = [
-        click.Option(
-            ["-o", "--output"],
-            multiple=True,
-            metavar="FILE",
-            help=f"Write the result, in the format of the extension: {', '.join(kinds)}. It may repeat. Without it, "
-            "a terminal gets a summary, and a pipe gets JSON.",
-        ),
-        click.Option(["--format"], type=click.Choice(kinds), help="The format for standard output."),
-        click.Option(["--table"], help="For csv and the summary: the table to give, by its xlsx sheet's name."),
-        click.Option(["--strict"], is_flag=True, help=f"Exit with status {WARNED} where there is any warning."),
-        click.Option(["--width"], type=click.IntRange(NARROWEST, WIDEST), metavar="PIXELS", help=WIDTH_DESCRIPTION),
-    ]
+    output = output_flags(kinds)
     rest = click.Option(["--options"], type=JsonText(), multiple=True, help="Any fields of the request, as an object.")
     no_questions = click.Option(
         ["--no-questions"], is_flag=True, help="Never ask about the files on a terminal: refuse or warn, as in a pipe."
@@ -100,12 +81,7 @@ def _analyse(
         for name, value in flags.items()
         if value not in (None, ())
     }
-    for_a_person = not output and format is None and sys.stdout is not None and sys.stdout.isatty()
-    plan = plan_outputs(output or ([] if for_a_person else [STANDARD_OUTPUT]), format, _formats(path), files)
-    if table and not for_a_person and "csv" not in plan.values():
-        raise click.UsageError("--table picks the table of a CSV, and none is written.")
-    if width and not {"svg", "png"} & set(plan.values()):
-        raise click.UsageError("--width sets the width of a chart, and none is written.")
+    delivery = Delivery.of(output, format, table, width, _formats(path), files)
     tune_process()
     interview = Interview()
     may_ask = not no_questions and can_ask(files)
@@ -113,25 +89,17 @@ def _analyse(
         inputs = [File.at(each, read_bytes(each)) for each in files]
         interview.options = read_options(texts, options_schema(path))
         if may_ask and _are_tables(inputs):
-            answer = interview.run(path, inputs)
+            response = interview.run(path, inputs)
         else:
             with showing_progress():
-                answer = _run(path, inputs, interview.options)
-        response = answer.response
-        with showing_progress():
-            announce("Write the result")
-            contents = {place: render(response, kind, table, width, answer.asked) for place, kind in plan.items()}
-        if for_a_person:
-            print_summary(response, table)
+                response = _run(path, inputs, interview.options)
+        delivery.deliver(response)
     except Refusal as refusal:
         click.ClickException(explain_refusal(refusal.faults[:20], interview.options)).show()
         interview.offer_to_save()
         sys.exit(REFUSED)
     except MemoryError:
         raise click.ClickException("There is not enough memory for this. Give it less at once.") from None
-    write_outputs(contents)
-    if output and STANDARD_OUTPUT not in output and sys.stderr.isatty():
-        print_headline(response, plain_console(stderr=True))
     for line in explain_warnings(response.warnings, interview.options):
         click.echo(line, err=True)
     interview.offer_to_save()
@@ -143,7 +111,7 @@ def _are_tables(files: list[File]) -> bool:
     return bool(files) and not any(map(is_json, files))
 
 
-def _run(path: str, files: list[File], options: dict[str, Any]) -> Answer:
+def _run(path: str, files: list[File], options: dict[str, Any]) -> Response:
     if not files and (path == IMPORT_PATH or not options):
         raise click.UsageError("Name the files to read.")
     if _are_tables(files):

@@ -15,7 +15,8 @@ from service.cli import INTERRUPTED
 from service.cli.outputs import write_standard_output
 from service.runner.registry import ANALYSES, IMPORT_PATH, IMPORT_SUMMARY
 
-_SUMMARIES = {path[1:]: each.summary for path, each in ANALYSES.items()} | {IMPORT_PATH[1:]: IMPORT_SUMMARY}
+_SUMMARIES = {path[1:]: each.summary for path, each in ANALYSES.items()}
+_SUMMARIES |= {IMPORT_PATH[1:]: IMPORT_SUMMARY, "render": "Draw a saved answer"}
 
 
 class _Commands(click.Group):
@@ -25,6 +26,10 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in _SUMMARIES:
             return self.commands.get(cmd_name)
+        if cmd_name == "render":
+            from service.cli.render import render_command
+
+            return render_command
         from service.cli.analyse import analysis_command
 
         return analysis_command(f"/{cmd_name}")

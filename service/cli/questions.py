@@ -11,7 +11,7 @@ from rich.columns import Columns
 from rich.padding import Padding
 from rich.text import Text
 
-from schemas.common import Notice
+from schemas.common import Notice, Response
 from schemas.mapping import UploadMapping
 from schemas.questions import Concern
 from schemas.reading import Reading
@@ -23,7 +23,6 @@ from service.cli.progress import showing_progress
 from service.cli.summary import plain_console, printable
 from service.core.errors import Refusal, RowsInDoubt
 from service.intake.files.file import File
-from service.runner.answers import Answer
 from service.runner.run import run_files
 
 MAPPING_FILE = "fieldcast-mapping.json"
@@ -100,7 +99,7 @@ class Interview:
         self._mapping: UploadMapping | None = None
         self._console = plain_console(stderr=True)
 
-    def run(self, path: str, files: Sequence[File]) -> Answer:
+    def run(self, path: str, files: Sequence[File]) -> Response:
         while True:
             self._mapping = None
             try:

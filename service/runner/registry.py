@@ -9,9 +9,11 @@ from typing import Any, get_type_hints
 
 from schemas.base import Schema
 from schemas.common import Response
+from schemas.views import View
 from service.base.needs import Needs
 
 IMPORT_PATH, IMPORT_SUMMARY, UPLOAD_SUFFIX = "/import", "Turn files into a request", "/upload"
+RENDER_SUFFIX = "/render"
 IMPORT_DESCRIPTION = "Read CSV or Excel files, and return the JSON request that they amount to, and how they were read."
 
 
@@ -21,13 +23,20 @@ class Analysis:
 
     path: str
     function: str  # within service.analyses; loaded on first use, so that listing the commands needs no numerics
+    view: str  # the module within service.reports.views that has its `view`
     summary: str
     tag: str
     needs: Needs
+    is_large: bool = False  # any request may take long, so that small ones must not wait behind it
 
     @cached_property
     def run(self) -> Callable[[Any], Response]:
         function: Callable[[Any], Response] = pkgutil.resolve_name(f"service.analyses.{self.function}")
+        return function
+
+    @cached_property
+    def make_view(self) -> Callable[[Any], View]:
+        function: Callable[[Any], View] = pkgutil.resolve_name(f"service.reports.views.{self.view}:view")
         return function
 
     @property
@@ -60,20 +69,25 @@ ANALYSES = {
         Analysis(
             "/predict-catalogue",
             "catalogue.predict:predict_catalogue",
+            "catalogue",
             "Close the month",
             "catalogue",
             Needs(facts=_PRICED, catalogue=True, plan=True, costs=True),
+            is_large=True,
         ),
         Analysis(
             "/backtest-catalogue",
             "catalogue.backtest:backtest_catalogue",
+            "catalogue_backtest",
             "Check a catalogue's forecast on past data",
             "catalogue",
             Needs(catalogue=True, plan=True),
+            is_large=True,
         ),
         Analysis(
             "/predict-returns",
             "forecast.predict:predict_returns",
+            "forecast",
             "Forecast returns",
             "forecast",
             replace(_LIVES, facts=_PRICED, plan=True, costs=True, for_several="/predict-catalogue"),
@@ -81,14 +95,16 @@ ANALYSES = {
         Analysis(
             "/backtest",
             "forecast.backtest:backtest",
+            "backtest",
             "Check the forecast on past data",
             "forecast",
             Needs(plan=True, for_several="/backtest-catalogue"),
         ),
-        Analysis("/fit-distribution", "life.fit:fit_distribution", "Fit life distributions", "life", _LIVES),
+        Analysis("/fit-distribution", "life.fit:fit_distribution", "fit", "Fit life distributions", "life", _LIVES),
         Analysis(
             "/failure-modes",
             "life.modes:fit_failure_modes",
+            "modes",
             "Fit each failure mode",
             "causes",
             replace(_LIVES, modes=True),
@@ -96,6 +112,7 @@ ANALYSES = {
         Analysis(
             "/fit-factors",
             "life.factors:fit_factors",
+            "factors",
             "Find what bears on life",
             "causes",
             replace(_LIVES, factors=True),
@@ -103,6 +120,7 @@ ANALYSES = {
         Analysis(
             "/repair-rate",
             "life.repair_rate:repair_rate",
+            "repairs",
             "Follow repeated repairs",
             "causes",
             Needs(("field", "repairs"), repairs=True, costs=True, serials=True),
@@ -110,30 +128,55 @@ ANALYSES = {
         Analysis(
             "/screen-data",
             "changes.screening:screen_data",
+            "screening",
             "Screen bad data",
             "life",
             Needs(costs=True, serials=True, bad_rows=True),
         ),
-        Analysis("/changepoint", "changes.changepoint:find_change_points", "Find change points", "life", _LIVES),
         Analysis(
-            "/qmp-index", "monitoring.qmp_index:qmp_index", "Track a product against its prediction", "monitoring", _QMP
+            "/changepoint",
+            "changes.changepoint:find_change_points",
+            "change_points",
+            "Find change points",
+            "life",
+            _LIVES,
+        ),
+        Analysis(
+            "/qmp-index",
+            "monitoring.qmp_index:qmp_index",
+            "qmp_index",
+            "Track a product against its prediction",
+            "monitoring",
+            _QMP,
         ),
         Analysis(
             "/qmp-ranking",
             "monitoring.qmp_ranking:qmp_ranking",
+            "qmp_ranking",
             "Rank a catalogue",
             "monitoring",
             replace(_QMP, facts=(*_PRICED, "failure_rate_fit"), dates=("as_of",), groups=True, costs=True, usage=False),
         ),
         Analysis(
-            "/cohort-analysis", "monitoring.cohort_analysis:cohort_analysis", "Compare vintages", "monitoring", _FIELD
+            "/cohort-analysis",
+            "monitoring.cohort_analysis:cohort_analysis",
+            "vintages",
+            "Compare vintages",
+            "monitoring",
+            _FIELD,
         ),
         Analysis(
-            "/return-metrics", "monitoring.return_metrics:return_metrics", "Work out return rates", "monitoring", _FIELD
+            "/return-metrics",
+            "monitoring.return_metrics:return_metrics",
+            "metrics",
+            "Work out return rates",
+            "monitoring",
+            _FIELD,
         ),
         Analysis(
             "/yield-prediction",
             "prelaunch.yield_prediction:predict_from_yields",
+            "yields",
             "Predict from test yields",
             "before launch",
             Needs(("production",), usage=False),
@@ -141,6 +184,7 @@ ANALYSES = {
         Analysis(
             "/handbook-prediction",
             "prelaunch.handbook:predict_from_handbook",
+            "handbook",
             "Correct a handbook prediction",
             "before launch",
             Needs(("parts",), usage=False),
@@ -148,6 +192,7 @@ ANALYSES = {
         Analysis(
             "/reliability-matrix",
             "prelaunch.matrix:reliability_matrix",
+            "matrix",
             "Weigh a new product's risk",
             "before launch",
             Needs(("matrix",), usage=False),

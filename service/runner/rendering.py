@@ -2,35 +2,54 @@
 
 from schemas.catalogue import CatalogueResponse
 from schemas.common import Response
+from schemas.views import View
 from service.core.errors import Refusal
-from service.reports.asked import Asked
-from service.reports.catalogue_tables import catalogue_tables
-from service.reports.tables import ResultTable, flat_tables
+from service.reports.render.tables.csv_text import as_csv
+from service.reports.render.tables.flat import ResultTable, flat_tables
+from service.reports.render.tables.month_end import catalogue_tables
+from service.reports.views import imported
+from service.reports.views.whole import completed
+from service.runner.registry import ANALYSES
 from service.runner.run import computing
 
 
 @computing()
-def render(
-    response: Response, kind: str, table: str | None = None, width: int | None = None, asked: Asked | None = None
-) -> bytes:
-    """`kind` is one of MEDIA_TYPES. The libraries behind the others are slow to load, and JSON needs none."""
+def render(response: Response, kind: str, table: str | None = None, width: int | None = None) -> bytes:
+    """`kind` is one of MEDIA_TYPES. The libraries behind pictures and workbooks are slow to load."""
     if kind == "json":
         return response.model_dump_json().encode()
+    view = view_of(response)
+    if kind == "view":
+        return view.model_dump_json().encode()
     if kind in ("svg", "png"):
-        from service.reports.charts import as_picture
+        from service.reports.render.pictures.drawing import as_picture
 
-        return as_picture(response, kind, width)
-    from service.reports.spreadsheets import as_csv
-    from service.reports.workbooks import as_workbook
-
-    tables = tables_of(response)
+        return as_picture(view, response, kind, width)
+    tables = tables_of(response, view)
     chosen = choose_table(tables, table)
-    return as_workbook(response, tables, asked or Asked()) if kind == "xlsx" else as_csv(chosen)
+    if kind == "csv":
+        return as_csv(chosen)
+    from service.reports.render.workbook.sheets import as_xlsx
+
+    if isinstance(response, CatalogueResponse):
+        return as_xlsx({"alerts": tables["alerts"]} | tables, view, overview_first=True)
+    return as_xlsx(tables, view, overview_first=False)
 
 
-def tables_of(response: Response) -> dict[str, ResultTable]:
+def view_of(response: Response) -> View:
+    name = type(response).__name__
+    path = response.asked.analysis if response.asked else None
+    # An answer that names its analysis spares loading the others.
+    analyses = sorted(ANALYSES.values(), key=lambda each: each.path != path)
+    make = next((each.make_view for each in analyses if each.response.__name__ == name), imported.view)
+    return completed(make(response), response)  # type: ignore[arg-type]
+
+
+def tables_of(response: Response, view: View | None = None) -> dict[str, ResultTable]:
     """The main table first."""
-    return catalogue_tables(response) if isinstance(response, CatalogueResponse) else flat_tables(response)
+    if isinstance(response, CatalogueResponse):
+        return catalogue_tables(response)
+    return flat_tables(response, (view or view_of(response)).main_table)
 
 
 def choose_table(tables: dict[str, ResultTable], name: str | None) -> ResultTable:

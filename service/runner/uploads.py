@@ -5,20 +5,22 @@ from dataclasses import replace
 from typing import Any
 
 from schemas.catalogue import CatalogueBacktestResponse, CatalogueResponse
+from schemas.common import Response
 from schemas.screening import Rejected, ScreeningResponse
 from schemas.uploads import ImportResponse, ReadOptions
 from service.analyses.catalogue.products import remark_on_left_out
 from service.base.needs import Needs
 from service.base.notices import Notices
 from service.base.progress import announce
+from service.base.warnings import Warn
 from service.core.errors import Refusal
 from service.intake.assemble.requests import Upload
 from service.intake.files.file import File
 from service.intake.uploads import read_upload
-from service.reports.asked import Asked
-from service.runner.answers import Answer, OnRead
+from service.runner.asked import describe_asked
 from service.runner.names_in_files import settle_names
-from service.runner.registry import Analysis
+from service.runner.registry import IMPORT_PATH, Analysis
+from service.runner.run import OnRead
 from service.runner.validation import parse_python
 
 ANYTHING = Needs(
@@ -40,9 +42,9 @@ def import_files(
     upload = read_upload(files, reading, ANYTHING, options)
     if on_read and upload.reading:
         on_read(upload.reading, upload.notices.all())
-    return ImportResponse(
-        request=_merge(upload.request, options), reading=upload.reading, warnings=upload.notices.all()
-    )
+    asked = describe_asked(IMPORT_PATH, reading, products=reading.product, files=_file_names(upload))
+    request = _merge(upload.request, options)
+    return ImportResponse(request=request, reading=upload.reading, warnings=upload.notices.all(), asked=asked)
 
 
 def analyse_files(
@@ -51,7 +53,7 @@ def analyse_files(
     reading: ReadOptions,
     options: dict[str, Any],
     on_read: OnRead | None = None,
-) -> Answer:
+) -> Response:
     reading, options = settle_names(files, reading, options)
     upload = read_upload(files, reading, analysis.needs, options)
     if on_read and upload.reading:
@@ -78,8 +80,14 @@ def analyse_files(
     if isinstance(response, CatalogueResponse | CatalogueBacktestResponse):
         _add_left_out(response, upload)
     response.reading, response.warnings = upload.reading, upload.notices.all() + response.warnings
-    asked = Asked.of(request, reading, products=reading.product or _only_product(upload))
-    return Answer(response, replace(asked, options=as_of | asked.options))
+    products = reading.product or _only_product(upload)
+    response.asked = describe_asked(analysis.path, request, reading, products=products, files=_file_names(upload))
+    response.asked.options = as_of | response.asked.options
+    return response
+
+
+def _file_names(upload: Upload) -> list[str]:
+    return list(dict.fromkeys(piece.table.source.grid.file for piece in upload.pieces))
 
 
 def _only_product(upload: Upload) -> list[str]:
@@ -114,4 +122,4 @@ def _add_left_out(response: CatalogueResponse | CatalogueBacktestResponse, uploa
         each.location = upload.locate(each.location)
     response.left_out = sorted(upload.left_out + response.left_out, key=lambda each: each.product)
     remark_on_left_out(response.left_out, notices := Notices())
-    response.warnings = notices.all() + [each for each in response.warnings if each.code != "products_left_out"]
+    response.warnings = notices.all() + [each for each in response.warnings if each.code != Warn.PRODUCTS_LEFT_OUT.code]

@@ -4,7 +4,7 @@ from unittest.mock import patch
 from matplotlib.text import Text
 from pytest import approx
 
-from service.reports.charts import USUAL_WIDTH, draw_chart
+from service.reports.render.pictures.drawing import USUAL_WIDTH, draw_chart
 
 
 def assert_legible(response, width=None):

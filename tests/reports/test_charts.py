@@ -5,9 +5,9 @@ from xml.etree import ElementTree
 import pytest
 
 from examples.synthetic import simulate_lives
-from service.reports.charts import as_picture, draw_chart
+from service.reports.render.pictures.drawing import as_picture, draw_chart
 from service.reports.headlines import headline
-from service.reports.wording import percent
+from service.reports.words import percent
 from tests.reports.catalogues import backtest, month_end
 from tests.reports.legibility import assert_legible
 from tests.reports.samples import LONG, NAMES

@@ -9,7 +9,7 @@ import pytest
 from service import __version__
 from service.cli.summary import print_summary
 from service.reports.headlines import headline
-from service.reports.sheet_style import number_format
+from service.reports.render.workbook.sheet_style import number_format
 from service.runner.rendering import render, tables_of
 from tests.reports.catalogues import backtest, month_end
 from tests.reports.samples import LONG, NAMES

@@ -10,7 +10,7 @@ from pytest import approx
 from schemas.examples import FLEET
 from service import __version__
 from service.cli.analyse import analysis_command
-from service.reports.sheet_style import cell_format, number_format
+from service.reports.render.workbook.sheet_style import cell_format, number_format
 from service.runner.registry import ANALYSES
 from tests.reports.samples import NAMES, samples
 

@@ -1,0 +1,1 @@
+"""SVG and PNG. Importing these loads matplotlib."""

@@ -1,0 +1,1 @@
+"""A response as flat tables, for CSV and for a workbook's sheets."""

@@ -1,0 +1,1 @@
+"""xlsx. Importing these loads xlsxwriter."""

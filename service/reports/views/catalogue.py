@@ -1,0 +1,102 @@
+"""The month-end."""
+
+from typing import TypeVar
+
+from schemas.catalogue import CatalogueBacktestResponse, CatalogueResponse, LeftOut, Sums
+from schemas.common import Estimate
+from schemas.views import View, ViewTable
+from service.base.notices import plural
+from service.reports.views.parts import Column, about, table
+from service.reports.views.reserve_parts import ahead, reserve_figures, reserve_note, roll_forward, timeline_chart
+from service.reports.words import reserve_in_words, returns_in_words
+
+_Part = TypeVar("_Part", bound=Sums)
+
+
+def view(response: CatalogueResponse) -> View:
+    basis = response.basis
+    counts = f"{plural(len(response.products), 'product')}, {plural(basis.units, 'unit')} shipped"
+    return View(
+        title="Warranty month-end",
+        sentence=_sentence(response),
+        facts=about(response, covers=f"{counts} and {plural(basis.returns, 'return')}"),
+        figures=reserve_figures(response),
+        note=_note(response),
+        tables=[*roll_forward(response), *_alerts(response), *left_out_table(response), *_sums(response)],
+        charts=timeline_chart(response, ", all products"),
+        main_table="products",
+    )
+
+
+def _sentence(response: CatalogueResponse) -> str:
+    sentences = [reserve_in_words(response.reserve, response.confidence)] if response.reserve else []
+    if response.reserve and (uncovered := sum(each.reserve is None for each in response.products)):
+        sentences.append(f"It lacks {plural(uncovered, 'product')} with no warranty")
+    sentences.append(
+        returns_in_words(response.total, len(response.forecast), response.basis.resolution, response.confidence)
+    )
+    count = len(response.alerts)
+    sentences.append(f"There {'is' if count == 1 else 'are'} {plural(count, 'alert') if count else 'no alerts'}")
+    return ". ".join(sentences) + lacking(response.left_out)
+
+
+def lacking(left_out: list[LeftOut]) -> str:
+    return f". The sums lack {plural(len(left_out), 'left-out product')}" if left_out else ""
+
+
+def _reserve_cost(sums: Sums) -> Estimate | None:
+    return sums.reserve.cost if sums.reserve else None
+
+
+def _note(response: CatalogueResponse) -> str:
+    unpriced = [each for each in response.products if each.units and not _reserve_cost(each)]
+    if unpriced and _reserve_cost(response):
+        lacks = f"The reserve lacks {plural(len(unpriced), 'product')} with no warranty or no cost."
+        return f"{reserve_note(response.reserve)} {lacks}"
+    return reserve_note(response.reserve)
+
+
+def _alerts(response: CatalogueResponse) -> list[ViewTable]:
+    columns: list[Column] = [("Product", "product"), ("Finding", "message"), ("Extra returns", "excess_returns")]
+    return table("alerts", "Alerts, dearest first", response.alerts, *columns, ("Their cost", "excess_cost", "money"))
+
+
+def left_out_table(response: CatalogueResponse | CatalogueBacktestResponse) -> list[ViewTable]:
+    """An upload's have a file and a row to go to."""
+
+    def reason(row: LeftOut) -> str:
+        return f"{row.location}: {row.reason}" if response.reading else row.reason
+
+    return table(
+        "left_out", "Products left out of every sum", response.left_out, ("Product", "product"), ("Why", reason)
+    )
+
+
+def _dearest_first(parts: list[_Part]) -> list[_Part]:
+    def worth(part: Sums) -> tuple[float, ...]:
+        reserve = _reserve_cost(part)
+        return reserve.value if reserve else 0, part.cost.value if part.cost else 0, part.total.value
+
+    return sorted(parts, key=worth, reverse=True)
+
+
+def _sums(response: CatalogueResponse) -> list[ViewTable]:
+    order = "dearest first" if response.cost else "most returns first"
+    sums: list[Column] = [
+        ("Reserve", "reserve.cost", "money"),
+        ("Claims to come", lambda row: row.reserve.claims if row.reserve and not row.reserve.cost else None),
+        (f"Returns, next {ahead(response)}", "total"),
+        ("Their cost", "cost.value", "money"),
+    ]
+    spares: Column = ("Spares to own", lambda row: max((each.pool for each in row.spares or ()), default=None))
+    details: list[Column] = [spares, ("Line", "product_line"), ("Description", "description")]
+    lines = response.product_lines if any(each.product_line for each in response.product_lines) else []
+    name: Column = ("Line", lambda row: row.product_line or "(no line)")
+    return [
+        *table(
+            "products", f"Products, {order}", _dearest_first(response.products), ("Product", "product"), *sums, *details
+        ),
+        *table(
+            "product_lines", f"Product lines, {order}", _dearest_first(lines), name, *sums, ("Products", "products")
+        ),
+    ]

@@ -1,0 +1,77 @@
+"""What the forecast of one product and the month-end both show."""
+
+from dataclasses import dataclass
+
+from schemas.catalogue import CatalogueResponse
+from schemas.common import Estimate
+from schemas.forecast import ForecastResponse
+from schemas.reserve import Reserve
+from schemas.views import Figure, ViewChart, ViewTable
+from service.reports.views.parts import chart, figure, table, with_bounds
+from service.reports.words import periods_ahead
+
+Forecast = CatalogueResponse | ForecastResponse
+ROLL_FORWARD = {
+    "opening": "Opening reserve",
+    "paid": "Less claims paid",
+    "new_sales": "Plus cover of new sales",
+    "change_in_estimate": "Plus change in estimate",
+    "closing": "Closing reserve",
+}
+
+
+@dataclass(frozen=True)
+class Moment:
+    period: str
+    actual: float | None = None
+    fitted: float | None = None
+    forecast: Estimate | None = None
+
+
+def ahead(response: Forecast) -> str:
+    return periods_ahead(len(response.forecast), response.basis.resolution or "period")
+
+
+def movements(reserve: Reserve | None) -> dict[str, float | str]:
+    """From the last close to this one; empty where the reserve is not in money."""
+    if reserve is None or reserve.cost is None:
+        return {}
+    return (reserve.roll_forward.model_dump() if reserve.roll_forward else {}) | {"closing": reserve.cost.value}
+
+
+def reserve_figures(response: Forecast) -> list[Figure]:
+    figures = []
+    if reserve := response.reserve:
+        figures += figure("Warranty reserve to book", reserve.cost, "money")
+        figures += figure("Its present value", reserve.present_value, "money")
+        figures += figure("Claims still to come (units)", reserve.claims)
+    figures += figure(f"Returns, next {ahead(response)} (units)", response.total)
+    return figures + figure("Cost of those returns", response.cost, "money")
+
+
+def reserve_note(reserve: Reserve | None) -> str:
+    if reserve is None:
+        return "There is no reserve, because no warranty is given."
+    if reserve.cost is None:
+        return "The reserve is in claims only, because no cost is known."
+    return "The reserve covers the units shipped so far. The coming returns also cover any planned sales."
+
+
+def roll_forward(response: Forecast) -> list[ViewTable]:
+    moved = movements(response.reserve)
+    if "since" not in moved:
+        return []
+    title = f"The reserve from {moved['since']} to {response.basis.as_of}"
+    [found] = table("roll_forward", title, list(ROLL_FORWARD), ("", ROLL_FORWARD.get), ("Amount", moved.get, "money"))
+    return [found.model_copy(update={"ends_in_total": True})]
+
+
+def timeline(response: Forecast) -> list[Moment]:
+    past = [Moment(row.period, row.actual, row.fitted) for row in response.history]
+    return past + [Moment(row.period, forecast=row.returns) for row in response.forecast]
+
+
+def timeline_chart(response: Forecast, whose: str = "") -> list[ViewChart]:
+    title = f"Returns a {response.basis.resolution or 'period'}{whose} (units)"
+    forecast = with_bounds("Forecast", "forecast", response.confidence)
+    return chart(title, timeline(response), "period", [("Actual", "actual", "actual"), *forecast])
