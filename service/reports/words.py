@@ -1,5 +1,7 @@
 """Numbers as a sentence has them."""
 
+import math
+
 from schemas.common import Estimate
 from schemas.modes import FailureMode
 from schemas.reserve import Reserve
@@ -7,7 +9,7 @@ from service.core.periods import HOURS
 
 
 def number(value: float | None) -> str:
-    if value is None:
+    if value is None or not math.isfinite(value):
         return "–"
     if 1000 <= abs(value) < 1e13:
         return f"{value:,.0f}"
@@ -18,6 +20,8 @@ def percent(share: float) -> str:
     """Whole, but with the digits that keep some from reading as none, and most as all."""
     if 0 < share < 0.01:
         return f"{100 * share:.2g}%" if share >= 1e-6 else "under 0.0001%"
+    if abs(share) >= 10:
+        return f"{number(100 * share)}%"
     return "over 99%" if 0.995 <= share < 1 else f"{share:.0%}"
 
 

@@ -25,6 +25,8 @@ def read_answer(path: str, body: bytes) -> Response:
     if response.asked and response.asked.analysis != path:
         message = f"It is an answer of {response.asked.analysis[:50]}. Send it to that analysis's /render."
         raise Refusal("invalid_request", "asked.analysis", message)
+    if not 0 < response.confidence < 1:
+        raise Refusal("invalid_request", "confidence", f"It must be between 0 and 1. {_REMEDY}")
     return response
 
 

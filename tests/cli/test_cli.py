@@ -78,7 +78,7 @@ def test_each_analysis_has_its_flags_and_its_route_s_answer(path, call, api, tmp
     [
         ("--repairable", {"repairable": True}),
         ("--repairable true", {"repairable": True}),
-        ("--repairable=false", {}),
+        ("--repairable=false", {"repairable": False}),
         ("--reporting-delay 0.5 --reporting-delay 1", {"reporting_delay": [0.5, 1]}),
         ("--reporting-delay [0.5,1]", {"reporting_delay": [0.5, 1]}),
         ('--spares {"turnaround":2}', {"spares": {"turnaround": 2}}),
@@ -165,7 +165,7 @@ def test_a_terminal_gets_a_summary_in_which_text_stays_text(fieldcast, tmp_path)
     [
         (
             "predict-returns fleet.json --warranty 24 --cost-per-return 8 --reserve-since 2022-11 --discount-percent 5",
-            ["Opening reserve", "Present value", "In brackets"],
+            ["Opening reserve", "Its present value", "In brackets"],
             [],
         ),
         ("predict-returns launch-plan.csv --prior @prior-handbook.json --warranty 12", ["Expect"], ["Reserve"]),

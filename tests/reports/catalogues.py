@@ -1,10 +1,12 @@
 """Synthetic month-ends of any size, written down and not fitted, so that every figure is known."""
 
 from schemas.catalogue import CatalogueBacktestResponse, CatalogueResponse
+from service import __version__
 
 MONTHS = [f"{2023 + i // 12}-{i % 12 + 1:02}" for i in range(72)]
 KINDS = ["rising", "bad_batch", "wearing_out", "high_rate"]
 BASIS = {"data": "cohorts", "method": "pooled", "resolution": "month", "as_of": "2025-11", "units": 9e4, "returns": 3e3}
+ASKED = {"analysis": "/predict-catalogue", "options": {}, "product": "", "files": [], "version": __version__}
 
 
 def estimate(value):
@@ -72,6 +74,7 @@ def month_end(names, alerts=0, left_out=0, priced=True):
             "warnings": [{"code": "products_left_out", "message": "The sums lack some."}] * bool(left_out),
             "history": history(whole),
             "basis": BASIS,
+            "asked": ASKED,
         }
     )
 

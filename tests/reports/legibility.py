@@ -4,7 +4,12 @@ from unittest.mock import patch
 from matplotlib.text import Text
 from pytest import approx
 
-from service.reports.render.pictures.drawing import USUAL_WIDTH, draw_chart
+from service.reports.render.pictures.drawing import USUAL_WIDTH, draw_picture
+from service.runner.rendering import view_of
+
+
+def draw_chart(response, width=None):
+    return draw_picture(view_of(response), response, width)
 
 
 def assert_legible(response, width=None):

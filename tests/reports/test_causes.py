@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from service.cli.summary import print_summary
-from service.reports.headlines import headline
 from service.runner.registry import ANALYSES
+from service.runner.rendering import view_of
 from tests.reports.samples import NAMES, driven
 from tests.reports.test_formats import SAMPLES, fetch, rows_of
 
@@ -25,8 +25,18 @@ def words(api, path, body):
     ("path", "column", "drawn", "printed"),
     [
         ("/failure-modes", "code", {"solder (fixed)", "fan", "All modes", "After the fix"}, "After the fix"),
-        ("/fit-factors", "life_ratio_upper", {"B10 life (hour)", "supplier: B against A", "85, A"}, "coefficient"),
-        ("/repair-rate", "mean_cost_upper", {"Power law", "Age (day)", "Cost a unit"}, "Power law shape"),
+        (
+            "/fit-factors",
+            "life_ratio_upper",
+            {"B10 life (hour)", "supplier: B against A", "85, A"},
+            "Activation energy",
+        ),
+        (
+            "/repair-rate",
+            "mean_cost_upper",
+            {"Power law", "Age (day)", "Cost a unit"},
+            "Shape (above 1, repairs quicken)",
+        ),
     ],
 )
 def test_table_chart_and_terminal(api, capsys, path, column, drawn, printed):
@@ -45,7 +55,7 @@ def test_a_code_stays_text(api, name):
 
 def test_like_plants_are_not_blamed():
     rows = [{"time": time, "failed": True, "factors": {"plant": plant}} for time in (3, 5, 8, 9) for plant in "AB"]
-    assert headline(answer("/fit-factors", {"observations": rows})).startswith("No factor is shown")
+    assert view_of(answer("/fit-factors", {"observations": rows})).sentence.startswith("No factor is shown")
 
 
 @pytest.mark.parametrize(("unit", "labels"), [("km", {"Usage (km)", "Hazard (per km)"}), (None, {"Usage"})])

@@ -5,11 +5,10 @@ from xml.etree import ElementTree
 import pytest
 
 from examples.synthetic import simulate_lives
-from service.reports.render.pictures.drawing import as_picture, draw_chart
-from service.reports.headlines import headline
 from service.reports.words import percent
+from service.runner.rendering import render, view_of
 from tests.reports.catalogues import backtest, month_end
-from tests.reports.legibility import assert_legible
+from tests.reports.legibility import assert_legible, draw_chart
 from tests.reports.samples import LONG, NAMES
 from tests.reports.test_causes import answer
 from tests.reports.test_formats import SAMPLES
@@ -47,8 +46,8 @@ def test_no_labels_overlap_or_are_cut_off(case):
 
 def test_a_picture_has_the_width_asked_for():
     response = month_end(["a"])
-    assert ElementTree.fromstring(as_picture(response, "svg", 400)).get("width") == "300pt"
-    assert int.from_bytes(as_picture(response, "png", 400)[16:20]) == 800
+    assert ElementTree.fromstring(render(response, "svg", width=400)).get("width") == "300pt"
+    assert int.from_bytes(render(response, "png", width=400)[16:20]) == 800
 
 
 @pytest.mark.parametrize(("width", "across"), [(None, 3), (640, 2), (390, 1)])
@@ -73,7 +72,7 @@ def test_no_vintage_is_a_hairline():
 )
 def test_with_no_change_point_the_headline_says_which_way_the_hazard_goes(shape, family, course):
     found = answer("/changepoint", simulate_lives(1, 300, shape, 9000) | {"distributions": [family]})
-    assert headline(found).startswith(f"No change point in age: the fitted hazard {course}")
+    assert view_of(found).sentence.startswith(f"No change point in age: the fitted hazard {course}")
 
 
 @pytest.mark.parametrize(

@@ -8,9 +8,8 @@ import pytest
 
 from service import __version__
 from service.cli.summary import print_summary
-from service.reports.headlines import headline
 from service.reports.render.workbook.sheet_style import number_format
-from service.runner.rendering import render, tables_of
+from service.runner.rendering import render, tables_of, view_of
 from tests.reports.catalogues import backtest, month_end
 from tests.reports.samples import LONG, NAMES
 
@@ -26,19 +25,21 @@ def rows_of(response, table=None):
 
 
 def labelled(sheet):
-    return {label: [cell for cell in cells if cell is not None] for label, *cells in sheet.values}
+    """The first row of each name. The chart's numbers stand beside the page."""
+    rows = reversed(list(sheet.iter_rows(max_col=7 if sheet.title == "overview" else None, values_only=True)))
+    return {label: [cell for cell in cells if cell is not None] for label, *cells in rows}
 
 
 def test_the_headlines():
-    assert headline(THREE) == (
+    assert view_of(THREE).sentence == (
         "The warranty reserve is 72,000; 90% range 57,600 to 93,600. Expect 720 returns in the next 12 months; "
-        "90% range 576 to 936. There is 1 alert. The sums lack 2 left-out products"
+        "90% range 576 to 936. There is 1 alert. The sums lack 2 left-out products."
     )
-    assert headline(month_end(["a"])).endswith("There are no alerts")
-    assert headline(backtest(3)) == (
+    assert view_of(month_end(["a"])).sentence.endswith("There are no alerts.")
+    assert view_of(backtest(3)).sentence == (
         "The total's 90% range held in 2 of 3 past forecasts. "
         "Products' ranges held in 91%, against 75% when each is forecast alone. "
-        "Their forecasts missed by 23% of actual returns, against 31% alone"
+        "Their forecasts missed by 23% of actual returns, against 31% alone."
     )
 
 
@@ -62,9 +63,9 @@ def test_the_workbook_opens_on_the_answer():
     assert found["Warranty reserve to book"] == [72_000, 57_600, 93_600]
     assert found["Cost of those returns"] == [36_000, 28_800, 46_800]
     assert (found["Less claims paid"], found["Closing reserve"]) == ([3600], [72_000])
-    assert found["Routers"] == [3, 72_000, 57_600, 93_600, 720, 36_000]
+    assert found["Routers"] == [72_000, 57_600, 93_600, 720, 36_000, 3]
     assert (found["c"], found["bad 1"]) == ([THREE.alerts[0].message], ["Too many came back."])
-    assert found["Products left out"] == ["The sums lack some."]
+    assert found["Some products are left out"] == ["The sums lack some."]
 
 
 def test_the_roll_forward_has_a_total_outside_its_filter():
@@ -76,9 +77,9 @@ def test_the_roll_forward_has_a_total_outside_its_filter():
 
 def test_the_native_chart_plots_the_total():
     chart = ElementTree.fromstring(zipfile.ZipFile(io.BytesIO(render(THREE, "xlsx"))).read("xl/charts/chart1.xml"))
-    sheet = book_of(THREE)["timeline"]
+    sheet = book_of(THREE)["overview"]
     actual, forecast, _, upper = (
-        [cell.value for (cell,) in sheet[node.text.removeprefix("timeline!")]]
+        [cell.value for (cell,) in sheet[node.text.removeprefix("overview!")]]
         for node in chart.findall(".//{*}val//{*}f")
     )
     assert actual == [row.actual for row in THREE.history] + [None] * 12
@@ -107,7 +108,8 @@ def test_names_stay_text_and_bytes_repeat():
 def test_the_backtest_keeps_its_main_table_first():
     book = book_of(backtest(3))
     assert (book.sheetnames[0], book.sheetnames[-1], book.active.title) == ("origins", "overview", "overview")
-    assert labelled(book.active)["Each alone"] == [0.75, 0.31]
+    found = labelled(book.active)
+    assert (found["Each alone: ranges held"], found["Each alone: error"]) == ([0.75], [0.31])
 
 
 @pytest.mark.parametrize(
@@ -132,11 +134,11 @@ def test_the_chart_says_how_many_panels_it_leaves_out():
 
 def test_the_terminal_has_the_alerts_and_the_dearest_products(capsys, monkeypatch):
     monkeypatch.setenv("COLUMNS", "100")
-    print_summary(month_end([f"P{n}\x1b" for n in range(1, 41)], alerts=12), None)
+    print_summary(month_end([f"P{n}\x1b" for n in range(1, 41)], alerts=20), None)
     out = capsys.readouterr().out
-    alerts, products = out.split("The dearest products")
+    alerts, products = out.split("Products, dearest first")
     assert "\x1b" not in out
-    assert alerts.count("Since 2025-06") == 10
-    assert "Not shown: 2 more" in alerts
-    assert [line.split()[0] for line in products.splitlines() if "?" in line] == [f"P{n}?" for n in range(40, 30, -1)]
+    assert alerts.count("Since 2025-06") == 12
+    assert "Not shown: 8 more" in alerts
+    assert [line.split()[0] for line in products.splitlines() if "?" in line] == [f"P{n}?" for n in range(40, 28, -1)]
     assert "480,000 (384,000 to 624,000)" in products

@@ -9,6 +9,7 @@ from pytest import approx
 
 from schemas.examples import FLEET
 from service import __version__
+from service.base.warnings import in_plain_words
 from service.cli.analyse import analysis_command
 from service.reports.render.workbook.sheet_style import cell_format, number_format
 from service.runner.registry import ANALYSES
@@ -52,10 +53,11 @@ def plotted(content, part="val"):
 def test_every_workbook_opens_on_its_overview_and_explains_its_columns(api, path, size):
     content = workbook(api, path, SAMPLES[path][size])
     book, found = opened(content), labelled(content)
+    rows = [[message] for (message,) in book.active.iter_rows(min_col=2, max_col=2, values_only=True)]
     assert book.active.title == book.sheetnames[0 if path == "/predict-catalogue" else -1] == "overview"
     assert [sheet.title for sheet in book if sheet.sheet_view.tabSelected] == ["overview"]
     assert found["Made by"] == [f"fieldcast {__version__}"]
-    assert all([message] in found.values() for _, message in list(book["warnings"].values)[1:])
+    assert all([in_plain_words(message)] in rows for _, message in list(book["warnings"].values)[1:])
     if size:
         assert any(any(series) for series in plotted(content) + plotted(content, "yVal"))
     for sheet in book:
@@ -69,7 +71,7 @@ def test_the_overview_has_the_numbers_of_the_json(api):
     body = FLEET | {"horizon": 3, "install_delay": 0.25, "cost_per_return": 80}
     answer, content = api.post("/predict-returns", body), workbook(api, "/predict-returns", body)
     found = labelled(content)
-    assert found["Returns in the forecast (units)"] == approx(
+    assert found["Returns, next 3 months (units)"] == approx(
         [answer["total"][end] for end in ("value", "lower", "upper")]
     )
     assert (found["install_delay"], found["horizon"], found["As of"]) == (["0.25"], ["3"], [answer["basis"]["as_of"]])

@@ -9,7 +9,7 @@ from typing import Any, get_args, get_origin
 from pydantic import BaseModel
 from typing_extensions import is_typeddict
 
-from schemas.common import Response
+from schemas.common import Notice, Response
 
 Row = dict[str, Any]
 
@@ -23,6 +23,7 @@ _JOINED = {
     "components": ("product", ["new", "reference"], "Whether it is part of the new product or of the reference."),
 }
 _FOR_PROGRAMS = ("mapping", "preview", "remedy", "concerns", "asked")  # which take the JSON
+_OF_A_WARNING = ("option", "choices")  # likewise, and its sheet keeps to a code and a message
 _ONLY_WITH_ROWS = ("reading_tables_not_warranty",)  # and last, so that the older sheets keep their places
 
 
@@ -54,7 +55,8 @@ def _nested(schema: type[BaseModel], name: str) -> tuple[type[BaseModel] | None,
 
 @cache
 def _fields(schema: type[BaseModel]) -> list[tuple[str, type[BaseModel] | None, bool]]:
-    return [(name, *_nested(schema, name)) for name in schema.model_fields if name not in _FOR_PROGRAMS]
+    hidden = _FOR_PROGRAMS + (_OF_A_WARNING if schema is Notice else ())
+    return [(name, *_nested(schema, name)) for name in schema.model_fields if name not in hidden]
 
 
 def _described(schema: type[BaseModel], name: str, before: str) -> str:

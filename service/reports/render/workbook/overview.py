@@ -112,13 +112,16 @@ def _write_figures(sheet: Any, styles: Styles, y: int, view: View) -> int:
 
 
 def _flat_columns(table: ViewTable, rows: list[list[Any]], confidence: float) -> list[tuple[str, Format, list[Any]]]:
-    """An estimate takes three columns. Those that do not fit on the page are left to the table's own sheet."""
+    """The first estimate has its bounds, and the rest if all fit. The table's own sheet has what is left out."""
+    columns = list(zip(*rows, strict=True))
+    estimates = [i for i, cells in enumerate(columns) if any(isinstance(each, OpenEstimate) for each in cells)]
+    bounded = estimates if len(columns) + 2 * len(estimates) <= _LAST + 1 else estimates[:1]
     flat: list[tuple[str, Format, list[Any]]] = []
-    for column, cells in zip(table.columns, zip(*rows, strict=True), strict=True):
+    for i, (column, cells) in enumerate(zip(table.columns, columns, strict=True)):
         own = [
             (column.label, column.format, [each.value if isinstance(each, OpenEstimate) else each for each in cells])
         ]
-        if any(isinstance(each, OpenEstimate) for each in cells):
+        if i in bounded:
             for label, side in ((f"{100 * confidence:g}% range, from", "lower"), ("to", "upper")):
                 own.append((label, column.format, [getattr(each, side, None) for each in cells]))
         if len(flat) + len(own) <= _LAST + 1:
