@@ -27,11 +27,18 @@ test-lowest: .venv-lowest/stamp
 fuzz: .venv/dev.stamp
 	$(BIN)/python -m tests.intake.fuzz $(ARGS)
 
-check: .venv/dev.stamp
+# Needs npm, on first use.
+TYPESCRIPT := 7.1.2
+TSC := .venv-typescript-$(TYPESCRIPT)/node_modules/.bin/tsc
+$(TSC):
+	npm install --prefix .venv-typescript-$(TYPESCRIPT) --no-audit --no-fund --ignore-scripts typescript@$(TYPESCRIPT)
+
+check: .venv/dev.stamp $(TSC)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(TSC) --checkJs --noEmit
 	$(BIN)/fieldcast openapi | diff -q - openapi/openapi.json || { echo "openapi/ is stale: run 'make openapi'"; exit 1; }
 
 openapi: .venv/run.stamp

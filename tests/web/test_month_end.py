@@ -9,7 +9,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 
 from examples.exports import BAD_BATCH, EXPORTED, HIGH_RATE, NEXT_EXPORT, WEARING_OUT, simulate_company
-from tests.web.test_page import download, expect, expect_chart, go
+from tests.web.test_page import download, expect, expect_chart, figure, go, rows
 
 PRODUCTS = sorted([BAD_BATCH, HIGH_RATE, WEARING_OUT, "GW-310", "GW-320"])
 
@@ -34,14 +34,18 @@ def answer(api):
 def open_with(page, answer):
     """The month-end with an answer that is already worked out, and no chart."""
     page.route("**/predict-catalogue/upload", lambda route: route.fulfill(json=answer))
-    page.route("**/predict-catalogue/upload?*", lambda route: None)
+    page.route("**/predict-catalogue/render?format=svg*", lambda route: None)
     go(page, "/predict-catalogue")
     page.set_input_files("#files", exports())
-    expect(page.locator("#products")).to_be_visible()
+    expect(rows(page, "products").first).to_be_visible()
 
 
 def names(page):
-    return page.locator("#products td .link")
+    return rows(page, "products").locator(".link")
+
+
+def alert(page, product):
+    return rows(page, "alerts").get_by_role("button", name=product)
 
 
 def faults(page):
@@ -50,22 +54,25 @@ def faults(page):
 
 
 def test_the_month_closes_in_four_actions_and_the_next_with_the_saved_mapping(page, answer):
+    sent = []
+    page.route("**/predict-catalogue/**", lambda route: (sent.append(route.request.url), route.continue_()))
     page.set_input_files("#files", exports())  # 1
     reserve = answer["reserve"]["cost"]["value"]
-    expect(page.locator("#sentence")).to_contain_text(f"Reserve {reserve:,.0f} at the end of 2025-11 for 5 products")
+    expect(page.locator("#sentence")).to_contain_text(f"The warranty reserve is {reserve:,.0f};")
+    expect(page.locator("#about")).to_contain_text("As of: 2025-11 · Covers: 5 products")
     expect_chart(page)
-    page.get_by_role("button", name=f"{BAD_BATCH}: Bad batch").click()  # 2
+    alert(page, BAD_BATCH).click()  # 2
     expect(page.locator("#title")).to_have_text(f"Change points: {BAD_BATCH}")
     expect(page.locator("#sentence")).to_contain_text("from 2025-02")
 
-    sent = []
-    page.route("**/predict-catalogue/**", lambda route: (sent.append(route.request.url), route.continue_()))
     page.get_by_role("button", name="Back to the month-end").click()  # 3
-    expect(page.get_by_role("button", name=f"{BAD_BATCH}: Bad batch")).to_be_focused()
+    expect(alert(page, BAD_BATCH)).to_be_focused()
     expect_chart(page)
     book = openpyxl.load_workbook(io.BytesIO(download(page, "Excel")))  # 4
     assert set(PRODUCTS) <= {cell for sheet in book for row in sheet.values for cell in row}
-    assert [url.partition("?")[2] for url in sent] == ["format=xlsx"]
+    # It is computed once, for its answer, its chart and its workbook.
+    calls = [url.rpartition("/")[2].partition("&")[0] for url in sent]
+    assert calls == ["upload", "render?format=view", "render?format=svg", "render?format=xlsx"]
 
     page.click("#reading summary")
     with page.expect_download() as started:
@@ -74,25 +81,35 @@ def test_the_month_closes_in_four_actions_and_the_next_with_the_saved_mapping(pa
     mapping = {"name": saved.suggested_filename, "mimeType": "application/json", "buffer": saved.path().read_bytes()}
     page.reload()
     page.set_input_files("#files", [*exports(NEXT_EXPORT), mapping])
-    expect(page.locator("#sentence")).to_contain_text("at the end of 2025-12 for 5 products")
+    expect(page.locator("#about")).to_contain_text("As of: 2025-12 · Covers: 5 products")
     expect(page.locator("#curl")).to_contain_text('"mapping"')
-    expect(page.locator("#result")).to_contain_text("Reserve at the end of 2025-11")
+    expect(page.locator("#result")).to_contain_text("The reserve from 2025-11 to 2025-12")
 
 
 def test_a_product_shows_the_catalogues_own_numbers_and_each_alert_its_explanation(page, answer):
     open_with(page, answer)
     own = next(row for row in answer["products"] if row["product"] == WEARING_OUT)
     names(page).filter(has_text=WEARING_OUT).click()
-    expect(page.locator("#sentence")).to_contain_text(f"Reserve {own['reserve']['cost']['value']:,.0f} at")
-    expect(page.locator("#sentence")).to_contain_text(f"expect {own['total']['value']:,.0f} returns")
-    page.get_by_role("button", name=f"{WEARING_OUT}: Wearing out").click()
+    expect(page.locator("#sentence")).to_contain_text(f"reserve is {own['reserve']['cost']['value']:,.0f};")
+    expect(page.locator("#sentence")).to_contain_text(f"Expect {own['total']['value']:,.0f} returns")
+    expect(figure(page, "reserve to book")).to_have_text(f"{own['reserve']['cost']['value']:,.0f}")
+    expect(page.locator("#about")).to_contain_text(f"{own['units']:,.0f} units shipped and {own['returns']:,.0f} ret")
+    expect(rows(page, "alerts")).to_have_count(1)
+    page.get_by_text("The chart's numbers").click()
+    expect(page.locator("#chart-numbers tbody tr").last).to_contain_text(own["forecast"][-1]["period"])
+    alert(page, WEARING_OUT).click()
     expect(page.locator("#title")).to_have_text(f"Life distribution: {WEARING_OUT}")
-    expect(page.locator("#answer")).to_contain_text(re.compile(r"is (1\.[5-9]|[2-9])[\d.]* times that at"))
+    expect(page.locator("#sentence")).to_contain_text(re.compile(r"shape (1\.[5-9]|[2-9])"))
     page.get_by_role("button", name="Back to the month-end").click()
-    page.get_by_role("button", name=f"{HIGH_RATE}: High rate").click()
-    expect(page.locator("#sentence")).to_contain_text("commonest failure mode")
+    alert(page, HIGH_RATE).click()
+    expect(page.locator("#sentence")).to_contain_text("The commonest of")
     returns = next(row["returns"] for row in answer["products"] if row["product"] == HIGH_RATE)
     assert json.loads(download(page, "JSON"))["basis"]["returns"] == returns
+    page.get_by_role("button", name="Back to the month-end").click()
+    page.unroute("**/predict-catalogue/render?format=svg*")
+    names(page).filter(has_text="GW-320").click()  # with no alert, it has no history either
+    expect(page.locator("#sentence")).to_contain_text("no alerts")
+    expect_chart(page)
 
 
 def test_an_analysis_of_one_product_asks_which(page, answer):
@@ -100,19 +117,22 @@ def test_an_analysis_of_one_product_asks_which(page, answer):
     go(page, "/return-metrics")
     page.get_by_label("This analysis takes one product").select_option("GW-320")
     page.get_by_role("button", name="Use this product").click()
-    expect(page.locator("#sentence")).to_contain_text("come back at")
+    expect(page.locator("#sentence")).to_contain_text("Overall return rate")
     expect(page.locator("#curl")).to_contain_text("GW-320")
 
 
 def test_1200_products_sort_filter_and_print_in_full(page, answer):
-    rows = [answer["products"][i % 5] | {"product": f"<b>P{i}", "units": i} for i in range(1200)]
+    totals = [{"value": i, "lower": i, "upper": i} for i in range(1200)]
+    many = [answer["products"][i % 5] | {"product": f"<b>P{i}", "total": total} for i, total in enumerate(totals)]
     left_out = [{"product": "X1", "code": "invalid_request", "location": "row 9", "reason": "Mend it."}]
-    open_with(page, answer | {"products": rows, "left_out": left_out})
-    expect(page.locator("#sentence")).to_contain_text("for 1,200 products, with 1 left out")
-    expect(page.locator("#result")).to_contain_text("X1. row 9: Mend it.")
+    open_with(page, answer | {"products": many, "left_out": left_out})
+    expect(page.locator("#about")).to_contain_text("1,200 products")
+    expect(page.locator("#sentence")).to_contain_text("lack 1 left-out product")
+    expect(rows(page, "left_out").locator("td")).to_have_text(["X1", "row 9: Mend it."])
+    products = page.locator('[data-table="products"]')
     expect(names(page)).to_have_count(100)
     for first in ("<b>P1199", "<b>P0"):
-        page.locator("#products").get_by_role("button", name="Shipped").click()
+        products.get_by_role("button", name="Returns, next").click()
         expect(names(page).first).to_have_text(first)
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     expect(names(page)).to_have_count(1200)
@@ -120,7 +140,7 @@ def test_1200_products_sort_filter_and_print_in_full(page, answer):
     expect(names(page)).to_have_text([f"<b>P{i}" for i in (119, *range(1190, 1200))])
     names(page).first.click()
     page.get_by_role("button", name="Back to the month-end").click()
-    expect(page.locator("#product-count")).to_contain_text("11 of 1,200 products")
+    expect(products.get_by_role("status")).to_contain_text("11 of 1,200 rows")
 
     page.emulate_media(media="print")
     printed = page.inner_text("body")
@@ -147,6 +167,7 @@ def test_axe_finds_no_fault(page, answer, width):
     assert faults(page) == []
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     names(page).first.click()
+    page.get_by_text("The chart's numbers").click()
     assert faults(page) == []
     go(page, "/yield-prediction")
     expect_chart(page)
@@ -158,6 +179,6 @@ def test_the_catalogues_backtest(page):
     page.get_by_text("More options").click()
     page.get_by_label("Origins").fill("2025-05")
     page.set_input_files("#files", exports())
-    expect(page.locator("#sentence")).to_contain_text(re.compile(r"held in \d of 1 past 3-month forecast\."))
-    expect(page.get_by_role("region", name="Products table").locator("tbody tr")).to_have_count(5)
+    expect(page.locator("#sentence")).to_contain_text(re.compile(r"held in \d of 1 past forecast\."))
+    expect(rows(page, "products")).to_have_count(5)
     expect_chart(page)

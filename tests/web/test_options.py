@@ -9,13 +9,13 @@ from pydantic import BaseModel
 from service.runner.registry import ANALYSES
 
 HOST = """<!doctype html><html lang="en"><title>Options</title><meta name="viewport" content="width=device-width">
-<link rel="icon" href="web/icon.svg"><link rel="stylesheet" href="web/page.css">
-<link rel="stylesheet" href="web/options.css">
+<link rel="icon" href="web/shell/icon.svg"><link rel="stylesheet" href="web/shell/page.css">
+<link rel="stylesheet" href="web/options/options.css">
 <main><h1>Options</h1><form><div id="fields"></div></form></main></html>"""
 START = """async () => {
-  const { createOptionsPanel } = await import("./web/options.js");
-  window.analyses = (await import("./web/analyses.js")).ANALYSES;
-  window.panel = await createOptionsPanel(document.getElementById("fields"), { onSubmit() {} });
+  const { createOptionsPanel } = await import("./web/options/options.js");
+  window.analyses = (await import("./web/shell/analyses.js")).ANALYSES;
+  window.panel = createOptionsPanel(document.getElementById("fields"), { onSubmit() {} });
 }"""
 SHOW = """([path, data]) => panel.show(analyses.find((each) => each.path === path) ?? { path, fields: [] }, data)"""
 TABLES = {"shipments", "planned_shipments", "returns", "removals", "observations", "records", "periods", "products"}

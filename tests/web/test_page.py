@@ -20,20 +20,20 @@ CATALOGUE = "Product,Period,Returns,Units in service,FIT\n" + "".join(
 )
 SENTENCES = {
     "/predict-returns": r"Expect \d+ returns in the next 12 months; 90% range \d+ to \d+\.",
-    "/backtest": r"held in \d+ of \d+ past 3-month forecasts",
-    "/fit-distribution": r"The best fit is \w+: 10% fail by [\d,]+ hours",
-    "/failure-modes": r"The commonest failure mode is \w+, with \d+% of the failures",
+    "/backtest": r"held in \d+ of \d+ past forecasts",
+    "/fit-distribution": r"It is the best fit of 6 families\. 10% fail by [\d,]+ hours",
+    "/failure-modes": r"The commonest of \d modes is \w+, with \d+% of the failures",
     "/fit-factors": r"last [\d.]+ times as long",
-    "/repair-rate": r"A unit needs [\d.]+ repairs by [\d,]+ days",
-    "/screen-data": r"0 of \d+ rows rejected",
-    "/changepoint": r"The rate changes at an age of \d|No change point",
-    "/qmp-index": r"In 2022-12, returns run at [\d.]+ times the prediction",
-    "/qmp-ranking": r"in \d+ of \d+ groups; Pack \d+ ranks worst",
-    "/cohort-analysis": r"comes back [\d.]+ times as often",
-    "/return-metrics": r"come back at [\d,]+ FIT",
-    "/yield-prediction": r"Expect [\d,]+ to [\d,]+ returns in 3 years",
-    "/handbook-prediction": r"Expect [\d,]+ FIT, where the handbook gives 6,400",
-    "/reliability-matrix": r"Expect [\d.]+% of the new product to fail",
+    "/repair-rate": r"A unit has [\d.]+ repairs on average by [\d,]+ days",
+    "/screen-data": r"Rows rejected: 0 of \d+",
+    "/changepoint": r"[Cc]hange point",
+    "/qmp-index": r"Best measure in 2022-12: [\d.]+ times predicted",
+    "/qmp-ranking": r"\d+ of \d+ groups above 1, \d+ for action",
+    "/cohort-analysis": r"Yearly improvement factor [\d.]+",
+    "/return-metrics": r"Overall return rate [\d,]+ FIT",
+    "/yield-prediction": r"Expect [\d,]+ to [\d,]+ returns by the end of year (3|2031)\.",
+    "/handbook-prediction": r"Corrected rate [\d,]+ FIT",
+    "/reliability-matrix": r"[\d.]+% of the new product fails",
 }
 EXAMPLES = {
     "/fit-distribution": "Life test",
@@ -52,6 +52,14 @@ def go(page, path):
     page.click(f"#go-{path[1:]}")
 
 
+def rows(page, table):
+    return page.locator(f'[data-table="{table}"] tbody tr')
+
+
+def figure(page, label):
+    return page.locator("#figures dl > div").filter(has_text=label).locator(".value")
+
+
 def download(page, label):
     with page.expect_download() as started:
         page.get_by_role("button", name=f"Download {label}").click()
@@ -64,7 +72,7 @@ def expect_chart(page):
 
 
 def test_the_page_has_a_strict_policy_and_stays_out_of_the_specification(api):
-    for path in ("/", "/web/main.js"):
+    for path in ("/", "/web/shell/main.js"):
         headers = api.http.get(path).headers
         assert headers["content-security-policy"].startswith("default-src 'none'")
         assert "unsafe" not in headers["content-security-policy"]
@@ -75,7 +83,10 @@ def test_the_page_has_a_strict_policy_and_stays_out_of_the_specification(api):
 def test_upload_to_forecast_to_download(page):
     page.set_input_files("#files", NEVADA)
     expect(page.locator("#reading")).to_contain_text("53,900 units, 670 returns")
-    expect(page.locator("#verdict")).to_contain_text("past 12-month forecasts")
+    with page.expect_response("**/backtest/upload") as checked:
+        page.get_by_role("button", name="Check it on your history").click()
+    assert checked.value.json()["horizon"] == 12
+    expect(page.locator("#check")).to_contain_text(re.compile(r"held in \d+ of \d+ past"))
     total = json.loads(download(page, "JSON"))["total"]
     expect(page.locator("#sentence")).to_contain_text(f"Expect {total['value']:.0f} returns")
     expect(page.locator("#result tbody tr")).to_have_count(12)
@@ -98,24 +109,76 @@ def test_each_analysis_has_a_sentence_a_chart_and_a_table_on_a_narrow_screen(pag
     expect_chart(page)
 
 
+def test_the_pool_and_its_service_level_are_shown(page):
+    page.get_by_label("Spares: repair periods").fill("2")
+    page.get_by_text("More options").click()
+    page.get_by_label("Service level").fill("0.99")
+    page.set_input_files("#files", NEVADA)
+    spares = json.loads(download(page, "JSON"))["spares"]
+    pools = [f"{row['pool']:,.0f}" for row in spares]
+    assert pools != [f"{row['stock']:,.0f}" for row in spares]
+    expect(figure(page, "Spares to own, for a service level of 99%")).to_have_text(max(pools, key=int))
+    expect(rows(page, "spares").locator("td:nth-child(2)")).to_have_text(pools)
+
+
+@pytest.mark.parametrize(
+    ("known", "group", "option", "sentence"),
+    [
+        ("/yield-prediction", "Toys", "board_test_percent", "by the end of year 5"),
+        ("/return-metrics", "Monitoring", None, "Overall return rate"),
+    ],
+)
+def test_an_analysis_that_only_the_specification_has_gets_a_place(page, api, known, group, option, sentence):
+    specification = api.http.get("/openapi.json").json()
+    paths = specification["paths"]
+    toy = {"summary": "Try a <b>toy", "description": "It is new.", "tags": [group.lower()]}
+    paths |= {"/toy": {"post": paths[known]["post"] | toy}, "/toy/upload": paths[f"{known}/upload"]}
+    page.route("**/openapi.json", lambda route: route.fulfill(json=specification))
+    page.route(re.compile("/toy"), lambda route: route.continue_(url=route.request.url.replace("/toy", known)))
+    page.reload()
+    page.locator("nav div").filter(has_text=group).get_by_role("button", name="Try a <b>toy").click()
+    expect(page.locator("#purpose")).to_have_text("It is new.")
+    expect(page.locator("#sentence")).to_contain_text(sentence)
+    expect(page.locator("#result tbody tr").first).to_be_visible()
+    expect_chart(page)
+    assert download(page, "Excel").startswith(b"PK")
+    if option:
+        page.fill(f"#field-{option}", "4.5")
+        page.click("#run")
+        expect(page.locator("#curl")).to_contain_text(f'"{option}":4.5')
+    else:
+        page.set_input_files("#files", NEVADA)
+        expect(page.locator("#reading")).to_contain_text("53,900 units")
+        expect(page.locator("#curl")).not_to_contain_text("shipments")
+
+
+def test_an_answer_that_cannot_be_drawn_says_why(page):
+    problem = {"code": "invalid_request", "errors": [{"location": "request", "message": "Not an answer."}]}
+    page.route("**/render?*", lambda route: route.fulfill(status=422, json=problem))
+    go(page, "/yield-prediction")
+    expect(page.locator("#problem")).to_have_text("Not an answer.")
+
+
 def test_the_other_examples_open_the_analysis_that_reads_them(page):
-    for example, title in {
-        "Production plan": "Test yields",
-        "Parts list": "Handbook",
-        "Component matrix": "Reliability matrix",
-        "Monthly totals": "Forecast",
+    for example, (title, path) in {
+        "Production plan": ("Test yields", "/yield-prediction"),
+        "Parts list": ("Handbook", "/handbook-prediction"),
+        "Component matrix": ("Reliability matrix", "/reliability-matrix"),
+        "Monthly totals": ("Forecast", "/predict-returns"),
     }.items():
         page.select_option("#example", label=example)
         expect(page.locator("#title")).to_have_text(title)
         expect(page.locator("#reading")).to_contain_text("Read as")
-        expect(page.locator("#sentence")).to_contain_text("Expect")
+        expect(page.locator("#sentence")).to_contain_text(re.compile(SENTENCES[path]))
 
 
 def test_an_example_brings_its_options_and_takes_them_away_again(page):
     page.select_option("#example", label="Scooters with odometers")
-    expect(page.locator("#answer")).to_contain_text(re.compile(r"runs 1,[34]\d\d km a month"))  # truly 1,400
+    usage = json.loads(download(page, "JSON"))["usage"]
+    assert usage["unit"] == "km"
+    assert 1300 <= usage["rate_median"]["value"] < 1500  # truly 1,400
     page.select_option("#example", label="Life test")
-    expect(page.get_by_role("region", name="Candidates").locator("tbody tr")).to_have_count(6)
+    expect(rows(page, "candidates")).to_have_count(6)
     expect(page.locator("#curl")).not_to_contain_text("usage")
 
 
@@ -126,14 +189,17 @@ def test_the_company_example_is_the_manuals():
         assert NEVADA.with_name(f"synthetic-{export.name}").read_bytes() == export.read_bytes()
 
 
-def test_an_ambiguous_file_is_settled_by_keyboard_and_a_short_history_is_owned_up_to(page):
-    rows = "".join(f"01/0{month}/2025,1000,{3 * month}\n" for month in range(1, 9))
-    upload(page, "totals.csv", "Period,Units shipped,Returns\n" + rows)
+def test_an_ambiguous_file_is_settled_by_keyboard_and_a_short_history_is_checked_less_far_ahead(page):
+    lines = "".join(f"01/0{month}/2025,1000,{3 * month}\n" for month in range(1, 9))
+    upload(page, "totals.csv", "Period,Units shipped,Returns\n" + lines)
     expect(page.get_by_label("Day first")).to_be_focused()
     page.keyboard.press("Space")
     page.keyboard.press("Enter")
     expect(page.locator("#result tbody td").first).to_have_text("2025-09")
-    expect(page.locator("#verdict")).to_contain_text("too short to check 12 months ahead")
+    with page.expect_response(lambda response: response.url.endswith("/backtest/upload") and response.ok) as checked:
+        page.get_by_role("button", name="Check it on your history").click()
+    assert checked.value.json()["horizon"] < 12
+    expect(page.locator("#check")).to_contain_text(re.compile(r"held in \d+ of \d+ past"))
 
 
 @pytest.mark.parametrize(("choice", "totals"), [("count", "116 units, 41 returns"), ("not used", "5 units, 3 returns")])
@@ -179,7 +245,7 @@ def test_an_error_appears_beside_its_field(page):
 def test_names_stay_text(page):
     go(page, "/qmp-ranking")
     upload(page, "<b>names.csv", CATALOGUE)
-    expect(page.locator("#result tbody td:first-child")).to_have_text(NAMES[::-1])
+    expect(rows(page, "ranking").locator("td:first-child")).to_have_text(NAMES[::-1])
     expect(page.locator("#chosen")).to_contain_text("<b>names.csv")
     expect_chart(page)
 
@@ -208,7 +274,7 @@ def test_a_slow_answer_shows_as_running_and_is_abandoned_for_a_newer_one(page):
     with page.expect_event("requestfailed") as abandoned:
         go(page, "/handbook-prediction")
     assert abandoned.value.url.endswith("/yield-prediction")
-    expect(page.locator("#sentence")).to_contain_text("handbook")
+    expect(page.locator("#sentence")).to_contain_text("Corrected rate")
     expect(page.locator("#problem")).to_be_empty()
 
 

@@ -1,9 +1,9 @@
 // The Data card: the files, the choices about how to read them, and how they were read.
 
-import { EXAMPLES } from "./analyses.js";
-import { describeAnswer, withAnswer, withoutFile, withRole } from "./answers.js";
+import { EXAMPLES } from "../shell/analyses.js";
+import { describeAnswer, withAnswer, withoutFile, withRole } from "./choices.js";
 import { listenForData, pasteBox } from "./arrivals.js";
-import { button, byId, element, fill } from "./dom.js";
+import { button, byId, element, fill } from "../shell/dom.js";
 import { isMappingFile, readMapping, saveMapping } from "./mapping-file.js";
 import { refusalForm } from "./questions.js";
 import { describeReading } from "./reading.js";

@@ -1,8 +1,8 @@
 // The reader's questions about a file that reads two ways.
 
-import { NOT_USED, columnKey, valuesKey } from "./answers.js";
-import { bullets, button, element } from "./dom.js";
-import { count, spaced } from "./words.js";
+import { NOT_USED, columnKey, valuesKey } from "./choices.js";
+import { bullets, button, element } from "../shell/dom.js";
+import { count, spaced } from "../shell/words.js";
 
 const REPEATABLE = ["product", "sheet"];
 const CHOICE_NAMES = {

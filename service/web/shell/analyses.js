@@ -1,9 +1,9 @@
-// What the page offers. A field's `name` is its dotted path in the request; these are the usual ones,
-// which stay in view. An analysis that `takesAll` reads every product in the files at once.
+// What the page offers: every analysis in the specification. One that is tailored here has a short title, an example
+// as files, and its usual fields, which stay in view. A field's `name` is its dotted path in the request. An analysis
+// that `takesAll` reads every product in the files at once.
 
-import { catalogueBacktest } from "./catalogue-summaries.js";
-import * as causes from "./cause-summaries.js";
-import * as summaries from "./summaries.js";
+import { listAnalyses, resolve } from "./specification.js";
+import { inWords } from "./words.js";
 
 export const EXAMPLES = {
   company: "A company's three exports",
@@ -54,30 +54,30 @@ const FIELD_DATA = { example: "synthetic-nevada.csv", takes: "shipments and retu
 
 const CATALOGUE = { example: "company", takes: "sales, returns and an item list", takesAll: true, group: "Catalogue" };
 
-export const ANALYSES = [
+const TAILORED = [
   {
     ...CATALOGUE, title: "Month-end", path: "predict-catalogue",
     purpose: "The reserve, the returns to come and the alerts, for all your products at once.",
     fields: [horizon("12"), asOf, confidence],
   },
   {
-    ...CATALOGUE, title: "Catalogue backtest", path: "backtest-catalogue", summarise: catalogueBacktest,
+    ...CATALOGUE, title: "Catalogue backtest", path: "backtest-catalogue",
     purpose: "The month-end's forecasts from earlier dates, beside what then happened.",
     fields: [horizon("3"), confidence],
   },
   {
-    ...FIELD_DATA, group: "Forecast", title: "Forecast", path: "predict-returns", summarise: summaries.forecast,
-    purpose: "How many units will come back, with a check of the method on your own history.",
+    ...FIELD_DATA, group: "Forecast", title: "Forecast", path: "predict-returns",
+    purpose: "How many units will come back, and what they will cost.",
     fields: [horizon("12"), warranty, cost, { name: "spares.turnaround", label: "Spares: repair periods" }, confidence],
-    hasVerdict: true,
+    checkedBy: "backtest",
   },
   {
-    ...FIELD_DATA, group: "Forecast", title: "Backtest", path: "backtest", summarise: summaries.backtest,
+    ...FIELD_DATA, group: "Forecast", title: "Backtest", path: "backtest",
     purpose: "Forecasts from earlier dates, beside what then happened.",
     fields: [horizon("3"), warranty, confidence],
   },
   {
-    group: "Life", title: "Life distribution", path: "fit-distribution", summarise: summaries.fit,
+    group: "Life", title: "Life distribution", path: "fit-distribution",
     purpose: "The distribution that best describes the age at failure.",
     example: "synthetic-life.csv", takes: "life data, or shipments and returns",
     fields: [
@@ -94,41 +94,41 @@ export const ANALYSES = [
     ],
   },
   {
-    ...FIELD_DATA, group: "Life", title: "Screening", path: "screen-data", summarise: summaries.screening,
+    ...FIELD_DATA, group: "Life", title: "Screening", path: "screen-data",
     purpose: "Rows that cannot be true, and shipping periods whose records look incomplete.",
     fields: [{ name: "window", label: "Window, in shipping periods", initial: "6" }],
   },
   {
-    ...FIELD_DATA, group: "Life", title: "Change points", path: "changepoint", summarise: summaries.changePoints,
+    ...FIELD_DATA, group: "Life", title: "Change points", path: "changepoint",
     purpose: "Where the return rate changes.", takes: "life data, or shipments and returns",
     fields: [choice("axis", "Look along", { age: "Age", shipped: "Shipping period", calendar: "Calendar" }), confidence],
   },
   {
-    group: "Causes", title: "Failure modes", path: "failure-modes", summarise: causes.modes,
+    group: "Causes", title: "Failure modes", path: "failure-modes",
     purpose: "Each reason for return with a life of its own, and what fixing one would gain.",
     example: "modes", takes: "life data or returns that have a reason",
     fields: [{ name: "fixed_codes", label: "Modes to fix, one a line" }, bLives, confidence],
   },
   {
-    group: "Causes", title: "Factors", path: "fit-factors", summarise: causes.factors,
+    group: "Causes", title: "Factors", path: "fit-factors",
     purpose: "How life depends on temperature, supplier or any other column.",
     example: "synthetic-oven.csv", takes: "life data or field data that has a column for each factor",
     fields: [{ name: "relations", label: "Columns, and how each acts" }, { name: "at", label: "Conditions to predict at" }, confidence],
   },
   {
-    group: "Causes", title: "Repeated repairs", path: "repair-rate", summarise: causes.repairs,
+    group: "Causes", title: "Repeated repairs", path: "repair-rate",
     purpose: "How many repairs a unit needs by each age, and whether they come faster.",
     example: "synthetic-repairs.csv", takes: "repairs by serial number, and the units watched",
     fields: [{ name: "ages", label: "Ages, with spaces between" }, confidence],
   },
   {
-    ...FIELD_DATA, group: "Monitoring", title: "QMP index", path: "qmp-index", summarise: summaries.qmpIndex,
+    ...FIELD_DATA, group: "Monitoring", title: "QMP index", path: "qmp-index",
     purpose: "One product against its predicted rate, period by period. FIT is failures per billion hours.",
     takes: "returns and units in service by period, or shipments and returns",
     fields: [predictedRate, qmpWindow, confidence],
   },
   {
-    group: "Monitoring", title: "QMP ranking", path: "qmp-ranking", summarise: summaries.qmpRanking,
+    group: "Monitoring", title: "QMP ranking", path: "qmp-ranking",
     purpose: "A catalogue against its predicted rates, worst first. FIT is failures per billion hours.",
     example: "synthetic-catalogue.csv", takes: "returns and units in service by product and period", takesAll: true,
     fields: [
@@ -140,17 +140,17 @@ export const ANALYSES = [
     ],
   },
   {
-    ...FIELD_DATA, group: "Monitoring", title: "Vintages", path: "cohort-analysis", summarise: summaries.vintages,
+    ...FIELD_DATA, group: "Monitoring", title: "Vintages", path: "cohort-analysis",
     purpose: "Whether newer production comes back less often than older.",
     fields: [choice("vintage", "One vintage is a", { year: "Year", quarter: "Quarter", month: "Month" }), confidence],
   },
   {
-    ...FIELD_DATA, group: "Monitoring", title: "Return rates", path: "return-metrics", summarise: summaries.metrics,
+    ...FIELD_DATA, group: "Monitoring", title: "Return rates", path: "return-metrics",
     purpose: "Early, yearly and long-term return rates by month.",
     fields: [warranty, confidence],
   },
   {
-    group: "Before launch", title: "Test yields", path: "yield-prediction", summarise: summaries.yields,
+    group: "Before launch", title: "Test yields", path: "yield-prediction",
     purpose: "Returns by year from the factory's rejection rates. The form starts with synthetic numbers.",
     example: "synthetic-production.csv", takes: "production by year", hasForm: true,
     fields: [
@@ -161,7 +161,7 @@ export const ANALYSES = [
     ],
   },
   {
-    group: "Before launch", title: "Handbook", path: "handbook-prediction", summarise: summaries.handbook,
+    group: "Before launch", title: "Handbook", path: "handbook-prediction",
     purpose: "A handbook rate, corrected by how a similar product did. The form starts with synthetic numbers.",
     example: "synthetic-parts.csv", takes: "a parts list", hasForm: true,
     fields: [
@@ -172,7 +172,7 @@ export const ANALYSES = [
     ],
   },
   {
-    group: "Before launch", title: "Reliability matrix", path: "reliability-matrix", summarise: summaries.matrix,
+    group: "Before launch", title: "Reliability matrix", path: "reliability-matrix",
     purpose: "A new product's risk beside an established one. The form starts with synthetic numbers.",
     example: "synthetic-matrix.csv", takes: "components and their failed shares", hasForm: true,
     fields: [
@@ -184,6 +184,42 @@ export const ANALYSES = [
     ],
   },
 ];
+
+const FLEET_TABLES = ["shipments", "returns", "observations", "records", "periods", "repairs"];
+
+/** Its `sample` is the specification's example, which it runs on until it is given files. */
+function untailored({ path, operation, request }) {
+  const takesFleet = FLEET_TABLES.some((name) => name in request.properties && resolve(request.properties[name]).type === "array");
+  return {
+    path,
+    group: inWords(operation.tags[0]),
+    title: operation.summary,
+    purpose: operation.description?.replaceAll("`", ""),
+    sample: request.examples?.[0],
+    hasForm: !takesFleet,
+    takesAll: operation.tags[0] === "catalogue",
+  };
+}
+
+const isUntailored = ({ path }) => !TAILORED.some((each) => each.path === path);
+
+/**
+ * @typedef {object} Analysis
+ * @property {string} path
+ * @property {string} group
+ * @property {string} title
+ * @property {string} purpose
+ * @property {object[]} [fields] The usual options.
+ * @property {string} [example] A key of EXAMPLES.
+ * @property {object} [sample] A whole request, where it has no `example`.
+ * @property {string} [takes] What its files hold.
+ * @property {boolean} [takesAll]
+ * @property {boolean} [hasForm] It runs without files, and shares none with the others.
+ * @property {string} [checkedBy] The path of its backtest.
+ */
+
+/** @type {Analysis[]} */
+export const ANALYSES = [...TAILORED, ...listAnalyses().filter(isUntailored).map(untailored)];
 
 export const [MONTH_END, FORECAST] = ["predict-catalogue", "predict-returns"].map((path) =>
   ANALYSES.find((each) => each.path === path));

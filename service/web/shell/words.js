@@ -13,18 +13,9 @@ export function number(value) {
 
 export const percent = (share) => (share == null ? NONE : `${number(share * 100)}%`);
 
-export const roundPercent = (share) => `${whole(share * 100)}%`;
-
 export const count = (value, noun) => `${whole(value)} ${noun}${Math.round(value) === 1 ? "" : "s"}`;
 
 export const spaced = (name) => name.replaceAll("_", " ");
 
-export function range(estimate, say = number) {
-  const { lower, upper } = estimate ?? {};
-  if (lower == null) return upper == null ? "unknown" : `up to ${say(upper)}`;
-  return upper == null ? `${say(lower)} or more` : `${say(lower)} to ${say(upper)}`;
-}
-
-export const rangeName = (result) => `${percent(result.confidence)} range`;
-
-export const bounds = (result, estimate, say) => `${rangeName(result)} ${range(estimate, say)}`;
+export const inWords = (name) =>
+  spaced(name).replace(/ fit$/, ", in FIT").replace(/^./, (first) => first.toUpperCase());

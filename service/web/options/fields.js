@@ -1,6 +1,6 @@
 // One option's label, control, hint and place for an error. Every control holds text: see field-values.js.
 
-import { button, element, fill } from "./dom.js";
+import { button, element, fill } from "../shell/dom.js";
 
 const HOW_TO_TYPE = {
   numbers: "Put spaces between them.",
@@ -43,7 +43,7 @@ function checkboxes(field, text, shared, keep) {
   );
 }
 
-function savedModel(field, text, shared, keep) {
+function savedModel(_field, text, shared, keep) {
   const state = element("span", { role: "status" });
   const remove = button("Remove the model", () => {
     use("", "");

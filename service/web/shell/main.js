@@ -1,31 +1,31 @@
 // The page's state, and what each control does to it.
 
+import { drawAnswer } from "../answer/answer.js";
+import { drawMonthEnd, drawProduct, explanationOf, productChooser, trail } from "../answer/drill-down.js";
+import { createDataPanel } from "../data/data.js";
+import { sampleTables } from "../options/option-list.js";
+import { createOptionsPanel } from "../options/options.js";
 import { ANALYSES, EXAMPLE_SETUPS, FORECAST, MONTH_END } from "./analyses.js";
-import { isSameRequest, send, useKey } from "./api.js";
-import { createDataPanel } from "./data.js";
+import { compute, isSameRequest, useKey, viewOf } from "./api.js";
 import { button, byId, element, fill, running } from "./dom.js";
-import { explanationOf, productChooser, productView, trail } from "./drill-down.js";
-import { monthEndView } from "./month-end.js";
-import { createOptionsPanel } from "./options.js";
-import { resultView } from "./results.js";
 
 let analysis = FORECAST;
 let work = new AbortController();
 let reading = null; // how the files on show were last read
 let fleet = { files: [], example: "" };
 let isNewData = false; // the data has changed since an analysis was last picked
-let close = null; // the last month-end, kept with its view so that going back to it costs nothing
-let subject = null; // {product, alert}, while one product of the month-end is looked into
+let close = null; // the last month-end, kept as it was drawn so that going back to it costs nothing
+let subject = null; // {product, finding}, while one product of the month-end is looked into
 
-const options = await createOptionsPanel(byId("fields"), { onSubmit: run });
+const options = createOptionsPanel(byId("fields"), { onSubmit: run });
 const data = createDataPanel(byId("data"), { onChange: takeData, onExample: loadExample });
 const warningActions = { onRemedy: remedy, onAnswers: data.answer };
 
 const product = () => (analysis.hasForm || analysis.takesAll ? undefined : subject?.product);
 const showOptions = () => options.show(analysis, { hasFiles: data.files().length > 0, reading, product: product() });
-const show = (view) => {
-  fill(byId("answer"), view?.answer);
-  fill(byId("result"), view?.result);
+const show = (drawn) => {
+  fill(byId("answer"), drawn?.headline);
+  fill(byId("result"), drawn?.details);
 };
 
 /** Abandon whatever is under way, so that it cannot overwrite what comes next. */
@@ -45,48 +45,57 @@ function markStale(isStale) {
   }
 }
 
+/** What the specification's example adds to the request. A form's fields already hold its options. */
+function sampleInUse() {
+  if (!analysis.sample || data.files().length) return null;
+  return analysis.hasForm ? sampleTables(analysis.sample) : analysis.sample;
+}
+
 function currentRequest() {
   // One product's rows may stop earlier than the catalogue's, so it takes the month-end's date.
   const one = product() && { product: [product()], as_of: close.result.basis.as_of };
-  const values = { ...data.readOptions(), ...one, ...options.read() };
+  const values = { ...sampleInUse(), ...data.readOptions(), ...one, ...options.read() };
   return { path: analysis.path, files: data.files(), values };
 }
 
 async function run() {
   const signal = startWork();
   const request = currentRequest();
-  if (!request.files.length && !analysis.hasForm) return fill(byId("status"), "Choose files or synthetic data to begin.");
-  if (close && isSameRequest(request, close.request)) return showAnswer(close.result, close.view);
+  const hasData = request.files.length || analysis.hasForm || analysis.sample;
+  if (!hasData) return fill(byId("status"), "Choose files or synthetic data to begin.");
+  if (close && isSameRequest(request, close.request)) return showAnswer(close.result, close.drawn);
   fill(byId("status"), running("Running…"));
   markStale(true);
   try {
-    const result = await send(request, "json", signal);
+    const answer = await compute(request, signal);
+    const view = await viewOf(answer, signal);
     byId("key-form").hidden = true;
-    const view = analysis === MONTH_END ? keepClose(request, result) : resultView(analysis, request, result, signal, warningActions);
-    showAnswer(result, view);
+    const shown = { request, answer, view };
+    const actions = { ...warningActions, checkedBy: analysis.checkedBy };
+    showAnswer(answer.result, analysis === MONTH_END ? keepClose(shown) : drawAnswer(shown, signal, actions));
   } catch (problem) {
     if (signal.aborted) return;
     if (isNewData && analysis === FORECAST && asksForProduct(problem)) return go(MONTH_END);
     show(null);
     showProblem(problem);
   }
-  fill(byId("status"));
+  fill(byId("status"), sampleInUse() && "This starts from a synthetic example.");
   markStale(false);
 }
 
-function showAnswer(result, view) {
+function showAnswer(result, drawn) {
   reading = result.reading;
   data.showReading(reading);
   showOptions();
-  show(view);
+  show(drawn);
 }
 
-function keepClose(request, result) {
+function keepClose(shown) {
   close?.life.abort();
   const life = new AbortController();
   const actions = { onProduct: openProduct, onAlert: openAlert, ...warningActions };
-  close = { request, result, life, view: monthEndView(request, result, life.signal, actions) };
-  return close.view;
+  close = { request: shown.request, result: shown.answer.result, life, drawn: drawMonthEnd(shown, life.signal, actions) };
+  return close.drawn;
 }
 
 function remedy(change) {
@@ -97,7 +106,7 @@ function remedy(change) {
 
 const asksForProduct = (problem) => problem.errors?.some((error) => error.option === "product" && error.choices?.length > 1);
 
-function showProblem(problem) {
+function showProblem(problem, retry = run) {
   if (problem.code === "unauthorized") return askForKey();
   if (close && !analysis.takesAll && !analysis.hasForm && asksForProduct(problem)) {
     return fill(byId("problem"), productChooser(close.result.products, (name) => lookInto({ product: name }, analysis)));
@@ -107,7 +116,7 @@ function showProblem(problem) {
   if (!errors.length) return;
   const line = ({ location, message }) =>
     element("p", {}, location && location !== "request" && element("strong", {}, `${location}: `), message);
-  const offersExample = data.example() && data.example() !== analysis.example;
+  const offersExample = data.example() && analysis.example && data.example() !== analysis.example;
   fill(
     byId("problem"),
     element(
@@ -115,7 +124,7 @@ function showProblem(problem) {
       { class: "problem" },
       errors.map(line),
       offersExample && button("Use synthetic data that suits this analysis", () => loadExample(analysis.example)),
-      ["busy", "no_answer"].includes(problem.code) && button("Try again", run),
+      ["busy", "no_answer"].includes(problem.code) && button("Try again", retry),
     ),
   );
 }
@@ -128,7 +137,7 @@ function askForKey() {
 }
 
 function drawFrame(title, purpose) {
-  for (const each of ANALYSES) byId(`go-${each.path}`).setAttribute("aria-current", each === analysis);
+  for (const each of ANALYSES) byId(`go-${each.path}`).setAttribute("aria-current", String(each === analysis));
   fill(byId("title"), title);
   fill(byId("purpose"), purpose);
   fill(byId("trail"), subject && !analysis.hasForm && trail(subject, Boolean(product()), goBack));
@@ -170,17 +179,26 @@ function lookInto(next, explanation, preset) {
 
 function openAlert(alert) {
   const { analysis: explanation, preset } = explanationOf(alert, close.result.reading);
-  lookInto({ product: alert.product, alert }, explanation, preset);
+  lookInto({ product: alert.product, finding: alert.message }, explanation, preset);
 }
 
-function openProduct(row) {
+async function openProduct(name) {
   leaveClose();
-  startWork();
-  subject = { product: row.product };
-  drawFrame(`Forecast: ${row.product}`, [row.description, row.product_line].filter(Boolean).join(" · "));
+  const signal = startWork();
+  const row = close.result.products.find((each) => each.product === name);
+  subject = { product: name };
+  drawFrame(`Forecast: ${name}`, [row.description, row.product_line].filter(Boolean).join(" · "));
   byId("options").hidden = true;
-  show(productView(row, close.result, { onAlert: openAlert, onAnalysis: (next) => lookInto(subject, next) }));
+  show({ headline: running("Opening…") });
   focusTitle();
+  try {
+    show(await drawProduct(row, close.result, signal, { onAlert: openAlert, onAnalysis: (next) => lookInto(subject, next) }));
+    focusTitle();
+  } catch (problem) {
+    if (signal.aborted) return;
+    show(null);
+    showProblem(problem, () => openProduct(name));
+  }
 }
 
 function goBack() {
@@ -253,8 +271,9 @@ byId("options").addEventListener("submit", (event) => {
 });
 byId("key-form").addEventListener("submit", (event) => {
   event.preventDefault();
-  useKey(byId("key").value);
-  byId("key").value = "";
+  const input = /** @type {HTMLInputElement} */ (byId("key"));
+  useKey(input.value);
+  input.value = "";
   byId("run").focus();
   run();
 });

@@ -1,5 +1,9 @@
 // An analysis's options, as the specification has them: a field for each, named by its dotted path in the request.
 
+import { requestOf, resolve } from "../shell/specification.js";
+import { inWords } from "../shell/words.js";
+import { textFor } from "./field-values.js";
+
 const FROM_FILES = [
   "shipments", "planned_shipments", "returns", "removals", "observations", "records", "periods", "products", "parts",
   "repairs", "ends", "new", "reference",
@@ -25,28 +29,6 @@ const LABELS = {
 };
 const PERIOD_LENGTH = 32; // only a period's label has this limit
 
-export const inWords = (name) =>
-  name.replaceAll("_", " ").replace(/ fit$/, ", in FIT").replace(/^./, (first) => first.toUpperCase());
-
-/** The components and paths, or null where the service does not give them. */
-export async function loadSpecification() {
-  try {
-    const response = await fetch(new URL("openapi.json", document.baseURI));
-    return response.ok ? await response.json() : null;
-  } catch {
-    return null;
-  }
-}
-
-/** A schema with its reference followed and null set aside. Of "one or a list", it is the list. */
-function resolve(schema, components) {
-  const { $ref, anyOf, ...own } = schema;
-  if ($ref) return resolve({ ...components[$ref.split("/").pop()], ...own }, components);
-  if (!anyOf) return own;
-  const kinds = anyOf.filter((each) => each.type !== "null");
-  return resolve({ ...(kinds.find((each) => each.type === "array") ?? kinds[0]), ...own }, components);
-}
-
 const choicesOf = (schema) => schema.enum.map((value) => [value, inWords(String(value))]);
 
 function listKind(item) {
@@ -56,19 +38,19 @@ function listKind(item) {
   return { kind: item.type === "array" ? "json" : "numbers" };
 }
 
-function kindOf(schema, components) {
+function kindOf(schema) {
   if (schema.enum) {
     const unset = schema.default == null ? "Automatic" : inWords(String(schema.default));
     return { kind: "choice", choices: [["", unset], ...choicesOf(schema).filter(([value]) => value !== schema.default)] };
   }
-  if (schema.type === "array") return listKind(resolve(schema.items, components));
+  if (schema.type === "array") return listKind(resolve(schema.items));
   if (schema.type === "object") return { kind: "map", keys: schema.additionalProperties?.enum };
   return { kind: { boolean: "switch", string: "text" }[schema.type] ?? "number", example: schema.examples?.[0] };
 }
 
-function fieldsOf(owner, components, path) {
+function fieldsOf(owner, path) {
   return Object.entries(owner.properties).flatMap(([key, given]) => {
-    const schema = resolve(given, components);
+    const schema = resolve(given);
     const field = {
       name: [...path, key].join("."),
       label: LABELS[key] ?? inWords(key),
@@ -78,8 +60,8 @@ function fieldsOf(owner, components, path) {
     };
     if (schema.type === "array" && FROM_FILES.includes(key)) return [];
     if (key === "model") return [{ ...field, kind: "file" }];
-    if (!schema.properties) return [{ ...field, ...kindOf(schema, components) }];
-    const inside = fieldsOf(schema, components, [...path, key]);
+    if (!schema.properties) return [{ ...field, ...kindOf(schema) }];
+    const inside = fieldsOf(schema, [...path, key]);
     // An empty `usage` is itself a choice: all of it is then learnt from the readings.
     return key === "usage" ? [{ ...field, section: inside[0].section, kind: "presence" }, ...inside] : inside;
   });
@@ -91,14 +73,31 @@ function usualKind({ choices, columns, isList, inList }, listed) {
   return isList ? "numbers" : (listed?.kind ?? "number");
 }
 
+/** Where the page names no usual fields, they are those that must be given, and a form's are also its example's. */
+function usualBySpecification({ sample, hasForm }, all, required = []) {
+  const usual = [];
+  for (const field of all) {
+    const path = field.name.split(".");
+    const value = path.reduce((parent, key) => parent?.[key], sample);
+    const isRequired = required.includes(field.name);
+    if (value != null && (hasForm || isRequired)) usual.push({ ...field, initial: textFor(field, value), isUsual: true });
+    else if (isRequired) usual.push({ ...field, isUsual: true });
+  }
+  return usual;
+}
+
+/** The tables of an analysis's example. No field holds them, so they stand in for files. */
+export const sampleTables = (sample) =>
+  Object.fromEntries(Object.entries(sample).filter(([key, value]) => Array.isArray(value) && FROM_FILES.includes(key)));
+
 /** The analysis's usual fields, and then all its others. */
-export function optionsOf(specification, analysis) {
-  const body = specification?.paths[`/${analysis.path}`]?.post.requestBody.content["application/json"].schema;
-  const components = specification?.components.schemas;
-  const all = body ? fieldsOf(resolve(body, components), components, []) : [];
-  const usual = (analysis.fields ?? []).map((field) => {
+export function optionsOf(analysis) {
+  const request = requestOf(analysis.path);
+  const all = request ? fieldsOf(request, []) : [];
+  function described(field) {
     const listed = all.find(({ name }) => name === field.name);
     return { ...listed, ...field, kind: usualKind(field, listed), isUsual: true };
-  });
+  }
+  const usual = analysis.fields?.map(described) ?? usualBySpecification(analysis, all, request?.required);
   return [...usual, ...all.filter((field) => !usual.some(({ name }) => name === field.name))];
 }

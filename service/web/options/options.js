@@ -1,9 +1,10 @@
 // The options of the analysis on show: the usual ones in view, and the rest folded away.
 
-import { button, byId, element, fill } from "./dom.js";
+import { button, byId, element, fill } from "../shell/dom.js";
+import { specification } from "../shell/specification.js";
 import { textFor, valueOf } from "./field-values.js";
 import { fieldBox, idOf } from "./fields.js";
-import { loadSpecification, optionsOf } from "./option-list.js";
+import { optionsOf } from "./option-list.js";
 
 const OF_FIELD_DATA = [
   "as_of", "resolution", "records_from", "timing", "install_delay", "reporting_delay", "warranty",
@@ -23,7 +24,7 @@ const STILL_TAKEN = {
 const rootOf = (name) => name.split(".")[0];
 const isFact = (field) => FACTS.includes(rootOf(field.name));
 
-function suits(field, analysis, { hasFiles, reading }) {
+function suits(field, analysis, { hasFiles = false, reading = null }) {
   if (field.inFile && hasFiles) return false;
   if (!reading) return true;
   const root = rootOf(field.name);
@@ -42,15 +43,8 @@ function nest(entries) {
   return values;
 }
 
-function linkStyles() {
-  if (document.querySelector('link[href$="options.css"]')) return;
-  document.head.append(element("link", { rel: "stylesheet", href: "web/options.css" }));
-}
-
 /** `onSubmit` is called where the panel itself changes the options, so that the answer follows them. */
-export async function createOptionsPanel(container, { onSubmit }) {
-  linkStyles();
-  const specification = await loadSpecification();
+export function createOptionsPanel(container, { onSubmit }) {
   const typed = new Map(); // outlives a visit to another analysis
   const opened = new Set();
   let analysis, product, fields = [], folds = [];
@@ -134,7 +128,7 @@ export async function createOptionsPanel(container, { onSubmit }) {
 
   /** `data` is {hasFiles, reading, product}; the last two may be missing. */
   function show(next, data = {}) {
-    const suited = optionsOf(specification, next).filter((field) => suits(field, next, data));
+    const suited = optionsOf(next).filter((field) => suits(field, next, data));
     const names = (some) => some.map((field) => field.name).join();
     // Drawing the same fields again would take the focus from the user.
     if (next === analysis && data.product === product && names(suited) === names(fields)) return;

@@ -1,13 +1,13 @@
 // The ways in which data arrives without the file chooser: dropped, or pasted from a spreadsheet.
 
-import { button, element } from "./dom.js";
+import { button, element } from "../shell/dom.js";
 
 const isTable = (text) => text.trim().split(/[\r\n]+/).length > 1;
 
 export function listenForData(onFiles, onTable) {
   // The whole window takes a drop: a near miss would otherwise replace the page with the file.
   for (const type of ["dragover", "dragleave", "drop"]) {
-    window.addEventListener(type, (event) => {
+    window.addEventListener(type, (/** @type {DragEvent} */ event) => {
       if (!event.dataTransfer?.types.includes("Files")) return;
       event.preventDefault();
       document.body.classList.toggle("dragging", type === "dragover");
@@ -15,7 +15,7 @@ export function listenForData(onFiles, onTable) {
     });
   }
   window.addEventListener("paste", (event) => {
-    if (event.target.closest?.("textarea, input:not([type=file])")) return;
+    if (event.target instanceof Element && event.target.closest("textarea, input:not([type=file])")) return;
     // A spreadsheet copies a picture of its cells beside their text, so the text comes first.
     const text = event.clipboardData.getData("text/plain");
     const files = [...event.clipboardData.files].filter((file) => !file.type.startsWith("image/"));

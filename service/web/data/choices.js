@@ -1,6 +1,6 @@
 // The reading options that a user has chosen, and how each new choice changes them.
 
-import { spaced } from "./words.js";
+import { spaced } from "../shell/words.js";
 
 export const NOT_USED = "not used";
 const MEANINGS = ["failed", "running", "left_censored", "left_out"];

@@ -1,6 +1,6 @@
 // A mapping as a file that users keep from one month to the next.
 
-import { element } from "./dom.js";
+import { save } from "../shell/dom.js";
 
 export const isMappingFile = (file) => /\.json$/i.test(file.name);
 
@@ -16,7 +16,5 @@ export async function readMapping(file) {
 }
 
 export function saveMapping(mapping) {
-  const href = URL.createObjectURL(new Blob([JSON.stringify(mapping, null, 2)], { type: "application/json" }));
-  element("a", { href, download: "fieldcast-mapping.json" }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  save(new Blob([JSON.stringify(mapping, null, 2)], { type: "application/json" }), "fieldcast-mapping.json");
 }

@@ -18,6 +18,13 @@ export function fill(node, ...children) {
 export const button = (label, click, attributes = {}) =>
   element("button", { type: "button", click, ...attributes }, label);
 
+export function save(blob, name) {
+  const href = URL.createObjectURL(blob);
+  element("a", { href, download: name }).click();
+  // The browser reads the blob after the click returns.
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
 export const running = (text) => element("span", { class: "running" }, text);
 
 export const bullets = (lines) => element("ul", {}, lines.filter(Boolean).map((line) => element("li", {}, line)));

@@ -1,8 +1,8 @@
 // How the files were read: the totals, the first rows under each column's role, and the controls that change them.
 
-import { tableName } from "./answers.js";
-import { bullets, button, element, fill } from "./dom.js";
-import { count, spaced } from "./words.js";
+import { tableName } from "./choices.js";
+import { bullets, button, element, fill } from "../shell/dom.js";
+import { count, spaced } from "../shell/words.js";
 
 const ROLES = {
   Dates: { shipped: "Shipping date", returned: "Return date", removed: "Removal date", period: "Period" },

@@ -1,4 +1,5 @@
-// A request is {path, files, values}: an upload where it has files, and JSON otherwise. A chart's may have a `width`.
+// A request is {path, files, values}: an upload where it has files, and JSON otherwise.
+// An answer is {path, body, result}: the JSON that `path` gave, as it came and as an object.
 
 let key = "";
 
@@ -7,14 +8,15 @@ export function useKey(value) {
 }
 
 /** A refusal by the service, or a failure to reach it, in the shape of a problem document. */
-export class Problem extends Error {
+class Problem extends Error {
   constructor(code, errors) {
     super(errors[0].message);
-    Object.assign(this, { code, errors });
+    this.code = code;
+    this.errors = errors;
   }
 }
 
-export const plainProblem = (code, message) => new Problem(code, [{ location: "", message }]);
+const plainProblem = (code, message) => new Problem(code, [{ location: "", message }]);
 
 export const isSameRequest = (a, b) =>
   a.path === b.path &&
@@ -23,10 +25,9 @@ export const isSameRequest = (a, b) =>
   JSON.stringify(a.values) === JSON.stringify(b.values);
 
 // Relative to the page, so that it works behind a path prefix.
-function address({ path, files, width }, format) {
-  const query = format === "json" ? "" : `?format=${format}${width ? `&width=${width}` : ""}`;
-  return new URL(`${path}${files.length ? "/upload" : ""}${query}`, document.baseURI).href;
-}
+const address = (relative) => new URL(relative, document.baseURI).href;
+
+const addressOf = ({ path, files }) => address(files.length ? `${path}/upload` : path);
 
 /** Simple values are form fields of their own; lists and nested ones go in `options`. */
 function textFields(values) {
@@ -36,21 +37,23 @@ function textFields(values) {
   return nested.length ? [...simple, ["options", JSON.stringify(Object.fromEntries(nested))]] : simple;
 }
 
+const asJson = (text) => new Blob([text], { type: "application/json" });
+
 function bodyOf({ files, values }) {
-  if (!files.length) return new Blob([JSON.stringify(values)], { type: "application/json" });
+  if (!files.length) return asJson(JSON.stringify(values));
   const form = new FormData();
   for (const file of files) form.append("file", file);
   for (const [name, value] of textFields(values)) form.append(name, value);
   return form;
 }
 
-/** The answer: an object for `json`, and a Blob for any other format. */
-export async function send(request, format, signal) {
+/** What `read` makes of the response, or else a Problem is thrown. */
+async function post(url, body, read, signal) {
   const headers = key ? { Authorization: `Bearer ${key}` } : {};
   let response, content;
   try {
-    response = await fetch(address(request, format), { method: "POST", body: bodyOf(request), headers, signal });
-    content = await (response.ok && format !== "json" ? response.blob() : response.json());
+    response = await fetch(url, { method: "POST", body, headers, signal });
+    content = await (response.ok ? read(response) : response.json());
   } catch {
     const message = response
       ? `The service answered with status ${response.status}, and nothing readable. Try again.`
@@ -64,6 +67,26 @@ export async function send(request, format, signal) {
   if (content?.errors?.length) throw new Problem(content.code, content.errors);
   throw plainProblem(content?.code, `The service answered with status ${response.status}. Try again.`);
 }
+
+/** The only call that works anything out. */
+export function compute(request, signal) {
+  async function read(response) {
+    const text = await response.text();
+    return { path: request.path, body: asJson(text), result: JSON.parse(text) };
+  }
+  return post(addressOf(request), bodyOf(request), read, signal);
+}
+
+/** An answer that the page has cut out of a larger one. */
+export const answerOf = (path, result) => ({ path, body: asJson(JSON.stringify(result)), result });
+
+/** An answer as a file, in a Blob. `query` has the `format`, and may have a `table` or a `width`. */
+export const fileOf = ({ path, body }, query, signal) =>
+  post(address(`${path}/render?${new URLSearchParams(query)}`), body, (response) => response.blob(), signal);
+
+/** What to show of an answer: see schemas/views.py. */
+export const viewOf = ({ path, body }, signal) =>
+  post(address(`${path}/render?format=view`), body, (response) => response.json(), signal);
 
 const shellWord = (text) => (/^[\w@=./:-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`);
 
@@ -79,5 +102,5 @@ export function curlCommand(request) {
       ]
     : ["-H 'Content-Type: application/json'", `--data-raw ${shellWord(JSON.stringify(values))}`];
   const authorisation = key ? ['-H "Authorization: Bearer $FIELDCAST_KEY"'] : [];
-  return [`curl -sS ${shellWord(address(request, "json"))}`, ...authorisation, ...body].join(" \\\n  ");
+  return [`curl -sS ${shellWord(addressOf(request))}`, ...authorisation, ...body].join(" \\\n  ");
 }
