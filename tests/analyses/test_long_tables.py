@@ -8,7 +8,7 @@ import pytest
 from examples.synthetic import simulate_fleet, simulate_lives, weibull_life
 from schemas.fit import FitRequest
 from schemas.forecast import ForecastRequest
-from service.reports.asked import Asked
+from service.runner.asked import describe_asked
 from service.runner.long_tables import parse_by_column
 
 PLAIN = simulate_lives(1, 400, 1.5, 1000)["observations"]
@@ -34,7 +34,7 @@ def assert_same(quick, body):
     usual = FitRequest.model_validate_json(body)
     assert list(quick.observations) == usual.observations
     assert dict(quick, observations=None) == dict(usual, observations=None)
-    assert Asked.of(quick) == Asked.of(usual)
+    assert describe_asked("/fit-distribution", quick) == describe_asked("/fit-distribution", usual)
 
 
 def by_schema_alone(monkeypatch):

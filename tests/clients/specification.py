@@ -26,7 +26,7 @@ def examples_of(specification):
         for path, methods in specification["paths"].items()
         if (operation := methods.get("post"))
         and (request := json_schema_name(operation["requestBody"]))
-        and "downloads" not in operation["tags"]
+        and not {"downloads", "views"} & set(operation["tags"])
     }
 
 

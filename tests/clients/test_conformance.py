@@ -31,7 +31,9 @@ BOUNDED = settings(
     phases=[Phase.generate],
     suppress_health_check=list(HealthCheck),
 )
-POSTS = [name for name, each in OPERATIONS.items() if "requestBody" in each and "downloads" not in each["tags"]]
+POSTS = [
+    name for name, each in OPERATIONS.items() if "requestBody" in each and not {"downloads", "views"} & {*each["tags"]}
+]
 NEEDED_BESIDE_A_FLEET = {
     "predict_returns": {},
     "backtest": {"horizon": 3},
@@ -137,6 +139,18 @@ def test_generated_form_fields_on_a_sound_file_reach_the_analysis(schema, check,
 def test_each_download_answers_as_described(schema, check, name):
     case = schema.find_operation_by_id(f"download_{name}").Case(body=EXAMPLES[name], media_type="application/json")
     assert check(case).content.startswith(b"PK")
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_each_saved_answer_is_drawn_as_described(api, schema, check, name):
+    """A whole answer takes minutes to generate, so a real one is sent, and then with each of its fields emptied."""
+    path, operation = schema.find_operation_by_id(name).path, schema.find_operation_by_id(f"render_{name}")
+    answer = api.post(path, EXAMPLES[name])
+    drawn = check(operation.Case(body=answer, media_type="application/json"))
+    assert drawn.json() == api.post(f"{path}?format=view", EXAMPLES[name])
+    for field, value in answer.items():
+        emptied = answer | {field: [] if isinstance(value, list) else None}
+        assert check(operation.Case(body=emptied, media_type="application/json")).status_code in (200, 422)
 
 
 @pytest.mark.parametrize("name", EXAMPLES)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from service.intake.roles import ENTRIES, ROLES
 
-PAGE = Path(__file__).parents[2] / "docs/files.md"
+PAGE = Path(__file__).parents[2] / "docs/roles.md"
 START, END = "<!-- roles: from roles.toml -->", "<!-- end of roles -->"
 
 

@@ -28,7 +28,11 @@ def test_an_upload_is_the_json_request_that_it_amounts_to(api, layout):
         "/predict-returns/upload", files, horizon="3", options='{"spares": {"turnaround": 2}}', **options
     )
     request = api.upload("/import", files, **options)["request"] | {"horizon": 3, "spares": {"turnaround": 2}}
-    assert uploaded | {"reading": None} == api.post("/predict-returns", request)
+    posted = api.post("/predict-returns", request)
+    from_files, from_json = uploaded.pop("asked"), posted.pop("asked")
+    assert uploaded | {"reading": None} == posted
+    assert (from_files["files"], from_json["files"]) == (list(files), [])
+    assert from_json["options"].items() <= from_files["options"].items()
 
 
 def damaged(random, content):
