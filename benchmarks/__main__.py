@@ -22,6 +22,7 @@ NAMES = [
     "backtests",
     "coverage",
     "reserve",
+    "run_off",
     "catalogue_pooling",
     "catalogue_speed",
     "alerts",
