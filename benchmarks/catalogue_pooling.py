@@ -112,6 +112,8 @@ def _cases() -> Iterator[tuple[str, list[Origin], bool]]:
         yield "disk drives to 2016-03", _real("backblaze-to-2016-03", "2016-03", "2014-03", 3), False
         yield "disk drives to 2018-03", _real("backblaze-returns-to-2024-03", "2018-03", "2016-03", 6), False
         yield "compute nodes", _real("lanl-nodes-to-2005-08", "2005-08", "2002-08", 3), False
+        yield "ocean floats", _real("argo-programmes-to-2011-12", "2011-12", "2004-06", 12), False
+        yield "gifts", _real("online-retail-to-2011-11", "2011-11", "2011-02", 1), False
     for number, (name, kind) in enumerate(KINDS.items()):
         catalogues = [simulate_catalogue([2026, number, i], 16, kind) for i in range(CATALOGUES)]
         yield f"simulated: {name}", [(each, each["P0000"].month(SEEN - 1)) for each in catalogues], kind.totals

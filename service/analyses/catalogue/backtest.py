@@ -6,9 +6,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from schemas.catalogue import CatalogueBacktestRequest, CatalogueBacktestResponse, CatalogueOrigin, ProductScore
 from schemas.common import Estimate
-from service.analyses.catalogue.forecasters import Forecasters
+from service.analyses.catalogue.forecasters import forecaster_among
+from service.analyses.catalogue.peers import learn_peers
 from service.analyses.catalogue.products import (
     Product,
     as_known_at,
@@ -29,7 +32,9 @@ from service.base.settings import settings
 from service.base.warnings import Warn
 from service.core.catalogue.whole import whole_fleet
 from service.core.errors import Refusal
+from service.core.field.fleet import Fleet
 from service.core.forecast.amounts import Amounts
+from service.core.numerics.arrays import Array
 
 DEFAULT_ORIGINS = 6
 WORK_OF_POOLING = 100  # at each origin, in products' forecasts
@@ -68,7 +73,7 @@ def backtest_catalogue(request: CatalogueBacktestRequest) -> CatalogueBacktestRe
             by_product[case.product].append(case)
     remark_on_left_out(catalogue.left_out, notices)
     remark_on_backtest(request, [each.as_of for each in origins], notices)
-    remark_on_products(products, notices)
+    remark_on_products({product.name: product.notices for product in products}, notices)
     return CatalogueBacktestResponse(
         **_compare([case for cases in by_product.values() for case in cases]),
         horizon=request.horizon,
@@ -86,30 +91,46 @@ def _look_back(
 ) -> tuple[CatalogueOrigin, list[Case]]:
     horizon, confidence, label = request.horizon, request.confidence, products[0].rows.label(then)
     earlier, today = as_known_at(products, then), {product.name: product.fleet for product in products}
-    forecasters, total, actuals, cases = Forecasters(earlier), Amounts.none(), {}, []
+    today_notices = {product.name: product.notices for product in products}
+    peers, total, actuals, cases = learn_peers(earlier), Amounts.none(), {}, []
     for product in counted(f"Forecast as of {label}", earlier):
+        actual, recorded = _after(today[product.name], then, horizon)
         with suppress(Refusal):
-            returns = forecasters.of(product, Notices())[0].returns(horizon, confidence)
-            after = then + 1 - today[product.name].start.number
-            actuals[product.name] = float(today[product.name].actual[max(after, 0) : max(after + horizon, 0)].sum())
+            forecaster, _ = forecaster_among(peers.of(product), product, Notices())
+            returns = forecaster.returns(horizon, confidence).on_record(recorded)
+            actuals[product.name] = actual
             total = total.plus(returns)
-            alone = choose_forecaster(product.fleet.alone(), product.options, Notices())
-            together, by_itself = (
-                estimates(returns.total().bounded(confidence)),
-                estimates(alone.total(horizon, confidence)),
-            )
-            cases.append(Case(product.name, actuals[product.name], together[0], by_itself[0]))
+            if recorded.any():
+                alone = choose_forecaster(product.fleet.alone(), product.options, Notices())
+                by_itself = alone.returns(horizon, confidence).on_record(recorded)
+                cases.append(Case(product.name, actual, _total(returns, confidence), _total(by_itself, confidence)))
+        if not recorded.all():
+            message = "Its periods that are not on record are left out of both sides of the comparison."
+            today_notices[product.name].add(Warn.RETURNS_OUTSIDE_RECORDS, message)
     if not actuals:
         raise Refusal("insufficient_data", "origins", f"No product can be forecast as of {label}. Name later origins.")
     if skipped := [name for name in today if name not in actuals]:
         message = f"As of {label}, {listed(skipped)} could not be forecast, so both sides of the comparison lack them."
         notices.add(Warn.ORIGIN_SKIPPED, message)
     total = total.lowered() if len(actuals) > 1 else total
-    [forecast], actual = estimates(total.total().bounded(confidence)), sum(actuals.values())
+    forecast, actual = _total(total, confidence), sum(actuals.values())
     row = CatalogueOrigin(
         as_of=label, actual=actual, forecast=forecast, held=holds(forecast, actual), **_compare(cases)
     )
     return row, cases
+
+
+def _after(fleet: Fleet, then: int, horizon: int) -> tuple[float, Array]:
+    """The returns of the periods after an origin, and the share of each that is on record."""
+    periods = then + 1 - fleet.start.number + np.arange(horizon)
+    has_shipped = (periods >= 0) & (periods < fleet.periods)
+    recorded = np.ones(horizon)
+    recorded[has_shipped] = fleet.recorded[periods[has_shipped]]
+    return float(fleet.actual[periods[has_shipped]].sum()), recorded
+
+
+def _total(returns: Amounts, confidence: float) -> Estimate:
+    return estimates(returns.total().bounded(confidence))[0]
 
 
 def _compare(cases: Sequence[Case]) -> dict[str, Any]:

@@ -1,18 +1,19 @@
 """/predict-catalogue."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import reduce
 
-from schemas.catalogue import CatalogueRequest, CatalogueResponse, LineForecast, ProductForecast
+from schemas.catalogue import CatalogueRequest, CatalogueResponse, LeftOut, LineForecast, ProductForecast
 from service.analyses.catalogue.alerts import find_alerts
-from service.analyses.catalogue.forecasters import Forecasters
-from service.analyses.catalogue.last_close import LastClose
+from service.analyses.catalogue.close_product import ClosedProduct, LastClose, ProductToClose, close_product
 from service.analyses.catalogue.ledger import Ledger
+from service.analyses.catalogue.peers import learn_peers
 from service.analyses.catalogue.prices import read_prices
 from service.analyses.catalogue.products import (
     Catalogue,
     Product,
-    leave_out,
+    as_known_at,
     read_catalogue,
     remark_on_left_out,
     remark_on_products,
@@ -20,17 +21,25 @@ from service.analyses.catalogue.products import (
 )
 from service.analyses.fleet.gaps import remark_on_gaps
 from service.analyses.fleet.history import describe_basis, describe_history, remark_on_last_period
-from service.analyses.forecast.forecasters import Forecaster
-from service.analyses.forecast.outlook import describe_spares
-from service.analyses.forecast.reserve import has_reserve, require_reserve_inputs, run_off
+from service.analyses.forecast.reserve import require_reserve_inputs
 from service.analyses.forecast.roll_forward import read_last_close
 from service.base.notices import Notices, listed
 from service.base.progress import announce, counted
 from service.base.warnings import Warn
 from service.core.catalogue.whole import whole_fleet
-from service.core.errors import Refusal
 from service.core.forecast.amounts import Price
-from service.core.numerics.arrays import sum_by_period
+from service.core.numerics.arrays import Array, sum_by_period
+
+
+@dataclass
+class Books:
+    """Closed products, added up as they come so that their paths need not be kept."""
+
+    left_out: list[LeftOut]
+    products: list[ProductForecast] = field(default_factory=list)
+    lines: dict[str | None, Ledger] = field(default_factory=dict)
+    fitted: list[Array] = field(default_factory=list)
+    notices: dict[str, Notices] = field(default_factory=dict)
 
 
 def predict_catalogue(request: CatalogueRequest) -> CatalogueResponse:
@@ -39,42 +48,30 @@ def predict_catalogue(request: CatalogueRequest) -> CatalogueResponse:
     notices = Notices()
     catalogue = read_catalogue(request, notices)
     prices = read_prices(catalogue.products)
-    last_close = _last_close(catalogue, prices, request)
+    since = _read_since(catalogue, prices, request)
     announce("Look for alerts")
     costs = {name: price.mean if price else None for name, price in prices.items()}
     alerts = find_alerts(catalogue.products, costs, request.confidence)
-    alerted, forecasters = {alert.product for alert in alerts}, Forecasters(catalogue.products)
+    tasks = _tasks(catalogue.products, prices, since, {alert.product for alert in alerts})
+    books = _add_up(map(close_product, tasks), catalogue.left_out)
+    require_products(books.products, books.left_out)
 
-    kept, described, fitted, left_out = [], [], [], list(catalogue.left_out)
-    lines: dict[str | None, Ledger] = {}
-    for product in counted("Forecast each product", catalogue.products):
-        try:
-            forecaster, share = forecasters.of(product, product.notices)
-        except Refusal as refusal:
-            left_out.append(leave_out(product.name, refusal, product.places))
-            continue
-        ledger, line = _ledger(product, forecaster, prices[product.name], last_close), product.item.product_line
-        lines[line] = ledger.plus(lines.get(line))
-        kept.append(product)
-        fitted.append(forecaster.fitted)
-        described.append(_describe(product, forecaster, ledger, share, product.name in alerted))
-    require_products(kept, left_out)
-
-    whole, expected = whole_fleet([product.fleet for product in kept]), sum_by_period(fitted)
-    remark_on_left_out(left_out, notices)
-    _remark_on_missing_reserves(described, notices)
-    remark_on_gaps(whole, [product.fleet for product in kept], notices)
+    fleets = [product.fleet for product in catalogue.products if product.name in books.notices]
+    whole, expected, lines = whole_fleet(fleets), sum_by_period(books.fitted), books.lines
+    remark_on_left_out(books.left_out, notices)
+    _remark_on_missing_reserves(books.products, notices)
+    remark_on_gaps(whole, fleets, notices)
     remark_on_last_period(whole, expected, notices)
-    remark_on_products(kept, notices)
+    remark_on_products(books.notices, notices)
     return CatalogueResponse(
         **reduce(Ledger.plus, lines.values()).describe(whole, request),
         alerts=alerts,
-        products=described,
+        products=books.products,
         product_lines=[
             LineForecast(product_line=line, products=lines[line].products, **lines[line].describe(whole, request))
             for line in (sorted(lines, key=lambda line: (line is None, line)) if any(lines) else ())
         ],
-        left_out=sorted(left_out, key=lambda each: each.product),
+        left_out=sorted(books.left_out, key=lambda each: each.product),
         history=describe_history(whole, expected),
         basis=describe_basis(whole, request.method_used),
         confidence=request.confidence,
@@ -82,42 +79,38 @@ def predict_catalogue(request: CatalogueRequest) -> CatalogueResponse:
     )
 
 
-def _last_close(
-    catalogue: Catalogue, prices: Mapping[str, Price | None], request: CatalogueRequest
-) -> LastClose | None:
+def _read_since(catalogue: Catalogue, prices: Mapping[str, Price | None], request: CatalogueRequest) -> int | None:
+    """The period of the last close; None where there is no reserve in money to roll forward."""
     has_warranty, has_cost = any(each.options.warranty for each in catalogue.products), any(prices.values())
     require_reserve_inputs(request, has_warranty, has_cost)
     if not (has_warranty and has_cost):
         return None
-    since = read_last_close(request.reserve_since or (catalogue.as_of + -1).label, catalogue.as_of)
-    return LastClose.of(catalogue.products, since)
+    return read_last_close(request.reserve_since or (catalogue.as_of + -1).label, catalogue.as_of)
 
 
-def _ledger(product: Product, forecaster: Forecaster, price: Price | None, last_close: LastClose | None) -> Ledger:
-    options, fleet = product.options, forecaster.fleet
-    returns = forecaster.returns(options.horizon, options.confidence)
-    reserve = run_off(forecaster, price, options.confidence) if has_reserve(fleet, product.notices) else None
-    rolled = last_close.roll_forward(product, forecaster, price) if reserve and price and last_close else None
-    return Ledger(returns, price.of(returns, fleet.seed) if price else None, reserve, rolled)
+def _tasks(
+    products: Sequence[Product], prices: Mapping[str, Price | None], since: int | None, alerted: set[str]
+) -> Iterator[ProductToClose]:
+    peers = learn_peers(products)
+    earlier = [] if since is None else as_known_at(products, since)
+    earlier_peers, then = learn_peers(earlier, peers.weight), {product.name: product for product in earlier}
+    for product in counted("Forecast each product", products):
+        last_close = None if since is None else LastClose(since, then.get(product.name), earlier_peers.of(product))
+        yield ProductToClose(product, peers.of(product), prices[product.name], last_close, product.name in alerted)
 
 
-def _describe(product: Product, forecaster: Forecaster, ledger: Ledger, share: float, alerted: bool) -> ProductForecast:
-    fleet = forecaster.fleet
-    return ProductForecast(
-        product=product.name,
-        description=product.item.description,
-        product_line=product.item.product_line,
-        warranty=product.options.warranty,
-        units=fleet.units[fleet.shipped_at < fleet.periods].sum(),
-        returns=fleet.actual.sum(),
-        **ledger.describe(fleet, product.options),
-        spares=describe_spares(forecaster, product.options),
-        pooled_weight=share,
-        history=describe_history(fleet, forecaster.fitted) if alerted else [],
-        # An option that suits one product would be given to them all.
-        warnings=[each.model_copy(update={"remedy": None}) for each in product.notices.all()],
-        usage=forecaster.usage() if forecaster.usage else None,
-    )
+def _add_up(closed: Iterable[ClosedProduct | LeftOut], left_out: Sequence[LeftOut]) -> Books:
+    books = Books(list(left_out))
+    for each in closed:
+        if isinstance(each, LeftOut):
+            books.left_out.append(each)
+            continue
+        line = each.forecast.product_line
+        books.lines[line] = each.ledger.plus(books.lines.get(line))
+        books.products.append(each.forecast)
+        books.fitted.append(each.fitted)
+        books.notices[each.forecast.product] = each.notices
+    return books
 
 
 def _remark_on_missing_reserves(products: Sequence[ProductForecast], notices: Notices) -> None:

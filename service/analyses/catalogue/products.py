@@ -82,7 +82,7 @@ def read_catalogue(request: CatalogueOptions, notices: Notices) -> Catalogue:
             cells += products[-1].fleet.returns.size
             check_limit("max_cells", cells, "shipments", "for products × shipping periods × periods", SPLIT)
     require_products(products, left_out)
-    return Catalogue(as_of, products, sorted(left_out, key=lambda each: each.product))
+    return Catalogue(as_of, _alone_if_only(products), sorted(left_out, key=lambda each: each.product))
 
 
 def _read_as_of(request: CatalogueOptions, sound: Mapping[str, FieldRows], notices: Notices) -> Period:
@@ -131,7 +131,7 @@ def _own_options(request: CatalogueOptions, item: Item, places: Places) -> Forec
     own |= {table: list(map(getattr(request, table).__getitem__, places[table])) for table in TABLES}
     if request.exclude_codes:
         own["exclude_codes"] = sorted({row.get("code") for row in own["returns"]} & {*request.exclude_codes})
-    return request.model_copy(update=own)
+    return request.model_copy(update=own | {"products": []})
 
 
 def _product(item: Item, options: ForecastOptions, rows: FieldRows, places: Places, as_of: Period) -> Product:
@@ -158,7 +158,12 @@ def as_known_at(products: Sequence[Product], then: int) -> list[Product]:
         with suppress(Refusal):
             fleet = build_fleet(known_at(product.rows, then, product.fleet.as_of), then, Notices())
             earlier.append(replace(product, fleet=fleet.among_many(product.fleet.seed), notices=Notices()))
-    return earlier
+    return _alone_if_only(earlier)
+
+
+def _alone_if_only(products: list[Product]) -> list[Product]:
+    """A catalogue of one product gives the answer of /predict-returns."""
+    return [replace(products[0], fleet=products[0].fleet.alone())] if len(products) == 1 else products
 
 
 def leave_out(name: str, refusal: Refusal, places: Places) -> LeftOut:
@@ -180,14 +185,14 @@ def remark_on_left_out(left_out: Sequence[LeftOut], notices: Notices) -> None:
         notices.add(Warn.PRODUCTS_LEFT_OUT, f"Every sum lacks {names}. See left_out for the reason and the remedy.")
 
 
-def remark_on_products(products: Sequence[Product], notices: Notices) -> None:
+def remark_on_products(by_product: Mapping[str, Notices], notices: Notices) -> None:
     """Each kind of warning that products have, once."""
     by_kind: dict[Warn, list[tuple[str, str]]] = defaultdict(list)
-    for product in products:
-        for notice in product.notices.all():
+    for name, own in by_product.items():
+        for notice in own.all():
             is_own = notice.remedy is not None and notice.remedy.options.keys() <= OWN_OPTIONS
             advice = " Set it for that product alone, in the item list or in products." * is_own
-            by_kind[BY_CODE[notice.code]].append((product.name, notice.message + advice))
+            by_kind[BY_CODE[notice.code]].append((name, notice.message + advice))
     by_kind.pop(Warn.RETURNS_AFTER_AS_OF, None)  # the whole catalogue's are counted already
     for kind, found in by_kind.items():
         (first, message), names = found[0], listed([name for name, _ in found])

@@ -108,7 +108,7 @@ def build_fleet(rows: FieldRows, as_of: int, notices: Notices) -> Fleet:
     overruns = counted.counts[counted.cohorts != MISSING].sum() < reported.counts[reported.cohorts != MISSING].sum()
     late_ratio = ratio_past_cover(rows, rules)
     counted = without_late_share(counted, shipped_at, rules, periods, late_ratio, notices)
-    placed = moved_into_service(counted, shipped_at, rules, periods, notices)
+    placed, early = moved_into_service(counted, shipped_at, rules, periods, notices)
     unassigned = placed.where(placed.cohorts == MISSING)
     included = _included_cohorts(rows, cohorts)
     if len(unassigned.counts) and not included.all():
@@ -130,6 +130,7 @@ def build_fleet(rows: FieldRows, as_of: int, notices: Notices) -> Fleet:
         included=included,
         overruns_cover=bool(overruns or late_ratio),
         reporting_periods=len(rows.request.reporting_delay),
+        early=early,
     )
     fleet = keep_totals_of_uneven_periods(fleet, notices)
     meter = rows.request.meter

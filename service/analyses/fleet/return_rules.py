@@ -77,25 +77,32 @@ def within_cover(
     return returns.where(~late)
 
 
-def moved_into_service(returns: Cells, shipped_at: Array, rules: ServiceRules, periods: int, notices: Notices) -> Cells:
-    """Returns that came sooner than the install delay go to the youngest age that has been observed."""
+def moved_into_service(
+    returns: Cells, shipped_at: Array, rules: ServiceRules, periods: int, notices: Notices
+) -> tuple[Cells, Array | None]:
+    """Returns that came sooner than the install delay go to their cohort's youngest age, once it has reached that.
+
+    Those that name their cohort are also given where they came, by cohort and period.
+    """
     unassigned = returns.cohorts == MISSING
-    cohorts = np.where(unassigned, 0, returns.cohorts)
-    soon = returns.periods - shipped_at[cohorts] < rules.first_lag
+    shipped = shipped_at[np.where(unassigned, 0, returns.cohorts)]
+    soon = returns.periods - shipped < rules.first_lag
     if not soon.any():
-        return returns
-    latest = np.searchsorted(shipped_at, periods - rules.first_lag) - 1
-    if latest < 0:
+        return returns, None
+    if shipped_at[0] + rules.first_lag >= periods:
         message = "No unit would be in service yet, but some have come back. Shorten the delay."
         raise Refusal("impossible_data", "install_delay", message)
-    notices.add(
-        Warn.RETURNS_BEFORE_INSTALL,
-        f"{plural(returns.counts[soon].sum(), 'return')} came sooner than install_delay allows, and count at "
-        f"the youngest age.",
+    moved = replace(returns, periods=np.where(soon, shipped + rules.first_lag, returns.periods))
+    waiting = moved.periods >= periods
+    message = (
+        f"{plural(returns.counts[soon].sum(), 'return')} came sooner than install_delay allows. A forecast gives such "
+        "returns a rate of their own; other analyses count them at the youngest age"
     )
-    cohorts = np.where(soon, np.minimum(cohorts, latest), cohorts)
-    moved = np.where(soon, shipped_at[cohorts] + rules.first_lag, returns.periods)
-    return Cells(np.where(unassigned, MISSING, cohorts), moved, returns.counts)
+    if waiting.any():
+        message += f", but for {returns.counts[waiting].sum():,.0f} from shipments that are not yet in service"
+    notices.add(Warn.RETURNS_BEFORE_INSTALL, message + ".")
+    early = returns.where(soon & ~unassigned)
+    return moved.where(~waiting), early.table(len(shipped_at), periods) if len(early.counts) else None
 
 
 def keep_totals_of_uneven_periods(fleet: Fleet, notices: Notices) -> Fleet:

@@ -5,7 +5,7 @@ import numpy as np
 from schemas.common import Estimate
 from schemas.forecast import AgeEffect, CalendarEffect, Effects, VintageEffect
 from service.analyses.common.estimates import estimates
-from service.analyses.forecast.forecasters import Forecaster
+from service.analyses.forecast.forecaster import Forecaster
 from service.core.adaptive.effects import against_averages, bound_effect
 from service.core.numerics.arrays import Array
 from service.core.periods import FIT_HOURS

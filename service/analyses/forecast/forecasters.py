@@ -1,18 +1,20 @@
-"""The ways to forecast a fleet. Each is fitted once, and can then be simulated for any length."""
+"""The ways to forecast a fleet."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
 
-from schemas.field_data import Usage, UsageRate
+from schemas.field_data import Usage
 from schemas.fit import FitOptions
 from schemas.forecast import ForecastOptions
 from schemas.model import Model
 from service.analyses.fleet.evidence import fit_window, fleet_evidence
 from service.analyses.fleet.history import remark_on_last_period, remark_on_scatter
 from service.analyses.fleet.usage import meter_evidence
+from service.analyses.forecast.early import with_early_returns
+from service.analyses.forecast.forecaster import Forecaster
 from service.analyses.forecast.from_usage import fitted_on_meter, saved_on_meter
 from service.analyses.forecast.priors import read_prior, remark_on_prior
 from service.analyses.forecast.removals import with_projected_removals
@@ -23,12 +25,12 @@ from service.base.limits import check_horizon, check_limit
 from service.base.notices import Notices, plural, setting
 from service.base.warnings import Warn
 from service.core.adaptive.draws import Draw
-from service.core.adaptive.fit import AdaptiveFit, fit_adaptive
+from service.core.adaptive.fit import fit_adaptive
 from service.core.adaptive.forecast import forecast_from_effects
 from service.core.adaptive.rates import Rates
 from service.core.errors import Refusal
+from service.core.field.early import apart_from_early
 from service.core.field.fleet import Fleet
-from service.core.forecast.amounts import Amounts
 from service.core.forecast.from_model import (
     expected_past,
     forecast_from_model,
@@ -36,46 +38,12 @@ from service.core.forecast.from_model import (
     models_without_returns,
     plausible_models,
 )
-from service.core.forecast.paths import Forecast, affordable_paths
+from service.core.forecast.paths import Forecast
 from service.core.life.model import Hazards, LifeModel
 from service.core.numerics.arrays import Array
-from service.core.numerics.bounded import Bounded
 from service.core.periods import HOURS, hours_in
 
 NO_RETURNS = "There are no returns yet: the upper bound reflects the time in service so far."
-
-
-@dataclass(frozen=True)
-class Forecaster:
-    fleet: Fleet
-    simulate: Callable[[int, int, bool], Forecast]  # of periods, paths, and whether of the claims under cover alone
-    cells: Array  # the returns that it expects by cohort and past period, on record or not
-    model: Model | None = None
-    adaptive_fit: AdaptiveFit | None = None
-    draw: Draw | None = None
-    usual_paths: int = 500
-    usage: Callable[[], UsageRate] | None = None
-
-    @property
-    def fitted(self) -> Array:
-        """By past period: the returns expected to be on record."""
-        return np.asarray(self.cells.sum(0) * self.fleet.recorded)
-
-    def paths(self, periods: int, tail: float = 0.5, covered: bool = False) -> int:
-        """Far tails need more."""
-        cohorts = 4 * len(self.fleet.scope(True)[0].units) if covered else len(self.fleet.units)
-        return affordable_paths(cohorts * periods, self.usual_paths * (1 if tail > 0.024 else 8))
-
-    def run(self, periods: int, tail: float = 0.5, covered: bool = False) -> Forecast:
-        """A forecast with paths enough to measure a tail of this probability."""
-        return self.simulate(periods, self.paths(periods, tail, covered), covered)
-
-    def returns(self, periods: int, confidence: float, covered: bool = False) -> Amounts:
-        spread = self.run(periods, (1 - confidence) / 2, covered)
-        return Amounts(self.run(periods, covered=covered).by_period, spread.period_counts)
-
-    def total(self, horizon: int, confidence: float) -> Bounded:
-        return self.returns(horizon, confidence).total().bounded(confidence)
 
 
 def check_size(fleet: Fleet, options: ForecastOptions) -> None:
@@ -102,6 +70,10 @@ def choose_forecaster(fleet: Fleet, options: ForecastOptions, notices: Notices) 
     remark_on_unused_fit_options(options, notices)
     if options.prior and (options.model or options.method != "adaptive"):
         raise Refusal("invalid_request", "prior", 'It is for method "adaptive" with no model. Leave one of them out.')
+    return with_early_returns(_in_service(apart_from_early(fleet), options, notices), fleet)
+
+
+def _in_service(fleet: Fleet, options: ForecastOptions, notices: Notices) -> Forecaster:
     fleet = with_projected_removals(fleet, options.project_removals, options.reach, notices)
     if options.usage:
         return _from_usage(fleet, options.usage, options, notices)

@@ -12,7 +12,8 @@ from schemas.model import Model
 from service.analyses.common.columns import Columns
 from service.analyses.common.labels import read_period
 from service.analyses.fleet.build import service_rules
-from service.analyses.forecast.forecasters import NO_RETURNS, Forecaster, check_size
+from service.analyses.forecast.forecaster import Forecaster
+from service.analyses.forecast.forecasters import NO_RETURNS, check_size
 from service.analyses.life.candidates import rank_candidates, remark_extrapolation
 from service.analyses.life.life_data import describe_life_basis, read_observations, refuse_field_data
 from service.analyses.life.model_checks import remark_on_negative_lives

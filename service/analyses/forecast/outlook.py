@@ -6,11 +6,12 @@ import numpy as np
 
 from schemas.forecast import Cost, ForecastOptions, ForecastRow, Stock
 from service.analyses.common.estimates import estimates
-from service.analyses.forecast.forecasters import Forecaster
+from service.analyses.forecast.forecaster import Forecaster
 from service.core.field.fleet import Fleet
 from service.core.forecast.amounts import Amounts
 from service.core.forecast.paths import Forecast, trimmed_mean
 from service.core.forecast.spares import repair_pool, spare_stock
+from service.core.forecast.unreported import period_levels
 from service.core.numerics.arrays import Array
 from service.core.numerics.streams import Stream, generator
 
@@ -47,10 +48,8 @@ def describe_spares(forecaster: Forecaster, options: ForecastOptions) -> list[St
 def _recent_returns(forecaster: Forecaster, forecast: Forecast, periods: int) -> Array:
     """(paths, periods): those on record, and a draw of those that are not. Life data has none on record."""
     fleet = forecaster.fleet
-    known, unknown = (
-        np.r_[np.zeros(periods), each][-periods:]
-        for each in (fleet.actual, forecaster.cells.sum(0) * (1 - fleet.recorded))
-    )
+    unrecorded = forecaster.cells.sum(0) * (1 - fleet.recorded) * period_levels(fleet, forecaster.fitted).mean
+    known, unknown = (np.r_[np.zeros(periods), each][-periods:] for each in (fleet.actual, unrecorded))
     if fleet.shipped_at[0] < 0:
         unknown = np.full(periods, forecast.by_period[0])
     return np.asarray(

@@ -9,7 +9,8 @@ from service.analyses.fleet.field_rows import FieldRows
 from service.analyses.fleet.history import describe_basis, describe_history
 from service.analyses.forecast.claims import read_price
 from service.analyses.forecast.effects import describe_effects
-from service.analyses.forecast.forecasters import Forecaster, choose_forecaster
+from service.analyses.forecast.forecaster import Forecaster
+from service.analyses.forecast.forecasters import choose_forecaster
 from service.analyses.forecast.from_lives import forecaster_from_lives
 from service.analyses.forecast.outlook import describe_cost, describe_periods, describe_spares
 from service.analyses.forecast.reserve import describe_reserve, has_reserve, require_reserve_inputs, run_off

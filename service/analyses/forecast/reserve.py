@@ -7,13 +7,14 @@ import numpy as np
 from schemas.forecast import ForecastOptions
 from schemas.reserve import Reserve, RollForward, RunOffRow
 from service.analyses.common.estimates import estimates
-from service.analyses.forecast.forecasters import Forecaster
+from service.analyses.forecast.forecaster import Forecaster
 from service.base.notices import Notices
 from service.base.settings import settings
 from service.base.warnings import Warn
 from service.core.errors import Refusal
 from service.core.field.fleet import Fleet
 from service.core.forecast.amounts import Amounts, Price, add_padded
+from service.core.forecast.unreported import period_levels
 from service.core.numerics.arrays import Array
 from service.core.numerics.streams import Stream, generator
 
@@ -64,28 +65,37 @@ def has_reserve(fleet: Fleet, notices: Notices) -> bool:
 
 def claims_by_cohort(forecaster: Forecaster) -> Array:
     """The claims still to come, with no bounds."""
-    claims = _unreported(forecaster)
+    claims = _unreported(forecaster).sum(1)
     if periods := periods_of_cover(forecaster.fleet):
         claims[forecaster.fleet.scope(True)[1]] += forecaster.run(periods, covered=True).by_cohort
-    return claims
+    return np.asarray(claims)
 
 
 def _unreported(forecaster: Forecaster) -> Array:
+    """By cohort and period. They follow their own period's level."""
     fleet = forecaster.fleet
     if not fleet.reporting_periods:
-        return np.zeros(len(fleet.units))
-    return np.asarray((forecaster.cells * fleet.covered_cells) @ fleet.unreported_share)
+        return np.zeros((len(fleet.units), 0))
+    levels = period_levels(fleet, forecaster.fitted).mean
+    return np.asarray(forecaster.cells * fleet.covered_cells * (fleet.unreported_share * levels))
+
+
+def _draw_unreported(forecaster: Forecaster, expected: Array, path_levels: Array) -> Amounts:
+    """A path that starts high has more claims on their way too, as far as a period's own returns leave that open."""
+    levels, waiting = period_levels(forecaster.fleet, forecaster.fitted), expected > 0
+    random, shape = generator(Stream.UNREPORTED_CLAIMS, forecaster.fleet.seed), levels.shape[waiting]
+    own = random.gamma(shape, 1 / shape, (len(path_levels), len(shape)))
+    means = (own * path_levels[:, None] ** (1 - levels.from_own[waiting])) @ expected[waiting]
+    return Amounts(np.array([expected.sum()]), random.poisson(np.minimum(means, 1e17))[:, None].astype(float))
 
 
 def run_off(forecaster: Forecaster, price: Price | None, confidence: float) -> RunOff:
     fleet, periods = forecaster.fleet, periods_of_cover(forecaster.fleet)
     claims = forecaster.returns(periods, confidence, covered=True) if periods else Amounts.none()
     unreported = Amounts.none()
-    if waiting := _unreported(forecaster).sum():
-        # A path that starts high has more claims on their way too.
+    if (waiting := _unreported(forecaster).sum(0)).any():
         levels = forecaster.run(max(periods, 1), (1 - confidence) / 2, covered=periods > 0).levels
-        counts = generator(Stream.UNREPORTED_CLAIMS, fleet.seed).poisson(np.minimum(waiting * levels, 1e17))
-        unreported = Amounts(np.array([waiting]), counts[:, None].astype(float))
+        unreported = _draw_unreported(forecaster, waiting, levels)
         claims = claims.plus(unreported)
     if price is None:
         return RunOff(claims, unreported, None, 0 * claims.values)

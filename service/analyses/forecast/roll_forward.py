@@ -7,7 +7,8 @@ from service.analyses.fleet.as_of import known_at
 from service.analyses.fleet.build import build_fleet
 from service.analyses.fleet.field_rows import FieldRows
 from service.analyses.forecast.claims import claims_by_cell, paid_since, read_price
-from service.analyses.forecast.forecasters import Forecaster, choose_forecaster
+from service.analyses.forecast.forecaster import Forecaster
+from service.analyses.forecast.forecasters import choose_forecaster
 from service.analyses.forecast.reserve import claims_by_cohort
 from service.base.notices import Notices
 from service.core.errors import Refusal

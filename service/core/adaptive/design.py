@@ -112,11 +112,13 @@ class Design:
     def too_young_to_discard(self) -> bool:
         return self.lags * self.fleet.period_months < priors.DISCARD_AGE[0]
 
-    def source_variances(self, volatility: priors.Volatility) -> Array:
-        deviations = priors.DEVIATIONS.copy()
+    def source_variances(self, volatility: priors.Volatility, usual: Array = priors.DEVIATIONS) -> Array:
+        deviations = usual.copy()
         deviations[Source.CALENDAR_NOISE] *= volatility.calendar_noise_scale
         if self.totals_only:
             deviations[Source.AGE] = priors.AGE_DEVIATION_WITH_TOTALS
+        if volatility.has_shape:
+            deviations[priors.AGE_SOURCES] /= volatility.scale
         if self.too_young_to_discard:
             deviations[Source.DISCARD] *= priors.RULED_OUT
         return np.asarray((volatility.scale * deviations) ** 2)

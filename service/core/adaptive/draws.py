@@ -64,9 +64,13 @@ class Shocks:
     central: bool = False  # then all are 0
     seed: int = 0
     is_one_of_many: bool = False  # then the seed picks its stretch of a shared table
+    scale: float = 1.0
 
     def take(self, stream: Stream, rows: int) -> Array:
         """A row does not depend on how many follow, so a longer horizon leaves the earlier periods as they were."""
+        return self.scale * self._standard(stream, rows)
+
+    def _standard(self, stream: Stream, rows: int) -> Array:
         if self.central or not rows:
             return np.zeros((rows, self.paths))
         is_usual = rows <= KEPT_ROWS and self.paths <= 500
@@ -88,10 +92,15 @@ class Shocks:
         return self.take(Stream.COEFFICIENTS, count)
 
 
-def draw_effects(rates: Rates, periods: int, paths: int, *, central: bool = False) -> Effects:
+def peak_of_each_path(weights: Array, paths: int) -> Array:
+    """Each peak has its weight's share of the mirrored pairs, in order."""
+    return np.repeat(np.searchsorted(np.cumsum(weights)[:-1], (np.arange(paths // 2) + 0.5) * 2 / paths), 2)
+
+
+def draw_effects(rates: Rates, periods: int, paths: int, central: bool = False, scale: float = 1.0) -> Effects:
     """With `central`, each path is its own peak's central one."""
-    owner = np.repeat(np.searchsorted(np.cumsum(rates.weights)[:-1], (np.arange(paths // 2) + 0.5) * 2 / paths), 2)
-    shocks = Shocks(paths, central)
+    owner = peak_of_each_path(rates.weights, paths)
+    shocks = Shocks(paths, central, scale=scale)
     own_shocks = shocks.of_coefficients(len(rates.design.means))
     coefficients = np.empty_like(own_shocks)
     for i, peak in enumerate(rates.peaks):

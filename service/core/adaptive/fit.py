@@ -1,14 +1,15 @@
 """A prior that may be wrong: the fit under it and the fit without it, mixed by their evidence."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import expit, logit
 
 from service.core.adaptive.design import vague_prior
 from service.core.adaptive.draws import Effects, draw_effects
+from service.core.adaptive.overall_rate import OverallRate
 from service.core.adaptive.priors import RatePrior
-from service.core.adaptive.rates import Rates, fit_rates
+from service.core.adaptive.rates import Rates, Scatter, fit_rates
 from service.core.field.fleet import Fleet
 from service.core.numerics.arrays import Array, divide
 
@@ -59,15 +60,20 @@ class AdaptiveFit:
         return Effects(mixed("age"), mixed("vintage"), mixed("calendar"))
 
 
+def _fit_with(prior: RatePrior, fleet: Fleet, scatter: Scatter | None = None) -> Rates:
+    """The rate that a user gives is the one that they expect."""
+    return replace(fit_rates(fleet, prior, scatter), overall=OverallRate.known())
+
+
 def fit_adaptive(fleet: Fleet, prior: RatePrior | None) -> AdaptiveFit | None:
     """None with neither a prior nor any time in service."""
     vague = vague_prior(fleet)
     if vague is None:
-        return AdaptiveFit(fit_rates(fleet, prior)) if prior else None
+        return AdaptiveFit(_fit_with(prior, fleet)) if prior else None
     plain = fit_rates(fleet, vague)
     if prior is None:
         return AdaptiveFit(plain)
-    informed, returns = fit_rates(fleet, prior, plain.scatter), fleet.fitted_returns
+    informed, returns = _fit_with(prior, fleet, plain.scatter), fleet.fitted_returns
     design = informed.design
     cells = informed.design.hazards(*design.effects(design.means)) * fleet.known_at_risk * fleet.recorded
     expected = float((cells * (fleet.fitted_cells | fleet.unassigned.any())).sum())

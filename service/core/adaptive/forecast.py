@@ -27,13 +27,13 @@ def forecast_from_effects(rates: Rates, draw: Draw, periods: int, paths: int, co
     if fleet.unassigned.sum() > rates.design.fleet.returns.sum():
         hazards = _linearised(fleet, survivors, hazards, hazards_of(draw(periods, paths, True)))
     expected = carry_forward(fleet, survivors, (each.T for each in hazards))
-    by_period = _central(expected.by_period)
-    if not fleet.rules.repairable:  # single precision may pass them
-        by_period = np.diff(np.minimum(by_period.cumsum(), survivors.sum()), prepend=0)
+    medians = _central(expected.by_period)
+    by_period = rates.overall.expected(medians, None if fleet.rules.repairable else survivors.sum())
+    mean_to_median = float(divide(by_period.sum(), medians.sum(), 1))
     by_cohort = _shared_out(
         by_period.sum(), _median(expected.by_cohort), np.inf if fleet.rules.repairable else survivors
     )
-    return Forecast(fleet, by_period, by_cohort, expected, survivors, rates.scatter.burstiness)
+    return Forecast(fleet, by_period, by_cohort, expected, survivors, rates.scatter.burstiness, mean_to_median)
 
 
 def _before_step(age: Array, rules: ServiceRules) -> Array:

@@ -1,5 +1,6 @@
 """Laplace approximations of the effects, one for each volatility, weighted by their evidence."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -28,6 +29,10 @@ class Peak:
     cholesky: Array  # lower triangular, of the posterior precision
     log_evidence: float
     expansion: Expansion
+    gain: float  # in log density, from the expansion's point to this one
+
+    def penalty(self, point: Array) -> float:
+        return float((point - self.prior_means) ** 2 @ (0.5 / self.prior_variances))
 
     @cached_property
     def root(self) -> Array:
@@ -45,35 +50,48 @@ class Peak:
         return float(min(np.sum((self.root @ row) ** 2) / row[0], 1)) if row[0] > 0 else 0.0
 
 
+FindPeak = Callable[[Array, Expansion], Peak]  # given the variances by source, and where to start
+
+
+def peak_of_expansion(belief: Belief, variances: Array, near: Expansion) -> Peak:
+    """One step of Newton's method, which is exact where the log-likelihood is quadratic."""
+    means, spread = belief.means, belief.spread(variances)
+    precision = near.information.copy()
+    precision.ravel()[:: len(means) + 1] += 1 / spread
+    cholesky, failed = lapack.dpotrf(precision.T, lower=True, overwrite_a=True)
+    if failed:
+        raise _no_maximum()
+    gradient = near.gradient - (near.point - means) / spread
+    step = lapack.dpotrs(cholesky, gradient, lower=True)[0]
+    gain = step @ gradient / 2
+    height = near.value - (near.point - means) ** 2 @ (0.5 / spread)
+    log_evidence = height + gain - np.log(cholesky.diagonal()).sum() - np.log(spread).sum() / 2
+    return Peak(variances, means, spread, near.point + step, cholesky, float(log_evidence), near, float(gain))
+
+
 def find_peak(likelihood: Likelihood, variances: Array, near: Expansion, belief: Belief | None = None) -> Peak:
     """Newton's method. It stops once the expansion is accurate as far as its own peak."""
     belief = belief or likelihood.design.belief
-    means, spread = belief.means, belief.spread(variances)
-
-    def penalty(point: Array) -> float:
-        return float((point - means) ** 2 @ (0.5 / spread))
-
     for _ in range(300):
-        precision = near.information.copy()
-        precision.ravel()[:: len(means) + 1] += 1 / spread
-        cholesky, failed = lapack.dpotrf(precision.T, lower=True, overwrite_a=True)
-        if failed:
-            break
-        gradient = near.gradient - (near.point - means) / spread
-        step = lapack.dpotrs(cholesky, gradient, lower=True)[0]
-        height, gain, moves = near.value - penalty(near.point), step @ gradient / 2, np.abs(likelihood.log_rates(step))
+        peak = peak_of_expansion(belief, variances, near)
+        step = peak.point - near.point
+        moves = np.abs(likelihood.log_rates(step))
         farthest = moves.max(initial=0)
-        if gain < 0.005 or (farthest < 0.5 and near.expected @ (moves * moves * moves) < 0.5):
-            log_evidence = height + gain - np.log(cholesky.diagonal()).sum() - np.log(spread).sum() / 2
-            return Peak(variances, means, spread, near.point + step, cholesky, float(log_evidence), near)
+        if peak.gain < 0.005 or (farthest < 0.5 and near.expected @ (moves * moves * moves) < 0.5):
+            return peak
         step *= min(1, 4 / max(farthest, 1e-9))
+        height = near.value - peak.penalty(near.point)
         for _ in range(30):
-            if likelihood.value(near.point + step) - penalty(near.point + step) >= height - 1e-12 * abs(height):
+            if likelihood.value(near.point + step) - peak.penalty(near.point + step) >= height - 1e-12 * abs(height):
                 break
             step *= 0.4
         near = likelihood.expand(near.point + step)
+    raise _no_maximum()
+
+
+def _no_maximum() -> Refusal:
     message = "No rates could be found that explain these returns. Check them with /screen-data."
-    raise Refusal("no_maximum", "returns", message)
+    return Refusal("no_maximum", "returns", message)
 
 
 @dataclass(frozen=True)
@@ -111,36 +129,44 @@ def discarding_rises(point: Array, posterior_variances: Array) -> bool:
     return bool(point[DISCARD_TERM] > RISE * np.sqrt(posterior_variances[DISCARD_TERM]))
 
 
-def _fit_volatility(likelihood: Likelihood, volatility: priors.Volatility, near: Expansion) -> tuple[Peak, float]:
-    usual = likelihood.design.source_variances(volatility)
-    peak = find_peak(likelihood, usual, near)
+def surprise(variances: Array, usual: Array, weight: Array | float = priors.PRIOR_OBSERVATIONS) -> float:
+    """What learnt variances cost in log evidence, for being unlike the usual ones."""
+    ratios = variances / usual
+    return float((weight / 2 * (np.log(ratios) + 1 / ratios - 1)).sum())
+
+
+def _fit_volatility(find: FindPeak, belief: Belief, usual: Array, near: Expansion) -> tuple[Peak, float]:
+    peak = find(usual.copy(), near)
     if discarding_rises(peak.point, peak.posterior_variances):
         usual[priors.Source.DISCARD] *= priors.RULED_OUT**2
-        peak = find_peak(likelihood, usual, peak.expansion)
+        peak = find(usual, peak.expansion)
     for _ in range(3):
-        learnt = DataEstimate.at_peak(likelihood.design.belief, peak).learn_variances(peak.variances, usual)
+        learnt = DataEstimate.at_peak(belief, peak).learn_variances(peak.variances, usual)
         change = np.abs(np.log(learnt / peak.variances)).max()
         if change > 0.25:
-            peak = find_peak(likelihood, learnt, peak.expansion)
+            peak = find(learnt, peak.expansion)
         if change < 1.5:
             break
-    ratios = peak.variances / usual
-    surprise = priors.PRIOR_OBSERVATIONS / 2 * (np.log(ratios) + 1 / ratios - 1).sum()
-    return peak, float(peak.log_evidence - surprise + np.log(volatility.weight))
+    return peak, peak.log_evidence - surprise(peak.variances, usual)
 
 
-def mix_volatilities(likelihood: Likelihood, near: Expansion) -> tuple[list[Peak], Array, float]:
+def mix_volatilities(
+    find: FindPeak,
+    belief: Belief,
+    usual_of: Callable[[priors.Volatility], Array],
+    near: Expansion,
+    kinds: Mapping[str, priors.Volatility],
+) -> tuple[list[Peak], Array, float]:
     """The peaks that matter, their weights, and the log evidence of all together."""
-    found: dict[str, tuple[Peak, float]] = {}
-    for name, volatility in priors.VOLATILITIES.items():
+    peaks: dict[str, Peak] = {}
+    evidence: dict[str, float] = {}
+    for name, volatility in kinds.items():
         if volatility.like is not None:
-            if (
-                volatility.like not in found
-                or found[volatility.like][1] < max(each for _, each in found.values()) - HOPELESS
-            ):
+            if evidence.get(volatility.like, -np.inf) < max(evidence.values()) - HOPELESS:
                 continue
-            near = found[volatility.like][0].expansion
-        found[name] = _fit_volatility(likelihood, volatility, near)
-    peaks, evidence = zip(*found.values(), strict=True)
-    odds = np.exp(np.array(evidence) - max(evidence))
-    return list(peaks), odds / odds.sum(), float(max(evidence) + np.log(odds.sum()) + likelihood.constant)
+            near = peaks[volatility.like].expansion
+        peaks[name], found = _fit_volatility(find, belief, usual_of(volatility), near)
+        evidence[name] = found + np.log(volatility.weight)
+    best = max(evidence.values())
+    odds = np.exp(np.array(list(evidence.values())) - best)
+    return list(peaks.values()), odds / odds.sum(), float(best + np.log(odds.sum()))

@@ -22,6 +22,8 @@ class Source(IntEnum):
     DISCARD = 7
 
 
+TIME_SOURCES = [Source.VINTAGE, Source.VINTAGE_NOISE, Source.CALENDAR, Source.CALENDAR_NOISE]
+AGE_SOURCES = [Source.AGE, Source.SMOOTH_AGE, Source.DISCARD]
 DEVIATIONS = np.array([0.35, 0.3, 0.15, 0.3, 0.12, 0.05, 0.4, 0.8])
 AGE_DEVIATION_WITH_TOTALS = 0.6
 PRIOR_OBSERVATIONS = 4  # what the deviations above count for against the data
@@ -44,6 +46,7 @@ class Volatility:
     weight: float
     like: str | None  # the kind from whose fit its own starts
     calendar_noise_scale: float = 1.0
+    has_shape: bool = False  # then its rate by age bends as much as usual, however steady it is in time
 
 
 VOLATILITIES = {

@@ -1,13 +1,16 @@
 """Fitting the effects to a fleet."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from service.core.adaptive.design import Design
 from service.core.adaptive.likelihood import Expansion, Likelihood
+from service.core.adaptive.overall_rate import OverallRate
 from service.core.adaptive.posterior import Peak, find_peak, mix_volatilities
-from service.core.adaptive.priors import VOLATILITIES, RatePrior, Source
+from service.core.adaptive.priors import DEVIATIONS, VOLATILITIES, RatePrior, Source, Volatility
 from service.core.field.fleet import Fleet
 from service.core.numerics.arrays import Array, divide
 
@@ -31,6 +34,7 @@ class Rates:
     exposure: Array  # by cohort and period: time at risk
     scatter: Scatter
     log_evidence: float
+    overall: OverallRate
 
 
 @dataclass(frozen=True)
@@ -44,9 +48,20 @@ class FitSetup:
     scatter: Scatter
 
 
-def fit_rates(fleet: Fleet, prior: RatePrior, scatter: Scatter | None = None) -> Rates:
+def fit_rates(
+    fleet: Fleet,
+    prior: RatePrior,
+    scatter: Scatter | None = None,
+    *,
+    deviations: Array = DEVIATIONS,
+    kinds: Mapping[str, Volatility] = VOLATILITIES,
+) -> Rates:
     setup = set_up_fit(Design(fleet, prior), scatter)
-    return rates_of(setup, *mix_volatilities(setup.likelihood, setup.near))
+    likelihood, design = setup.likelihood, setup.likelihood.design
+    find = partial(find_peak, likelihood)
+    usual_of = partial(design.source_variances, usual=deviations)
+    peaks, weights, log_evidence = mix_volatilities(find, design.belief, usual_of, setup.near, kinds)
+    return rates_of(setup, peaks, weights, log_evidence + likelihood.constant)
 
 
 def set_up_fit(design: Design, scatter: Scatter | None = None, guess: Array | None = None) -> FitSetup:
@@ -76,7 +91,8 @@ def rates_of(setup: FitSetup, peaks: list[Peak], weights: Array, log_evidence: f
         (at_risk * fleet.chances(hazards)).sum(0) * fleet.recorded,
     )
     exposure = at_risk * fleet.by_cell(fleet.rules.time_in_service(design.lags))
-    return Rates(design, peaks, weights, setup.survivors, cells, steady, exposure, setup.scatter, log_evidence)
+    overall = OverallRate.at(peaks[weights.argmax()])
+    return Rates(design, peaks, weights, setup.survivors, cells, steady, exposure, setup.scatter, log_evidence, overall)
 
 
 def _mean_at_risk(fleet: Fleet, at_risk: Array, chances: Array | None = None) -> Array:

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache
+from itertools import product
 
 import numpy as np
 
 from service.core.adaptive.draws import Draw
-from service.core.adaptive.fit import fit_adaptive
 from service.core.adaptive.forecast import forecast_from_effects
 from service.core.adaptive.priors import TAIL_FREEDOM
 from service.core.adaptive.rates import Rates
@@ -33,17 +33,27 @@ def pooled_share(weight: float, fleet: Fleet) -> float:
     return 1 - (1 - weight) * fleet.fitted_returns / (fleet.fitted_returns + SOME_RETURNS)
 
 
-def learn_weight(fleets: Sequence[Fleet]) -> float:
-    """The pooled forecast's weight: its posterior mean, given how each would have done in the recent past."""
-    sizes = np.array([fleet.units[fleet.shipped_at < fleet.periods].sum() for fleet in fleets])
-    tried = [fleets[i] for i in representatives(sizes, MOST_TRIED)]
-    horizon = min(max(round(TRIAL_MONTHS / tried[0].period_months), 1), max(each.periods for each in tried) // 3)
+def learn_weight(groups: Sequence[Sequence[Fleet]]) -> float:
+    """The pooled forecast's weight: its posterior mean, given how each would have done in the recent past.
+
+    The largest groups of peers are tried first, and earlier stretches only where trials are still too few.
+    """
+    samples = [_sample(fleets) for fleets in sorted(groups, key=len, reverse=True)]
     scores: list[Array] = []
-    for ago in (horizon, 2 * horizon, 3 * horizon) if horizon else ():
-        if len(scores) < ENOUGH_TRIALS:
+    for stretches, tried in product((1, 2, 3), samples):
+        if len(scores) >= ENOUGH_TRIALS:
+            break
+        longest = max(fleet.periods for fleet in tried) // 3
+        if horizon := min(max(round(TRIAL_MONTHS / tried[0].period_months), 1), longest):
+            ago = stretches * horizon
             scores += _trials([fleet for fleet in tried if fleet.periods > ago], ago, horizon)
     logs = PRIOR_LEAN * np.log(WEIGHTS) + INDEPENDENCE * sum(scores)
     return float(np.average(WEIGHTS, weights=np.exp(logs - logs.max())))
+
+
+def _sample(fleets: Sequence[Fleet]) -> list[Fleet]:
+    sizes = np.array([fleet.units[fleet.shipped_at < fleet.periods].sum() for fleet in fleets])
+    return [fleets[i] for i in representatives(sizes, MOST_TRIED)]
 
 
 def _trials(fleets: Sequence[Fleet], ago: int, horizon: int) -> Iterator[Array]:
@@ -54,17 +64,23 @@ def _trials(fleets: Sequence[Fleet], ago: int, horizon: int) -> Iterator[Array]:
     for fleet, then in zip(fleets, earlier, strict=True):
         after = slice(then.periods, then.periods + horizon)
         try:
-            if not then.fitted_returns or (alone := fit_adaptive(then, None)) is None:
+            if not then.fitted_returns or (alone := peer_model.fit_alone(then, horizon)) is None:
                 continue
             pooled = _log_total(*peer_model.fit(then, horizon), fleet.recorded[after])
-            lone = _log_total(alone.main, alone.draw, fleet.recorded[after])
+            lone = _log_total(*alone, fleet.recorded[after])
         except Refusal:
             continue
         shares = np.array([pooled_share(weight, then) for weight in WEIGHTS])[:, None]
         middle, deviation = (shares * pooled + (1 - shares) * lone).T
         variance = deviation**2 + np.exp(-middle)  # with counting noise
-        squares = (np.log(fleet.actual[after].sum() + 0.5) - middle) ** 2 / variance
+        squares = (np.log(_counted(fleet)[after].sum() + 0.5) - middle) ** 2 / variance
         yield -(np.log(variance) + (TAIL_FREEDOM + 1) * np.log1p(squares / TAIL_FREEDOM)) / 2
+
+
+def _counted(fleet: Fleet) -> Array:
+    """By period: the returns at the ages that are forecast."""
+    in_service = fleet.by_cell(fleet.rules.time_in_service(fleet.periods)) > 0
+    return np.asarray((fleet.returns * in_service).sum(0) + fleet.unassigned)
 
 
 def _log_total(rates: Rates, draw: Draw, recorded: Array) -> Array:
@@ -88,15 +104,16 @@ def blended(pooled: Forecast, lone: Forecast, share: float) -> Forecast:
     ours, theirs = pooled.expected, lone.expected
     return replace(
         pooled,
+        mean_to_median=pooled.mean_to_median**share * lone.mean_to_median ** (1 - share),
         by_period=by_period,
         by_cohort=divide(by_cohort * by_period.sum(), by_cohort.sum()),
         expected=_each(lambda name: mix(getattr(ours, name), getattr(theirs, name))),
     )
 
 
-def shuffled(lone: Forecast, paths: int) -> Forecast:
-    """With no peers, fleets' paths are independent."""
-    return _in_order(lone, generator(Stream.PATH_ORDER, lone.fleet.seed).permutation(paths))
+def shuffled(lone: Forecast, paths: int, seed: int) -> Forecast:
+    """Fleets with one seed are high and low together, and those with different seeds are independent."""
+    return _in_order(lone, generator(Stream.PATH_ORDER, seed).permutation(paths))
 
 
 def _in_order(forecast: Forecast, ranks: Array) -> Forecast:

@@ -4,26 +4,38 @@ The Hessian is an arrow: a block for each fleet, and a border for the common ter
 common terms and eliminated by its Schur complement, so a Newton step is linear in the number of fleets.
 """
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import cache, cached_property
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cache, cached_property, partial
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve, solve_triangular
+from scipy.special import ndtri, stdtrit
 
-from service.core.adaptive import priors
 from service.core.adaptive.design import Design, vague_prior
-from service.core.adaptive.draws import Draw, Effects, Shocks, carry_on, draw_coefficients
-from service.core.adaptive.posterior import DataEstimate, Peak, discarding_rises
-from service.core.adaptive.priors import Belief, RatePrior, Source
-from service.core.adaptive.rates import Rates, rates_of
-from service.core.catalogue.member import OWN_DEVIATIONS, OWN_WEIGHTS, Member
+from service.core.adaptive.draws import (
+    Draw,
+    Effects,
+    Shocks,
+    carry_on,
+    draw_coefficients,
+    draw_effects,
+    peak_of_each_path,
+)
+from service.core.adaptive.likelihood import Expansion
+from service.core.adaptive.posterior import DataEstimate, Peak, mix_volatilities, peak_of_expansion
+from service.core.adaptive.priors import DEVIATIONS, TAIL_FREEDOM, TIME_SOURCES, RatePrior, Volatility
+from service.core.adaptive.rates import Rates, fit_rates, rates_of
+from service.core.catalogue.member import OWN_DEVIATIONS, Member
+from service.core.catalogue.typical import KINDS, own_variances, typical_log_rate, typical_variances
 from service.core.catalogue.whole import whole_fleet
 from service.core.errors import Refusal
 from service.core.field.fleet import Fleet
 from service.core.numerics.arrays import Array, thin
 
 COMMON_DEVIATIONS = np.array([0.35, 0.3, 0.15, 0.2, 0.08, 0.05, 0.4, 0.8])  # by `Source`; vintages share nothing
+CALM, TROUBLED = 0.3, 0.7  # drift and noise, as shares of the usual
+NORMAL_TO_T = float(ndtri(0.95) / stdtrit(TAIL_FREEDOM, 0.95))
+ALONE = {"usual": Volatility(1.0, 1.0, None)}
 LEVEL_DEVIATION = 3.0
 MOST_SAMPLED = 128  # the common terms are learnt from so many fleets: more would barely move them
 ROUNDS = 6
@@ -34,46 +46,72 @@ MOST_MOVE = 1.5  # of a common effect in one round
 class PeerModel:
     design: Design
     point: Array
-    root: Array  # the covariance is rootᵀ · root
-    variances: Array  # of the common terms, by source
-    own_variances: Array  # a typical fleet's
+    peaks: list[Peak]  # of the common terms, one for each volatility
+    weights: Array
+    typical: Array  # the variances of a typical fleet's own terms
+    _drawn: dict[tuple[int, Shocks], tuple[Array, Effects]] = field(default_factory=dict, compare=False, repr=False)
 
     def fit(self, fleet: Fleet, ahead: int) -> tuple[Rates, Draw]:
-        """One of its fleets, or one with only a plan. One draw serves every forecast of up to `ahead` periods."""
+        """One of its fleets, or one with only a plan."""
         member = Member.of(fleet, self.design, self.point)
-        peak = member.fit(self.point, self.own_variances)
+        peak = member.fit(self.point, self.typical)
         for _ in range(3):
-            learnt = DataEstimate.at_peak(member.belief, peak).learn_variances(peak.variances, self.own_variances)
+            learnt = own_variances(DataEstimate.at_peak(member.belief, peak), peak.variances, self.typical)
             if np.abs(np.log(learnt / peak.variances)).max() < 0.4:
                 break
             peak = member.fit(self.point, learnt, peak.expansion)
 
-        @cache
         def draw(periods: int, paths: int, central: bool) -> Effects:
-            return self._draw(member, peak, periods, Shocks(paths, central, fleet.seed, fleet.is_one_of_many))
+            shocks = Shocks(paths, central, fleet.seed, fleet.is_one_of_many, self._shock_scale)
+            return self._draw(member, peak, periods, shocks)
 
         rates = rates_of(member.setup, [peak], np.ones(1), peak.log_evidence)
-        return rates, lambda periods, paths, central: draw(max(periods, ahead), paths, central)
+        return rates, _drawn_once(draw, ahead)
+
+    def fit_alone(self, fleet: Fleet, ahead: int) -> tuple[Rates, Draw] | None:
+        """A fleet by its own returns, knowing of its peers only how steady they are."""
+        if (prior := vague_prior(fleet)) is None:
+            return None
+        rates = fit_rates(fleet, prior, deviations=self._deviations, kinds=ALONE)
+        return rates, _drawn_once(partial(draw_effects, rates, scale=self._shock_scale), ahead)
 
     @cached_property
-    def _common(self) -> Callable[[int, Shocks], tuple[Array, Effects]]:
-        """Every fleet's paths share these."""
+    def _deviations(self) -> Array:
+        """By source: of the common terms and a typical fleet's own, together."""
+        common = self.weights @ [peak.variances for peak in self.peaks]
+        return np.asarray(np.sqrt(common + self.typical[: len(common)]))
 
-        @cache
-        def draw(periods: int, shocks: Shocks) -> tuple[Array, Effects]:
-            offsets = self.root.T @ shocks.of_coefficients(len(self.point))
-            coefficients = self.point[:, None] + offsets
-            return offsets, carry_on(self.design, coefficients, self.variances[:, None], periods, shocks)
+    @cached_property
+    def _shock_scale(self) -> float:
+        """Heavy tails widen a 90% range by a fifth, which troubled fleets need and calm ones do not."""
+        unrest = np.linalg.norm(self._deviations[TIME_SOURCES]) / np.linalg.norm(DEVIATIONS[TIME_SOURCES])
+        return float(np.interp(unrest, [CALM, TROUBLED], [NORMAL_TO_T, 1]))
 
-        return draw
+    def _common(self, periods: int, shocks: Shocks) -> tuple[Array, Effects]:
+        """The common coefficients' distances from `point`, and their effects. Every fleet's paths share these."""
+        if (periods, shocks) not in self._drawn:
+            owner = peak_of_each_path(self.weights, shocks.paths)
+            coefficients = shocks.of_coefficients(len(self.point))
+            for i, peak in enumerate(self.peaks):
+                coefficients[:, owner == i] = peak.point[:, None] + peak.root.T @ coefficients[:, owner == i]
+            variances = np.array([peak.variances for peak in self.peaks]).T[:, owner]
+            effects = carry_on(self.design, coefficients, variances, periods, shocks)
+            self._drawn[periods, shocks] = coefficients - self.point[:, None], effects
+        return self._drawn[periods, shocks]
 
     def _draw(self, member: Member, peak: Peak, periods: int, shocks: Shocks) -> Effects:
-        offsets, common = self._common(periods, Shocks(shocks.paths, shocks.central))
+        offsets, common = self._common(periods, Shocks(shocks.paths, shocks.central, scale=shocks.scale))
         coefficients = draw_coefficients(peak, shocks.of_coefficients(len(peak.point)))
         coefficients += _gives(member, peak) @ offsets - (member.link @ self.point)[:, None]
         own = carry_on(member.design, coefficients, peak.variances[:, None], periods, shocks)
         age = own.age + common.age[member.common_lags(len(own.age), len(common.age))]
         return Effects(age, own.vintage, own.calendar + common.calendar[member.first_period :])
+
+
+def _drawn_once(draw: Draw, ahead: int) -> Draw:
+    """One draw serves every forecast of up to `ahead` periods."""
+    kept = cache(draw)
+    return lambda periods, paths, central: kept(max(periods, ahead), paths, central)
 
 
 def fit_peer_model(fleets: Sequence[Fleet]) -> PeerModel | None:
@@ -84,8 +122,8 @@ def fit_peer_model(fleets: Sequence[Fleet]) -> PeerModel | None:
     returns = np.array([fleet.fitted_returns for fleet, _ in watched])
     levels, centres = np.array([(prior.level, prior.centre) for _, prior in watched]).T
     exposure = (returns + 0.5) / np.exp(levels)
-    level = np.log((returns.sum() + 0.5) / exposure.sum())
-    prior = RatePrior(float(level), LEVEL_DEVIATION, float(np.average(centres, weights=exposure)))
+    level, voices = typical_log_rate(returns, exposure)
+    prior = RatePrior(level, LEVEL_DEVIATION, float(np.average(centres, weights=voices)))
     design = Design(whole_fleet(fleets), prior)
     return _learn(design, [watched[i][0] for i in representatives(exposure, MOST_SAMPLED)])
 
@@ -98,29 +136,28 @@ def representatives(sizes: Array, most: int) -> list[int]:
 
 
 def _learn(design: Design, fleets: Sequence[Fleet]) -> PeerModel:
-    usual = COMMON_DEVIATIONS**2
-    if design.too_young_to_discard:
-        usual[Source.DISCARD] *= priors.RULED_OUT**2
-    point, variances, typical = design.means, usual.copy(), OWN_DEVIATIONS**2
+    usual_of = partial(design.source_variances, usual=COMMON_DEVIATIONS)
+    find = partial(peak_of_expansion, design.belief)
+    point, typical = design.means, OWN_DEVIATIONS**2
     fits = _first_fits(design, fleets, typical)
     for done in range(1, ROUNDS + 1):
-        spread = design.belief.spread(variances)
-        step, root = _newton_step(design, point, spread, fits)
+        near = _common_expansion(point, fits)
+        if done == 1:  # the fleets' own terms still stand in for the common ones
+            peaks, weights = [find(usual_of(KINDS["usual"]), near)], np.ones(1)
+        else:
+            peaks, weights, _ = mix_volatilities(find, design.belief, usual_of, near, KINDS)
+        step = weights @ [peak.point for peak in peaks] - point
         step *= min(1, MOST_MOVE / max(*(np.abs(each).max() for each in design.effects(step)), 1e-9))
-        point, posterior = point + step, np.einsum("ij,ij->j", root, root)
+        point = point + step
         if done == ROUNDS:
             break
-        own = [typical] * len(fits)
-        if done > 1 and fits:  # until then the fleets' own terms stand in for the common ones
-            if discarding_rises(point, posterior):
-                usual[Source.DISCARD] = variances[Source.DISCARD] = priors.RULED_OUT**2
-            common = DataEstimate.of(design.belief, point - design.means, spread, posterior)
-            variances = common.learn_variances(variances, usual)
-            estimates = [_own_estimate(member, peak, step, root) for member, peak in fits]
-            typical = _together(estimates).learn_variances(typical, OWN_DEVIATIONS**2, weight=OWN_WEIGHTS, steps=10)
-            own = [each.learn_variances(typical, typical) for each in estimates]
+        root = peaks[weights.argmax()].root
+        estimates = [_own_estimate(member, peak, step, root) for member, peak in fits]
+        if done > 1 and fits:
+            typical = typical_variances(estimates, typical)
+        own = [own_variances(each, typical, typical) for each in estimates]
         fits = [(m, m.fit(point, each, peak.expansion)) for (m, peak), each in zip(fits, own, strict=True)]
-    return PeerModel(design, point, root, variances, typical)
+    return PeerModel(design, point, peaks, weights, typical)
 
 
 def _first_fits(design: Design, fleets: Sequence[Fleet], variances: Array) -> list[tuple[Member, Peak]]:
@@ -134,32 +171,36 @@ def _first_fits(design: Design, fleets: Sequence[Fleet], variances: Array) -> li
     return fits
 
 
-def _newton_step(design: Design, point: Array, spread: Array, fits: list[tuple[Member, Peak]]) -> tuple[Array, Array]:
-    """For the common terms, with the root of their covariance."""
-    gradient, precision = (design.means - point) / spread, np.diag(1 / spread)
+def _common_expansion(point: Array, fits: list[tuple[Member, Peak]]) -> Expansion:
+    """What the returns say of the common terms, with each fleet's own terms eliminated."""
+    gradient, information = np.zeros(len(point)), np.zeros((len(point), len(point)))
     for member, peak in fits:
         weighted = member.link / peak.prior_variances[:, None]
-        explained = peak.root @ weighted
-        gradient = gradient + (peak.point - peak.prior_means) @ weighted
-        precision += member.link.T @ weighted - explained.T @ explained
-    cholesky = cho_factor(precision, lower=True)
-    return cho_solve(cholesky, gradient), solve_triangular(cholesky[0], np.eye(len(point)), lower=True)
+        given = peak.root @ (peak.expansion.information @ member.link)
+        gradient += (peak.point - peak.prior_means - _skew(peak)) @ weighted
+        information += given.T @ (peak.root @ weighted)
+    return Expansion(point, 0.0, gradient, (information + information.T) / 2, np.zeros(0))
+
+
+def _skew(peak: Peak) -> Array:
+    """How far a fleet's coefficients lie, on average, below their peak.
+
+    Without it, the chance returns of many small fleets would be put down to a higher common rate.
+    """
+    row = peak.expansion.information[0]
+    if not row[0] > 0:
+        return np.zeros(len(row))
+    return np.asarray(peak.share_from_data / 2 * (peak.root.T @ (peak.root @ row)) / row[0])
 
 
 def _own_estimate(member: Member, peak: Peak, step: Array, root: Array) -> DataEstimate:
     """Of its own terms, once the common ones have moved by `step`, and allowing for their uncertainty."""
     gives = _gives(member, peak)
     variances = np.minimum(peak.posterior_variances + ((gives @ root.T) ** 2).sum(1), peak.prior_variances)
-    return DataEstimate.of(member.belief, peak.point - peak.prior_means + gives @ step, peak.prior_variances, variances)
+    distances = peak.point - peak.prior_means - _skew(peak) + gives @ step
+    return DataEstimate.of(member.belief, distances, peak.prior_variances, variances)
 
 
 def _gives(member: Member, peak: Peak) -> Array:
     """How a fleet's own terms give way to a move of the common ones, where its returns pin their sum down."""
     return np.asarray(peak.root.T @ (peak.root @ (member.link / peak.prior_variances[:, None])) - member.link)
-
-
-def _together(estimates: Sequence[DataEstimate]) -> DataEstimate:
-    beliefs = [(each.belief.means, each.belief.fixed, each.belief.loadings) for each in estimates]
-    belief = Belief(*map(np.concatenate, zip(*beliefs, strict=True)))
-    precision, pull = (np.concatenate([getattr(each, name) for each in estimates]) for name in ("precision", "pull"))
-    return DataEstimate(belief, precision, pull)

@@ -38,7 +38,7 @@ class Fleet:
     rules: ServiceRules
     shipped_at: Array  # ascending
     units: Array
-    returns: Array  # by cohort and period; those sooner than the install delay are moved to the youngest age
+    returns: Array  # by cohort and period; those sooner than the install delay are moved to their cohort's youngest age
     unassigned: Array  # by period: returns whose cohort is unknown
     actual: Array  # by period: all counted returns, where they were reported
     removals: Array
@@ -52,6 +52,7 @@ class Fleet:
     is_one_of_many: bool = False  # then its paths are drawn in faster ways, which serve for a sum
     is_dated: bool = True  # else its periods are counted from now
     readings: Readings | None = None  # where life runs on a meter
+    early: Array | None = None  # by cohort and period: the returns sooner than the install delay, where they came
 
     def among_many(self, seed: int) -> "Fleet":
         return replace(self, seed=seed, is_one_of_many=True)
@@ -92,7 +93,8 @@ class Fleet:
         }
         plan = self.planned_removals
         plan = plan.where((plan.cohorts >= first) & (plan.cohorts < past))
-        return replace(self, planned_removals=replace(plan, cohorts=plan.cohorts - first), **rows)
+        early = None if self.early is None else self.early[first:past]
+        return replace(self, planned_removals=replace(plan, cohorts=plan.cohorts - first), early=early, **rows)
 
     def earlier(self, periods: int) -> "Fleet":
         """As it stood so many periods ago, with what was shipped and removed since as its plan."""
@@ -100,7 +102,8 @@ class Fleet:
         cohorts, after = np.nonzero(self.removals[:, kept:])
         tables = {name: getattr(self, name)[..., :kept] for name in _BY_PERIOD}
         plan = Cells(cohorts, kept + after, self.removals[cohorts, kept + after])
-        return replace(self, planned_removals=plan, reporting_periods=0, **tables)
+        early = self.early[:, :kept] if self.early is not None and self.early[:, :kept].any() else None
+        return replace(self, planned_removals=plan, reporting_periods=0, early=early, **tables)
 
     @property
     def last_covered_lag(self) -> int:
@@ -117,9 +120,9 @@ class Fleet:
 
     @cached_property
     def covered_cells(self) -> Array:
-        """By cohort and period: the share of its counted time that is under warranty."""
+        """By cohort and period: the share of its counted time that is under warranty. Before service, it all is."""
         covered, counted = (rules.time_in_service(self.periods) for rules in (self.rules.covered, self.rules))
-        return self.by_cell(divide(covered, counted))
+        return self.by_cell(divide(covered, counted) + (np.arange(self.periods) < self.rules.first_lag))
 
     @property
     def unreported_share(self) -> Array:

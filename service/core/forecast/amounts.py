@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from service.core.forecast.paths import from_paths
-from service.core.numerics.arrays import Array
+from service.core.numerics.arrays import Array, divide
 from service.core.numerics.bounded import Bounded
 from service.core.numerics.streams import Stream, generator
 
@@ -14,6 +14,7 @@ from service.core.numerics.streams import Stream, generator
 class Amounts:
     values: Array  # (periods,)
     paths: Array  # (paths, periods)
+    above_medians: float = 0.0  # how far the values' sum lies above that of each fleet's medians
 
     @classmethod
     def none(cls, periods: int = 1) -> "Amounts":
@@ -26,19 +27,24 @@ class Amounts:
             paths[:, : each.shape[1]] += (
                 each if len(each) == len(paths) else np.resize(each, (len(paths), each.shape[1]))
             )
-        return Amounts(add_padded(self.values, other.values), paths)
+        return Amounts(add_padded(self.values, other.values), paths, self.above_medians + other.above_medians)
 
     def total(self) -> "Amounts":
-        return Amounts(self.values.cumsum()[-1:], self.paths.sum(1, keepdims=True))
+        return Amounts(self.values.cumsum()[-1:], self.paths.sum(1, keepdims=True), self.above_medians)
 
     def running(self) -> "Amounts":
         return Amounts(self.values.cumsum(), self.paths.cumsum(1))
 
+    def on_record(self, shares: Array) -> "Amounts":
+        """With only these shares of the periods."""
+        kept = divide(self.values @ shares, self.values.sum())
+        return Amounts(self.values * shares, np.rint(self.paths * shares), float(self.above_medians * kept))
+
     def lowered(self, whole: bool = True) -> "Amounts":
         """For a sum of many. Their medians add up to less than the median of their sum, as each is skewed upwards.
-        The lower half of the paths is scaled down by that gap, so that the bounds allow for both."""
+        That skew may not come true, so the lower half of the paths is scaled down by the gap."""
         totals = self.paths.sum(1)
-        middle, value = np.median(totals), self.values.sum()
+        middle, value = np.median(totals), self.values.sum() - self.above_medians
         if value >= middle:
             return self
         paths = self.paths * np.where(totals < middle, value / middle, 1)[:, None]
@@ -78,4 +84,4 @@ class Price:
         if self.scatter or self.error:
             mean, own = generator(Stream.COSTS, seed).standard_normal((2, len(counts), 1))
             counts = np.maximum(counts + self.scatter * np.sqrt(counts) * own, 0) * np.exp(self.error * mean)
-        return Amounts(total.values * self.mean, counts * self.mean)
+        return Amounts(total.values * self.mean, counts * self.mean, total.above_medians * self.mean)

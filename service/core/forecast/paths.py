@@ -136,6 +136,7 @@ class Forecast:
     expected: Expectations
     survivors: Array
     burstiness: float = 0.0
+    mean_to_median: float = 1.0  # how far the central values lie above the middle path
 
     @cached_property
     def period_counts(self) -> Array:

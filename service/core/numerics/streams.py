@@ -30,6 +30,7 @@ class Stream(IntEnum):
     CALENDAR_NOISE = 19
     PATH_ORDER = 20
     SHARED_SHOCKS = 21
+    EARLY_RETURNS = 22
 
 
 def generator(stream: Stream, seed: int = 0) -> np.random.Generator:

@@ -9,7 +9,8 @@ from scipy.special import xlogy
 from service.core.catalogue.alerts.finding import LARGE, MEDIAN_SQUARE, Finding, upper_tail
 from service.core.catalogue.alerts.runs import totals_dispersion
 from service.core.catalogue.alerts.table import BANDS, Table
-from service.core.numerics.arrays import Array, divide, weighted_quantiles
+from service.core.catalogue.typical import typical_log_rate, weighted_median
+from service.core.numerics.arrays import Array, divide
 
 LEAST_PRODUCTS = 3
 _FULL_VOICE = 50.0  # returns; more than these give a product little more say in the peers' shape
@@ -81,18 +82,10 @@ def usual_level(tables: Sequence[Table], shapes: Sequence[Shape]) -> Level | Non
     if len(time) < LEAST_PRODUCTS:
         return None
 
-    def median(values: Array, weights: Array) -> float:
-        order = np.argsort(values)
-        return float(weighted_quantiles(values[order], weights[order], np.array([0.5 + 1e-9]))[0])
-
     logs = np.log((seen + 0.5) / time)
-    centre = float(np.log((seen.sum() + 0.5) / time.sum()))
-    for _ in range(2):  # products that are too small to tell count for little
-        expected = time * np.exp(centre)
-        weights = expected / (expected + 10)
-        centre = median(logs, weights)
+    centre, weights = typical_log_rate(seen, time)
     noise = 1 / (time * np.exp(centre) + 0.5)
-    spread = max(median((logs - centre) ** 2 / MEDIAN_SQUARE - noise, weights), 0)
+    spread = max(weighted_median((logs - centre) ** 2 / MEDIAN_SQUARE - noise, weights), 0)
     variance = np.pi / 2 / (1 / (spread + noise)).sum()
     bar = np.clip(np.exp(_DEVIATIONS * np.sqrt(spread)), LARGE, _HIGHEST_BAR)
     return Level(float(np.exp(centre)), float(variance), float(bar))

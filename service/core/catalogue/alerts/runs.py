@@ -103,7 +103,7 @@ def totals_dispersion(seen: Array, expected: Array) -> float:
     return max(float(kept.mean()), 1.0) if len(kept) else 1.0
 
 
-def _rise_in_totals(table: Table, shape: Array) -> Run | None:
+def rise_in_totals(table: Table, shape: Array) -> Finding | None:
     """It must hold under the peers' rates by age, and under those that fit the product's own earlier totals."""
     seen = table.by_step(table.period, table.returns) + table.unassigned
     time = np.bincount(table.period * BANDS + table.band, table.time, table.steps.count * BANDS).reshape(-1, BANDS)
@@ -121,7 +121,7 @@ def _rise_in_totals(table: Table, shape: Array) -> Run | None:
         own = (own * (divide(earlier, before @ own) @ before) + 0.5) / (before.sum(0) + 0.5 / usual)
     if not (again := test(own)):
         return None
-    return max(run, again, key=lambda each: each.finding.p_value)
+    return max(run.finding, again.finding, key=lambda each: each.p_value)
 
 
 def worst_run(table: Table, shape: Array) -> Finding | None:
@@ -135,8 +135,7 @@ def worst_run(table: Table, shape: Array) -> Finding | None:
             cells = cells_of(found, table)
             untraced = table.time[cells].sum() / table.traced_time[cells].sum()
             return replace(found, returns=found.returns * untraced)
-    run = _rise_in_totals(table, shape) if table.unassigned.any() else None
-    return run.finding if run else None
+    return rise_in_totals(table, shape) if table.unassigned.any() else None
 
 
 def cells_of(run: Finding, table: Table) -> Array:

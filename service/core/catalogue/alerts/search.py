@@ -14,7 +14,7 @@ from service.core.catalogue.alerts.peers import (
     peer_shapes,
     usual_level,
 )
-from service.core.catalogue.alerts.runs import cells_of, worst_run
+from service.core.catalogue.alerts.runs import cells_of, rise_in_totals, worst_run
 from service.core.catalogue.alerts.table import Table, live_cohorts, tabulate
 from service.core.catalogue.alerts.wear import wearing_out
 from service.core.field.fleet import Fleet
@@ -63,7 +63,18 @@ def examine(subjects: Sequence[Subject]) -> list[Case]:
         case.findings += [each for each in pair if each and each.is_large and each.p_value <= threshold][:1]
         if case.findings and not case.table.is_traced:  # totals cannot tell two faults from one
             case.findings = [max(case.findings, key=lambda each: each.excess)]
+    _look_at_totals(live)
     return cases
+
+
+def _look_at_totals(live: Sequence[Case]) -> None:
+    """Where few cohorts make age and the calendar one, no comparison at equal age can see what the totals show."""
+    quiet = [case for case in live if not case.findings and case.table.is_traced and not case.table.unassigned.any()]
+    rises = [rise_in_totals(case.table, case.shape.rates) for case in quiet]
+    threshold = _threshold(rises, 2 * len(live))
+    for case, rise in zip(quiet, rises, strict=True):
+        if rise and rise.is_large and rise.p_value <= threshold:
+            case.findings.append(rise)
 
 
 def _cases(subjects: Sequence[Subject]) -> list[Case]:

@@ -1,0 +1,37 @@
+"""What each fleet may teach its peers, and which lines can learn by themselves."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from service.core.field.cover import suspected_warranty
+from service.core.field.fleet import Fleet
+
+LEAST_IN_LINE = 5  # fleets
+LEAST_RETURNS = 50  # of a line
+LEAST_REACH = 0.5  # a line's oldest age ÷ the oldest that matters to it and that the catalogue has seen
+LEAST_WITH_A_STOP = 3  # fleets, for the stop to be the catalogue's and not their own
+
+
+def as_teachers(fleets: Sequence[Fleet]) -> list[Fleet]:
+    """Returns that stop at an age mark the end of that fleet's own cover, and say nothing of how others age.
+
+    Only where several stop, and no other fleet's cover is better known, is the stop one for all to learn.
+    """
+    stops = [suspected_warranty(fleet) for fleet in fleets]
+    is_common = sum(stop is not None for stop in stops) >= LEAST_WITH_A_STOP
+    some_declare = any(fleet.rules.warranty for fleet in fleets)
+    teachers = []
+    for fleet, stop in zip(fleets, stops, strict=True):
+        is_missing = some_declare and fleet.rules.warranty is None
+        if stop is not None and (is_missing or not is_common):
+            fleet = replace(fleet, rules=replace(fleet.rules, service_life=stop), overruns_cover=True)
+        teachers.append(fleet)
+    return teachers
+
+
+def can_stand_alone(line: Sequence[Fleet], catalogue_periods: int) -> bool:
+    """A line that is small, quiet or new learns more from the whole catalogue."""
+    if len(line) < LEAST_IN_LINE or sum(fleet.fitted_returns for fleet in line) < LEAST_RETURNS:
+        return False
+    needed = min(max(fleet.rules.last_age for fleet in line), catalogue_periods)
+    return max(fleet.periods for fleet in line) >= LEAST_REACH * needed
