@@ -1,8 +1,8 @@
-"""Six-month totals with 90% intervals: products forecast as a catalogue, and each alone."""
+"""Six-month totals with 90% intervals: products forecast as a catalogue, and each alone. Then simulated reserves."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from schemas.common import Estimate
 from service.core.errors import Refusal
 
 SEEN, CATALOGUES = 24, 10
+COVER, CLOSES = 18, 60
 Tables = Mapping[str, Table]
 Origin = tuple[Tables, str]  # with the last month that is known
 
@@ -65,6 +66,16 @@ def catalogue_request(tables: Tables, as_of: str, *, totals: bool = False) -> di
         for key, rows in body.items():
             rows += [row | {"product": name} for row in own.get(key, [])]
     return body | {"as_of": as_of}
+
+
+def under_cover(table: Table, seen: int, cover: int) -> Table:
+    """Nothing ships after the close, and no return is on record past the cover."""
+    cohorts, periods = np.indices(table.returned.shape)
+    lags = periods - cohorts
+    # Units enter service through their month, so about half are still covered in the last lag.
+    kept = np.where(lags < cover, 1, 0.5 * (lags == cover)) * (cohorts < seen)
+    returned = np.random.default_rng(table.units).binomial(table.returned, kept)
+    return replace(table, units=table.units * (cohorts[:, 0] < seen), returned=returned)
 
 
 def months_through(table: Table, as_of: str) -> int:
@@ -119,6 +130,22 @@ def _cases() -> Iterator[tuple[str, list[Origin], bool]]:
         yield f"simulated: {name}", [(each, each["P0000"].month(SEEN - 1)) for each in catalogues], kind.totals
 
 
+def _reserves(number: int, kind: Kind) -> list[object]:
+    products, totals = [], []
+    for i in range(CLOSES):
+        tables = simulate_catalogue([2027, number, i], 16, kind, SEEN, COVER)
+        tables = {name: under_cover(table, SEEN, COVER) for name, table in tables.items()}
+        body = catalogue_request(tables, tables["P0000"].month(SEEN - 1), totals=kind.totals)
+        answer = trials.run("/predict-catalogue", body | {"horizon": 1, "warranty": COVER})
+        actual = {name: float(table.returned[:, SEEN:].sum()) for name, table in tables.items()}
+        products += [(each.reserve.claims, actual[each.product]) for each in answer.products]
+        totals.append((answer.reserve.claims, sum(actual.values())))
+    low, high = np.median([(each.lower / each.value - 1, each.upper / each.value - 1) for each, _ in totals], axis=0)
+    bias = sum(each.value for each, _ in totals) / sum(actual for _, actual in totals) - 1
+    held = [f"{Score.of(cases).held:.0%}" for cases in (products, totals)]
+    return [*held, f"{low:+.0%} to {high:+.0%}", f"{bias:+.0%}"]
+
+
 def _pairs(ours: Score, alone: Score) -> list[object]:
     held, error = f"{ours.held:.0%} / {alone.held:.0%}", f"{ours.error:.2f} / {alone.error:.2f}"
     return [ours.forecasts, held, error, f"{ours.interval:.2f} / {alone.interval:.2f}"]
@@ -132,3 +159,6 @@ def run() -> None:
     print_table([*header, "pooled weight"], rows)
     print("\nThe total, which alone is the sum of the products' values and of their bounds:\n")
     print_table(header, [[name, *_pairs(*sums)] for name, (_, sums, _) in results.items()])
+    print(f"\nThe reserves of {CLOSES} simulated catalogues of each kind:\n")
+    rows = [[name, *_reserves(number, kind)] for number, (name, kind) in enumerate(KINDS.items())]
+    print_table(["catalogue", "products held", "total held", "the total's usual range", "bias"], rows)

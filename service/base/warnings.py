@@ -398,7 +398,7 @@ class Warn(Enum):
     RETURNS_BEFORE_INSTALL = Entry(
         "returns_before_install",
         "Some returns come before installation",
-        "Returns sooner than `install_delay` count at the youngest age.",
+        "Returns sooner than `install_delay` have their own rate in a forecast, and else count at the youngest age.",
     )
     RETURNS_MISSING = Entry(
         "returns_missing",

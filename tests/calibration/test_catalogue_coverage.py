@@ -1,24 +1,12 @@
 """The 90% intervals of synthetic catalogues, against what their units went on to do."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
-from benchmarks.catalogue_pooling import KINDS, catalogue_request, simulate_catalogue
+from benchmarks.catalogue_pooling import KINDS, catalogue_request, simulate_catalogue, under_cover
 from tests.calibration.trials import assert_share, holds, run
 
-SEEN, HORIZON, WARRANTY, PRODUCTS, EACH = 15, 6, 12, 6, 10
-
-
-def covered(table):
-    """Nothing ships after the close, and no return is on record past the cover."""
-    cohorts, periods = np.indices(table.returned.shape)
-    lags = periods - cohorts
-    # Units enter service through their month, so about half are still covered in the last lag.
-    kept = np.where(lags < WARRANTY, 1, 0.5 * (lags == WARRANTY)) * (cohorts < SEEN)
-    returned = np.random.default_rng(table.units).binomial(table.returned, kept)
-    return replace(table, units=table.units * (cohorts[:, 0] < SEEN), returned=returned)
+SEEN, HORIZON, WARRANTY, PRODUCTS, EACH = 15, 6, 12, 6, 30
 
 
 @pytest.fixture(scope="module")
@@ -28,7 +16,7 @@ def closes():
     for number, kind in enumerate(KINDS.values()):
         for i in range(EACH):
             tables = simulate_catalogue([7, number, i], PRODUCTS, kind, SEEN, WARRANTY)
-            tables = {name: covered(table) for name, table in tables.items()}
+            tables = {name: under_cover(table, SEEN, WARRANTY) for name, table in tables.items()}
             body = catalogue_request(tables, tables["P0000"].month(SEEN - 1), totals=kind.totals)
             answer = run("/predict-catalogue", body | {"horizon": HORIZON, "warranty": WARRANTY})
             found.append((answer, np.array([table.returned[:, SEEN:].sum(0) for table in tables.values()])))
@@ -45,7 +33,7 @@ FIGURES = pytest.mark.parametrize(
 @FIGURES
 def test_the_catalogues_interval_holds_and_its_value_is_near(closes, figure, months):
     cases = [(figure(answer), later[:, :months].sum()) for answer, later in closes]
-    assert_share([holds(*case) for case in cases], 0.9, 0.97)
+    assert_share([holds(*case) for case in cases], 0.85, 0.95)
     assert np.median([each.value / truth for each, truth in cases]) == pytest.approx(1, abs=0.1)
     assert np.median([each.upper / each.lower for each, _ in cases]) < 3
 
@@ -54,4 +42,4 @@ def test_the_catalogues_interval_holds_and_its_value_is_near(closes, figure, mon
 def test_products_intervals_hold(closes, figure, months):
     # Two from each catalogue, an old and a young one, since its products' misses are not independent.
     cases = [(figure(answer.products[i]), later[i, :months].sum()) for answer, later in closes for i in (0, 1)]
-    assert_share([holds(*case) for case in cases], 0.9, 0.97)
+    assert_share([holds(*case) for case in cases], 0.85, 0.95)

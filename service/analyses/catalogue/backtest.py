@@ -90,11 +90,10 @@ def _look_back(
     products: Sequence[Product], then: int, request: CatalogueBacktestRequest, notices: Notices
 ) -> tuple[CatalogueOrigin, list[Case]]:
     horizon, confidence, label = request.horizon, request.confidence, products[0].rows.label(then)
-    earlier, today = as_known_at(products, then), {product.name: product.fleet for product in products}
-    today_notices = {product.name: product.notices for product in products}
+    earlier, today = as_known_at(products, then), {product.name: product for product in products}
     peers, total, actuals, cases = learn_peers(earlier), Amounts.none(), {}, []
     for product in counted(f"Forecast as of {label}", earlier):
-        actual, recorded = _after(today[product.name], then, horizon)
+        actual, recorded = _after(today[product.name].fleet, then, horizon)
         with suppress(Refusal):
             forecaster, _ = forecaster_among(peers.of(product), product, Notices())
             returns = forecaster.returns(horizon, confidence).on_record(recorded)
@@ -106,7 +105,7 @@ def _look_back(
                 cases.append(Case(product.name, actual, _total(returns, confidence), _total(by_itself, confidence)))
         if not recorded.all():
             message = "Its periods that are not on record are left out of both sides of the comparison."
-            today_notices[product.name].add(Warn.RETURNS_OUTSIDE_RECORDS, message)
+            today[product.name].notices.add(Warn.RETURNS_OUTSIDE_RECORDS, message)
     if not actuals:
         raise Refusal("insufficient_data", "origins", f"No product can be forecast as of {label}. Name later origins.")
     if skipped := [name for name in today if name not in actuals]:

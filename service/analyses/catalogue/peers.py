@@ -24,7 +24,6 @@ class Peers:
 @dataclass(frozen=True)
 class PeersByLine:
     lines: Mapping[str | None, Peers] = field(default_factory=dict)  # None is the whole catalogue
-    weight: float | None = None
 
     def of(self, product: Product) -> Peers | None:
         if product.options.usage:
@@ -32,20 +31,18 @@ class PeersByLine:
         return self.lines.get(product.item.product_line, self.lines.get(None))
 
 
-def learn_peers(products: Sequence[Product], weight: float | None = None) -> PeersByLine:
-    """`weight` is the pooled forecast's, where it has been learnt already."""
+def learn_peers(products: Sequence[Product]) -> PeersByLine:
     groups = _groups(products) if len(products) > 1 else {}
     if not groups:
         return PeersByLine()
-    if weight is None:
-        announce("Learn how far to trust the peers")
-        weight = learn_weight(list(groups.values()))
+    announce("Learn how far to trust the peers")
+    weight = learn_weight(list(groups.values()))
     lines = {}
     for i, (line, fleets) in enumerate(groups.items(), 1):
         announce(f"Learn what products share: group {i} of {len(groups)}")
         if model := fit_peer_model(fleets):
             lines[line] = Peers(model, weight, len(fleets), any(each.fitted_returns for each in fleets))
-    return PeersByLine(lines, weight)
+    return PeersByLine(lines)
 
 
 def _groups(products: Sequence[Product]) -> dict[str | None, list[Fleet]]:

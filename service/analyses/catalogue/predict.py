@@ -93,7 +93,8 @@ def _tasks(
 ) -> Iterator[ProductToClose]:
     peers = learn_peers(products)
     earlier = [] if since is None else as_known_at(products, since)
-    earlier_peers, then = learn_peers(earlier, peers.weight), {product.name: product for product in earlier}
+    earlier_peers = learn_peers(earlier)  # with nothing of today's, so that the opening is what was booked
+    then = {product.name: product for product in earlier}
     for product in counted("Forecast each product", products):
         last_close = None if since is None else LastClose(since, then.get(product.name), earlier_peers.of(product))
         yield ProductToClose(product, peers.of(product), prices[product.name], last_close, product.name in alerted)

@@ -42,5 +42,5 @@ class OverallRate:
         if not units:
             return np.asarray(medians * (self.chances @ self.multiples))
         hazards = -np.log1p(-np.minimum(medians.cumsum() / units, 1 - 1e-12))
-        shares = -np.expm1(-np.outer(hazards, self.multiples)) @ self.chances
+        shares = (-np.expm1(-np.outer(hazards, self.multiples)) * self.chances).sum(1)
         return np.asarray(np.diff(np.maximum.accumulate(np.clip(shares, 0, 1)) * units, prepend=0))

@@ -26,7 +26,7 @@ from service.core.adaptive.posterior import DataEstimate, Peak, mix_volatilities
 from service.core.adaptive.priors import DEVIATIONS, TAIL_FREEDOM, TIME_SOURCES, RatePrior, Volatility
 from service.core.adaptive.rates import Rates, fit_rates, rates_of
 from service.core.catalogue.member import OWN_DEVIATIONS, Member
-from service.core.catalogue.typical import KINDS, own_variances, typical_log_rate, typical_variances
+from service.core.catalogue.typical import KINDS, is_silent, own_variances, typical_log_rate, typical_variances
 from service.core.catalogue.whole import whole_fleet
 from service.core.errors import Refusal
 from service.core.field.fleet import Fleet
@@ -125,7 +125,9 @@ def fit_peer_model(fleets: Sequence[Fleet]) -> PeerModel | None:
     level, voices = typical_log_rate(returns, exposure)
     prior = RatePrior(level, LEVEL_DEVIATION, float(np.average(centres, weights=voices)))
     design = Design(whole_fleet(fleets), prior)
-    return _learn(design, [watched[i][0] for i in representatives(exposure, MOST_SAMPLED)])
+    teaching = np.flatnonzero(~is_silent(returns, exposure))
+    sampled = teaching[representatives(exposure[teaching], MOST_SAMPLED)]
+    return _learn(design, [watched[i][0] for i in sampled])
 
 
 def representatives(sizes: Array, most: int) -> list[int]:

@@ -12,6 +12,8 @@ from service.core.numerics.arrays import Array, divide, weighted_quantiles
 HALF_VOICE = 10  # expected returns, with which a fleet counts for half of a large one
 ODD = 16  # a fleet whose variance is so many times the typical one counts for half, and an odder one for far less
 WIDE_LEVELS = 0.5  # a deviation past which levels differ so much that few are odd, and the tails grow lighter
+SILENT = 1 / 20  # of the median rate
+MEASURED = 3  # returns that measure a rate, and fleets that measure a median
 STEPS = 10
 # A wild kind is not needed, as deviations are readily learnt upwards.
 KINDS = {
@@ -29,13 +31,22 @@ def weighted_median(values: Array, weights: Array) -> float:
     return float(weighted_quantiles(values[order], weights[order], np.array([0.5 + 1e-9]))[0])
 
 
+def is_silent(returns: Array, time: Array) -> Array:
+    """Fleets that all but never come back, such as cables, are another kind of goods, unless most fleets are so."""
+    is_measured = returns >= MEASURED
+    if is_measured.sum() < MEASURED:
+        return np.zeros(len(returns), dtype=bool)
+    silent = (returns + MEASURED) / time < SILENT * np.median((returns / time)[is_measured])
+    return np.asarray(silent & (silent.sum() <= 2 * (~silent).sum()))
+
+
 def typical_log_rate(returns: Array, time: Array) -> tuple[float, Array]:
     """The median fleet's, and each fleet's weight in it. Those that are too small to tell count for little."""
-    logs = np.log((returns + 0.5) / time)
-    centre = float(np.median(logs))
+    logs, counts = np.log((returns + 0.5) / time), ~is_silent(returns, time)
+    centre = float(np.median(logs[counts]))
     for _ in range(3):
         expected = time * np.exp(centre)
-        weights = expected / (expected + HALF_VOICE)
+        weights = counts * expected / (expected + HALF_VOICE)
         centre = weighted_median(logs, weights)
     return centre, weights
 

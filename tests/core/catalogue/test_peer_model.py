@@ -9,8 +9,9 @@ from examples.synthetic import simulate_fleet, weibull_life
 from schemas.catalogue import CatalogueRequest
 from service.analyses.catalogue.products import read_catalogue
 from service.base.notices import Notices
+from service.core.adaptive.posterior import peak_of_expansion
 from service.core.catalogue.member import Member
-from service.core.catalogue.peer_model import _gives, _newton_step, fit_peer_model, representatives
+from service.core.catalogue.peer_model import _common_expansion, _gives, _skew, fit_peer_model, representatives
 
 
 def fleets_of(tables):
@@ -24,9 +25,11 @@ def test_elimination_equals_a_dense_solve_of_the_whole_arrow():
     peer_model = fit_peer_model(fleets)
     design, start = peer_model.design, peer_model.design.means
     members = [Member.of(fleet, design, start) for fleet in fleets]
-    fits = [(member, member.fit(start, peer_model.own_variances)) for member in members]
-    spread = design.belief.spread(peer_model.variances)
-    step, root = _newton_step(design, start, spread, fits)
+    fits = [(member, member.fit(start, peer_model.typical)) for member in members]
+    found = peak_of_expansion(design.belief, peer_model.peaks[0].variances, _common_expansion(start, fits))
+    spread, root = found.prior_variances, found.root
+    for_skew = sum(_skew(peak) @ (member.link / peak.prior_variances[:, None]) for member, peak in fits)
+    step = found.point - start + root.T @ root @ for_skew
 
     # The unknowns are the common terms, then each fleet's distance from them: independent before the data.
     means = np.concatenate([design.means, *(member.belief.means for member in members)])
@@ -69,7 +72,7 @@ def test_the_scatter_of_levels_is_learnt(scatter):
     levels = random.normal(0, scatter, 40)
     life = weibull_life(1, 1000)
     tables = {f"P{i}": simulate_fleet(random, [5000] * 12, life, vintage=np.exp(x)) for i, x in enumerate(levels)}
-    level_variance = fit_peer_model(fleets_of(tables)).own_variances[-3]
+    level_variance = fit_peer_model(fleets_of(tables)).typical[-3]
     assert np.sqrt(level_variance) == pytest.approx(levels.std(), rel=0.25)
 
 

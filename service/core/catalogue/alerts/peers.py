@@ -86,7 +86,7 @@ def usual_level(tables: Sequence[Table], shapes: Sequence[Shape]) -> Level | Non
     centre, weights = typical_log_rate(seen, time)
     noise = 1 / (time * np.exp(centre) + 0.5)
     spread = max(weighted_median((logs - centre) ** 2 / MEDIAN_SQUARE - noise, weights), 0)
-    variance = np.pi / 2 / (1 / (spread + noise)).sum()
+    variance = np.pi / 2 / ((weights > 0) / (spread + noise)).sum()
     bar = np.clip(np.exp(_DEVIATIONS * np.sqrt(spread)), LARGE, _HIGHEST_BAR)
     return Level(float(np.exp(centre)), float(variance), float(bar))
 
