@@ -3,6 +3,7 @@
 import math
 
 from schemas.common import Estimate
+from schemas.field_data import UsageRate
 from schemas.modes import FailureMode
 from schemas.reserve import Reserve
 from service.core.periods import HOURS
@@ -46,6 +47,12 @@ def returns_in_words(total: Estimate, count: int, unit: str | None, confidence: 
     returns = number(round(total.value) if total.value >= 10 else total.value)
     ahead = periods_ahead(count, unit or "period")
     return f"Expect {returns} returns in the next {ahead}; {in_words(total, confidence)}"
+
+
+def usage_in_words(usage: UsageRate, period: str | None) -> str:
+    median = usage.rate_median.value
+    amount = number(median) if usage.unit in ("", "usage") else age_in_words(median, usage.unit)
+    return f"The median unit's usage is {amount} a {period or 'period'}"
 
 
 def columns_taken(text: str) -> int:

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from pydantic import ValidationError
+from pydantic import AliasPath, BaseModel, Field, ValidationError
 
 from schemas.common import Response
 from service.core.errors import Fault, Refusal
@@ -13,7 +13,22 @@ from service.runner.registry import ANALYSES
 _REMEDY = "Send the JSON answer just as it was given."
 
 
+class _Named(BaseModel):
+    analysis: str = Field(validation_alias=AliasPath("asked", "analysis"))
+
+
+def _analysis_named(body: bytes) -> str | None:
+    try:
+        return _Named.model_validate_json(body).analysis
+    except ValidationError:
+        return None
+
+
 def read_answer(path: str, body: bytes) -> Response:
+    named = _analysis_named(body)
+    if named is not None and named != path:
+        message = f"It is an answer of {named[:50]}. Send it to that analysis's /render."
+        raise Refusal("invalid_request", "asked.analysis", message)
     try:
         response = ANALYSES[path].response.model_validate_json(body)
     except ValidationError as error:
@@ -22,9 +37,6 @@ def read_answer(path: str, body: bytes) -> Response:
             for each in error.errors(include_input=False)[:5]
         ]
         raise Refusal.of("invalid_request", faults) from None
-    if response.asked and response.asked.analysis != path:
-        message = f"It is an answer of {response.asked.analysis[:50]}. Send it to that analysis's /render."
-        raise Refusal("invalid_request", "asked.analysis", message)
     if not 0 < response.confidence < 1:
         raise Refusal("invalid_request", "confidence", f"It must be between 0 and 1. {_REMEDY}")
     return response

@@ -5,6 +5,7 @@ import re
 import shlex
 import threading
 
+import numpy as np
 import pytest
 
 from schemas.uploads import ReadOptions
@@ -15,6 +16,7 @@ from service.cli.main import main
 from service.runner.formats import MEDIA_TYPES
 from service.runner.registry import ANALYSES
 from tests.manual import ROOT
+from tests.reports.samples import fleet
 
 WORKBOOK = "examples/returns.xlsx"
 
@@ -217,3 +219,17 @@ def test_unknown_statuses_and_a_changed_file_name_their_flags(fieldcast, tmp_pat
     assert json.loads(fieldcast("import", "life.csv", "--mapping", "@kept.json").stdout)["reading"]["returns"] == 3
     (tmp_path / "life.csv").write_text(text.replace("Hours", "Cycles"))
     assert b"without --mapping" in fieldcast("import", "life.csv", "--mapping", "@kept.json").stderr
+
+
+def test_the_terminal_shows_every_level_of_a_rate_that_steps(call, tmp_path, monkeypatch):
+    boards = fleet(48, calendar=np.where(np.arange(48) < 30, 1, 2)).request()
+    (tmp_path / "boards.json").write_text(json.dumps(boards))
+    arguments = ("changepoint", "boards.json", "--axis", "calendar")
+    assert call(*arguments, "-o", "answer.json")[0] == 0
+    answer = json.loads((tmp_path / "answer.json").read_text())
+    monkeypatch.setattr("sys.stdout.isatty", lambda: True)
+    levels = call("render", "answer.json")[1].decode().split("The rate's levels")[1].split("The rate")[0]
+    spans = re.findall(r"(\d{4}-\d\d) +(\d{4}-\d\d)", levels)
+    assert len(spans) > 1
+    assert [start for start, _ in spans] == [row["period"] for row in [answer["rates"][0], *answer["change_points"]]]
+    assert spans[-1][1] == answer["rates"][-1]["period"]

@@ -64,7 +64,7 @@ def test_the_workbook_opens_on_the_answer():
     assert found["Cost of those returns"] == [36_000, 28_800, 46_800]
     assert (found["Less claims paid"], found["Closing reserve"]) == ([3600], [72_000])
     assert found["Routers"] == [72_000, 57_600, 93_600, 720, 36_000, 3]
-    assert (found["c"], found["bad 1"]) == ([THREE.alerts[0].message], ["Too many came back."])
+    assert (found["c"], found["bad 1"]) == ([f"Recent rise. {THREE.alerts[0].message}"], ["Too many came back."])
     assert found["Some products are left out"] == ["The sums lack some."]
 
 
@@ -142,3 +142,24 @@ def test_the_terminal_has_the_alerts_and_the_dearest_products(capsys, monkeypatc
     assert "Not shown: 8 more" in alerts
     assert [line.split()[0] for line in products.splitlines() if "?" in line] == [f"P{n}?" for n in range(40, 28, -1)]
     assert "480,000 (384,000 to 624,000)" in products
+
+
+def test_the_products_say_which_has_an_alert_and_their_units():
+    [products] = [each for each in view_of(THREE).tables if each.name == "products"]
+    found = {column.label: [row[i] for row in products.rows] for i, column in enumerate(products.columns)}
+    assert (found["Product"], found["Alert"]) == (["c", "b", "a"], [True, False, False])
+    assert (found["Shipped"], found["Returned"], products.note) == ([9000] * 3, [300] * 3, "")
+
+
+@pytest.mark.parametrize("priced", [True, False])
+@pytest.mark.parametrize("covered", [True, False])
+def test_the_terminal_says_what_to_give_for_a_reserve_and_a_cost(capsys, priced, covered):
+    response = month_end(["a"], priced=priced)
+    print_summary(response if covered else response.model_copy(update={"reserve": None}), None)
+    out = capsys.readouterr().out
+    assert ("Give a warranty" not in out, "Give a cost" not in out) == (covered, priced)
+
+
+def test_one_product_is_no_total():
+    assert b"The total of" not in render(month_end(["a"]), "svg")
+    assert b"The total of 3 products" in render(THREE, "svg")

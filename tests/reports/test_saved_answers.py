@@ -108,8 +108,9 @@ def test_an_edited_answer_is_refused_or_drawn(api, path):
 @pytest.mark.parametrize("path", ANALYSES)
 def test_a_request_or_another_s_answer_is_refused(api, path):
     other = json.loads(saved(api, "/backtest" if path == "/qmp-index" else "/qmp-index"))
-    for body in (example(path), other, other | {"asked": None}, [], {}):
+    for body in (example(path), other | {"asked": None}, [], {}):
         assert f"no answer of {path}" in api.refuse(f"{path}/render", body, "invalid_request")
+    assert f"It is an answer of {other['asked']['analysis']}." in api.refuse(f"{path}/render", other, "invalid_request")
     renamed = json.loads(saved(api, path)) | {"asked": other["asked"]}
     api.refuse(f"{path}/render", renamed, "invalid_request", "asked.analysis")
     for body in (example(path), renamed, []):

@@ -7,6 +7,7 @@ import pytest
 from examples.scenarios import circuit_boards
 from examples.synthetic import simulate_lives
 from schemas.examples import FLEET
+from tests.reports.samples import driven
 from tests.reports.test_formats import SAMPLES, fetch
 
 LIVES = simulate_lives(1, 60, 1.8, 9000)
@@ -79,6 +80,8 @@ def test_a_ranking_leads_with_what_it_is_sorted_by(api):
         ("Group", ["dear", "cheap"]),
         ("Excess cost", [row["excess_cost"] for row in answer["ranking"]]),
     ]
+    assert "The worst by excess cost is dear, at " in view["sentence"]
+    assert "The worst is cheap, at " in both(api, "/qmp-ranking", {"records": records})[1]["sentence"]
 
 
 @pytest.mark.parametrize(("key", "levels"), [("customer", ["North", "South"]), ("process", ["new", "repaired"])])
@@ -103,3 +106,29 @@ def test_two_bad_windows_are_two_spans(api):
     excluded = ["2023-11", "2023-12", "2024-01", "2024-06", "2024-07"]
     answer = api.post("/screen-data", circuit_boards(1)) | {"exclude_shipped": excluded}
     assert "exclude: 2023-11 to 2024-01, 2024-06 to 2024-07." in view_of(api, "/screen-data", answer)["sentence"]
+
+
+def test_a_plan_alone_has_no_reserve_to_show(api):
+    model = api.post("/fit-distribution", FLEET | {"distributions": ["weibull"]})["model"]
+    plan = {"planned_shipments": FLEET["shipments"], "model": model, "warranty": 24, "cost_per_return": 80}
+    answer, view = both(api, "/predict-returns", plan)
+    assert list(figures(view)) == ["Returns, next 12 months (units)", "Cost of those returns"]
+    assert "nothing is shipped" in view["note"]
+    assert b"reserve" not in fetch(api, "/predict-returns/render", answer, "svg")
+
+
+@pytest.mark.parametrize(("held", "count", "narrow"), [(2, 4, True), (3, 4, False), (0, 3, False), (8, 12, True)])
+def test_a_backtest_names_its_horizon_and_ranges_that_were_too_narrow(api, held, count, narrow):
+    answer = api.post("/backtest", FLEET | {"horizon": 1})
+    origins = [answer["origins"][0] | {"held": i < held} for i in range(count)]
+    edited = answer | {"origins": origins, "coverage": held / count, "horizon": 6}
+    sentence = view_of(api, "/backtest", edited)["sentence"]
+    assert f"held in {held} of {count} past forecasts of the next 6 months" in sentence
+    assert ("too narrow" in sentence) == narrow
+
+
+@pytest.mark.parametrize("path", ["/predict-returns", "/fit-distribution"])
+@pytest.mark.parametrize(("unit", "amount"), [("km", "1,400 km"), (None, "1,400")])
+def test_the_median_unit_s_usage(api, path, unit, amount):
+    _, view = both(api, path, driven(unit) | {"distributions": ["weibull"]})
+    assert view["sentence"].endswith(f"The median unit's usage is {amount} a month.")

@@ -2,8 +2,12 @@
 
 from schemas.backtest import BacktestResponse
 from schemas.views import View
+from service.base.notices import plural
 from service.reports.views.parts import Column, Line, about, chart, figure, table, with_bounds
-from service.reports.words import percent
+from service.reports.words import percent, periods_ahead
+
+_FEWEST_TO_JUDGE = 4  # forecasts
+_SHORTFALL = 0.15  # of the share that held, below the confidence
 
 
 def view(response: BacktestResponse) -> View:
@@ -28,7 +32,16 @@ def view(response: BacktestResponse) -> View:
 
 def _sentence(response: BacktestResponse) -> str:
     held = sum(each.held for each in response.origins)
-    text = f"The {100 * response.confidence:g}% range held in {held} of {len(response.origins)} past forecasts"
+    forecasts = plural(len(response.origins), "past forecast")
+    span = periods_ahead(response.horizon, response.basis.resolution or "period")
+    text = f"The {100 * response.confidence:g}% range held in {held} of {forecasts} of the next {span}"
     if response.baseline.coverage is not None:
         text += f" ({percent(response.coverage)}); one Weibull's in {percent(response.baseline.coverage)}"
+    if _too_narrow(response):
+        text += ". The ranges were too narrow for this product"
     return text
+
+
+def _too_narrow(response: BacktestResponse) -> bool:
+    shortfall = round(response.confidence - response.coverage, 9)  # as floats, 0.9 − 0.75 is over 0.15
+    return len(response.origins) >= _FEWEST_TO_JUDGE and shortfall > _SHORTFALL

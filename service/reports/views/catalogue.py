@@ -2,15 +2,28 @@
 
 from typing import TypeVar
 
-from schemas.catalogue import CatalogueBacktestResponse, CatalogueResponse, LeftOut, Sums
+from schemas.catalogue import Alert, AlertKind, CatalogueBacktestResponse, CatalogueResponse, LeftOut, Sums
 from schemas.common import Estimate
 from schemas.views import View, ViewTable
 from service.base.notices import plural
 from service.reports.views.parts import Column, about, table
-from service.reports.views.reserve_parts import ahead, reserve_figures, reserve_note, roll_forward, timeline_chart
+from service.reports.views.reserve_parts import (
+    ahead,
+    reserve_figures,
+    reserve_note,
+    roll_forward,
+    shown_reserve,
+    timeline_chart,
+)
 from service.reports.words import reserve_in_words, returns_in_words
 
 _Part = TypeVar("_Part", bound=Sums)
+_KINDS: dict[AlertKind, str] = {
+    "high_rate": "High rate",
+    "bad_batch": "Bad batch",
+    "wearing_out": "Wearing out",
+    "rising": "Recent rise",
+}
 
 
 def view(response: CatalogueResponse) -> View:
@@ -23,14 +36,15 @@ def view(response: CatalogueResponse) -> View:
         figures=reserve_figures(response),
         note=_note(response),
         tables=[*roll_forward(response), *_alerts(response), *left_out_table(response), *_sums(response)],
-        charts=timeline_chart(response, ", all products"),
+        charts=timeline_chart(response, ", all products" if len(response.products) > 1 else ""),
         main_table="products",
     )
 
 
 def _sentence(response: CatalogueResponse) -> str:
-    sentences = [reserve_in_words(response.reserve, response.confidence)] if response.reserve else []
-    if response.reserve and (uncovered := sum(each.reserve is None for each in response.products)):
+    reserve = shown_reserve(response)
+    sentences = [reserve_in_words(reserve, response.confidence)] if reserve else []
+    if reserve and (uncovered := sum(each.reserve is None for each in response.products)):
         sentences.append(f"It lacks {plural(uncovered, 'product')} with no warranty")
     sentences.append(
         returns_in_words(response.total, len(response.forecast), response.basis.resolution, response.confidence)
@@ -52,12 +66,27 @@ def _note(response: CatalogueResponse) -> str:
     unpriced = [each for each in response.products if each.units and not _reserve_cost(each)]
     if unpriced and _reserve_cost(response):
         lacks = f"The reserve lacks {plural(len(unpriced), 'product')} with no warranty or no cost."
-        return f"{reserve_note(response.reserve)} {lacks}"
-    return reserve_note(response.reserve)
+        return f"{reserve_note(response)} {lacks}"
+    return reserve_note(response)
+
+
+def _hint(response: CatalogueResponse) -> str:
+    """What to give, for the numbers that the answer lacks."""
+    hints = []
+    if response.reserve is None:
+        hints.append("Give a warranty to get the reserve.")
+    if response.cost is None:
+        hints.append("Give a cost per return to get amounts in money.")
+    return " ".join(hints)
+
+
+def _finding(alert: Alert) -> str:
+    """The kind shares the sentence's cell, because the terminal and the workbook show only that beside the name."""
+    return f"{_KINDS[alert.kind]}. {alert.message}"
 
 
 def _alerts(response: CatalogueResponse) -> list[ViewTable]:
-    columns: list[Column] = [("Product", "product"), ("Finding", "message"), ("Extra returns", "excess_returns")]
+    columns: list[Column] = [("Product", "product"), ("Finding", _finding), ("Extra returns", "excess_returns")]
     return table("alerts", "Alerts, dearest first", response.alerts, *columns, ("Their cost", "excess_cost", "money"))
 
 
@@ -89,13 +118,14 @@ def _sums(response: CatalogueResponse) -> list[ViewTable]:
         ("Their cost", "cost.value", "money"),
     ]
     spares: Column = ("Spares to own", lambda row: max((each.pool for each in row.spares or ()), default=None))
-    details: list[Column] = [spares, ("Line", "product_line"), ("Description", "description")]
+    details: list[Column] = [spares, ("Shipped", "units"), ("Returned", "returns")]
+    details += [("Line", "product_line"), ("Description", "description")]
+    alerted = {alert.product for alert in response.alerts}
+    columns: list[Column] = [("Product", "product"), ("Alert", lambda row: row.product in alerted), *sums, *details]
     lines = response.product_lines if any(each.product_line for each in response.product_lines) else []
     name: Column = ("Line", lambda row: row.product_line or "(no line)")
     return [
-        *table(
-            "products", f"Products, {order}", _dearest_first(response.products), ("Product", "product"), *sums, *details
-        ),
+        *table("products", f"Products, {order}", _dearest_first(response.products), *columns, note=_hint(response)),
         *table(
             "product_lines", f"Product lines, {order}", _dearest_first(lines), name, *sums, ("Products", "products")
         ),

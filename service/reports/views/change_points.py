@@ -1,6 +1,6 @@
 """Change points."""
 
-from schemas.changepoint import ChangePointResponse
+from schemas.changepoint import ChangePointResponse, RateRow
 from schemas.views import View, ViewChart, ViewTable
 from service.reports.views.life_parts import shares_table
 from service.reports.views.parts import Column, Line, about, by_age, chart, table
@@ -27,6 +27,7 @@ def view(response: ChangePointResponse) -> View:
         facts=about(response),
         tables=[
             *table("change_points", "Changes", response.change_points, *changes, ("p-value", "p_value")),
+            *_segments(response),
             *table("phases", "Phases of life", response.phases, *phases),
             *shares_table(response, response.curve, unit),
             *_rates(response, unit),
@@ -34,6 +35,25 @@ def view(response: ChangePointResponse) -> View:
         charts=_chart(response, unit),
         main_table="rates",
     )
+
+
+def _segments(response: ChangePointResponse) -> list[ViewTable]:
+    """The whole course of the rate in a few rows, since a long table is shown only from its start."""
+    if response.axis == "age":
+        return []
+    starts = {point.period for point in response.change_points}
+    segments: list[list[RateRow]] = []
+    for row in response.rates:
+        if not segments or row.period in starts:
+            segments.append([])
+        segments[-1].append(row)
+    columns: list[Column] = [
+        ("From", lambda rows: rows[0].period),
+        ("To", lambda rows: rows[-1].period),
+        ("Rate ÷ the first level", lambda rows: rows[0].fitted),
+        ("Failures", lambda rows: sum(row.failures for row in rows)),
+    ]
+    return table("segments", "The rate's levels, at equal age", segments, *columns)
 
 
 def _rates(response: ChangePointResponse, unit: str | None) -> list[ViewTable]:

@@ -4,7 +4,7 @@ from schemas.fit import FitResponse
 from schemas.views import View
 from service.reports.views.life_parts import b_life_in_words, b_lives_table, curve_chart, shares_table
 from service.reports.views.parts import FIT_NOTE, about, figure, table
-from service.reports.words import number
+from service.reports.words import number, usage_in_words
 
 
 def view(response: FitResponse) -> View:
@@ -52,4 +52,5 @@ def _sentence(response: FitResponse) -> str:
     if len(response.candidates) > 1:
         text += f". It is the best fit of {len(response.candidates)} families"
     life = b_life_in_words(response.b_lives, response.model.time_unit, response.confidence)
-    return f"{text}. {life}" if life else text
+    usage = usage_in_words(response.usage, response.basis.resolution) if response.usage else ""
+    return ". ".join(filter(None, [text, life, usage]))

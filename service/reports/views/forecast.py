@@ -4,7 +4,7 @@ from schemas.forecast import ForecastResponse, SparesPolicy
 from schemas.views import Figure, View, ViewTable
 from service.reports.views.parts import Column, about, asked_for, figure, table
 from service.reports.views.reserve_parts import reserve_figures, reserve_note, roll_forward, timeline_chart
-from service.reports.words import returns_in_words
+from service.reports.words import returns_in_words, usage_in_words
 
 
 def view(response: ForecastResponse) -> View:
@@ -15,7 +15,7 @@ def view(response: ForecastResponse) -> View:
         sentence=_sentence(response),
         facts=about(response),
         figures=reserve_figures(response) + _most_spares(response),
-        note=reserve_note(response.reserve) if response.reserve else "",
+        note=reserve_note(response) if response.reserve else "",
         tables=roll_forward(response)
         + table("forecast", "The forecast", response.forecast, *columns)
         + _spares(response, unit),
@@ -25,7 +25,9 @@ def view(response: ForecastResponse) -> View:
 
 
 def _sentence(response: ForecastResponse) -> str:
-    return returns_in_words(response.total, len(response.forecast), response.basis.resolution, response.confidence)
+    unit = response.basis.resolution
+    text = returns_in_words(response.total, len(response.forecast), unit, response.confidence)
+    return f"{text}. {usage_in_words(response.usage, unit)}" if response.usage else text
 
 
 def _service_level(response: ForecastResponse) -> str:

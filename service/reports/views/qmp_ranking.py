@@ -34,10 +34,20 @@ def _sentence(response: QmpRankingResponse) -> str:
         f"{response.period}: {response.groups_above_one:,} of {response.groups:,} groups above 1, "
         f"{response.groups_with_action:,} for action"
     )
+    if response.ranking and response.groups > 1:
+        text += f". {_worst(response)}"
     if response.differences and (ratio := response.differences[0].ratio.value) is not None:
         name = clipped(_name(response.differences[0]), 60)
         text += f". The strongest difference: {name} at {number(ratio)} times the rest of its product"
     return text
+
+
+def _worst(response: QmpRankingResponse) -> str:
+    worst = response.ranking[0]
+    order = asked_for(response, "sort_by") or "best_measure"
+    by = "" if order == "best_measure" else f" by {order.replace('_', ' ')}"
+    text = f"The worst{by} is {clipped(_name(worst), 60)}"
+    return f"{text}, at {number(worst.best_measure.value)} times predicted" if worst.best_measure else text
 
 
 def _differences(response: QmpRankingResponse) -> list[ViewTable]:

@@ -39,9 +39,14 @@ def movements(reserve: Reserve | None) -> dict[str, float | str]:
     return (reserve.roll_forward.model_dump() if reserve.roll_forward else {}) | {"closing": reserve.cost.value}
 
 
+def shown_reserve(response: Forecast) -> Reserve | None:
+    """With nothing shipped, a reserve of 0 is no news."""
+    return response.reserve if response.basis.units else None
+
+
 def reserve_figures(response: Forecast) -> list[Figure]:
     figures = []
-    if reserve := response.reserve:
+    if reserve := shown_reserve(response):
         figures += figure("Warranty reserve to book", reserve.cost, "money")
         figures += figure("Its present value", reserve.present_value, "money")
         figures += figure("Claims still to come (units)", reserve.claims)
@@ -49,16 +54,18 @@ def reserve_figures(response: Forecast) -> list[Figure]:
     return figures + figure("Cost of those returns", response.cost, "money")
 
 
-def reserve_note(reserve: Reserve | None) -> str:
-    if reserve is None:
+def reserve_note(response: Forecast) -> str:
+    if not response.basis.units:
+        return "There is no reserve, because nothing is shipped yet."
+    if response.reserve is None:
         return "There is no reserve, because no warranty is given."
-    if reserve.cost is None:
+    if response.reserve.cost is None:
         return "The reserve is in claims only, because no cost is known."
     return "The reserve covers the units shipped so far. The coming returns also cover any planned sales."
 
 
 def roll_forward(response: Forecast) -> list[ViewTable]:
-    moved = movements(response.reserve)
+    moved = movements(shown_reserve(response))
     if "since" not in moved:
         return []
     title = f"The reserve from {moved['since']} to {response.basis.as_of}"

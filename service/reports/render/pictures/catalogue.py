@@ -23,7 +23,8 @@ def catalogue_chart(figure: Picture, response: CatalogueResponse) -> None:
         alerts.setdefault(alert.product, []).append(alert)
     axes = figure.panel(2.7)
     draw_forecast(axes, response.history, response.forecast, response.confidence)
-    title = f"The total of {plural(len(response.products), 'product')}"
+    count = len(response.products)
+    title = shown(clipped(response.products[0].product, 40)) if count == 1 else f"The total of {count:,} products"
     finish(axes, unit.capitalize(), f"Returns a {unit} (units)", title, from_zero=True)
     if alerts:
         _draw_panels(figure, response, alerts)

@@ -11,6 +11,7 @@ from service.reports.render.colours import BLUE, GREY, INK, ORANGE
 from service.reports.render.pictures import style
 from service.reports.render.pictures.layout import Picture
 from service.reports.render.pictures.style import band, dots, finish, i_bars, spread, values
+from service.reports.views.reserve_parts import shown_reserve
 from service.reports.words import periods_ahead, reserve_in_words
 
 
@@ -42,8 +43,8 @@ def forecast_chart(figure: Picture, response: ForecastResponse) -> None:
     axes = figure.panel(2.9)
     draw_forecast(axes, response.history, response.forecast, response.confidence)
     finish(axes, unit.capitalize(), f"Returns a {unit} (units)", from_zero=True)
-    if response.reserve:
-        draw_run_off(figure.panel(1.9), response.reserve, unit, response.confidence)
+    if reserve := shown_reserve(response):
+        draw_run_off(figure.panel(1.9), reserve, unit, response.confidence)
     if response.effects:
         _draw_effects(figure.panels(3, 1.7), response.effects, unit, past)
 
