@@ -100,6 +100,11 @@ def moved_into_service(
     )
     if waiting.any():
         message += f", but for {returns.counts[waiting].sum():,.0f} from shipments that are not yet in service"
+    if (soon & unassigned).any():
+        message += (
+            ". Without `shipped`, later ones cannot be told from returns in service, which misleads the forecast: give "
+            "it, or set install_delay to 0"
+        )
     notices.add(Warn.RETURNS_BEFORE_INSTALL, message + ".")
     early = returns.where(soon & ~unassigned)
     return moved.where(~waiting), early.table(len(shipped_at), periods) if len(early.counts) else None

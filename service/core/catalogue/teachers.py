@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from statistics import median
 
 from service.core.field.cover import suspected_warranty
 from service.core.field.fleet import Fleet
@@ -15,10 +16,10 @@ LEAST_WITH_A_STOP = 3  # fleets, for the stop to be the catalogue's and not thei
 def as_teachers(fleets: Sequence[Fleet]) -> list[Fleet]:
     """Returns that stop at an age mark the end of that fleet's own cover, and say nothing of how others age.
 
-    Only where several stop, and no other fleet's cover is better known, is the stop one for all to learn.
+    Only where most stop, and no other fleet's cover is better known, is the stop one for all to learn.
     """
     stops = [suspected_warranty(fleet) for fleet in fleets]
-    is_common = sum(stop is not None for stop in stops) >= LEAST_WITH_A_STOP
+    is_common = _is_common([stop for stop in stops if stop is not None], fleets)
     some_declare = any(fleet.rules.warranty for fleet in fleets)
     teachers = []
     for fleet, stop in zip(fleets, stops, strict=True):
@@ -27,6 +28,14 @@ def as_teachers(fleets: Sequence[Fleet]) -> list[Fleet]:
             fleet = replace(fleet, rules=replace(fleet.rules, service_life=stop), overruns_cover=True)
         teachers.append(fleet)
     return teachers
+
+
+def _is_common(stops: Sequence[float], fleets: Sequence[Fleet]) -> bool:
+    if len(stops) < LEAST_WITH_A_STOP:
+        return False
+    age = median(stops)
+    could_show = sum(min(fleet.periods, fleet.rules.last_age) > age + 1 for fleet in fleets)
+    return 2 * len(stops) > could_show
 
 
 def can_stand_alone(line: Sequence[Fleet], catalogue_periods: int) -> bool:

@@ -17,11 +17,11 @@ MEASURED = 3  # returns that measure a rate, and fleets that measure a median
 STEPS = 10
 # A wild kind is not needed, as deviations are readily learnt upwards.
 KINDS = {
-    "usual": Volatility(1.0, 0.7, None),
-    "calm": Volatility(0.3, 0.08, "usual"),
-    "textbook": Volatility(0.05, 0.07, "calm"),
-    "calm, with a shape": Volatility(0.3, 0.08, "usual", has_shape=True),
-    "textbook, with a shape": Volatility(0.05, 0.07, "usual", has_shape=True),
+    "usual": Volatility(1.0, 0.6, None),
+    "calm": Volatility(0.3, 0.04, "usual"),
+    "textbook": Volatility(0.05, 0.16, "usual"),
+    "calm, with a shape": Volatility(0.3, 0.04, "usual", has_shape=True),
+    "textbook, with a shape": Volatility(0.05, 0.16, "usual", has_shape=True),
 }
 LEVEL = len(Source)
 

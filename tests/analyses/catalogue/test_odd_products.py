@@ -62,6 +62,12 @@ def test_cover_that_ends_sooner_teaches_the_others_no_stop(odd, options):
     assert reserve(close(YOUNG | short, **options), "Y") == approx(sum(map(to_come, YOUNG.values())), rel=0.15)
 
 
+def test_a_stop_that_a_few_of_many_show_is_their_own():
+    tables = {f"P{i}": fleet(i, [2000] * 20, cover=12) for i in range(6)} | {"N": fleet(9, [0] * 19 + [100], 0)}
+    tables |= {f"O{i}": fleet(10 + i, [4000] * 20, cover=4 + i) for i in range(3)}
+    assert reserve(close(tables, warranty=12), "N") == approx(to_come(tables["N"], cover=12), rel=0.2)
+
+
 @pytest.mark.parametrize("cables", [1, 3, 12])
 def test_bulk_goods_that_never_come_back_are_not_typical(cables):
     like = {f"P{i}": fleet(i, [60] * 16) for i in range(10)} | {f"N{i}": fleet(i, [0] * 15 + [60]) for i in range(3)}
