@@ -42,8 +42,6 @@ def print_summary(response: Response, table: str | None) -> None:
         console.print("Add -o request.json to keep the request.")
         return
     view = view_of(response)
-    if view.note:
-        console.print(printable(view.note))
     figures = [] if table else view.figures
     tables = [as_view_table(table, choose_table(tables_of(response, view), table))] if table else view.tables
     if figures:
