@@ -66,7 +66,8 @@ def describe_operation(media_type: str, body: str, response: type[BaseModel]) ->
         parameters = _shaping(
             "Format",
             "The result's format; by default from Accept, else json. A generated method reads this operation's "
-            "answer as JSON: for a file, call the one whose name starts with `download`.",
+            "answer as JSON: for a file, call the one whose name starts with `download`, and for the view, `render`. Other "
+            "callers may also ask for `view` here.",
         )
     return _operation(media_type, body, parameters, {"description": response.__doc__, "content": content})
 
@@ -80,7 +81,7 @@ def describe_download(media_type: str, body: str) -> dict[str, Any]:
 
 def describe_render(response: type[BaseModel]) -> dict[str, Any]:
     content = {JSON: {"schema": _reference(View)}} | _FILES
-    parameters = _shaping("Format", "What to draw; by default the view. `json` gives the answer back.")
+    parameters = _shaping("ViewFormat", "What to draw; by default the view.")
     return _operation(JSON, response.__name__, parameters, {"description": View.__doc__, "content": content})
 
 

@@ -190,11 +190,10 @@ def build_specification(app: FastAPI) -> dict[str, Any]:
     components = models_json_schema(schemas, ref_template=REFERENCE, schema_generator=_Untitled)[1]["$defs"]
     reading = components.pop("ReadOptions")
     components |= {upload_name(each): _form(components[each.request.__name__], reading) for each in ANALYSES.values()}
-    components["Format"] = {"type": "string", "enum": list(MEDIA_TYPES), "description": "Data, a table or a chart."}
-    components["FileFormat"] = {
-        "type": "string",
-        "enum": [each for each in MEDIA_TYPES if each not in ("json", "view")],
-    }
+    # An operation has one type of JSON answer, so it lists only the format that gives that type.
+    components["Format"] = _formats_but("view") | {"description": "Data, a table or a chart."}
+    components["ViewFormat"] = _formats_but("json")
+    components["FileFormat"] = _formats_but("json", "view")
     components["ImportUpload"] = _form(reading)
     components["Problem"]["properties"]["code"]["examples"] = list(ERRORS)
     _name_shared(components)
@@ -220,3 +219,7 @@ def build_specification(app: FastAPI) -> dict[str, Any]:
     specification["paths"]["/health"]["get"]["security"] = []
     specification["paths"]["/metrics"]["get"]["responses"]["401"] = describe_problems()["401"]
     return specification
+
+
+def _formats_but(*left_out: str) -> dict[str, Any]:
+    return {"type": "string", "enum": [each for each in MEDIA_TYPES if each not in left_out]}
