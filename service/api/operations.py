@@ -66,8 +66,8 @@ def describe_operation(media_type: str, body: str, response: type[BaseModel]) ->
         parameters = _shaping(
             "Format",
             "The result's format; by default from Accept, else json. A generated method reads this operation's "
-            "answer as JSON: for a file, call the one whose name starts with `download`, and for the view, `render`. Other "
-            "callers may also ask for `view` here.",
+            "answer as JSON: for a file, call the one whose name starts with `download`, and for the view, `render`. "
+            "Other callers may also ask for `view` here.",
         )
     return _operation(media_type, body, parameters, {"description": response.__doc__, "content": content})
 
