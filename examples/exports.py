@@ -91,15 +91,16 @@ class Company:
         ]
         return {
             "invoices.csv": _text("Document No,Document Type,Invoice Date,Customer,SKU,Qty", invoices),
-            "rmas.csv": _text("RMA No,Opened Date,SKU,Serial No,Ship Date,Reason,Status,Total Cost", rmas),
+            "rmas.csv": _text("RMA No,Opened Date,SKU,Serial No,Ship Date,Reason,Status,Total Cost,Closed Date", rmas),
             "items.csv": _text("SKU,Description,Product Line,Warranty (months),Cost per Return", items),
         }
 
 
-def _outcome(claim: Claim, day: date) -> tuple[str, str]:
+def _outcome(claim: Claim, day: date) -> tuple[str, str, str]:
     if claim.is_cancelled:
-        return "Cancelled", ""
-    return ("Open", "") if (day - claim.day).days < 15 else ("Closed", f"{claim.cost:.2f}")
+        return "Cancelled", "", ""
+    closed = claim.day + timedelta(15)
+    return ("Open", "", "") if closed > day else ("Closed", f"{claim.cost:.2f}", str(closed))
 
 
 def _text(header: str, rows: Iterable[Sequence[object]]) -> str:

@@ -12,6 +12,7 @@ from schemas.forecast import ForecastOptions
 
 UNUSED_IN_A_BACKTEST = [
     Unused(["cost_per_return", "spares"], "A backtest checks returns: {names} have no effect."),
+    Unused(["costs_from", "inflation_percent"], "A backtest has no costs: {names} have no effect."),
     Unused(["discount_percent", "reserve_since"], "A backtest has no reserve: {names} have no effect."),
 ]
 

@@ -206,6 +206,8 @@ class CatalogueResponse(Sums, Response):
     """All products' reported against fitted returns by past period."""
     basis: Basis
     """Which data and method were used."""
+    learnt: list[str] = []
+    """What the rows showed of the books, in words: delays, mixed cover and the trend in costs."""
 
 
 class CatalogueBacktestRequest(CatalogueOptions):

@@ -28,6 +28,12 @@ class Shipment(TypedDict):
     """`2025`, `2025-Q3`, `2025-07`, `2025-W27` or `2025-07-14`."""
     units: Count
     """The number of units."""
+    warranty: NotRequired[Periods | None]
+    """These units' own cover, in periods, in place of the request's."""
+    revenue: NotRequired[Amount | None]
+    """What the row's units sold for, in all."""
+    currency: NotRequired[Name | None]
+    """That of its revenue; by default the answer's."""
     factors: NotRequired[Factors]
 
 
@@ -47,6 +53,16 @@ class Return(TypedDict):
     """The return or repair code."""
     cost: NotRequired[Amount | None]
     """What one such return cost; absent while it is unsettled."""
+    currency: NotRequired[Name | None]
+    """That of its cost; by default the answer's."""
+    in_service: NotRequired[PeriodLabel | None]
+    """The period in which its cover began. The time on the shelf is learnt from these, without `install_delay`."""
+    reported: NotRequired[PeriodLabel | None]
+    """The period in which it came on record. The delay is learnt from these, without `reporting_delay`."""
+    settled: NotRequired[PeriodLabel | None]
+    """The period in which it was paid; by default that in which it came on record."""
+    open: NotRequired[bool | None]
+    """True while it is not paid. It is then still owed, and its `cost` is an estimate."""
     usage: NotRequired[Amount | None]
     """Its meter reading, such as kilometres or hours."""
     factors: NotRequired[Factors]
@@ -87,6 +103,8 @@ class FieldData(Request):
     """Units that left service without a return. Those after `as_of` are a plan."""
     as_of: PeriodLabel | None = None
     """The last fully observed period; by default that of the latest row. Later shipments are a plan."""
+    closing_date: Annotated[PeriodLabel | None, ABSENT_IF_NULL] = None
+    """A day, for a close that is not at the end of a period. Rows of later days are not yet known."""
     resolution: Resolution | None = None
     """The length of a period; by default that of the labels, but `month` for days. Finer labels are grouped."""
     records_from: PeriodLabel | None = None
@@ -120,6 +138,16 @@ class FieldData(Request):
     def swaps_units(self) -> bool:
         """Only a forecast can be told so."""
         return False
+
+    @property
+    def allows_for_shelf(self) -> bool:
+        """Whether its rate by time since shipping is free enough to take in a mixture of waits."""
+        return False
+
+    @property
+    def rates_of_exchange(self) -> tuple[str | None, dict[str, float]] | None:
+        """The answer's currency and the others' worth in it, in an analysis that takes them."""
+        return None
 
     @property
     def meter(self) -> Usage | None:

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from schemas.base import Result, Schema
-from schemas.common import ROWS, Amount, Estimate, Percent, PeriodLabel, Response, example
+from schemas.common import ROWS, Amount, Estimate, Name, Percent, PeriodLabel, Response, example
 from schemas.examples import FLEET
 from schemas.field_data import Basis, FieldData, HistoryRow, Shipment, Usage, UsageRate
 from schemas.fit import FitOptions
@@ -60,6 +60,14 @@ class ForecastOptions(FitOptions, FieldData):
     cost_per_return: Amount | None = None
     """The cost of one return, in any currency; by default an item list's, or else learnt from the returns' own
     costs."""
+    costs_from: Literal["items", "claims"] = "items"
+    """With `claims`, a cost is learnt from the settled claims even where an item list or `cost_per_return` has one."""
+    inflation_percent: Annotated[float, Field(ge=-50, le=100)] | None = None
+    """The yearly rise of costs from now on."""
+    currency: Name | None = None
+    """The currency of the answer, such as `USD`."""
+    exchange_rates: dict[Name, Annotated[float, Field(ge=1e-9, le=1e9)]] = Field({}, max_length=300)
+    """The worth in `currency` of one unit of each other currency, such as `{"EUR": 1.25}`."""
     spares: SparesPolicy | None = None
     """Ask for the stock of spares by period."""
     project_removals: bool = False
@@ -79,6 +87,14 @@ class ForecastOptions(FitOptions, FieldData):
     @property
     def meter(self) -> Usage | None:
         return self.usage
+
+    @property
+    def allows_for_shelf(self) -> bool:
+        return self.method_used == "adaptive" and not self.prior and not self.returns_after_warranty
+
+    @property
+    def rates_of_exchange(self) -> tuple[str | None, dict[str, float]] | None:
+        return self.currency, self.exchange_rates
 
     @property
     def method_used(self) -> str:
@@ -193,3 +209,5 @@ class ForecastResponse(Response):
     """What the units shipped so far will still claim under warranty; null without a `warranty`."""
     usage: UsageRate | None = None
     """The usage rate that was given or learnt; null without `usage`."""
+    learnt: list[str] = []
+    """What the rows showed of the books, in words: delays, mixed cover and the trend in costs."""

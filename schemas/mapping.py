@@ -34,6 +34,8 @@ Layout = Literal[
     "matrix",
     "items",
     "repairs",
+    "terms",
+    "builds",
 ]
 
 

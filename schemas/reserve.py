@@ -6,7 +6,7 @@ from schemas.common import Estimate
 
 class RunOffRow(Result):
     period: str
-    """The period. The first also holds the claims that are not yet reported."""
+    """The period. The first also holds the claims that are open or not yet reported."""
     claims: float
     """Claims expected in it, in units."""
     claims_lower: float
@@ -25,20 +25,29 @@ class RollForward(Result):
     opening: float
     """The reserve that this request would have given then."""
     paid: float
-    """The claims under warranty since: their own costs where they have them, else the cost of a return."""
+    """The claims settled since: their own costs where they have them, else the cost of a return."""
     new_sales: float
     """Today's estimate of the whole cover of the units shipped since."""
     change_in_estimate: float
     """The remainder: how far the estimate for earlier units has moved."""
 
 
+class OpenClaims(Result):
+    """On record, and not yet paid."""
+
+    claims: float
+    """In units."""
+    cost: float | None
+    """Their own estimates where they have them, else the cost of a return; null where no cost is known."""
+
+
 class Reserve(Result):
     """What the units shipped through `as_of` will still claim under warranty, whatever the horizon and the plan."""
 
     claims: Estimate
-    """The claims still to come, in units."""
+    """The claims still to pay, in units: open, unreported and future."""
     unreported: Estimate
-    """Those of them that have happened and are not yet reported, by `reporting_delay`."""
+    """Those of them that have happened and are not yet reported."""
     cost: Estimate | None
     """The amount to book; null where no cost is known."""
     cost_per_return: float | None
@@ -50,3 +59,5 @@ class Reserve(Result):
     """From the last close to this one; null without `reserve_since`."""
     run_off: list[RunOffRow]
     """By period, to the end of the last unit's cover. Claims and costs add up to the values."""
+    open: OpenClaims = OpenClaims(claims=0, cost=None)
+    """Those of them that are on record."""

@@ -395,6 +395,31 @@ class Warn(Enum):
     RETURNS_AFTER_AS_OF = Entry(
         "returns_after_as_of", "Later returns are left out", "Returns after `as_of` are left out."
     )
+    SHELF_UNKNOWN = Entry(
+        "shelf_unknown",
+        "The time on the shelf is not allowed for",
+        "Claims have `in_service`, but the wait cannot be seen, or this analysis needs it as `install_delay`.",
+    )
+    CLAIM_DATES_NOT_READ = Entry(
+        "claim_dates_not_read",
+        "Some claims' dates are not used",
+        "A date of cover, entry or settlement cannot be read, or is in an impossible order. The claim still counts.",
+    )
+    TERMS_UNMATCHED = Entry(
+        "terms_unmatched",
+        "Some terms match no sale",
+        "A row of a table of terms applies to no sale, or a sale's own cover cannot be read.",
+    )
+    SETTLEMENT_UNDATED = Entry(
+        "settlement_undated",
+        "Claims have no date of settlement",
+        "Some are open and none has `settled`, so it is not known which were open at the last close.",
+    )
+    COSTS_RISING = Entry(
+        "costs_rising",
+        "Costs have been rising",
+        "The claims' costs show a trend, and `inflation_percent` does not say whether it goes on.",
+    )
     RETURNS_BEFORE_INSTALL = Entry(
         "returns_before_install",
         "Some returns come before installation",

@@ -58,6 +58,7 @@ class Role:
     group: str = ""
     means: str = ""
     spellings: Sequence[Spelling] = ()
+    leftover: Sequence[str] = ()
     cells: str = "anything"
     unnamed: str = ""
     layouts: Sequence[str] = ()
@@ -78,6 +79,7 @@ class Role:
 ENTRIES = {name: Role.of(name, entry) for name, entry in v.load_data("roles.toml").items()}
 ROLES = [name for name, role in ENTRIES.items() if role.label]  # those that a user may name
 DATE_ROLES = tuple(name for name in ROLES if ENTRIES[name].group == "Dates")
+CLAIM_DATE_ROLES = tuple(name for name in ROLES if ENTRIES[name].group == "A claim's other dates")
 COUNT_ROLES = tuple(name for name in ROLES if ENTRIES[name].group == "Counts")
 SHARE_ROLES = tuple(name for name in ROLES if name.endswith("_share"))
 

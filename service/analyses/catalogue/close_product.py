@@ -11,6 +11,7 @@ from service.analyses.catalogue.ledger import Ledger
 from service.analyses.catalogue.peers import Peers
 from service.analyses.catalogue.products import Product, leave_out
 from service.analyses.fleet.history import describe_history
+from service.analyses.fleet.terms import read_terms
 from service.analyses.forecast.forecaster import Forecaster
 from service.analyses.forecast.outlook import describe_spares
 from service.analyses.forecast.reserve import has_reserve, run_off
@@ -27,6 +28,7 @@ class LastClose:
     since: int
     product: Product | None  # as it was then
     peers: Peers | None
+    price: Price | None
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,7 @@ def close_product(task: ProductToClose) -> ClosedProduct | LeftOut:
         product=product.name,
         description=product.item.description,
         product_line=product.item.product_line,
-        warranty=product.options.warranty,
+        warranty=_longest_cover(product),
         units=fleet.units[fleet.shipped_at < fleet.periods].sum(),
         returns=fleet.actual.sum(),
         **ledger.describe(fleet, product.options),
@@ -71,6 +73,12 @@ def close_product(task: ProductToClose) -> ClosedProduct | LeftOut:
     return ClosedProduct(forecast, ledger, forecaster.fitted, notices)
 
 
+def _longest_cover(product: Product) -> float | None:
+    if product.rows.covers is None:
+        return product.options.warranty
+    return float(read_terms(product.rows, product.fleet.as_of, Notices()).covers.max(initial=0)) or None
+
+
 def _ledger(task: ProductToClose, forecaster: Forecaster, notices: Notices) -> Ledger:
     options, fleet, price = task.product.options, forecaster.fleet, task.price
     returns = forecaster.returns(options.horizon, options.confidence)
@@ -80,7 +88,7 @@ def _ledger(task: ProductToClose, forecaster: Forecaster, notices: Notices) -> L
     rolled = None
     if price and task.last_close:
         rolled = _roll_forward(task.product, task.last_close, forecaster, price, notices)
-    return Ledger(returns, cost, run_off(forecaster, price, options.confidence), rolled)
+    return Ledger(returns, cost, run_off(forecaster, task.product.rows, price, options.confidence), rolled)
 
 
 def _roll_forward(product: Product, last: LastClose, now: Forecaster, price: Price, notices: Notices) -> RollForward:
@@ -95,5 +103,5 @@ def _roll_forward(product: Product, last: LastClose, now: Forecaster, price: Pri
                 "opens at 0, and change_in_estimate holds the difference."
             )
             notices.add(Warn.OPENING_UNKNOWN, message)
-    opening = opening_reserve(then, product.rows, product.fleet.as_of, product.options.cost_per_return, price)
+    opening = opening_reserve(then, last.product.rows, last.price or price) if then and last.product else 0.0
     return roll_forward(last.since, opening, now, product.rows, price)

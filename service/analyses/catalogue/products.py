@@ -12,8 +12,11 @@ import numpy as np
 
 from schemas.catalogue import CatalogueOptions, Item, LeftOut
 from schemas.forecast import ForecastOptions
+from service.analyses.common.columns import Columns
 from service.analyses.fleet.as_of import known_at, last_observed
 from service.analyses.fleet.build import build_fleet, has_excluded_code, read_checked_rows, require_shipments
+from service.analyses.fleet.claim_dates import Habits
+from service.analyses.fleet.currencies import converted
 from service.analyses.fleet.field_rows import FieldRows, read_field_rows, refuse_impossible_rows
 from service.analyses.fleet.return_rules import remark_on_later_returns
 from service.analyses.forecast.forecasters import check_size
@@ -51,6 +54,7 @@ class Catalogue:
     as_of: Period
     products: list[Product]  # in order of name
     left_out: list[LeftOut]
+    rows: FieldRows  # of all the sound products
 
 
 def read_catalogue(request: CatalogueOptions, notices: Notices) -> Catalogue:
@@ -62,6 +66,7 @@ def read_catalogue(request: CatalogueOptions, notices: Notices) -> Catalogue:
     if unused := sorted(items.keys() - places.keys()):
         notices.add(Warn.OPTION_IGNORED, f"No row names {listed(unused)} of products. Check the spelling and case.")
     has_excluded_code(request, notices)
+    converted(Columns(request.returns, "returns"), "cost", request)  # a rate that is missing is no one product's fault
     sound, left_out = {}, []
     for name in counted("Check each product", sorted(places)):
         item = items.setdefault(name, Item(product=name))
@@ -71,33 +76,32 @@ def read_catalogue(request: CatalogueOptions, notices: Notices) -> Catalogue:
         except Refusal as refusal:
             left_out.append(leave_out(name, refusal, places[name]))
     require_products(sound, left_out)
-    as_of = _read_as_of(request, {name: rows for name, (_, rows) in sound.items()}, notices)
+    kept = {table: [row for row in getattr(request, table) if row["product"] in sound] for table in TABLES}
+    whole = read_field_rows(request.model_copy(update=kept), kept["planned_shipments"])
+    as_of = _read_as_of(whole, {name: rows for name, (_, rows) in sound.items()}, notices)
     products, cells = [], 0
     for name, (options, rows) in sound.items():
         try:
-            products.append(_product(items[name], options, rows, places[name], as_of))
+            products.append(_product(items[name], options, rows, places[name], as_of, whole.habits))
         except Refusal as refusal:
             left_out.append(leave_out(name, refusal, places[name]))
         else:
             cells += products[-1].fleet.returns.size
             check_limit("max_cells", cells, "shipments", "for products × shipping periods × periods", SPLIT)
     require_products(products, left_out)
-    return Catalogue(as_of, _alone_if_only(products), sorted(left_out, key=lambda each: each.product))
+    return Catalogue(as_of, _alone_if_only(products), sorted(left_out, key=lambda each: each.product), whole)
 
 
-def _read_as_of(request: CatalogueOptions, sound: Mapping[str, FieldRows], notices: Notices) -> Period:
-    """From the sound products' rows alone."""
-    kept = {table: [row for row in getattr(request, table) if row["product"] in sound] for table in TABLES}
-    whole = read_field_rows(request.model_copy(update=kept), kept["planned_shipments"])
+def _read_as_of(whole: FieldRows, sound: Mapping[str, FieldRows], notices: Notices) -> Period:
     # A year's plan still holds the months that are over.
     as_of = Period(whole.resolution, last_observed(replace(whole, plan_units=0 * whole.plan_units), notices))
-    remark_on_later_returns(whole.returns.count[whole.returns.period > as_of.number], notices)
+    remark_on_later_returns(whole.returns.count[whole.returns.on_record_from > as_of.number], notices)
     ends = sorted(
         (int(np.r_[rows.shipment_periods, rows.returns.period, rows.removals.period].max()), name)
         for name, rows in sound.items()
         if len(rows.shipment_periods) and rows.resolution == whole.resolution
     )
-    if request.as_of is None and len(ends) > 2 and ends[-2][0] < as_of.number - 1:
+    if whole.request.as_of is None and whole.closing is None and len(ends) > 2 and ends[-2][0] < as_of.number - 1:
         notices.add(
             Warn.QUIET_PERIODS,
             f"Only {ends[-1][1]!r} has rows after {whole.label(ends[-2][0])}, so the other products count as having no "
@@ -134,10 +138,13 @@ def _own_options(request: CatalogueOptions, item: Item, places: Places) -> Forec
     return request.model_copy(update=own | {"products": []})
 
 
-def _product(item: Item, options: ForecastOptions, rows: FieldRows, places: Places, as_of: Period) -> Product:
+def _product(
+    item: Item, options: ForecastOptions, rows: FieldRows, places: Places, as_of: Period, habits: Habits | None
+) -> Product:
     options, notices = options.model_copy(update={"resolution": as_of.resolution, "as_of": as_of.label}), Notices()
     is_alike = rows.resolution == as_of.resolution
     rows = replace(rows, request=options) if is_alike else read_checked_rows(options, options.planned_shipments)
+    rows = replace(rows, habits=habits)  # the books are kept in one way for all products
     if (is_past := rows.plan_periods <= as_of.number).any() and rows.plan_units[is_past].any():
         notices.add(
             Warn.PLAN_IN_PAST, f"The plan's rows up to as_of ({as_of.label}) are not used: shipments stand for them."
@@ -156,8 +163,9 @@ def as_known_at(products: Sequence[Product], then: int) -> list[Product]:
     earlier = []
     for product in products:
         with suppress(Refusal):
-            fleet = build_fleet(known_at(product.rows, then, product.fleet.as_of), then, Notices())
-            earlier.append(replace(product, fleet=fleet.among_many(product.fleet.seed), notices=Notices()))
+            rows = known_at(product.rows, then, product.fleet.as_of)
+            fleet = build_fleet(rows, then, Notices()).among_many(product.fleet.seed)
+            earlier.append(replace(product, rows=rows, fleet=fleet, notices=Notices()))
     return _alone_if_only(earlier)
 
 

@@ -11,6 +11,7 @@ from service.analyses.fleet.as_of import stray_dates
 from service.analyses.fleet.build import require_shipments, service_rules
 from service.analyses.fleet.cover import ratio_past_cover
 from service.analyses.fleet.field_rows import BadRow, FieldRows, misplaced_rows, read_field_rows, surplus_rows
+from service.core.field.ages import ServiceRules
 from service.core.numerics.arrays import Array
 from service.core.periods import HOURS, parse_period
 
@@ -39,7 +40,7 @@ def reject_obvious_errors(request: FieldData) -> tuple[FieldData, list[BadRow]]:
     rows = read_field_rows(remaining())
     require_shipments(rows)
     undated = (rows.returns.period_labels.days() == MISSING) | (rows.returns.shipped_labels.days() == MISSING)
-    if undated.any() and (ratio := ratio_past_cover(rows, service_rules(request))):  # the rows that show it are to go
+    if undated.any() and (ratio := ratio_past_cover(rows, _longest_rules(rows))):  # the rows that show it are to go
         request = request.model_copy(update={"past_cover_ratio": ratio})
     if reject(_implausible_rows(rows)):
         rows = read_field_rows(remaining())
@@ -47,10 +48,16 @@ def reject_obvious_errors(request: FieldData) -> tuple[FieldData, list[BadRow]]:
     return remaining(), sorted(rejected, key=lambda bad: (TABLES.index(bad.table), bad.row))
 
 
+def _longest_rules(rows: FieldRows) -> ServiceRules:
+    """A return does not say which cover it had."""
+    own = 0 if rows.covers is None else float(np.nanmax(rows.covers))
+    return service_rules(rows.request, max(own, rows.request.warranty or 0) or None)
+
+
 def _unreadable_rows(request: FieldData) -> Iterator[BadRow]:
     for table in TABLES:
         for i, row in enumerate(getattr(request, table)):
-            for field in ("period", "shipped"):
+            for field in ("period", "shipped", "in_service", "reported", "settled"):
                 if (label := row.get(field)) is not None and parse_period(label) is None:
                     yield BadRow(
                         table, i, "invalid_period", f"Its {field}, {label!r}, is not a period such as 2025-07."
@@ -58,7 +65,7 @@ def _unreadable_rows(request: FieldData) -> Iterator[BadRow]:
 
 
 def _implausible_rows(rows: FieldRows) -> Iterator[BadRow]:
-    request, returns, rules = rows.request, rows.returns, service_rules(rows.request)
+    request, returns, rules = rows.request, rows.returns, _longest_rules(rows)
     yield from misplaced_rows(rows, returns)
     yield from misplaced_rows(rows, rows.removals)
 

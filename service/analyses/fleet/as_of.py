@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from service.analyses.common.labels import read_period
+from service.analyses.common.labels import MISSING, read_period
 from service.analyses.fleet.field_rows import FieldRows
 from service.base.notices import Notices, ending_at, plural
 from service.base.warnings import Warn
@@ -22,7 +22,9 @@ def last_observed(rows: FieldRows, notices: Notices) -> int:
             f"The labels mix {' and '.join(f'{kind}s' for kind in sorted(kinds))}, so all are grouped into "
             f"{rows.resolution}s, which ages and horizons then count.",
         )
-    if rows.request.as_of is None:
+    if rows.closing:
+        as_of, last_day = _closing_period(rows, rows.closing), None
+    elif rows.request.as_of is None:
         seen = np.r_[rows.shipment_periods, rows.returns.period, rows.removals.period]
         as_of = int(seen.max() if len(seen) else rows.plan_periods.min() - 1)
         last_day = stops_early(list(filter(None, rows.returns.period_labels.distinct)), Period(rows.resolution, as_of))
@@ -36,6 +38,21 @@ def last_observed(rows: FieldRows, notices: Notices) -> int:
         message = f"A plan must come after as_of ({period.label}). Move this row to shipments, or to a later period."
         raise Refusal("invalid_request", f"planned_shipments[{past[0]}].period", message)
     return as_of
+
+
+def _closing_period(rows: FieldRows, closing: Period) -> int:
+    period = closing.within(rows.resolution)
+    if rows.request.as_of and read_period(rows.request.as_of, "as_of").span(rows.resolution)[1] != period.number:
+        raise Refusal("invalid_request", "as_of", f"closing_date is in {period.label}. Leave as_of out.")
+    return period.number
+
+
+def elapsed_share(rows: FieldRows, as_of: int) -> float:
+    """Of the last period."""
+    if rows.closing is None or rows.closing.within(rows.resolution).number != as_of:
+        return 1.0
+    before, last = (Period(rows.resolution, each).last_day.toordinal() for each in (as_of - 1, as_of))
+    return (rows.closing.number - before) / (last - before)
 
 
 def _remark_on_quiet_end(rows: FieldRows, as_of: int, notices: Notices) -> None:
@@ -73,8 +90,9 @@ def stray_dates(rows: FieldRows) -> Array:
 
 def known_at(rows: FieldRows, then: int, now: int) -> FieldRows:
     """The rows as they stood at an earlier close, when a reporting delay hid a share of the latest returns."""
-    if not (delay := rows.request.reporting_delay):
-        return rows
+    is_dated = rows.returns.dates is not None and (rows.returns.dates.reported != MISSING).any()
+    if is_dated or not (delay := rows.request.reporting_delay):
+        return rows  # a fleet counts only the claims that were on record by its own date
     returns, shares = rows.returns, np.append(delay, 1.0)
     known_then, known_now = (shares[np.clip(each - returns.period, 0, len(delay))] for each in (then, now))
     exact = returns.count * np.minimum(known_then / np.maximum(known_now, 1e-12), 1)

@@ -1,13 +1,14 @@
 """From a request's rows to the fleet as it was known in one period."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from schemas.field_data import FieldData, Shipment
 from service.analyses.common.columns import Columns
 from service.analyses.common.labels import MISSING, read_period
-from service.analyses.fleet.as_of import last_observed
+from service.analyses.fleet.as_of import elapsed_share, last_observed
 from service.analyses.fleet.cover import ratio_past_cover, remark_on_undeclared_warranty, without_late_share
 from service.analyses.fleet.field_rows import FieldRows, read_field_rows, refuse_impossible_rows
 from service.analyses.fleet.gaps import remark_on_gaps
@@ -19,6 +20,7 @@ from service.analyses.fleet.return_rules import (
     refuse_returns_at_lag_zero,
     within_cover,
 )
+from service.analyses.fleet.terms import read_terms, under_terms
 from service.base.limits import check_limit
 from service.base.notices import Notices, plural
 from service.base.warnings import Warn
@@ -58,8 +60,8 @@ def require_history(fleet: Fleet) -> None:
         raise Refusal("insufficient_data", "as_of", message)
 
 
-def service_rules(request: FieldData) -> ServiceRules:
-    if request.returns_after_warranty and request.warranty is None:
+def service_rules(request: FieldData, warranty: float | None) -> ServiceRules:
+    if request.returns_after_warranty and warranty is None:
         raise Refusal("invalid_request", "returns_after_warranty", "It needs a warranty. Give one, or leave this out.")
     if request.swaps_units and (request.repairable or request.returns_after_warranty):
         other = "repairable" if request.repairable else "returns_after_warranty"
@@ -67,7 +69,7 @@ def service_rules(request: FieldData) -> ServiceRules:
     return ServiceRules(
         request.timing,
         request.install_delay,
-        request.warranty,
+        warranty,
         request.returns_after_warranty,
         request.service_life,
         request.repairable or request.swaps_units,
@@ -77,12 +79,15 @@ def service_rules(request: FieldData) -> ServiceRules:
 
 def build_fleet(rows: FieldRows, as_of: int, notices: Notices) -> Fleet:
     check_meter(rows, notices)
-    rules, rows = service_rules(rows.request), within_limit(rows, as_of, notices)
+    terms = read_terms(rows, as_of, notices)
+    rules = service_rules(rows.request, terms.longest)
+    rows = within_limit(_reported_by(rows, as_of, notices), as_of, notices)
     cohorts, units = rows.cohorts
     first = min(int(cohorts[0]), as_of + 1)
     periods, shipped_at = as_of + 1 - first, cohorts - first
     _check_size(rows, first, as_of)
-    recorded = _recorded_shares(rows, first, periods)
+    delay = _reported_shares(rows, as_of)
+    recorded = _recorded_shares(rows, delay, first, periods)
 
     def cells(period: Array, shipped: Array, count: Array) -> Cells:
         cohort = np.where(shipped == MISSING, MISSING, np.searchsorted(cohorts, shipped))
@@ -129,10 +134,10 @@ def build_fleet(rows: FieldRows, as_of: int, notices: Notices) -> Fleet:
         recorded=recorded,
         included=included,
         overruns_cover=bool(overruns or late_ratio),
-        reporting_periods=len(rows.request.reporting_delay),
+        reporting_periods=len(delay),
         early=early,
     )
-    fleet = keep_totals_of_uneven_periods(fleet, notices)
+    fleet = keep_totals_of_uneven_periods(under_terms(fleet, terms, notices), notices)
     meter = rows.request.meter
     if not (meter and meter.limit):  # a limit makes returns drop with age too
         remark_on_undeclared_warranty(fleet, notices)
@@ -150,12 +155,28 @@ def _check_size(rows: FieldRows, first: int, as_of: int) -> None:
     check_limit("max_cells", len(cohorts) * (as_of + 1 - first), "shipments", "shipping periods × periods", coarser)
 
 
-def _recorded_shares(rows: FieldRows, first: int, periods: int) -> Array:
-    request, recorded = rows.request, np.ones(periods)
-    delay = np.array(request.reporting_delay)
+def _reported_by(rows: FieldRows, as_of: int, notices: Notices) -> FieldRows:
+    returns = rows.returns
+    is_later = (returns.period <= as_of) & (returns.on_record_from > as_of)
+    if not (later := returns.count[is_later].sum()):
+        return rows
+    notices.add(Warn.RETURNS_AFTER_AS_OF, f"Left out: {plural(later, 'return')} that came on record after the close.")
+    return replace(rows, returns=replace(returns, count=returns.count * ~is_later))
+
+
+def _reported_shares(rows: FieldRows, as_of: int) -> Array:
+    """Of the latest periods' returns, the last first."""
+    delay = np.array(rows.request.reporting_delay or (rows.habits.reporting_delay(as_of) if rows.habits else []))
     if (np.diff(delay) < 0).any() or (len(delay) and not delay[-1]):
         message = "The shares are cumulative, so they must rise towards 1, as in [0.6, 0.9, 1]."
         raise Refusal("invalid_request", "reporting_delay", message)
+    if (elapsed := elapsed_share(rows, as_of)) == 1:
+        return delay
+    return np.asarray(elapsed * np.append(delay, 1) + (1 - elapsed) * np.append(0, delay))
+
+
+def _recorded_shares(rows: FieldRows, delay: Array, first: int, periods: int) -> Array:
+    request, recorded = rows.request, np.ones(periods)
     recorded[::-1][: len(delay)] = delay[:periods]
     if request.records_from is not None:
         begin = read_period(request.records_from, "records_from").span(rows.resolution)[0] - first

@@ -1,7 +1,7 @@
 """A request's field data as columns of numbers, and the rows among them that cannot be true."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 
@@ -9,11 +9,13 @@ import numpy as np
 
 from schemas.field_data import FieldData, Shipment
 from service.analyses.common.columns import Columns, Rows
-from service.analyses.common.labels import MISSING, Labels, default_resolution
+from service.analyses.common.labels import MISSING, Labels, default_resolution, read_period
+from service.analyses.fleet.claim_dates import ClaimDates, Habits
+from service.analyses.fleet.currencies import converted
 from service.base.limits import check_rows
 from service.core.errors import Fault, Refusal
 from service.core.numerics.arrays import Array, joined, tally
-from service.core.periods import Resolution, period_label
+from service.core.periods import Period, Resolution, period_label
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,15 @@ class Events:
     count: Array
     cost: Array  # of one; NaN where unknown
     usage: Array  # NaN where unknown
+    dates: ClaimDates | None = None
+
+    @property
+    def on_record_from(self) -> Array:
+        return self.period if self.dates is None else np.maximum(self.period, self.dates.reported)
+
+    @property
+    def paid_from(self) -> Array:
+        return self.period if self.dates is None else np.maximum(self.on_record_from, self.dates.settled)
 
 
 @dataclass(frozen=True)
@@ -41,6 +52,9 @@ class FieldRows:
     returns: Events
     removals: Events
     label_resolutions: set[Resolution]
+    covers: Array | None = None  # the shipments' own and then the plan's; NaN where a row has none
+    habits: Habits | None = None
+    closing: Period | None = None  # the day of a close within a period
 
     def label(self, number: int) -> str:
         return period_label(self.resolution, int(number))
@@ -81,11 +95,21 @@ def read_field_rows(request: FieldData, plan: Sequence[Shipment] = ()) -> FieldR
     past = past if request.shipments else [periods["planned_shipments"]]
     resolution = request.resolution or default_resolution(*past)
 
+    closing = _read_closing_date(request)
+    last_day = closing.number if closing else None
+
+    def is_known(table: str) -> Array | bool:
+        """A row that is dated by period alone is taken to stop at the close."""
+        if closing is None or table == "planned_shipments":
+            return True
+        is_later = periods[table].numbers(resolution) > closing.within(resolution).number
+        return np.asarray(~is_later & (periods[table].days() <= closing.number))
+
     def read_shipments(table: str) -> tuple[Array, Array]:
-        return periods[table].numbers(resolution), tables[table].counts("units")
+        return periods[table].numbers(resolution), tables[table].counts("units") * is_known(table)
 
     def read_events(table: str) -> Events:
-        counts = tables[table].counts("count")
+        counts = tables[table].counts("count") * is_known(table)
         labels = periods[table], shipped[table]
         return Events(
             table,
@@ -93,11 +117,13 @@ def read_field_rows(request: FieldData, plan: Sequence[Shipment] = ()) -> FieldR
             labels[0].numbers(resolution),
             labels[1].numbers(resolution),
             counts,
-            tables[table].numbers("cost"),
+            converted(tables[table], "cost", request),
             tables[table].numbers("usage"),
+            ClaimDates.read(tables[table], resolution, last_day),
         )
 
-    return FieldRows(
+    covers = joined(tables["shipments"].numbers("warranty"), tables["planned_shipments"].numbers("warranty"))
+    rows = FieldRows(
         request,
         resolution,
         *read_shipments("shipments"),
@@ -105,7 +131,20 @@ def read_field_rows(request: FieldData, plan: Sequence[Shipment] = ()) -> FieldR
         read_events("returns"),
         read_events("removals"),
         {period.resolution for column in past for period in column.distinct if period},
+        covers=None if np.isnan(covers).all() else covers,
+        closing=closing,
     )
+    if (returns := rows.returns).dates is None:
+        return rows
+    return replace(rows, habits=Habits(returns.dates, returns.period, returns.shipped, returns.count, *rows.cohorts))
+
+
+def _read_closing_date(request: FieldData) -> Period | None:
+    if request.closing_date is None:
+        return None
+    if (day := read_period(request.closing_date, "closing_date")).resolution != "day":
+        raise Refusal("invalid_request", "closing_date", "It is a day, such as 2025-11-22. For a period, give as_of.")
+    return day
 
 
 def misplaced_rows(rows: FieldRows, events: Events) -> Iterator[BadRow]:
@@ -117,6 +156,9 @@ def misplaced_rows(rows: FieldRows, events: Events) -> Iterator[BadRow]:
     for row in np.flatnonzero(early).tolist():
         dates = f"{events.period_labels.label(row)} is before its shipment in {events.shipped_labels.label(row)}"
         yield BadRow(events.table, row, "before_shipment", f"{dates}. Correct one of the two, or remove the row.")
+    for is_wrong, reason in events.dates.out_of_order(events.period, events.shipped) if events.dates else ():
+        for row in np.flatnonzero(real & is_wrong & ~early).tolist():
+            yield BadRow(events.table, row, "before_shipment", f"{reason}. Correct one of the two, or leave it out.")
     for row in np.flatnonzero(real & assigned & ~early & ~np.isin(events.shipped, cohorts, kind="table")).tolist():
         message = (
             f"Nothing was shipped in {rows.label(events.shipped[row])}. Add it to shipments, or correct `shipped`."

@@ -103,7 +103,7 @@ def _fleet_of(lives: Observations, per_period: float, now: Period, request: Fore
     no_cells, no_periods = np.zeros((len(units), 0)), np.zeros(0)
     fleet = Fleet(
         start=now + 1,
-        rules=service_rules(request),
+        rules=service_rules(request, request.warranty),
         shipped_at=(-1 - np.floor(np.minimum(ages, 1e9))).astype(int),
         units=units,
         returns=no_cells,

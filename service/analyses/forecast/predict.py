@@ -4,15 +4,18 @@ from schemas.field_data import Basis
 from schemas.forecast import CohortForecast, ForecastRequest, ForecastResponse
 from schemas.reserve import Reserve
 from service.analyses.common.estimates import estimates
+from service.analyses.fleet.as_of import known_at
 from service.analyses.fleet.build import observed_fleet, read_checked_rows
 from service.analyses.fleet.field_rows import FieldRows
 from service.analyses.fleet.history import describe_basis, describe_history
-from service.analyses.forecast.claims import read_price
+from service.analyses.forecast.claims import remark_on_undated_settlement
 from service.analyses.forecast.effects import describe_effects
 from service.analyses.forecast.forecaster import Forecaster
 from service.analyses.forecast.forecasters import choose_forecaster
 from service.analyses.forecast.from_lives import forecaster_from_lives
+from service.analyses.forecast.learnt import describe_learnt
 from service.analyses.forecast.outlook import describe_cost, describe_periods, describe_spares
+from service.analyses.forecast.prices import price_of_one
 from service.analyses.forecast.reserve import describe_reserve, has_reserve, require_reserve_inputs, run_off
 from service.analyses.forecast.roll_forward import forecaster_then, opening_reserve, read_last_close, roll_forward
 from service.base.notices import Notices
@@ -28,7 +31,7 @@ def predict_returns(request: ForecastRequest) -> ForecastResponse:
     notices, horizon, confidence = Notices(), request.horizon, request.confidence
     forecaster, rows, basis = _read(request, notices)
     fleet, returns = forecaster.fleet, forecaster.returns(horizon, confidence)
-    price = read_price(request.cost_per_return, rows, fleet, notices)
+    price, pattern = price_of_one(request, rows, fleet, notices)
     periods = describe_periods(returns, fleet, confidence)
     return ForecastResponse(
         total=periods[-1].cumulative,
@@ -43,6 +46,7 @@ def predict_returns(request: ForecastRequest) -> ForecastResponse:
         model=forecaster.model,
         basis=basis,
         usage=forecaster.usage() if forecaster.usage else None,
+        learnt=describe_learnt(rows, fleet.as_of, pattern),
         confidence=confidence,
         warnings=notices.all(),
     )
@@ -65,15 +69,19 @@ def _reserve(
     forecaster: Forecaster, rows: FieldRows | None, price: Price | None, request: ForecastRequest, notices: Notices
 ) -> Reserve | None:
     fleet, rolled = forecaster.fleet, None
-    require_reserve_inputs(request, request.warranty is not None, price is not None)
+    require_reserve_inputs(request, fleet.rules.warranty is not None, price is not None)
     if not has_reserve(fleet, notices):
         return None
     if request.reserve_since is not None and rows and price:
         since = read_last_close(request.reserve_since, Period(rows.resolution, fleet.as_of))
-        then = forecaster_then(since, rows, fleet.as_of, request)
-        opening = opening_reserve(then, rows, fleet.as_of, request.cost_per_return, price)
+        remark_on_undated_settlement(rows, notices)
+        opening = 0.0
+        if then := forecaster_then(since, rows, fleet.as_of, request):
+            known = known_at(rows, since, fleet.as_of)
+            earlier_price, _ = price_of_one(request, known, then.fleet, Notices())
+            opening = opening_reserve(then, known, earlier_price or price)
         rolled = roll_forward(since, opening, forecaster, rows, price)
-    return describe_reserve(run_off(forecaster, price, request.confidence), rolled, fleet, request)
+    return describe_reserve(run_off(forecaster, rows, price, request.confidence), rolled, fleet, request)
 
 
 def _describe_cohorts(forecaster: Forecaster, horizon: int, confidence: float) -> list[CohortForecast]:

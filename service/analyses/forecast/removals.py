@@ -15,13 +15,14 @@ MATERIAL_SHARE = 0.02  # of the fleet, removed over the horizon
 
 def with_projected_removals(fleet: Fleet, project: bool, horizon: int, notices: Notices) -> Fleet:
     """At the last year's rate, if asked. If not, steady removals with no plan get a warning."""
-    if not fleet.removals.any():
+    removals = (fleet.removals - fleet.cover_ends.expired).round(6) if fleet.cover_ends else fleet.removals
+    if not removals.any():
         if project:
             notices.add(Warn.OPTION_IGNORED, "There are no past removals for project_removals to go on from.")
         return fleet
     recent = slice(-max(round(RECENT_MONTHS / fleet.period_months), 3), None)
     time = fleet.by_cell(fleet.rules.time_in_service(fleet.periods))[:, recent]
-    removed = (fleet.removals[:, recent] * (time > 0)).sum(0)
+    removed = (removals[:, recent] * (time > 0)).sum(0)
     rate = float(divide(removed.sum(), (fleet.known_at_risk[:, recent] * time).sum()))
     if project:
         return replace(fleet, removal_rate=rate)

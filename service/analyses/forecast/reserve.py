@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from schemas.forecast import ForecastOptions
-from schemas.reserve import Reserve, RollForward, RunOffRow
+from schemas.reserve import OpenClaims, Reserve, RollForward, RunOffRow
 from service.analyses.common.estimates import estimates
+from service.analyses.fleet.field_rows import FieldRows
+from service.analyses.forecast.claims import Sum, claims_by_cell, still_open
 from service.analyses.forecast.forecaster import Forecaster
 from service.base.notices import Notices
 from service.base.settings import settings
@@ -15,7 +17,7 @@ from service.core.errors import Refusal
 from service.core.field.fleet import Fleet
 from service.core.forecast.amounts import Amounts, Price, add_padded
 from service.core.forecast.unreported import period_levels
-from service.core.numerics.arrays import Array
+from service.core.numerics.arrays import Array, divide
 from service.core.numerics.streams import Stream, generator
 
 
@@ -27,11 +29,13 @@ class RunOff:
     unreported: Amounts
     cost: Amounts | None  # in all
     costs: Array  # by period
+    open: Sum
 
     def plus(self, other: "RunOff") -> "RunOff":
         cost = self.cost.plus(other.cost) if self.cost and other.cost else self.cost or other.cost
         costs = add_padded(self.costs, other.costs)
-        return RunOff(self.claims.plus(other.claims), self.unreported.plus(other.unreported), cost, costs)
+        both = Sum(self.open.claims + other.open.claims, self.open.cost + other.open.cost)
+        return RunOff(self.claims.plus(other.claims), self.unreported.plus(other.unreported), cost, costs, both)
 
 
 def require_reserve_inputs(options: ForecastOptions, has_warranty: bool, has_cost: bool) -> None:
@@ -63,12 +67,14 @@ def has_reserve(fleet: Fleet, notices: Notices) -> bool:
     return False
 
 
-def claims_by_cohort(forecaster: Forecaster) -> Array:
-    """The claims still to come, with no bounds."""
-    claims = _unreported(forecaster).sum(1)
+def cost_by_cohort(forecaster: Forecaster, price: Price) -> Array:
+    """Of the claims that are not yet on record, with no bounds."""
+    claims = _unreported(forecaster).sum(1) * price.rises(1)
     if periods := periods_of_cover(forecaster.fleet):
-        claims[forecaster.fleet.scope(True)[1]] += forecaster.run(periods, covered=True).by_cohort
-    return np.asarray(claims)
+        future = forecaster.run(periods, covered=True)
+        rise = divide(future.by_period @ price.rises(periods), future.by_period.sum(), 1)
+        claims[forecaster.fleet.scope(True)[1]] += future.by_cohort * rise
+    return np.asarray(claims * price.mean)
 
 
 def _unreported(forecaster: Forecaster) -> Array:
@@ -89,7 +95,7 @@ def _draw_unreported(forecaster: Forecaster, expected: Array, path_levels: Array
     return Amounts(np.array([expected.sum()]), random.poisson(np.minimum(means, 1e17))[:, None].astype(float))
 
 
-def run_off(forecaster: Forecaster, price: Price | None, confidence: float) -> RunOff:
+def run_off(forecaster: Forecaster, rows: FieldRows | None, price: Price | None, confidence: float) -> RunOff:
     fleet, periods = forecaster.fleet, periods_of_cover(forecaster.fleet)
     claims = forecaster.returns(periods, confidence, covered=True) if periods else Amounts.none()
     unreported = Amounts.none()
@@ -97,9 +103,13 @@ def run_off(forecaster: Forecaster, price: Price | None, confidence: float) -> R
         levels = forecaster.run(max(periods, 1), (1 - confidence) / 2, covered=periods > 0).levels
         unreported = _draw_unreported(forecaster, waiting, levels)
         claims = claims.plus(unreported)
+    unpaid = still_open(rows, fleet, claims_by_cell(fleet, forecaster.cells), price) if rows else Sum()
+    owed = claims.plus(Amounts.certain(unpaid.claims))
     if price is None:
-        return RunOff(claims, unreported, None, 0 * claims.values)
-    return RunOff(claims, unreported, price.of(claims, fleet.seed), claims.values * price.mean)
+        return RunOff(owed, unreported, None, 0 * claims.values, unpaid)
+    cost = price.of(claims, fleet.seed).plus(Amounts.certain(unpaid.cost))
+    costs = add_padded(claims.values * price.mean * price.rises(len(claims.values)), np.array([unpaid.cost]))
+    return RunOff(owed, unreported, cost, costs, unpaid)
 
 
 def describe_reserve(found: RunOff, rolled: RollForward | None, fleet: Fleet, options: ForecastOptions) -> Reserve:
@@ -114,6 +124,7 @@ def describe_reserve(found: RunOff, rolled: RollForward | None, fleet: Fleet, op
     return Reserve(
         claims=claims,
         unreported=unreported,
+        open=OpenClaims(claims=found.open.claims, cost=found.open.cost if cost else None),
         cost=cost,
         cost_per_return=cost.value / claims.value if cost and claims.value else None,
         present_value=present_value,

@@ -6,10 +6,10 @@ from service.analyses.common.labels import read_period
 from service.analyses.fleet.as_of import known_at
 from service.analyses.fleet.build import build_fleet
 from service.analyses.fleet.field_rows import FieldRows
-from service.analyses.forecast.claims import claims_by_cell, paid_since, read_price
+from service.analyses.forecast.claims import claims_by_cell, paid_since, still_open
 from service.analyses.forecast.forecaster import Forecaster
 from service.analyses.forecast.forecasters import choose_forecaster
-from service.analyses.forecast.reserve import claims_by_cohort
+from service.analyses.forecast.reserve import cost_by_cohort
 from service.base.notices import Notices
 from service.core.errors import Refusal
 from service.core.forecast.amounts import Price
@@ -41,22 +41,21 @@ def forecaster_then(since: int, rows: FieldRows, now: int, options: ForecastOpti
         raise Refusal(refusal.code, "reserve_since", message) from None
 
 
-def opening_reserve(then: Forecaster | None, rows: FieldRows, now: int, given: float | None, today: Price) -> float:
-    """At the cost of a return as it was known then, or else at today's."""
-    if then is None:
-        return 0.0
-    price = read_price(given, known_at(rows, then.fleet.as_of, now), then.fleet, Notices()) or today
-    return float(claims_by_cohort(then).sum() * price.mean)
+def opening_reserve(then: Forecaster, rows: FieldRows, price: Price) -> float:
+    """`rows` and `price` are as they were known then."""
+    unpaid = still_open(rows, then.fleet, claims_by_cell(then.fleet, then.cells), price)
+    return float(cost_by_cohort(then, price).sum() + unpaid.cost)
 
 
 def roll_forward(since: int, opening: float, forecaster: Forecaster, rows: FieldRows, price: Price) -> RollForward:
-    fleet, to_come = forecaster.fleet, claims_by_cohort(forecaster)
-    paid, paid_on_new = paid_since(since, rows, fleet, claims_by_cell(fleet, forecaster.cells), price)
-    new_sales = paid_on_new + to_come[fleet.start.number + fleet.shipped_at > since].sum() * price.mean
+    fleet, to_come = forecaster.fleet, cost_by_cohort(forecaster, price)
+    claims = claims_by_cell(fleet, forecaster.cells)
+    paid, unpaid = paid_since(since, rows, fleet, claims, price), still_open(rows, fleet, claims, price, since)
+    new_sales = paid.cost_of_new + unpaid.cost_of_new + to_come[fleet.start.number + fleet.shipped_at > since].sum()
     return RollForward(
         since=rows.label(since),
         opening=opening,
-        paid=paid,
+        paid=paid.cost,
         new_sales=new_sales,
-        change_in_estimate=to_come.sum() * price.mean - opening + paid - new_sales,
+        change_in_estimate=to_come.sum() + unpaid.cost - opening + paid.cost - new_sales,
     )

@@ -124,6 +124,7 @@ def _from_fleet(request: ModesRequest, notices: Notices) -> ModeData:
 
 def _with_only(fleet: Fleet, rows: FieldRows, keep: Array) -> Fleet:
     kept = {name: getattr(rows.returns, name)[keep] for name in ("period", "shipped", "count", "cost")}
+    kept["dates"] = rows.returns.dates and rows.returns.dates.where(keep)
     request = rows.request.model_copy(update={"returns": list(compress(rows.request.returns, keep.tolist()))})
     own = build_fleet(replace(rows, request=request, returns=replace(rows.returns, **kept)), fleet.as_of, Notices())
     return replace(fleet, returns=own.returns, unassigned=own.unassigned, actual=own.actual)

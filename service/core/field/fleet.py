@@ -31,6 +31,17 @@ class Cells:
 
 
 @dataclass(frozen=True)
+class CoverEnds:
+    """Of the units whose cover ends before the fleet's longest."""
+
+    chances: Array  # by cohort and lag: the share of those still covered that leave; none in the last column
+    expired: Array  # by cohort and period: those that have left, which are among the removals
+
+    def at(self, lags: Array) -> Array:
+        return np.asarray(self.chances[np.arange(len(lags)), np.clip(lags, -1, self.chances.shape[1] - 1)])
+
+
+@dataclass(frozen=True)
 class Fleet:
     """Periods are numbered from 0 at `start`. Cohorts shipped at `periods` or later are the plan."""
 
@@ -53,6 +64,7 @@ class Fleet:
     is_dated: bool = True  # else its periods are counted from now
     readings: Readings | None = None  # where life runs on a meter
     early: Array | None = None  # by cohort and period: the returns sooner than the install delay, where they came
+    cover_ends: CoverEnds | None = None
 
     def among_many(self, seed: int) -> "Fleet":
         return replace(self, seed=seed, is_one_of_many=True)
@@ -94,7 +106,9 @@ class Fleet:
         plan = self.planned_removals
         plan = plan.where((plan.cohorts >= first) & (plan.cohorts < past))
         early = None if self.early is None else self.early[first:past]
-        return replace(self, planned_removals=replace(plan, cohorts=plan.cohorts - first), early=early, **rows)
+        ends = self.cover_ends and CoverEnds(self.cover_ends.chances[first:past], self.cover_ends.expired[first:past])
+        plan = replace(plan, cohorts=plan.cohorts - first)
+        return replace(self, planned_removals=plan, early=early, cover_ends=ends, **rows)
 
     def earlier(self, periods: int) -> "Fleet":
         """As it stood so many periods ago, with what was shipped and removed since as its plan."""
@@ -103,7 +117,7 @@ class Fleet:
         tables = {name: getattr(self, name)[..., :kept] for name in _BY_PERIOD}
         plan = Cells(cohorts, kept + after, self.removals[cohorts, kept + after])
         early = self.early[:, :kept] if self.early is not None and self.early[:, :kept].any() else None
-        return replace(self, planned_removals=plan, reporting_periods=0, early=early, **tables)
+        return replace(self, planned_removals=plan, reporting_periods=0, early=early, cover_ends=None, **tables)
 
     @property
     def last_covered_lag(self) -> int:

@@ -9,6 +9,8 @@ from service.core.numerics.arrays import Array, divide
 from service.core.numerics.bounded import Bounded
 from service.core.numerics.streams import Stream, generator
 
+MOST_GROWTH = 50.0  # of a log price; keeps it finite
+
 
 @dataclass(frozen=True)
 class Amounts:
@@ -19,6 +21,10 @@ class Amounts:
     @classmethod
     def none(cls, periods: int = 1) -> "Amounts":
         return cls(np.zeros(periods), np.zeros((1, periods)))
+
+    @classmethod
+    def certain(cls, value: float) -> "Amounts":
+        return cls(np.array([value]), np.array([[value]]))
 
     def plus(self, other: "Amounts") -> "Amounts":
         """The one with fewer paths has them repeated."""
@@ -68,6 +74,7 @@ class Price:
     mean: float
     scatter: float = 0.0  # of one return's cost, as a share of the mean
     error: float = 0.0  # the standard error of the mean's logarithm
+    growth: float = 0.0  # of its logarithm a period, from now on
 
     @classmethod
     def learnt(cls, costs: Array, counts: Array) -> "Price":
@@ -77,8 +84,15 @@ class Price:
         scatter = float(np.sqrt((squares + 2) / (size + 1)))
         return cls(mean, scatter, scatter / float(np.sqrt(size)))
 
+    def rises(self, periods: int) -> Array:
+        """The price in the middle of each coming period ÷ today's."""
+        return np.asarray(np.exp(np.minimum(self.growth * (np.arange(periods) + 0.5), MOST_GROWTH)))
+
     def of(self, returns: Amounts, seed: int) -> Amounts:
         """The cost of all these returns."""
+        if self.growth:
+            rises = self.rises(len(returns.values))
+            returns = Amounts(returns.values * rises, returns.paths * rises, returns.above_medians)
         total = returns.total()
         counts = total.paths
         if self.scatter or self.error:

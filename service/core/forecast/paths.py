@@ -56,10 +56,14 @@ def carry_forward(fleet: Fleet, survivors: Array, hazards: Iterable[Array]) -> E
             alive = np.maximum(alive - (1 - fleet.removed_exposure) * removed, 0)
         at_risk.append(alive @ (fleet.shipped_at <= period).astype(alive.dtype))
         returning = alive * fleet.chances(hazard)
-        by_period.append(returning.sum(1))
-        by_cohort += returning
         if not fleet.rules.repairable:
             alive -= returning
+        if fleet.cover_ends:
+            expiring = fleet.cover_ends.at(period - fleet.shipped_at).astype(alive.dtype)
+            returning = returning * (1 - (1 - fleet.removed_exposure) * expiring)
+            alive *= 1 - expiring
+        by_period.append(returning.sum(1))
+        by_cohort += returning
         if removed is not None:
             alive = np.maximum(alive - fleet.removed_exposure * removed, 0)
     return Expectations(np.column_stack(by_period), by_cohort, np.column_stack(at_risk))

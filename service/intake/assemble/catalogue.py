@@ -9,8 +9,9 @@ from service.base.needs import Needs
 from service.base.notices import Notices, listed
 from service.base.warnings import Warn
 from service.core.errors import Refusal
-from service.core.periods import Resolution, parse_period, period_label
+from service.core.periods import Resolution
 from service.intake.assemble.as_of import Timeline
+from service.intake.assemble.claim_dates import CLAIM_FIELDS, by_period
 from service.intake.assemble.credits import apply_credits
 from service.intake.assemble.currencies import without_mixed_costs
 from service.intake.assemble.items import item_facts, remark_on_overruled
@@ -74,7 +75,7 @@ def put_products(
         frames["returns"] = without_mixed_costs(frames["returns"], "cost", pieces, notices)
     rows = _item_rows(facts, sorted(_names(frames)), lines)
     upload.request["products"] = merged = _under_option(rows, given.get("products"), left_out)
-    if "warranty" in facts:
+    if "warranty" in facts and "warranty" not in frames.get("shipments", ()):
         _remark_on_no_warranty(merged, set(facts.index), notices)
 
 
@@ -189,21 +190,17 @@ def put_catalogue_rows(upload: Upload, frames: Frames, resolution: Resolution) -
     """A return keeps its days, which show one that is dated before its shipment."""
     for name, frame in frames.items():
         if name == "shipments":
-            upload.put(name, _by_period(frame, resolution), ["product", "period", "units", *fields_of(name)], "units")
+            upload.put(
+                name,
+                by_period(frame, "period", resolution),
+                ["product", "period", "units", "warranty", *fields_of(name)],
+                "units",
+            )
         elif name == "planned_shipments" and len(frame):
-            upload.put(name, frame, ["product", "period", "units"], "units")
+            upload.put(name, frame, ["product", "period", "units", "warranty"], "units")
         elif name == "returns":
-            upload.put(name, frame, ["product", "shipped", "period", "count", "cost", *fields_of(name)], "count")
+            upload.put(
+                name, frame, ["product", "shipped", "period", "count", "cost", *CLAIM_FIELDS, *fields_of(name)], "count"
+            )
         elif len(frame):
             upload.put(name, frame, ["product", "shipped", "period", "count"], "count")
-
-
-def _by_period(shipments: pd.DataFrame, resolution: Resolution) -> pd.DataFrame:
-    """A sale's day tells the analysis no more than its period does."""
-
-    def coarse(label: str) -> str:
-        day = parse_period(label)
-        return period_label(resolution, day.span(resolution)[1]) if day and day.resolution == "day" else label
-
-    labels = {label: coarse(label) for label in shipments["period"].unique()}
-    return shipments.assign(period=shipments["period"].map(labels))

@@ -16,6 +16,7 @@ from service.base.needs import Needs
 from service.base.notices import Notices
 from service.base.warnings import Warn
 from service.core.errors import Fault, Refusal
+from service.intake.assemble.claim_dates import CLAIM_FIELDS
 from service.intake.assemble.joining import Frames
 from service.intake.cells import vocabulary as v
 from service.intake.read.pieces import Piece
@@ -93,10 +94,10 @@ def put_field_data(upload: Upload, frames: Frames, needs: Needs, is_qmp: bool) -
                     Warn.OPTION_IGNORED, "This analysis takes no plan, so the planned shipments are not used."
                 )
                 continue
-            more = ["product_line", "failure_rate_fit", "warranty", "cost_per_return"] if is_qmp else []
+            more = ["product_line", "failure_rate_fit", "warranty", "cost_per_return"] if is_qmp else ["warranty"]
             upload.put(name, frame, [*labels, *more, "period", "units", *fields_of(name)], "units")
         elif name == "returns":
-            details = [] if is_qmp else [*["serial"] * needs.serials, "cost", *fields_of(name)]
+            details = [] if is_qmp else [*["serial"] * needs.serials, "cost", *CLAIM_FIELDS, *fields_of(name)]
             upload.put(
                 name,
                 frame,

@@ -13,8 +13,9 @@ from service.core.errors import Fault, Refusal
 from service.intake.assemble.as_of import Timeline, stated_by_tables, upload_as_of
 from service.intake.assemble.catalogue import put_catalogue_rows, put_products
 from service.intake.assemble.causes import check_factors, join_spellings, put_usage_unit
+from service.intake.assemble.claim_dates import in_whole_periods
 from service.intake.assemble.credits import apply_credits
-from service.intake.assemble.currencies import without_mixed_costs
+from service.intake.assemble.currencies import in_one_currency, without_mixed_costs
 from service.intake.assemble.items import common_facts, item_facts, with_facts
 from service.intake.assemble.joining import (
     Frames,
@@ -28,7 +29,9 @@ from service.intake.assemble.overlaps import drop_overlaps, remark_on_returns_tw
 from service.intake.assemble.product_names import join_product_names
 from service.intake.assemble.repairs import check_watched, follows_units, put_dated_repairs, put_repairs
 from service.intake.assemble.requests import Upload, put_field_data, put_production, put_two_products
+from service.intake.assemble.terms import apply_terms, cover_in_periods
 from service.intake.cells import vocabulary as v
+from service.intake.detect.layouts import ASIDE
 from service.intake.read.table import MOST_BAD_CELLS
 from service.intake.roles import labels_needed_for
 
@@ -40,17 +43,24 @@ def assemble(upload: Upload, subject: Subject, options: ReadOptions, needs: Need
     drop_overlaps(frames, pieces, upload.notices)
     remark_on_returns_twice(frames, pieces, upload.notices)
     items = frames.pop("items", None)
+    apply_terms(frames, pieces, items, upload.notices)
     join_by_serial(frames, pieces)
     if "removals" in frames:
         undated, message = frames["removals"]["shipped"] == "", "A removal needs its shipping date."
         frames["removals"] = drop_rows(frames["removals"], undated, pieces, message, "shipped")
     whole = Timeline.of(frames, given.get("resolution"))
+    cover_in_periods(frames, whole.resolution, given, upload.notices)
+    if items is not None:
+        items = in_one_currency(items, "cost_per_return", pieces, given)
+    if "returns" in frames:
+        frames["returns"] = in_one_currency(frames["returns"], "cost", pieces, given)
+        frames["returns"] = in_whole_periods(frames["returns"], whole.resolution, given)
     is_qmp = needs.groups and (subject == "qmp" or needs.subjects[0] == "qmp")
     if needs.catalogue:
         put_products(upload, frames, items, asked_for, whole, needs, given)
     else:
         _settle_products(upload, frames, items, asked_for, whole, needs, given, subject, is_qmp)
-    if not any(piece.table.live.any() for piece in pieces if piece.table.layout != "items"):
+    if not any(piece.table.live.any() for piece in pieces if piece.table.layout not in ASIDE):
         message = "It has no rows of data that can be read. Check the rows below its header."
         raise Refusal("unknown_layout", pieces[0].table.name, message)
 
@@ -66,11 +76,13 @@ def assemble(upload: Upload, subject: Subject, options: ReadOptions, needs: Need
         if needs.usage and isinstance(given.get("usage"), dict):
             put_usage_unit(upload, given["usage"])
         if needs.catalogue:
-            put_catalogue_rows(upload, frames, whole.resolution)
+            put_catalogue_rows(upload, frames, "day" if given.get("closing_date") else whole.resolution)
         else:
             put_field_data(upload, frames, needs, is_qmp)
         stated = stated_by_tables(pieces)
-        if "as_of" not in stated and given.get("as_of") is None:
+        if given.get("closing_date") is not None:
+            stated.pop("as_of", None)
+        if "as_of" not in stated and given.get("as_of") is None and given.get("closing_date") is None:
             chosen = Timeline.of(frames, whole.resolution) if options.product or upload.left_out else whole
             stated |= {"as_of": as_of} if (as_of := upload_as_of(whole, chosen, upload.notices)) else {}
         upload.request |= {name: value for name, value in stated.items() if name in needs.dates}
@@ -150,7 +162,7 @@ def _put_time_unit(upload: Upload) -> None:
 
 def _check_sides(upload: Upload, frames: Frames, needs: Needs, given: dict[str, Any]) -> None:
     """Shipments that are read with no returns look like a product that never fails."""
-    tables = [piece.table for piece in upload.pieces if piece.table.layout != "items"]
+    tables = [piece.table for piece in upload.pieces if piece.table.layout not in ASIDE]
     if not needs.anything and "returns" in frames and not {"shipments", "planned_shipments"} & {*frames, *given}:
         raise Refusal("insufficient_data", tables[0].name, "It holds returns alone. Upload the shipments too.")
     if "returns" in frames or "returns" in given:

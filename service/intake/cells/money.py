@@ -8,6 +8,8 @@ CURRENCY_HEADER = re.compile(r"(\w+ )?(currency|curr?|ccy|wahrung|waers|waerk|de
 _NAMED = re.compile(rf"(?<![A-Za-z])(?:{CURRENCY})(?![A-Za-z])|[$€£¥₹]", re.I)
 _CODES = {"€": "EUR", "£": "GBP", "₹": "INR", "US$": "USD", "A$": "AUD", "C$": "CAD", "R$": "BRL", "S$": "SGD"}
 _CODES |= {"EURO": "EUR", "KR.": "KR", "RMB": "CNY"}
+_CODES |= {"US DOLLAR": "USD", "USA": "USD", "BRITISH POUND": "GBP", "POUND STERLING": "GBP", "SWISS FRANC": "CHF"}
+_CODES |= {"CANADIAN DOLLAR": "CAD", "AUSTRALIAN DOLLAR": "AUD", "JAPANESE YEN": "JPY"}
 _SHARED_SIGNS = {
     "$": {"USD", "CAD", "AUD", "NZD", "SGD", "HKD", "MXN"},
     "¥": {"JPY", "CNY"},
@@ -22,6 +24,10 @@ def currency_code(name: str) -> str:
 def currency_in(text: str) -> str:
     """Empty where it names none."""
     return currency_code(found[0]) if (found := _NAMED.search(text[:200])) else ""
+
+
+def may_stand_for(sign: str, code: str) -> bool:
+    return sign == code or code in _SHARED_SIGNS.get(sign, ())
 
 
 def distinct_currencies(codes: Collection[str]) -> list[str]:

@@ -16,7 +16,7 @@ from service.intake.cells.dates import Triple, in_order, is_no_date, labels_of_d
 from service.intake.detect.decided import Decided
 from service.intake.detect.questions import Asker
 from service.intake.profile import far_days
-from service.intake.roles import DATE_ROLES
+from service.intake.roles import CLAIM_DATE_ROLES, DATE_ROLES
 
 ACROSS = -1  # in place of a column: a Nevada table's headers
 _STEPS: dict[Resolution, tuple[int, int]] = {"year": (12, 3), "quarter": (3, 4)}  # months, and dates enough to show it
@@ -62,7 +62,7 @@ def date_tables(tables: list[Decided], order: DateOrder | None, resolution: obje
 
 def _date_cells(decided: Decided) -> dict[int, list[Cell]]:
     table, profiles = decided.table, decided.survey.profiles
-    found = {i: table.dates(i, profiles[i].years).distinct for i in decided.columns(*DATE_ROLES)}
+    found = {i: table.dates(i, profiles[i].years).distinct for i in decided.columns(*DATE_ROLES, *CLAIM_DATE_ROLES)}
     if decided.layout == "nevada_by_calendar":
         found[ACROSS] = [table.header[i] for i in table.period_columns]
     return {i: [cell for cell in cells if not is_no_date(cell)] for i, cells in found.items()}

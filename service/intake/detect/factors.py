@@ -70,6 +70,6 @@ def _named(decided: Decided, wanted: Wanted, is_alone: bool) -> dict[int, tuple[
         if column in factors:
             message = f"It picks the same column as {factors[column][0]!r}. Leave one of them out."
             raise Refusal("invalid_request", f"relations.{name}", message)
-        if column is not None and decided.layout not in ("items", "plan"):
+        if column is not None and decided.layout not in ("items", "terms", "builds", "plan"):
             factors[column] = name, relation
     return factors

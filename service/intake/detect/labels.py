@@ -3,6 +3,8 @@
 import numpy as np
 
 from service.intake.cells import vocabulary as v
+from service.intake.detect.cell_tests import TESTS
+from service.intake.detect.choice import Rivals
 from service.intake.detect.decided import Decided
 from service.intake.detect.questions import Asker
 from service.intake.detect.search import Candidate
@@ -24,7 +26,44 @@ def decide(survey: Survey, candidate: Candidate, asker: Asker) -> Decided:
     decided = Decided(survey, layout, roles)
     if layout == "returns":
         roles |= _claim_columns(decided)
+        _keep_start_of_cover_apart(decided)
+    for role in labels_of(layout):
+        roles |= _leftover(decided, role)
     return decided
+
+
+def spare_claim_dates(rivals: Rivals) -> None:
+    """Of two dates that could be a claim's shipment or its return, one that has a role of its own yields."""
+
+    def is_spare(candidate: Candidate, role: str, others: tuple[str, ...]) -> bool:
+        if candidate.layout != "returns" or role not in candidate.roles:
+            return False
+        words = rivals.survey.profiles[candidate.roles[role]].words
+        return any(v.is_all(pattern, words) for other in others for pattern in ENTRIES[other].leftover)
+
+    if not all(each.layout == "returns" for each in rivals.candidates):
+        return
+    if all("shipped" in each.roles for each in rivals.candidates):
+        rivals.keep(lambda each: not is_spare(each, "shipped", ("in_service",)))
+    if any(is_spare(each, "returned", ("reported", "settled")) for each in rivals.firm):
+        rivals.keep(lambda each: not each.guessed and not is_spare(each, "returned", ("reported", "settled")))
+
+
+def _keep_start_of_cover_apart(decided: Decided) -> None:
+    """Units may wait on a shelf, so the start of a warranty is no shipping date, even where there is no other."""
+    for column in decided.columns("shipped") if decided.columns("returned") else ():
+        is_start = v.is_all(ENTRIES["in_service"].leftover[0], decided.survey.profiles[column].words)
+        if is_start and not decided.survey.is_told(column):
+            decided.roles[column] = "in_service"
+
+
+def _leftover(decided: Decided, role: str) -> dict[int, str]:
+    entry = ENTRIES[role]
+    for pattern in entry.leftover if not decided.columns(role) else ():
+        for each in decided.unused:
+            if v.is_all(pattern, each.words) and each.cells and TESTS[entry.cells](each):
+                return {each.index: role}
+    return {}
 
 
 def _columns_for(survey: Survey, role: str, roles: dict[int, str], layout: str, asker: Asker) -> list[int]:

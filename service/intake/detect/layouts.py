@@ -87,10 +87,14 @@ TOLD_PATTERNS = [
     _pattern("returns", "returned<period,shipped", "returns|count<units"),
     _pattern("removals", "removed<period,returned", "shipped removals|count<units"),
     _pattern("qmp", f"period<returned,shipped returns {_UNITS}"),
+    _pattern("terms", "warranty"),
+    _pattern("builds", "serial"),
     _pattern("repairs", f"serial {_TIME}", "censored|failed<kind,status count<returns,tally"),
 ]
 
 UNWEIGHED = ("product", "part", "serial")  # needed by some layouts, but no sign of them
+
+ASIDE = ("items", "terms", "builds")  # they describe the rows of other tables
 
 SUBJECTS: dict[Layout, Subject] = {
     "life": "life",

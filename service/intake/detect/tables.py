@@ -13,6 +13,7 @@ from service.base.warnings import Warn
 from service.core.errors import Fault, Refusal
 from service.intake.cells import vocabulary as v
 from service.intake.cells.cell import as_text
+from service.intake.detect.asides import lists_terms, with_builds_apart
 from service.intake.detect.choice import SIDES, Rivals, lists_credits, narrow
 from service.intake.detect.constraints import ToldColumns
 from service.intake.detect.costs import with_costs
@@ -22,8 +23,8 @@ from service.intake.detect.events import as_events, may_be_events
 from service.intake.detect.evidence import NAMED, Evidence, Roles, best_role, weigh
 from service.intake.detect.factors import without_factors
 from service.intake.detect.framing import framings
-from service.intake.detect.labels import decide
-from service.intake.detect.layouts import SUBJECT_NAMES, gives, subject_of
+from service.intake.detect.labels import decide, spare_claim_dates
+from service.intake.detect.layouts import ASIDE, SUBJECT_NAMES, gives, subject_of
 from service.intake.detect.links import link
 from service.intake.detect.meanings import with_status_roles
 from service.intake.detect.meters import is_meter, with_meter
@@ -68,10 +69,12 @@ def find_tables(grids: list[Grid], options: ReadOptions, wanted: Wanted, asker: 
     told.remark_on_idle(suggested, asker.notices)
     asker.tables, asker.taken = [each.survey.table for each in tables], set(told.keys)
     for each in sorted(tables, key=lambda each: not each.candidates[0].guessed):
+        spare_claim_dates(each)
         settle_near_dates(each, asker)
         if len(each.candidates) > 1:
             asker.about(each)
     decided = [_decide(each, told, wanted, asker) for each in tables if len(each.candidates) == 1 or _is_sure(each)]
+    decided = decided if options.layout else with_builds_apart(decided)
     if not options.sheet and subject not in ("parts", "matrix"):
         _ask_about_rival_sheets(decided, asker)
     return subject, decided
@@ -121,6 +124,12 @@ def _weigh(column: Profile, statuses: Statuses, wanted: Wanted) -> Roles:
 
 def _read_grid(surveys: list[Survey], layout: Layout | None, is_for_all: bool, wanted: Wanted) -> Rivals | None:
     """`layout` is the told one. Where it `is_for_all`, a table that cannot have it is read as it stands."""
+    if (
+        not layout
+        and "field" in wanted.needs.subjects
+        and (terms := _best_view([*filter(lists_terms, surveys)], "terms"))
+    ):
+        return terms
     may_be_repairs = wanted.needs.repairs and not layout
     events = [as_events(each) for each in surveys if layout == "repairs" or (may_be_repairs and may_be_events(each))]
     found = _best_view(events, "repairs") or _best_view(surveys, layout, wanted.needs.subjects)
@@ -178,7 +187,7 @@ def _recognised(grids: list[Grid], found: list[Rivals | None], options: ReadOpti
 def _is_faint(table: Rivals, is_whole: bool) -> bool:
     """One that could be read only by guessing, or for the one date or number that it has."""
     plain = any(
-        each.is_plain or each.layout == "items" or (each.gives == table.surely_gives and each.gives & SIDES)
+        each.is_plain or each.layout in ASIDE or (each.gives == table.surely_gives and each.gives & SIDES)
         for each in table.firm
     )
     return not plain and (is_whole or not any(each.gives & SIDES and each.plainness for each in table.candidates))

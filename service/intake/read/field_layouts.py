@@ -10,6 +10,7 @@ from service.intake.cells.cell import DASHES, is_blank
 from service.intake.cells.dates import latest
 from service.intake.cells.statuses import kind_of
 from service.intake.read.ages import shift
+from service.intake.read.claim_dates import read_claim_dates
 from service.intake.read.claims import (
     join_lines,
     net_returns,
@@ -209,6 +210,7 @@ def read_returns(table: TableReader, notices: Notices) -> Piece:
         counts = join_lines(table, counts, periods, details, notices)
         table.reject(counts % 1 > 0, count, "{} is not a whole number. Correct it, or remove the row.")
     details |= read_usage(table, counts > 0, notices)
+    details |= read_claim_dates(table, periods, shipped, meanings, notices) if is_returns else {}
     piece = Piece(table, settings={"as_of": latest(periods[table.live])} if is_returns and (counts == 0).any() else {})
     piece.add(table.layout, counts > 0, period=periods, shipped=shipped, count=counts, **details)
     return piece

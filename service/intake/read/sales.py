@@ -15,6 +15,7 @@ from service.intake.read.meanings import RowMeanings
 from service.intake.read.other_rows import set_aside_undated_rows
 from service.intake.read.pieces import Piece
 from service.intake.read.table import TableReader
+from service.intake.read.terms import read_cover
 
 
 def read_shipments(table: TableReader, notices: Notices) -> Piece:
@@ -38,7 +39,8 @@ def read_shipments(table: TableReader, notices: Notices) -> Piece:
     if is_cancelled.any() and units is not None:
         _cancel_once(table, meanings, is_cancelled, periods, counts, notices)
     piece = Piece(table)
-    piece.add("planned_shipments" if is_plan else "shipments", True, period=periods, units=counts, **table.details())
+    details = table.details() | read_cover(table, notices)
+    piece.add("planned_shipments" if is_plan else "shipments", True, period=periods, units=counts, **details)
     return piece
 
 

@@ -12,6 +12,7 @@ from service.intake.read.pieces import Piece
 from service.intake.read.repairs import read_repairs
 from service.intake.read.sales import read_shipments
 from service.intake.read.table import TableReader
+from service.intake.read.terms import read_terms
 from service.intake.read.totals import check_totals
 from service.intake.source import SourceTable
 from service.intake.wanted import Wanted
@@ -32,6 +33,8 @@ READERS: dict[Layout, Callable[[TableReader, Notices], Piece]] = {
     "matrix": other_layouts.read_matrix,
     "items": other_layouts.read_items,
     "repairs": read_repairs,
+    "terms": read_terms,
+    "builds": lambda table, _: Piece(table),  # its units are among the sales already
 }
 
 

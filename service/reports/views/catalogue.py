@@ -14,6 +14,7 @@ from service.reports.views.reserve_parts import (
     roll_forward,
     shown_reserve,
     timeline_chart,
+    with_learnt,
 )
 from service.reports.words import reserve_in_words, returns_in_words
 
@@ -31,7 +32,7 @@ def view(response: CatalogueResponse) -> View:
     counts = f"{plural(len(response.products), 'product')}, {plural(basis.units, 'unit')} shipped"
     return View(
         title="Warranty month-end",
-        sentence=_sentence(response),
+        sentence=with_learnt(_sentence(response), response),
         facts=about(response, covers=f"{counts} and {plural(basis.returns, 'return')}"),
         figures=reserve_figures(response),
         note=_note(response),

@@ -3,7 +3,7 @@
 from schemas.forecast import ForecastResponse, SparesPolicy
 from schemas.views import Figure, View, ViewTable
 from service.reports.views.parts import Column, about, asked_for, figure, table
-from service.reports.views.reserve_parts import reserve_figures, reserve_note, roll_forward, timeline_chart
+from service.reports.views.reserve_parts import reserve_figures, reserve_note, roll_forward, timeline_chart, with_learnt
 from service.reports.words import returns_in_words, usage_in_words
 
 
@@ -12,7 +12,7 @@ def view(response: ForecastResponse) -> View:
     columns: list[Column] = [(unit, "period"), ("Returns", "returns"), ("Running total", "cumulative")]
     return View(
         title="Forecast of returns",
-        sentence=_sentence(response),
+        sentence=with_learnt(_sentence(response), response),
         facts=about(response),
         figures=reserve_figures(response) + _most_spares(response),
         note=reserve_note(response) if response.reserve else "",

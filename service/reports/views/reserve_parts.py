@@ -50,6 +50,11 @@ def reserve_figures(response: Forecast) -> list[Figure]:
         figures += figure("Warranty reserve to book", reserve.cost, "money")
         figures += figure("Its present value", reserve.present_value, "money")
         figures += figure("Claims still to come (units)", reserve.claims)
+        if reserve.open.claims or reserve.unreported.value:
+            future = reserve.claims.value - reserve.open.claims - reserve.unreported.value
+            figures += figure("Of those, open", reserve.open.claims)
+            figures += figure("Of those, not yet reported", reserve.unreported.value)
+            figures += figure("Of those, yet to happen", max(future, 0))
     figures += figure(f"Returns, next {ahead(response)} (units)", response.total)
     return figures + figure("Cost of those returns", response.cost, "money")
 
@@ -62,6 +67,10 @@ def reserve_note(response: Forecast) -> str:
     if response.reserve.cost is None:
         return "The reserve is in claims only, because no cost is known."
     return "The reserve covers the units shipped so far. The coming returns also cover any planned sales."
+
+
+def with_learnt(sentence: str, response: Forecast) -> str:
+    return ". ".join([sentence, *(each.removesuffix(".") for each in response.learnt)])
 
 
 def roll_forward(response: Forecast) -> list[ViewTable]:
