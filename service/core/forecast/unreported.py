@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from service.core.adaptive.priors import TAIL_FREEDOM
 from service.core.field.fleet import Fleet
 from service.core.numerics.arrays import Array
 
 USUAL_VARIANCE = 0.1**2  # of a period's log rate about the fit, before any is seen
 WORTH_PERIODS = 2  # what that counts for
+TAIL_FREEDOM = 5
 
 
 @dataclass(frozen=True)
