@@ -5,6 +5,7 @@ import numpy as np
 from service.core.numerics.arrays import Array, divide
 
 LEAST_FOR_A_TREND = 100  # claims
+LEAST_ROWS = 12
 LEAST_YEARS = 0.25  # the standard deviation of their dates, within products
 SURE = 3.0  # standard errors
 HUGE = 10.0  # times the product's median cost
@@ -13,7 +14,7 @@ HUGE = 10.0  # times the product's median cost
 def yearly_trend(products: Array, years: Array, ages: Array, costs: Array, counts: Array) -> float:
     """The rise of the log cost a year, within products and at equal age; 0 unless it is sure."""
     used = (costs > 0) & (counts > 0)
-    if counts[used].sum() < LEAST_FOR_A_TREND or used.sum() < LEAST_FOR_A_TREND / 4:
+    if counts[used].sum() < LEAST_FOR_A_TREND or used.sum() < LEAST_ROWS:
         return 0.0
     products, weights = products[used], counts[used]
 

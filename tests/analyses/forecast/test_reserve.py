@@ -131,7 +131,9 @@ def test_unreported_claims_are_owed_too(api, options):
 def test_roll_forward(api, options, totals):
     then, now = (priced(TABLE.request(months, totals=totals)) | options | {"warranty": 12} for months in (17, 20))
     found = reserve(api, now | {"reserve_since": TABLE.month(16)})
-    rolled, price = found["roll_forward"], spent(now) / TABLE.returned.sum()
+    rolled, months, counts = found["roll_forward"], np.arange(MONTHS), TABLE.returned.sum(0)
+    trend = np.polyfit(months, np.log(50 + 5 * months), 1, w=np.sqrt(counts))
+    price = np.exp(np.polyval(trend, MONTHS - 0.5))  # today's
     assert rolled["opening"] == approx(reserve(api, then)["cost"]["value"])
     assert rolled["paid"] == approx(spent(now) - spent(then))
     claimed = TABLE.returned[17:].sum(0)  # of the new sales, by month, at that month's own cost
