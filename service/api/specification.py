@@ -39,6 +39,7 @@ _SHARED = {
     "parameters": "DistributionParameters",
     "process": "Process",
     "reason": "SkipReason",
+    "costs_from": "CostSource",
     "relation": "Relation",
     "request": "ImportedRequest",
     "resolution": "Resolution",

@@ -98,3 +98,9 @@ def test_a_blank_currency_is_the_answers_and_another_needs_its_rate(api):
     [error] = upload(api, "/predict-returns", options, claims=claims).json()["errors"]
     assert error["location"] == "claims.csv, row 2"
     assert "'EUR' has no rate" in error["message"]
+
+
+@pytest.mark.parametrize("dates", [("29/02/2024", "01/03/2024"), ("2/29/2024", "3/1/2024")])
+def test_terms_dates_show_their_own_order(api, dates):
+    terms = TERMS.replace("2024-02", dates[0]).replace("2024-03-01", dates[1])
+    assert covers(upload(api, terms=terms).json()) == {100: 12, 200: 24, 300: 36, 400: 18}

@@ -13,12 +13,13 @@ from service.base.notices import Notices, plural, setting
 from service.base.warnings import Warn
 from service.core.field.fleet import Fleet
 from service.core.forecast.amounts import Price
-from service.core.forecast.costs import capped, yearly_trend
-from service.core.numerics.arrays import Array
+from service.core.forecast.costs import capped, cost_slopes
+from service.core.numerics.arrays import Array, divide
 
 FEW_COSTS = 10
 RECENT_YEARS = 4 / 12
 FAR_OFF = 0.2
+MOST_TO_COME = 20
 
 
 @dataclass(frozen=True)
@@ -29,16 +30,19 @@ class Settled:
     counts: Array
     years_ago: Array  # from the end of the last period
     ages: Array  # in years since shipping
+    ageing: float = 0.0  # how far the root of the age of the claims to come lies above that of these
 
     @classmethod
     def of(cls, rows: FieldRows | None, fleet: Fleet) -> "Settled":
         if rows is None or np.isnan(rows.returns.cost).all():
-            return cls(*np.zeros((4, 0)))
+            none = np.zeros(0)
+            return cls(none, none, none, none)
         returns, counts, years = rows.returns, claim_counts(rows, fleet), fleet.period_months / 12
         used = ~np.isnan(returns.cost) & (counts > 0) & (returns.paid_from <= fleet.as_of)
         ages = np.where(returns.shipped == MISSING, 0, returns.period - returns.shipped)
         years_ago = (fleet.as_of + 0.5 - returns.period) * years
-        return cls(returns.cost[used], counts[used], years_ago[used], ages[used] * years)
+        ageing = _ageing(fleet, ages[used], counts[used]) * np.sqrt(years)
+        return cls(returns.cost[used], counts[used], years_ago[used], ages[used] * years, ageing)
 
     @property
     def is_recent(self) -> Array:
@@ -48,12 +52,23 @@ class Settled:
         return np.asarray(self.costs * np.exp(trend * self.years_ago))
 
 
+def _ageing(fleet: Fleet, lags: Array, counts: Array) -> float:
+    """Each claim stands for as many to come as there are units still short of its age, for each that has reached it."""
+    shipped = np.r_[0, fleet.units[fleet.shipped_at < fleet.periods].cumsum()]
+    reached = shipped[np.searchsorted(fleet.shipped_at, fleet.periods - lags)]
+    to_come = counts * np.minimum(divide(shipped[-1] - reached, reached), MOST_TO_COME)
+    if not to_come.any():
+        return 0.0
+    return float(np.average(np.sqrt(lags), weights=to_come) - np.average(np.sqrt(lags), weights=counts))
+
+
 @dataclass(frozen=True)
 class CostPattern:
     """What is learnt from all products' claims together."""
 
     trend: float = 0.0  # of the log cost, a year
     loading: float = 1.0  # on capped costs, for the huge claims
+    by_age: float = 0.0  # the slope of the log cost in the root of the age in years
 
     @classmethod
     def of(cls, products: Sequence[Settled]) -> "CostPattern":
@@ -64,10 +79,10 @@ class CostPattern:
             np.concatenate([getattr(each, name) for each in products])
             for name in ("costs", "counts", "years_ago", "ages")
         )
-        trend = yearly_trend(owners, -years_ago, ages, costs, counts)
+        trend, by_age = cost_slopes(owners, -years_ago, ages, costs, counts)
         whole = sum(each.at_todays_prices(trend) @ each.counts for each in products)
         ordinary = sum(capped(each.at_todays_prices(trend), each.counts) @ each.counts for each in products)
-        return cls(trend, float(whole / ordinary) if ordinary else 1.0)
+        return cls(trend, float(whole / ordinary) if ordinary else 1.0, by_age)
 
     @property
     def percent(self) -> float:
@@ -79,7 +94,7 @@ def read_price(options: ForecastOptions, settled: Settled, pattern: CostPattern,
         price = Price(options.cost_per_return or 0.0)
     elif len(settled.costs):
         costs = capped(settled.at_todays_prices(pattern.trend), settled.counts) * pattern.loading
-        price = Price.learnt(costs, settled.counts)
+        price = Price.learnt(costs * np.exp(np.clip(pattern.by_age * settled.ageing, -1, 1)), settled.counts)
         if (count := settled.counts.sum()) < FEW_COSTS:
             message = f"The cost of a return is learnt from only {plural(count, 'claim')}. Give cost_per_return."
             notices.add(Warn.FEW_COSTS, message)

@@ -1,4 +1,4 @@
-"""What claims' costs show beyond their average: a trend in prices, and the rare huge claim."""
+"""What claims' costs show beyond their average: a trend, a change with age, and the rare huge claim."""
 
 import numpy as np
 
@@ -7,28 +7,37 @@ from service.core.numerics.arrays import Array, divide
 LEAST_FOR_A_TREND = 100  # claims
 LEAST_ROWS = 12
 LEAST_YEARS = 0.25  # the standard deviation of their dates, within products
+LEAST_AGEING = 0.1  # and that of the roots of their ages
 SURE = 3.0  # standard errors
 HUGE = 10.0  # times the product's median cost
 
 
-def yearly_trend(products: Array, years: Array, ages: Array, costs: Array, counts: Array) -> float:
-    """The rise of the log cost a year, within products and at equal age; 0 unless it is sure."""
+def cost_slopes(products: Array, years: Array, ages: Array, costs: Array, counts: Array) -> tuple[float, float]:
+    """The rise of the log cost with the year and with the root of the age, within products; each 0 unless sure."""
     used = (costs > 0) & (counts > 0)
     if counts[used].sum() < LEAST_FOR_A_TREND or used.sum() < LEAST_ROWS:
-        return 0.0
+        return 0.0, 0.0
     products, weights = products[used], counts[used]
 
     def within_products(values: Array) -> Array:
         means = divide(np.bincount(products, weights * values), np.bincount(products, weights))
         return np.asarray((values - means[products]) * np.sqrt(weights))
 
-    times, logs, ageing = map(within_products, (years[used], np.log(costs[used]), np.sqrt(ages[used])))
-    times = times - ageing * divide(ageing @ times, ageing @ ageing)
-    logs = logs - ageing * divide(ageing @ logs, ageing @ ageing)
-    if times @ times < LEAST_YEARS**2 * weights.sum():
+    times, ageing, logs = map(within_products, (years[used], np.sqrt(ages[used]), np.log(costs[used])))
+    trend = _sure_slope(logs, times, ageing, LEAST_YEARS**2 * weights.sum())
+    # Kinds of claim differ in their scatter, so the mix by age is judged on the costs and not on their logarithms.
+    todays = costs[used] * np.exp(-trend * years[used])
+    means = divide(np.bincount(products, weights * todays), np.bincount(products, weights))
+    return trend, _sure_slope(within_products(todays / means[products]), ageing, times, LEAST_AGEING**2 * weights.sum())
+
+
+def _sure_slope(values: Array, along: Array, beside: Array, least_spread: float) -> float:
+    along = along - beside * divide(beside @ along, beside @ beside)
+    values = values - beside * divide(beside @ values, beside @ beside)
+    if along @ along < least_spread:
         return 0.0
-    slope = times @ logs / (times @ times)
-    error = np.sqrt(np.mean((logs - slope * times) ** 2) / (times @ times))
+    slope = along @ values / (along @ along)
+    error = np.sqrt(np.mean((values - slope * along) ** 2) / (along @ along))
     return float(slope) if abs(slope) > max(SURE * error, 1e-4) else 0.0
 
 

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from schemas.mapping import DateOrder
 from service.base.notices import Notices, plural
 from service.base.warnings import Warn
 from service.core.errors import Refusal
@@ -62,7 +63,7 @@ class _Conditions:
         self, terms: TableReader, sales: pd.DataFrame, pieces: list[Piece], items: pd.DataFrame | None, *, is_plan: bool
     ) -> None:
         self.days = sales["period"].map({label: end_of(label) for label in sales["period"].unique()}).to_numpy()
-        self.first_days, self.last_days = (_bounds(terms, each) for each in (VALID_FROM, VALID_TO))
+        self.first_days, self.last_days = (_bounds(terms, each, pieces) for each in (VALID_FROM, VALID_TO))
         self.keys: list[tuple[Array, Array]] = []
         for index in range(terms.source.width):
             words, own = terms.source.words(index), _texts(terms, index)
@@ -89,13 +90,13 @@ def _texts(table: TableReader, index: int) -> Array:
     return column.spread(["" if is_blank(cell) else as_text(cell).casefold() for cell in column.distinct])
 
 
-def _bounds(terms: TableReader, pattern: str) -> Array:
+def _bounds(terms: TableReader, pattern: str, pieces: list[Piece]) -> Array:
     """By row, as ordinals of days; NaN where there is none."""
     index = next((i for i in range(terms.source.width) if v.is_all(pattern, terms.source.words(i))), None)
     if index is None:
         return np.full(len(terms.live), np.nan)
     column, days = terms.source.dates(index, None), []
-    labels = labels_of_dates(column.distinct, terms.mapping.date_order, None)
+    labels = labels_of_dates(column.distinct, _date_order(terms, pieces), None)
     for place, (cell, label) in enumerate(zip(column.distinct, labels, strict=True)):
         period = parse_period(label or "")
         rows = terms.live & (column.places == place)
@@ -109,6 +110,20 @@ def _bounds(terms: TableReader, pattern: str) -> Array:
                 (period + -1).last_day.toordinal() + 1 if pattern == VALID_FROM else period.last_day.toordinal()
             )
     return column.spread(np.array(days), float)
+
+
+def _date_order(terms: TableReader, pieces: list[Piece]) -> DateOrder | None:
+    """The one that its own dates allow, or else the one that the other tables agree on."""
+    source = terms.source
+    bounds = [i for i in range(source.width) if v.is_all(f"{VALID_FROM}|{VALID_TO}", source.words(i))]
+    cells = [cell for i in bounds for cell in source.dates(i, None).distinct if not is_no_date(cell)]
+    orders: tuple[DateOrder, ...] = ("day_first", "month_first")
+    readings = {order: labels_of_dates(cells, order, None) for order in orders}
+    possible = [order for order in orders if None not in readings[order]]
+    if len(possible) == 1 or readings["day_first"] == readings["month_first"]:
+        return next(iter(possible), None)
+    others = {piece.table.mapping.date_order for piece in pieces} - {None}
+    return others.pop() if len(others) == 1 else None
 
 
 def _of_sales(words: str, sales: pd.DataFrame, pieces: list[Piece], items: pd.DataFrame | None) -> Array | None:

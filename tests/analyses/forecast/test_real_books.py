@@ -174,3 +174,14 @@ def test_open_claims_with_no_dates_of_settlement_are_warned_of(api):
     body = books(cost_per_return=1, reserve_since=month(MONTHS - 2))
     body["returns"][-1]["open"] = True
     assert "settlement_undated" in warned(api.post(PATH, body))
+
+
+def test_the_price_is_that_of_the_ages_to_come(api):
+    body = books()
+    for row in body["returns"]:
+        age = (np.datetime64(row["period"]) - np.datetime64(row["shipped"])).astype(int)
+        row["cost"] = 100 - 20 * np.sqrt(age / 12)
+    ages = np.arange(13)
+    to_come = ages * np.where(ages == 12, 0.5, 1)  # as many cohorts are still short of each age
+    price = np.average(100 - 20 * np.sqrt(ages / 12), weights=to_come)
+    assert api.post(PATH, body)["reserve"]["cost_per_return"] == approx(price, rel=0.005)
