@@ -25,7 +25,7 @@ class RollForward(Result):
     opening: float
     """The reserve that this request would have given then."""
     paid: float
-    """The claims settled since: their own costs where they have them, else the cost of a return."""
+    """The claims under warranty that were settled since, at their own costs or else at the cost of a return."""
     new_sales: float
     """Today's estimate of the whole cover of the units shipped since."""
     change_in_estimate: float

@@ -141,6 +141,7 @@ def _learn(design: Design, fleets: Sequence[Fleet]) -> PeerModel:
     usual_of = partial(design.source_variances, usual=COMMON_DEVIATIONS)
     find = partial(peak_of_expansion, design.belief)
     point, typical = design.means, OWN_DEVIATIONS**2
+    from_totals = bool(design.fleet.unassigned.sum() > design.fleet.returns.sum())
     fits = _first_fits(design, fleets, typical)
     for done in range(1, ROUNDS + 1):
         near = _common_expansion(point, fits)
@@ -156,7 +157,7 @@ def _learn(design: Design, fleets: Sequence[Fleet]) -> PeerModel:
         root = peaks[weights.argmax()].root
         estimates = [_own_estimate(member, peak, step, root) for member, peak in fits]
         if done > 1 and fits:
-            typical = typical_variances(estimates, typical)
+            typical = typical_variances(estimates, typical, from_totals=from_totals)
         own = [own_variances(each, typical, typical) for each in estimates]
         fits = [(m, m.fit(point, each, peak.expansion)) for (m, peak), each in zip(fits, own, strict=True)]
     return PeerModel(design, point, peaks, weights, typical)

@@ -51,13 +51,16 @@ def typical_log_rate(returns: Array, time: Array) -> tuple[float, Array]:
     return centre, weights
 
 
-def typical_variances(estimates: Sequence[DataEstimate], start: Array) -> Array:
-    """Of a fleet's own terms. Calm and troubled catalogues are mixed by their evidence, as a lone fleet's kinds are."""
+def typical_variances(estimates: Sequence[DataEstimate], start: Array, *, from_totals: bool) -> Array:
+    """Of a fleet's own terms. Calm and troubled catalogues are mixed by their evidence, as a lone fleet's kinds are.
+
+    In totals, the terms stand in for each other, so that each one's evidence of calm means little.
+    """
     together = _together(estimates)
     firsts = np.cumsum([0, *(len(each.pull) for each in estimates[:-1])])
     voices = _voices(together, firsts, start)
     learnt, evidence = [], []
-    for kind in KINDS.values():
+    for kind in [KINDS["usual"]] if from_totals else KINDS.values():
         usual = (kind.scale * OWN_DEVIATIONS) ** 2
         unscaled = [*AGE_SOURCES, *range(LEVEL, len(usual))] if kind.has_shape else [LEVEL]
         usual[unscaled] = OWN_DEVIATIONS[unscaled] ** 2  # steady products' levels can differ as much as any
