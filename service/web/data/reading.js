@@ -6,6 +6,7 @@ import { count, spaced } from "../shell/words.js";
 
 const ROLES = {
   Dates: { shipped: "Shipping date", returned: "Return date", removed: "Removal date", period: "Period" },
+  "A claim's other dates": { in_service: "Start of cover", reported: "Date entered", settled: "Date settled" },
   Counts: { units: "Units", returns: "Returns", removals: "Removals", count: "Count" },
   "Shipments and claims": {
     kind: "Kind of row", document: "Document type", status: "Status", serial: "Serial number", code: "Failure code",
