@@ -24,13 +24,13 @@ from service.intake.assemble.left_out import (
     with_stray_dates,
 )
 from service.intake.assemble.requests import Upload
+from service.intake.assemble.terms import WARRANTY_BOUNDS
 from service.intake.cells.cell import as_text, is_error
 from service.intake.read.pieces import Piece
 from service.intake.roles import fields_of
 
 UNNAMED = "Product"
 _LONGEST_DESCRIPTION = 1000
-_WARRANTIES = (0.001, 100_000)  # in periods, as a request takes them
 
 
 def put_products(
@@ -150,7 +150,7 @@ def _is_item(entry: object) -> bool:
 
 def _item_rows(facts: pd.DataFrame, products: list[str], lines: dict[str, str]) -> dict[str, dict[str, Any]]:
     if "warranty" in facts:
-        facts = facts.assign(warranty=facts["warranty"].astype(float).round(9).clip(*_WARRANTIES))
+        facts = facts.assign(warranty=facts["warranty"].astype(float).round(9).clip(*WARRANTY_BOUNDS))
     in_list, rows = facts.to_dict("index"), {}
     for product in products:
         row = {"product": product, **in_list.get(product, {}), "product_line": lines.get(product)}

@@ -21,7 +21,7 @@ from service.intake.read.table import TableReader
 from service.intake.roles import ENTRIES
 
 _SALES = ("shipments", "planned_shipments")
-_WARRANTIES = (0.001, 100_000)  # in periods, as a request takes them
+WARRANTY_BOUNDS = (0.001, 100_000)  # in periods, as a request takes them
 _ANYTHING = ("", "*", "all", "any")
 _REMARKS = r"(\w+ )?(notes?|comments?|remarks?|description|id|terms?( (code|name))?)"
 
@@ -51,7 +51,7 @@ def apply_terms(frames: Frames, pieces: list[Piece], items: pd.DataFrame | None,
 def cover_in_periods(frames: Frames, resolution: Resolution, given: dict[str, Any], notices: Notices) -> None:
     for name in (each for each in _SALES if "warranty_hours" in frames.get(each, ())):
         periods = frames[name]["warranty_hours"] / HOURS[resolution]
-        frames[name] = frames[name].assign(warranty=periods.round(9).clip(*_WARRANTIES))
+        frames[name] = frames[name].assign(warranty=periods.round(9).clip(*WARRANTY_BOUNDS))
         if given.get("warranty") is not None and periods.notna().any():
             notices.add(Warn.OPTION_IGNORED, "warranty is used only for the sales that have no cover of their own.")
 

@@ -6,7 +6,7 @@ import pandas as pd
 from service.base.notices import Notices, plural
 from service.base.warnings import Warn
 from service.core.numerics.arrays import Array
-from service.core.periods import parse_period
+from service.intake.cells.dates import end_of
 from service.intake.read.meanings import RowMeanings
 from service.intake.read.table import TableReader
 from service.intake.roles import CLAIM_DATE_ROLES
@@ -43,5 +43,4 @@ def read_claim_dates(
 def _last_days(labels: Array) -> Array:
     """NaN where there is no date."""
     places, distinct = pd.factorize(labels)
-    periods = map(parse_period, distinct)
-    return np.asarray(np.array([each.last_day.toordinal() if each else np.nan for each in periods])[places])
+    return np.asarray(np.array([end_of(label) or np.nan for label in distinct])[places])
