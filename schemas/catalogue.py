@@ -1,11 +1,12 @@
 """/predict-catalogue and /backtest-catalogue."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 from pydantic import Field, with_config
 
 from schemas.backtest import UNUSED_IN_A_BACKTEST, Score
 from schemas.base import WIRE, Result, Schema
+from schemas.close import Accounts, Accrual, Adjustment, AlertKind, ClearedAlert, Close, JournalLine, ProductChange
 from schemas.common import ROWS, Amount, Estimate, Name, Notice, PeriodLabel, Response, Share, Unused, example
 from schemas.examples import CATALOGUE
 from schemas.field_data import Basis, HistoryRow, Periods, Removal, Return, Shipment, Usage, UsageRate
@@ -13,7 +14,6 @@ from schemas.forecast import Cost, ForecastOptions, ForecastRow, Prior, SparesPo
 from schemas.model import Model
 from schemas.reserve import Reserve
 
-AlertKind = Literal["high_rate", "bad_batch", "wearing_out", "rising"]
 _Product = Annotated[Name, Field(description="The product.")]
 
 
@@ -77,6 +77,8 @@ class Item(Schema):
     """Shipping periods that are left out of the fit, but still forecast."""
     usage: Usage | None = None
     """Its life runs on a meter. It is then forecast from its own data alone."""
+    formerly: Name | None = None
+    """The name that it has in `previous`, where it was renamed."""
 
 
 class CatalogueOptions(ForecastOptions):
@@ -100,6 +102,14 @@ class CatalogueRequest(CatalogueOptions):
 
     reserve_since: PeriodLabel | None = None
     """The period of the last close, for the reserve's `roll_forward`; by default the period before `as_of`."""
+    previous: Close | None = None
+    """The last month-end's `close`. The opening is then what was booked, and its options hold unless given again."""
+    booked_opening: Amount | None = None
+    """The ledger's balance, for a first close. It is shared out over the products."""
+    adjustments: Annotated[list[Adjustment], Field(max_length=10_000)] | None = None
+    """Judgements to book beside the forecast. They replace those of `previous`, so `[]` withdraws them all."""
+    accounts: Accounts | None = None
+    """Other names for the journal's accounts."""
 
 
 class Sums(Result):
@@ -111,6 +121,8 @@ class Sums(Result):
     """The cost of `total`, planned sales included; null where no cost is known. Book `reserve`."""
     reserve: Reserve | None
     """What the units shipped so far will still claim under warranty; null without a `warranty`."""
+    accrual: Accrual | None = None
+    """The rate to accrue on sales; null with no reserve in money, or nothing shipped."""
 
 
 class _OfProduct(Result):
@@ -176,6 +188,10 @@ class Alert(Result):
     """The return codes that carry the excess, if any stand out."""
     message: str
     """The finding in a sentence."""
+    is_new: bool = True
+    """False where `previous` has it too."""
+    first_seen: str | None = None
+    """The close that first raised it."""
 
 
 class LeftOut(Result):
@@ -208,6 +224,14 @@ class CatalogueResponse(Sums, Response):
     """Which data and method were used."""
     learnt: list[str] = []
     """What the rows showed of the books, in words: delays, mixed cover and the trend in costs."""
+    journal: list[JournalLine] = []
+    """The entries that take the ledger from the opening to the reserve, by product line. They balance."""
+    cleared_alerts: list[ClearedAlert] = []
+    """Those of `previous` that no longer stand."""
+    product_changes: list[ProductChange] = []
+    """Against `previous`: the products that are new, renamed, gone or left out, with their balances."""
+    close: Close | None = None
+    """What next month needs, as `previous`; null only in an answer that was saved before there was this field."""
 
 
 class CatalogueBacktestRequest(CatalogueOptions):

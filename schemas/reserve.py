@@ -1,12 +1,17 @@
 """The warranty reserve."""
 
+from typing import Literal
+
 from schemas.base import Result
 from schemas.common import Estimate
+
+CauseName = Literal["experience", "rates", "costs", "adjustments", "other"]
 
 
 class RunOffRow(Result):
     period: str
-    """The period. The first also holds the claims that are open or not yet reported."""
+    """The period. The first also holds the claims that are open or not yet reported, and the sums that
+    adjustments and carried balances add."""
     claims: float
     """Claims expected in it, in units."""
     claims_lower: float
@@ -17,19 +22,52 @@ class RunOffRow(Result):
     """The cost of its claims; null where no cost is known."""
 
 
+class Cause(Result):
+    """One part of the change in estimate."""
+
+    cause: CauseName
+    """The claims since the last close against those expected; the claims now expected later; the cost of a claim;
+    adjustments; or the rest, such as earlier sales that were corrected."""
+    amount: float
+    """What it adds to the reserve."""
+
+
 class RollForward(Result):
     """opening − paid + new_sales + change_in_estimate is the reserve's `cost.value`."""
 
     since: str
     """The period of the last close."""
     opening: float
-    """The reserve that this request would have given then."""
+    """What was booked, by `previous` or `booked_opening`; else the reserve that this request would have given then."""
     paid: float
     """The claims under warranty that were settled since, at their own costs or else at the cost of a return."""
     new_sales: float
     """Today's estimate of the whole cover of the units shipped since."""
     change_in_estimate: float
-    """The remainder: how far the estimate for earlier units has moved."""
+    """How far the estimate for earlier units has moved, with any adjustments."""
+    causes: list[Cause] = []
+    """They add up to `change_in_estimate`."""
+
+
+class AppliedAdjustment(Result):
+    """An adjustment, with what it does to this reserve."""
+
+    product: str | None
+    """As given."""
+    product_line: str | None
+    """As given."""
+    amount: float | None
+    """As given."""
+    factor: float | None
+    """As given."""
+    start: str | None
+    """As given."""
+    end: str | None
+    """As given."""
+    reason: str
+    """As given."""
+    effect: float
+    """What it adds to this reserve's cost; 0 once it has ended."""
 
 
 class OpenClaims(Result):
@@ -61,3 +99,5 @@ class Reserve(Result):
     """By period, to the end of the last unit's cover. Claims and costs add up to the values."""
     open: OpenClaims = OpenClaims(claims=0, cost=None)
     """Those of them that are on record."""
+    adjustments: list[AppliedAdjustment] = []
+    """A month-end's adjustments that bear on it. Their effects are in `cost`."""

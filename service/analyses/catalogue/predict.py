@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import reduce
 
 from schemas.catalogue import CatalogueRequest, CatalogueResponse, LeftOut, LineForecast, ProductForecast
+from schemas.close import Close
 from service.analyses.catalogue.alerts import find_alerts
 from service.analyses.catalogue.close_product import ClosedProduct, LastClose, ProductToClose, close_product
 from service.analyses.catalogue.ledger import Ledger
@@ -85,6 +86,7 @@ def predict_catalogue(request: CatalogueRequest) -> CatalogueResponse:
         history=describe_history(whole, expected),
         basis=describe_basis(whole, request.method_used),
         learnt=describe_learnt(catalogue.rows, whole.as_of, priced.pattern),
+        close=Close(as_of=catalogue.as_of.label, resolution=catalogue.as_of.resolution),
         confidence=request.confidence,
         warnings=notices.all(),
     )

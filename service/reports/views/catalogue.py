@@ -2,7 +2,8 @@
 
 from typing import TypeVar
 
-from schemas.catalogue import Alert, AlertKind, CatalogueBacktestResponse, CatalogueResponse, LeftOut, Sums
+from schemas.catalogue import Alert, CatalogueBacktestResponse, CatalogueResponse, LeftOut, Sums
+from schemas.close import AlertKind
 from schemas.common import Estimate
 from schemas.views import View, ViewTable
 from service.base.notices import plural

@@ -22,7 +22,7 @@ _JOINED = {
     ),
     "components": ("product", ["new", "reference"], "Whether it is part of the new product or of the reference."),
 }
-_FOR_PROGRAMS = ("mapping", "preview", "remedy", "concerns", "asked")  # which take the JSON
+_FOR_PROGRAMS = ("mapping", "preview", "remedy", "concerns", "asked", "close")  # which take the JSON
 _OF_A_WARNING = ("option", "choices")  # likewise, and its sheet keeps to a code and a message
 _ONLY_WITH_ROWS = ("reading_tables_not_warranty",)  # and last, so that the older sheets keep their places
 
