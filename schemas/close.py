@@ -56,7 +56,9 @@ class BookedProduct(Schema):
     reserve: Money
     """What was booked."""
     adjusted: Money = 0
-    """The part of that which came from adjustments."""
+    """The part of that which came from adjustments' factors."""
+    added: Money = 0
+    """The part that came from their amounts."""
     warranty: float | None = None
     """Its longest cover, in periods."""
     units: Quantity
@@ -167,6 +169,8 @@ class ProductChange(Result):
     """What was booked for it."""
     closing: float
     """What the reserve now holds for it."""
+    adjustments: float
+    """How much of the difference is from adjustments."""
 
 
 class ClearedAlert(Result):

@@ -15,6 +15,22 @@ class Entry:
 
 
 class Warn(Enum):
+    ADJUSTMENT_CAPPED = Entry(
+        "adjustment_capped",
+        "An adjustment is booked in part",
+        "An amount would take a product's reserve below 0, so its `effect` stops there.",
+    )
+    ADJUSTMENT_OUTDATED = Entry(
+        "adjustment_outdated",
+        "An adjustment may count twice",
+        "A factor started three months ago or more, and the forecast has been learning the same change from the "
+        "claims. Move it towards 1, or end it.",
+    )
+    ADJUSTMENT_WITHDRAWN = Entry(
+        "adjustment_withdrawn",
+        "An adjustment is withdrawn",
+        "One of the last close's adjustments was not given again with the others, or has nothing left to bear on.",
+    )
     AGES_CUT = Entry("ages_cut", "The table of ages stops early", "A table by age stops before its oldest units' age.")
     AGES_PAST_DATA = Entry(
         "ages_past_data",
@@ -45,6 +61,11 @@ class Warn(Enum):
     )
     B_LIFE_NOT_REACHED = Entry(
         "b_life_not_reached", "A B-life is never reached", "Under the model, so many units never fail."
+    )
+    BALANCE_CARRIED = Entry(
+        "balance_carried",
+        "A balance is carried as it was",
+        "A product that was booked is gone or left out, so the reserve keeps its last balance.",
     )
     BASELINE_MISSING = Entry(
         "baseline_missing", "Some backtests have no baseline", "No Weibull fits at some origins of a backtest."
@@ -189,6 +210,11 @@ class Warn(Enum):
         "forecast_from_peers",
         "The forecast comes from similar products",
         "A product has only a plan, so it is forecast as a typical one of its peers.",
+    )
+    HISTORY_SHORTENED = Entry(
+        "history_shortened",
+        "The oldest claims are gone",
+        "The claims start later than at the last close, so `paid` takes in no correction of the older ones.",
     )
     IGNORED_QUERY = Entry(
         "ignored_query",
@@ -336,6 +362,11 @@ class Warn(Enum):
         "products_left_out",
         "Some products are left out",
         "Some products of a catalogue give no forecast, so every sum lacks them. `left_out` has the reasons.",
+    )
+    PRODUCTS_RENAMED = Entry(
+        "products_renamed",
+        "Products are taken as renamed",
+        "A product of the last close is gone, and a new one has the same sales so far. It takes over the balance.",
     )
     PRODUCTS_UNMATCHED = Entry(
         "products_unmatched",

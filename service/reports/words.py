@@ -17,6 +17,10 @@ def number(value: float | None) -> str:
     return f"{value:.0f}" if 100 <= abs(value) < 1000 else f"{value:.3g}"
 
 
+def signed(value: float) -> str:
+    return f"{'−' if value < 0 else '+'}{number(abs(value))}"
+
+
 def percent(share: float) -> str:
     """Whole, but with the digits that keep some from reading as none, and most as all."""
     if 0 < share < 0.01:

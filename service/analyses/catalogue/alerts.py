@@ -1,20 +1,31 @@
 """The products that need a look, each with a sentence that says why."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
+import numpy as np
+
 from schemas.catalogue import Alert
+from schemas.close import KnownAlert
 from schemas.common import Estimate
 from service.analyses.catalogue.alert_codes import Codes
+from service.analyses.catalogue.previous import number_of
 from service.analyses.catalogue.products import Product
 from service.base.notices import listed
-from service.core.catalogue.alerts.finding import Finding
+from service.core.catalogue.alerts.finding import Finding, Known
 from service.core.catalogue.alerts.search import Case, Subject, examine
+from service.core.catalogue.alerts.table import Steps
 
 
-def find_alerts(products: Sequence[Product], prices: Mapping[str, float | None], confidence: float) -> list[Alert]:
+def find_alerts(
+    products: Sequence[Product], prices: Mapping[str, float | None], confidence: float, known: Sequence[KnownAlert] = ()
+) -> list[Alert]:
     """Dearest first; then those with no cost, by their excess returns."""
     products = sorted((each for each in products if each.fleet.periods), key=lambda each: each.name)
-    cases = examine([Subject(each.fleet, each.item.product_line, each.item.failure_rate_fit) for each in products])
+    by_product = defaultdict(list)
+    for alert in known:
+        by_product[alert.product].append(alert)
+    cases = examine([_subject(each, by_product[each.name]) for each in products])
     codes = Codes(products, cases)
     alerts = [
         _alert(product, case, finding, codes.leading(i, finding), prices.get(product.name), confidence)
@@ -22,6 +33,16 @@ def find_alerts(products: Sequence[Product], prices: Mapping[str, float | None],
         for finding in case.findings
     ]
     return sorted(alerts, key=lambda each: (-(each.excess_cost or 0), -each.excess_returns))
+
+
+def _subject(product: Product, alerts: Sequence[KnownAlert]) -> Subject:
+    fleet, steps = product.fleet, Steps.of(product.fleet)
+
+    def step(label: str) -> int:
+        return int(steps.holding(np.asarray(number_of(label) - fleet.start.number)))
+
+    known = [Known(each.kind, step(each.start), step(each.end)) for each in alerts]
+    return Subject(fleet, product.item.product_line, product.item.failure_rate_fit, known)
 
 
 def _alert(
@@ -36,9 +57,8 @@ def _alert(
     cost = None if price is None else float(price * finding.excess)
     harm = f"That is about {finding.excess:,.0f} extra returns so far"
     harm += f", which cost {cost:,.{0 if cost >= 100 else 2}f}" if cost else ""
-    harm += f"; the {'codes' if codes[1:] else 'code'} {listed(codes)} {'stand' if codes[1:] else 'stands'} out" * bool(
-        codes
-    )
+    if codes:
+        harm += f"; {name_codes(codes)}"
     return Alert(
         product=product.name,
         kind=finding.kind,
@@ -50,6 +70,10 @@ def _alert(
         codes=codes,
         message=f"{_what(product.name, case, finding, start, end)}. {harm}.",
     )
+
+
+def name_codes(codes: Sequence[str]) -> str:
+    return f"the codes {listed(codes)} stand out" if len(codes) > 1 else f"the code {listed(codes)} stands out"
 
 
 def _what(name: str, case: Case, finding: Finding, start: str, end: str) -> str:

@@ -1,21 +1,25 @@
 """One product's month-end. It takes and gives plain data and changes nothing, so any process can do it."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from schemas.catalogue import LeftOut, ProductForecast
-from schemas.reserve import RollForward
+from service.analyses.catalogue.accrual import latest_sales
+from service.analyses.catalogue.adjustments import Factor, combined
 from service.analyses.catalogue.forecasters import forecaster_among
 from service.analyses.catalogue.ledger import Ledger
 from service.analyses.catalogue.peers import Peers
 from service.analyses.catalogue.products import Product, leave_out
+from service.analyses.catalogue.standing import Standing, standing_of
+from service.analyses.fleet.currencies import Currencies
 from service.analyses.fleet.history import describe_history
 from service.analyses.fleet.terms import read_terms
 from service.analyses.forecast.forecaster import Forecaster
 from service.analyses.forecast.outlook import describe_spares
-from service.analyses.forecast.reserve import has_reserve, run_off
-from service.analyses.forecast.roll_forward import opening_reserve, roll_forward
+from service.analyses.forecast.reserve import has_reserve, periods_of_cover, run_off
+from service.analyses.forecast.roll_forward import Position, position_of
 from service.base.notices import Notices
 from service.base.warnings import Warn
 from service.core.errors import Refusal
@@ -24,9 +28,10 @@ from service.core.numerics.arrays import Array
 
 
 @dataclass(frozen=True)
-class LastClose:
-    since: int
-    product: Product | None  # as it was then
+class AsItWas:
+    """A product at the last close, where that must be fitted again because no `previous` says what was booked."""
+
+    product: Product | None
     peers: Peers | None
     price: Price | None
 
@@ -36,14 +41,18 @@ class ProductToClose:
     product: Product
     peers: Peers | None
     price: Price | None
-    last_close: LastClose | None
-    has_alert: bool
+    currencies: Currencies
+    since: int | None = None  # the period of its last close; None with no reserve in money
+    as_it_was: AsItWas | None = None
+    factors: Sequence[Factor] = ()
+    has_alert: bool = False
 
 
 @dataclass(frozen=True)
 class ClosedProduct:
     forecast: ProductForecast
     ledger: Ledger
+    standing: Standing | None
     fitted: Array
     notices: Notices
 
@@ -70,7 +79,8 @@ def close_product(task: ProductToClose) -> ClosedProduct | LeftOut:
         warnings=[each.model_copy(update={"remedy": None}) for each in notices.all()],
         usage=forecaster.usage() if forecaster.usage else None,
     )
-    return ClosedProduct(forecast, ledger, forecaster.fitted, notices)
+    standing = _standing(task, forecaster, forecast, notices)
+    return ClosedProduct(forecast, ledger, standing, forecaster.fitted, notices)
 
 
 def _longest_cover(product: Product) -> float | None:
@@ -84,24 +94,34 @@ def _ledger(task: ProductToClose, forecaster: Forecaster, notices: Notices) -> L
     returns = forecaster.returns(options.horizon, options.confidence)
     cost = price.of(returns, fleet.seed) if price else None
     if not has_reserve(fleet, notices):
-        return Ledger(returns, cost, None, None)
-    rolled = None
-    if price and task.last_close:
-        rolled = _roll_forward(task.product, task.last_close, forecaster, price, notices)
-    return Ledger(returns, cost, run_off(forecaster, task.product.rows, price, options.confidence), rolled)
+        return Ledger(returns, cost, None)
+    factors = combined(task.factors, fleet.as_of, periods_of_cover(fleet)) if task.factors else None
+    reserve = run_off(forecaster, task.product.rows, price, options.confidence, factors)
+    sales = latest_sales(task.product, forecaster, price, task.currencies) if price else None
+    return Ledger(returns, cost, reserve, sales)
 
 
-def _roll_forward(product: Product, last: LastClose, now: Forecaster, price: Price, notices: Notices) -> RollForward:
-    then = None
-    if product.rows.cohorts[0][0] <= last.since:
-        if last.product:
-            with suppress(Refusal):
-                then, _ = forecaster_among(last.peers, last.product, Notices())
-        if then is None:
-            message = (
-                f"What was on record by {product.rows.label(last.since)} gives no reserve, so the roll-forward "
-                "opens at 0, and change_in_estimate holds the difference."
-            )
-            notices.add(Warn.OPENING_UNKNOWN, message)
-    opening = opening_reserve(then, last.product.rows, last.price or price) if then and last.product else 0.0
-    return roll_forward(last.since, opening, now, product.rows, price)
+def _standing(
+    task: ProductToClose, forecaster: Forecaster, forecast: ProductForecast, notices: Notices
+) -> Standing | None:
+    if task.since is None or task.price is None or forecast.reserve is None:
+        return None
+    standing = standing_of(task.product, forecast, forecaster, task.price, task.since, task.factors, task.currencies)
+    if task.as_it_was is None:
+        return standing
+    return replace(standing, refitted=_refit(task.product, task.since, task.as_it_was, task.price, notices))
+
+
+def _refit(product: Product, since: int, was: AsItWas, price: Price, notices: Notices) -> Position | None:
+    if product.rows.cohorts[0][0] > since:
+        return None
+    if was.product:
+        with suppress(Refusal):
+            then, _ = forecaster_among(was.peers, was.product, Notices())
+            return position_of(then, was.product.rows, was.price or price)
+    message = (
+        f"What was on record by {product.rows.label(since)} gives no reserve, so the roll-forward "
+        "opens at 0, and change_in_estimate holds the difference."
+    )
+    notices.add(Warn.OPENING_UNKNOWN, message)
+    return None

@@ -4,13 +4,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from schemas.forecast import ForecastOptions
-from schemas.reserve import RollForward
+from service.analyses.catalogue.accrual import LatestSales
+from service.analyses.forecast.claims import Sum
 from service.analyses.forecast.outlook import describe_cost, describe_periods
 from service.analyses.forecast.reserve import RunOff, describe_reserve
 from service.core.field.fleet import Fleet
 from service.core.forecast.amounts import Amounts
-
-_MOVEMENTS = ("opening", "paid", "new_sales", "change_in_estimate")
 
 
 @dataclass(frozen=True)
@@ -18,21 +17,23 @@ class Ledger:
     returns: Amounts
     cost: Amounts | None
     reserve: RunOff | None
-    rolled: RollForward | None
+    sales: LatestSales | None = None
     products: int = 1
+
+    @classmethod
+    def empty(cls, horizon: int) -> "Ledger":
+        """For a line that has only balances that are carried."""
+        nothing = Amounts.none()
+        return cls(Amounts.none(horizon), None, RunOff(nothing, nothing, nothing, nothing.values, Sum()), products=0)
 
     def plus(self, other: "Ledger | None") -> "Ledger":
         if other is None:
             return self
-        rolled = self.rolled or other.rolled
-        if self.rolled and other.rolled:
-            sums = {name: getattr(self.rolled, name) + getattr(other.rolled, name) for name in _MOVEMENTS}
-            rolled = self.rolled.model_copy(update=sums)
         return Ledger(
             self.returns.plus(other.returns),
             self.cost.plus(other.cost) if self.cost and other.cost else self.cost or other.cost,
             self.reserve.plus(other.reserve) if self.reserve and other.reserve else self.reserve or other.reserve,
-            rolled,
+            self.sales.plus(other.sales) if self.sales and other.sales else self.sales or other.sales,
             self.products + other.products,
         )
 
@@ -49,5 +50,6 @@ class Ledger:
             "total": periods[-1].cumulative,
             "forecast": periods,
             "cost": cost and describe_cost(cost, options.confidence),
-            "reserve": reserve and describe_reserve(reserve, self.rolled, fleet, options),
+            "reserve": reserve and describe_reserve(reserve, None, fleet, options),
+            "accrual": self.sales and self.sales.describe(options.confidence),
         }

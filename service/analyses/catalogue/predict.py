@@ -1,15 +1,20 @@
 """/predict-catalogue."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import reduce
 
 from schemas.catalogue import CatalogueRequest, CatalogueResponse, LeftOut, LineForecast, ProductForecast
-from schemas.close import Close
+from service.analyses.catalogue.accounts import adjust, open_accounts
+from service.analyses.catalogue.adjustments import read_adjustments
 from service.analyses.catalogue.alerts import find_alerts
-from service.analyses.catalogue.close_product import ClosedProduct, LastClose, ProductToClose, close_product
+from service.analyses.catalogue.close_product import AsItWas, ClosedProduct, ProductToClose, close_product
+from service.analyses.catalogue.closing import Closing, book, next_close
+from service.analyses.catalogue.journal import line_order
+from service.analyses.catalogue.known_alerts import known_alerts, remember
 from service.analyses.catalogue.ledger import Ledger
 from service.analyses.catalogue.peers import learn_peers
+from service.analyses.catalogue.previous import read_previous
 from service.analyses.catalogue.prices import read_prices
 from service.analyses.catalogue.products import (
     Catalogue,
@@ -20,6 +25,8 @@ from service.analyses.catalogue.products import (
     remark_on_products,
     require_products,
 )
+from service.analyses.catalogue.standing import Standing
+from service.analyses.fleet.currencies import Currencies
 from service.analyses.fleet.gaps import remark_on_gaps
 from service.analyses.fleet.history import describe_basis, describe_history, remark_on_last_period
 from service.analyses.forecast.claims import remark_on_undated_settlement
@@ -32,6 +39,7 @@ from service.base.progress import announce, counted
 from service.base.warnings import Warn
 from service.core.catalogue.terms import shared_drop
 from service.core.catalogue.whole import whole_fleet
+from service.core.errors import Refusal
 from service.core.field.fleet import Fleet
 from service.core.forecast.amounts import Price
 from service.core.numerics.arrays import Array, sum_by_period
@@ -44,6 +52,7 @@ class Books:
     left_out: list[LeftOut]
     products: list[ProductForecast] = field(default_factory=list)
     lines: dict[str | None, Ledger] = field(default_factory=dict)
+    standings: list[Standing] = field(default_factory=list)
     fitted: list[Array] = field(default_factory=list)
     notices: dict[str, Notices] = field(default_factory=dict)
 
@@ -56,65 +65,99 @@ def predict_catalogue(request: CatalogueRequest) -> CatalogueResponse:
     priced = read_prices(catalogue.products, notices)
     prices = priced.by_product
     remark_on_trend(priced.pattern, request, notices)
-    since = _read_since(catalogue, prices, request)
-    if since is not None:
-        remark_on_undated_settlement(catalogue.rows, notices)
+    closing = _read_closing(request, catalogue, prices, notices)
     announce("Look for alerts")
+    known = known_alerts(closing.previous)
     costs = {name: price.mean if price else None for name, price in prices.items()}
-    alerts = find_alerts(catalogue.products, costs, request.confidence)
-    tasks = _tasks(catalogue.products, prices, since, {alert.product for alert in alerts})
+    alerts = find_alerts(catalogue.products, costs, request.confidence, known)
+    tasks = _tasks(closing, prices, {alert.product for alert in alerts})
     books = _add_up(map(close_product, tasks), catalogue.left_out)
     require_products(books.products, books.left_out)
+    accounts = open_accounts(books.standings, closing.previous, request.booked_opening, closing.currencies)
+    adjust(accounts, closing.adjustments, notices)
+    for line in {each.booked.product_line for each in accounts if each.is_carried}:
+        books.lines[line] = Ledger.empty(request.horizon).plus(books.lines.get(line))
+    unseen = {each.booked.product for each in accounts if each.is_carried} | {each.product for each in books.left_out}
+    remembered = remember(alerts, known, unseen - books.notices.keys(), catalogue.as_of.label)
 
     fleets = [product.fleet for product in catalogue.products if product.name in books.notices]
-    whole, expected, lines = whole_fleet(fleets), sum_by_period(books.fitted), books.lines
+    whole, expected = whole_fleet(fleets), sum_by_period(books.fitted)
+    lines = {line: books.lines[line] for line in sorted(books.lines, key=line_order)}
     remark_on_left_out(books.left_out, notices)
     _remark_on_missing_reserves(books.products, notices)
     remark_on_gaps(whole, fleets, notices)
     _remark_on_undeclared_terms(fleets, notices)
     remark_on_last_period(whole, expected, notices)
     remark_on_products(books.notices, notices)
-    return CatalogueResponse(
+    response = CatalogueResponse(
         **reduce(Ledger.plus, lines.values()).describe(whole, request),
-        alerts=alerts,
+        alerts=remembered.alerts,
+        cleared_alerts=remembered.cleared,
         products=books.products,
         product_lines=[
             LineForecast(product_line=line, products=lines[line].products, **lines[line].describe(whole, request))
-            for line in (sorted(lines, key=lambda line: (line is None, line)) if any(lines) else ())
+            for line in (lines if any(lines) else ())
         ],
         left_out=sorted(books.left_out, key=lambda each: each.product),
         history=describe_history(whole, expected),
         basis=describe_basis(whole, request.method_used),
         learnt=describe_learnt(catalogue.rows, whole.as_of, priced.pattern),
-        close=Close(as_of=catalogue.as_of.label, resolution=catalogue.as_of.resolution),
+        close=next_close(closing, accounts, remembered.standing),
         confidence=request.confidence,
-        warnings=notices.all(),
     )
+    book(response, accounts, closing, notices)
+    response.warnings = notices.all()
+    return response
 
 
-def _read_since(catalogue: Catalogue, prices: Mapping[str, Price | None], request: CatalogueRequest) -> int | None:
-    """The period of the last close; None where there is no reserve in money to roll forward."""
-    has_warranty, has_cost = any(each.fleet.rules.warranty for each in catalogue.products), any(prices.values())
+def _read_closing(
+    request: CatalogueRequest, catalogue: Catalogue, prices: Mapping[str, Price | None], notices: Notices
+) -> Closing:
+    has_warranty = any(each.fleet.rules.warranty for each in catalogue.products)
+    has_cost = any(prices.values())
     require_reserve_inputs(request, has_warranty, has_cost)
+    currencies = Currencies.of(request)
+    previous = read_previous(request, catalogue, currencies, notices)
+    adjustments = read_adjustments(request, previous.renamed if previous else {}, catalogue.as_of, notices)
+    closing = Closing(request, catalogue, currencies, previous, adjustments, since=None)
+    if previous and closing.knows_opening:
+        if not (has_warranty and has_cost):
+            message = "previous booked a reserve, and this close has none to follow it. Give this, as last time."
+            raise Refusal("invalid_request", "cost_per_return" if has_warranty else "warranty", message)
+        return replace(closing, since=previous.since)
     if not (has_warranty and has_cost):
-        return None
-    return read_last_close(request.reserve_since or (catalogue.as_of + -1).label, catalogue.as_of)
+        return closing
+    remark_on_undated_settlement(catalogue.rows, notices)
+    before = catalogue.as_of.number - 1
+    usual = catalogue.rows.label(min(previous.since, before) if previous else before)
+    return replace(closing, since=read_last_close(request.reserve_since or usual, catalogue.as_of))
 
 
-def _tasks(
-    products: Sequence[Product], prices: Mapping[str, Price | None], since: int | None, alerted: set[str]
-) -> Iterator[ProductToClose]:
+def _tasks(closing: Closing, prices: Mapping[str, Price | None], alerted: set[str]) -> Iterator[ProductToClose]:
+    products, since = closing.catalogue.products, closing.since
     peers = learn_peers(products)
-    earlier = [] if since is None else as_known_at(products, since)
-    earlier_peers = learn_peers(earlier)  # with nothing of today's, so that the opening is what was booked
-    earlier_prices = read_prices(earlier, Notices()).by_product
-    then = {product.name: product for product in earlier}
+    as_they_were = {} if since is None or closing.knows_opening else _as_they_were(products, since)
     for product in counted("Forecast each product", products):
-        last_close = None
-        if since is not None:
-            name = product.name
-            last_close = LastClose(since, then.get(name), earlier_peers.of(product), earlier_prices.get(name))
-        yield ProductToClose(product, peers.of(product), prices[product.name], last_close, product.name in alerted)
+        name = product.name
+        yield ProductToClose(
+            product,
+            peers.of(product),
+            prices[name],
+            closing.currencies,
+            since=closing.previous.since_for(name) if closing.previous and closing.knows_opening else since,
+            as_it_was=as_they_were.get(name),
+            factors=closing.adjustments.factors_of(name, product.item.product_line),
+            has_alert=name in alerted,
+        )
+
+
+def _as_they_were(products: Sequence[Product], since: int) -> dict[str, AsItWas]:
+    """With nothing of today's, so that the opening is what this request would have given then."""
+    earlier = as_known_at(products, since)
+    peers = learn_peers(earlier)
+    prices = read_prices(earlier, Notices()).by_product
+    then = {product.name: product for product in earlier}
+    return {each.name: AsItWas(then.get(each.name), peers.of(each), prices.get(each.name)) for each in products}
 
 
 def _add_up(closed: Iterable[ClosedProduct | LeftOut], left_out: Sequence[LeftOut]) -> Books:
@@ -126,6 +169,8 @@ def _add_up(closed: Iterable[ClosedProduct | LeftOut], left_out: Sequence[LeftOu
         line = each.forecast.product_line
         books.lines[line] = each.ledger.plus(books.lines.get(line))
         books.products.append(each.forecast)
+        if each.standing:
+            books.standings.append(each.standing)
         books.fitted.append(each.fitted)
         books.notices[each.forecast.product] = each.notices
     return books

@@ -21,7 +21,8 @@ from service.core.numerics.arrays import Array, divide
 class Sum:
     claims: float = 0.0
     cost: float = 0.0
-    cost_of_new: float = 0.0  # of the units shipped since the last close
+    claims_of_new: float = 0.0  # of the units shipped since the last close
+    cost_of_new: float = 0.0
 
 
 def claim_counts(rows: FieldRows, fleet: Fleet) -> Array:
@@ -41,12 +42,17 @@ def claims_by_cell(fleet: Fleet, expected: Array) -> Array:
     return np.asarray(returns * fleet.covered_cells)
 
 
+def paid_by(period: int, rows: FieldRows, fleet: Fleet) -> Array:
+    """By row of returns: the claims that had been settled by the end of a period."""
+    known = rows if period == fleet.as_of else known_at(rows, period, fleet.as_of)
+    return np.asarray(claim_counts(known, fleet) * (rows.returns.paid_from <= period))
+
+
 def paid_since(since: int, rows: FieldRows, fleet: Fleet, claims: Array, price: Price) -> Sum:
     """The claims that have been settled after a period."""
-    returns = rows.returns
-    now = claim_counts(rows, fleet) * (returns.paid_from <= fleet.as_of)
-    then = claim_counts(known_at(rows, since, fleet.as_of), fleet) * (returns.paid_from <= since)
-    return _sum(now - then, np.where(np.isnan(returns.cost), price.mean, returns.cost), since, rows, fleet, claims)
+    counts = paid_by(fleet.as_of, rows, fleet) - paid_by(since, rows, fleet)
+    costs = np.where(np.isnan(rows.returns.cost), price.mean, rows.returns.cost)
+    return _sum(counts, costs, since, rows, fleet, claims)
 
 
 def still_open(rows: FieldRows, fleet: Fleet, claims: Array, price: Price | None, since: int = NEVER) -> Sum:
@@ -80,4 +86,5 @@ def _sum(counts: Array, costs: Array, since: int, rows: FieldRows, fleet: Fleet,
     untraced = claims - fleet.returns * fleet.covered_cells
     new_share = divide((fleet.start.number + fleet.shipped_at > since) @ untraced, untraced.sum(0))[places]
     is_new = np.where(returns.shipped == MISSING, new_share, returns.shipped > since)
-    return Sum(float(counts.sum()), float((counts * costs).sum()), float((counts * costs) @ is_new))
+    amounts = counts * costs
+    return Sum(float(counts.sum()), float(amounts.sum()), float(counts @ is_new), float(amounts @ is_new))

@@ -17,7 +17,13 @@ from service.analyses.forecast.learnt import describe_learnt
 from service.analyses.forecast.outlook import describe_cost, describe_periods, describe_spares
 from service.analyses.forecast.prices import price_of_one
 from service.analyses.forecast.reserve import describe_reserve, has_reserve, require_reserve_inputs, run_off
-from service.analyses.forecast.roll_forward import forecaster_then, opening_reserve, read_last_close, roll_forward
+from service.analyses.forecast.roll_forward import (
+    forecaster_then,
+    movements_since,
+    position_of,
+    read_last_close,
+    roll_forward,
+)
 from service.base.notices import Notices
 from service.core.errors import Refusal
 from service.core.forecast.amounts import Price
@@ -75,12 +81,12 @@ def _reserve(
     if request.reserve_since is not None and rows and price:
         since = read_last_close(request.reserve_since, Period(rows.resolution, fleet.as_of))
         remark_on_undated_settlement(rows, notices)
-        opening = 0.0
+        opening = None
         if then := forecaster_then(since, rows, fleet.as_of, request):
             known = known_at(rows, since, fleet.as_of)
             earlier_price, _ = price_of_one(request, known, then.fleet, Notices())
-            opening = opening_reserve(then, known, earlier_price or price)
-        rolled = roll_forward(since, opening, forecaster, rows, price)
+            opening = position_of(then, known, earlier_price or price)
+        rolled = roll_forward(opening, movements_since(since, forecaster, rows, price)).describe(rows.label(since))
     return describe_reserve(run_off(forecaster, rows, price, request.confidence), rolled, fleet, request)
 
 

@@ -20,6 +20,8 @@ from service.core.forecast.unreported import period_levels
 from service.core.numerics.arrays import Array, divide
 from service.core.numerics.streams import Stream, generator
 
+_FOR_THE_RESERVE = ("reserve_since", "discount_percent", "booked_opening", "adjustments")
+
 
 @dataclass(frozen=True)
 class RunOff:
@@ -39,7 +41,7 @@ class RunOff:
 
 
 def require_reserve_inputs(options: ForecastOptions, has_warranty: bool, has_cost: bool) -> None:
-    asked = [name for name in ("reserve_since", "discount_percent") if getattr(options, name) is not None]
+    asked = [name for name in _FOR_THE_RESERVE if getattr(options, name, None) not in (None, [])]
     if asked and not has_warranty:
         message = f"{asked[0]} is for the reserve, which needs a warranty. Give its length in periods."
         raise Refusal("invalid_request", "warranty", message)
@@ -67,14 +69,27 @@ def has_reserve(fleet: Fleet, notices: Notices) -> bool:
     return False
 
 
-def cost_by_cohort(forecaster: Forecaster, price: Price) -> Array:
-    """Of the claims that are not yet on record, with no bounds."""
-    claims = _unreported(forecaster).sum(1) * price.rises(1)
+@dataclass(frozen=True)
+class ToCome:
+    """The claims that are not yet on record, with no bounds."""
+
+    unreported: Array  # by cohort
+    future: Array  # by cohort
+    cost: Array  # of both, by cohort
+    by_period: Array  # the future ones
+    cost_by_period: Array  # of the future ones
+
+
+def claims_to_come(forecaster: Forecaster, price: Price) -> ToCome:
+    unreported = _unreported(forecaster).sum(1)
+    future, by_period = np.zeros(len(unreported)), np.zeros(0)
     if periods := periods_of_cover(forecaster.fleet):
-        future = forecaster.run(periods, covered=True)
-        rise = divide(future.by_period @ price.rises(periods), future.by_period.sum(), 1)
-        claims[forecaster.fleet.scope(True)[1]] += future.by_cohort * rise
-    return np.asarray(claims * price.mean)
+        forecast = forecaster.run(periods, covered=True)
+        future[forecaster.fleet.scope(True)[1]] = forecast.by_cohort
+        by_period = forecast.by_period
+    cost_by_period = by_period * price.mean * price.rises(len(by_period))
+    cost = unreported * price.mean * price.rises(1) + future * divide(cost_by_period.sum(), future.sum())
+    return ToCome(unreported, future, cost, by_period, cost_by_period)
 
 
 def _unreported(forecaster: Forecaster) -> Array:
@@ -95,9 +110,14 @@ def _draw_unreported(forecaster: Forecaster, expected: Array, path_levels: Array
     return Amounts(np.array([expected.sum()]), random.poisson(np.minimum(means, 1e17))[:, None].astype(float))
 
 
-def run_off(forecaster: Forecaster, rows: FieldRows | None, price: Price | None, confidence: float) -> RunOff:
+def run_off(
+    forecaster: Forecaster, rows: FieldRows | None, price: Price | None, confidence: float, factors: Array | None = None
+) -> RunOff:
+    """`factors` multiply the claims that are yet to happen, period by period."""
     fleet, periods = forecaster.fleet, periods_of_cover(forecaster.fleet)
     claims = forecaster.returns(periods, confidence, covered=True) if periods else Amounts.none()
+    if periods and factors is not None:
+        claims = claims.times(factors)
     unreported = Amounts.none()
     if (waiting := _unreported(forecaster).sum(0)).any():
         levels = forecaster.run(max(periods, 1), (1 - confidence) / 2, covered=periods > 0).levels

@@ -41,10 +41,15 @@ class Amounts:
     def running(self) -> "Amounts":
         return Amounts(self.values.cumsum(), self.paths.cumsum(1))
 
+    def times(self, factors: Array) -> "Amounts":
+        """With a factor on each period."""
+        kept = divide(self.values @ factors, self.values.sum())
+        return Amounts(self.values * factors, self.paths * factors, float(self.above_medians * kept))
+
     def on_record(self, shares: Array) -> "Amounts":
         """With only these shares of the periods."""
-        kept = divide(self.values @ shares, self.values.sum())
-        return Amounts(self.values * shares, np.rint(self.paths * shares), float(self.above_medians * kept))
+        kept = self.times(shares)
+        return Amounts(kept.values, np.rint(kept.paths), kept.above_medians)
 
     def lowered(self, whole: bool = True) -> "Amounts":
         """For a sum of many. Their medians add up to less than the median of their sum, as each is skewed upwards.

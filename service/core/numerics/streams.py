@@ -31,6 +31,7 @@ class Stream(IntEnum):
     PATH_ORDER = 20
     SHARED_SHOCKS = 21
     EARLY_RETURNS = 22
+    ACCRUAL = 23
 
 
 def generator(stream: Stream, seed: int = 0) -> np.random.Generator:

@@ -7,7 +7,14 @@ from schemas.close import AlertKind
 from schemas.common import Estimate
 from schemas.views import View, ViewTable
 from service.base.notices import plural
-from service.reports.views.parts import Column, about, table
+from service.reports.views.closing_parts import (
+    accrual_figures,
+    adjustments_table,
+    change_in_words,
+    changes_table,
+    journal_table,
+)
+from service.reports.views.parts import Column, about, asked_for, table
 from service.reports.views.reserve_parts import (
     ahead,
     reserve_figures,
@@ -35,9 +42,18 @@ def view(response: CatalogueResponse) -> View:
         title="Warranty month-end",
         sentence=with_learnt(_sentence(response), response),
         facts=about(response, covers=f"{counts} and {plural(basis.returns, 'return')}"),
-        figures=reserve_figures(response),
+        figures=reserve_figures(response) + accrual_figures(response),
         note=_note(response),
-        tables=[*roll_forward(response), *_alerts(response), *left_out_table(response), *_sums(response)],
+        tables=[
+            *roll_forward(response),
+            *adjustments_table(response),
+            *_alerts(response),
+            *_cleared(response),
+            *left_out_table(response),
+            *changes_table(response),
+            *_sums(response),
+            *journal_table(response),
+        ],
         charts=timeline_chart(response, ", all products" if len(response.products) > 1 else ""),
         main_table="products",
     )
@@ -48,12 +64,26 @@ def _sentence(response: CatalogueResponse) -> str:
     sentences = [reserve_in_words(reserve, response.confidence)] if reserve else []
     if reserve and (uncovered := sum(each.reserve is None for each in response.products)):
         sentences.append(f"It lacks {plural(uncovered, 'product')} with no warranty")
+    sentences += change_in_words(response) if reserve else []
     sentences.append(
         returns_in_words(response.total, len(response.forecast), response.basis.resolution, response.confidence)
     )
-    count = len(response.alerts)
-    sentences.append(f"There {'is' if count == 1 else 'are'} {plural(count, 'alert') if count else 'no alerts'}")
+    sentences.append(_alerts_in_words(response))
     return ". ".join(sentences) + lacking(response.left_out)
+
+
+def _follows_a_close(response: CatalogueResponse) -> bool:
+    return asked_for(response, "previous") is not None
+
+
+def _alerts_in_words(response: CatalogueResponse) -> str:
+    count = len(response.alerts)
+    words = f"There {'is' if count == 1 else 'are'} {plural(count, 'alert') if count else 'no alerts'}"
+    if count and _follows_a_close(response):
+        words += f" ({sum(each.is_new for each in response.alerts) or 'none'} new)"
+    if response.cleared_alerts:
+        words += f", and {len(response.cleared_alerts):,} cleared"
+    return words
 
 
 def lacking(left_out: list[LeftOut]) -> str:
@@ -89,7 +119,18 @@ def _finding(alert: Alert) -> str:
 
 def _alerts(response: CatalogueResponse) -> list[ViewTable]:
     columns: list[Column] = [("Product", "product"), ("Finding", _finding), ("Extra returns", "excess_returns")]
-    return table("alerts", "Alerts, dearest first", response.alerts, *columns, ("Their cost", "excess_cost", "money"))
+    columns.append(("Their cost", "excess_cost", "money"))
+    if not _follows_a_close(response):
+        return table("alerts", "Alerts, dearest first", response.alerts, *columns)
+    columns.append(("Seen", lambda row: "New" if row.is_new else f"Since {row.first_seen}"))
+    new_first = sorted(response.alerts, key=lambda each: not each.is_new)
+    return table("alerts", "Alerts: new ones first, then the dearest", new_first, *columns)
+
+
+def _cleared(response: CatalogueResponse) -> list[ViewTable]:
+    columns: list[Column] = [("Product", "product"), ("Kind", lambda row: _KINDS[row.kind])]
+    columns.append(("First seen", "first_seen"))
+    return table("cleared_alerts", "Alerts that have cleared", response.cleared_alerts, *columns)
 
 
 def left_out_table(response: CatalogueResponse | CatalogueBacktestResponse) -> list[ViewTable]:

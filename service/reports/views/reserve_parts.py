@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from schemas.catalogue import CatalogueResponse
 from schemas.common import Estimate
 from schemas.forecast import ForecastResponse
-from schemas.reserve import Reserve
+from schemas.reserve import CauseName, Reserve
 from schemas.views import Figure, ViewChart, ViewTable
-from service.reports.views.parts import chart, figure, table, with_bounds
+from service.reports.views.parts import Column, chart, figure, table, with_bounds
 from service.reports.words import periods_ahead
 
 Forecast = CatalogueResponse | ForecastResponse
@@ -17,6 +17,13 @@ ROLL_FORWARD = {
     "new_sales": "Plus cover of new sales",
     "change_in_estimate": "Plus change in estimate",
     "closing": "Closing reserve",
+}
+CAUSES: dict[CauseName, str] = {
+    "experience": "claims against those expected",
+    "rates": "the claims now expected later",
+    "costs": "the cost of a claim",
+    "adjustments": "adjustments",
+    "other": "other corrections",
 }
 
 
@@ -36,7 +43,10 @@ def movements(reserve: Reserve | None) -> dict[str, float | str]:
     """From the last close to this one; empty where the reserve is not in money."""
     if reserve is None or reserve.cost is None:
         return {}
-    return (reserve.roll_forward.model_dump() if reserve.roll_forward else {}) | {"closing": reserve.cost.value}
+    if (rolled := reserve.roll_forward) is None:
+        return {"closing": reserve.cost.value}
+    causes: dict[str, float] = {each.cause: each.amount for each in rolled.causes}
+    return rolled.model_dump(exclude={"causes"}) | {"closing": reserve.cost.value} | causes
 
 
 def shown_reserve(response: Forecast) -> Reserve | None:
@@ -79,7 +89,12 @@ def roll_forward(response: Forecast) -> list[ViewTable]:
         return []
     title = f"The reserve from {moved['since']} to {response.basis.as_of}"
     [found] = table("roll_forward", title, list(ROLL_FORWARD), ("", ROLL_FORWARD.get), ("Amount", moved.get, "money"))
-    return [found.model_copy(update={"ends_in_total": True})]
+    causes = [name for name in CAUSES if abs(float(moved.get(name, 0))) >= 0.005]
+    columns: list[Column] = [("From", lambda name: CAUSES[name].capitalize()), ("Amount", moved.get, "money")]
+    return [
+        found.model_copy(update={"ends_in_total": True}),
+        *table("causes", "The change in estimate", causes, *columns),
+    ]
 
 
 def timeline(response: Forecast) -> list[Moment]:

@@ -11,6 +11,7 @@ from service.core.numerics.arrays import Array
 Kind = Literal["high_rate", "bad_batch", "wearing_out", "rising"]
 
 LARGE = 2.0  # the least ratio that is worth an alert
+STILL_LARGE, STILL_SURE = 1.6, 0.05  # the ratio and the p-value that keep a known one
 LEAST_EXCESS = 5.0  # returns
 WORTH_A_LOOK = 0.05  # a greater p-value can pass no threshold
 MEDIAN_SQUARE = 0.455  # of a standard normal
@@ -40,6 +41,19 @@ class Finding:
     def bounds(self, confidence: float) -> tuple[float, float]:
         multiplier = float(np.exp(min(ndtri(0.5 + confidence / 2) * self.log_error, 50)))
         return self.ratio / multiplier, self.ratio * multiplier
+
+
+@dataclass(frozen=True)
+class Known:
+    """An alert of the last close. It is kept on weaker evidence than raises one, or it would come and go."""
+
+    kind: Kind
+    first: int
+    last: int
+
+    def is_upheld_by(self, finding: Finding) -> bool:
+        is_same = finding.kind == self.kind and finding.first <= self.last and finding.last >= self.first
+        return is_same and finding.ratio >= STILL_LARGE and finding.p_value <= STILL_SURE
 
 
 def upper_tail(deviance: float) -> float:

@@ -98,10 +98,10 @@ def above_peers(table: Table, shape: Shape, level: Level) -> Finding | None:
     return _high_rate(table, seen, time * level.value, level.bar, level.log_variance + of_shape)
 
 
-def above_prediction(table: Table, rate: float) -> Finding | None:
+def above_prediction(table: Table, rate: float, bar: float) -> Finding | None:
     """`rate` is for one unit and one period."""
     seen = table.by_step(table.period, table.returns) + table.unassigned
-    return _high_rate(table, seen, table.by_step(table.period, table.time) * rate, LARGE, 0)
+    return _high_rate(table, seen, table.by_step(table.period, table.time) * rate, bar, 0)
 
 
 def _high_rate(table: Table, seen: Array, expected: Array, bar: float, log_variance: float) -> Finding | None:

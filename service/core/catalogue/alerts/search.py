@@ -1,11 +1,11 @@
 """Every test on every product, at one false-discovery rate, with one finding for one fault."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from service.core.catalogue.alerts.finding import Finding
+from service.core.catalogue.alerts.finding import LARGE, STILL_LARGE, Finding, Known
 from service.core.catalogue.alerts.peers import (
     Level,
     Shape,
@@ -31,6 +31,11 @@ class Subject:
     fleet: Fleet
     line: str | None
     predicted_fit: float | None
+    known: Sequence[Known] = ()
+
+    def raises(self, finding: Finding, threshold: float) -> bool:
+        is_sure = finding.is_large and finding.p_value <= threshold
+        return is_sure or any(each.is_upheld_by(finding) for each in self.known)
 
 
 @dataclass
@@ -60,7 +65,7 @@ def examine(subjects: Sequence[Subject]) -> list[Case]:
     pairs = [(wearing_out(case.table, case.shape.rates), _high_rate(case, levels[case.line])) for case in live]
     threshold = _threshold([each for pair in pairs for each in pair], 2 * len(live))
     for case, pair in zip(live, pairs, strict=True):
-        case.findings += [each for each in pair if each and each.is_large and each.p_value <= threshold][:1]
+        case.findings += [each for each in pair if each and case.subject.raises(each, threshold)][:1]
         if case.findings and not case.table.is_traced:  # totals cannot tell two faults from one
             case.findings = [max(case.findings, key=lambda each: each.excess)]
     _look_at_totals(live)
@@ -73,7 +78,7 @@ def _look_at_totals(live: Sequence[Case]) -> None:
     rises = [rise_in_totals(case.table, case.shape.rates) for case in quiet]
     threshold = _threshold(rises, 2 * len(live))
     for case, rise in zip(quiet, rises, strict=True):
-        if rise and rise.is_large and rise.p_value <= threshold:
+        if rise and case.subject.raises(rise, threshold):
             case.findings.append(rise)
 
 
@@ -101,7 +106,7 @@ def _threshold(findings: Sequence[Finding | None], tests: int) -> float:
 
 def _take_out_runs(case: Case, run: Finding | None, threshold: float) -> None:
     for _ in range(_MOST_RUNS):
-        if not (run and run.is_large and run.p_value <= threshold):
+        if not (run and case.subject.raises(run, threshold)):
             return
         live = live_cohorts(case.subject.fleet)
         is_over = run.kind == "bad_batch" and not ((live >= run.first) & (live <= run.last)).any()
@@ -121,6 +126,8 @@ def _level(peers: Sequence[Case], line: str | None) -> Level | None:
 
 
 def _high_rate(case: Case, level: Level | None) -> Finding | None:
+    """A known one has a lower bar to clear."""
+    eased = STILL_LARGE / LARGE if any(each.kind == "high_rate" for each in case.subject.known) else 1
     if fit := case.subject.predicted_fit:
-        return above_prediction(case.table, fit * case.subject.fleet.period_hours / FIT_HOURS)
-    return above_peers(case.table, case.shape, level) if level else None
+        return above_prediction(case.table, fit * case.subject.fleet.period_hours / FIT_HOURS, LARGE * eased)
+    return above_peers(case.table, case.shape, replace(level, bar=level.bar * eased)) if level else None

@@ -24,7 +24,8 @@ _JOINED = {
 }
 _FOR_PROGRAMS = ("mapping", "preview", "remedy", "concerns", "asked", "close")  # which take the JSON
 _OF_A_WARNING = ("option", "choices")  # likewise, and its sheet keeps to a code and a message
-_ONLY_WITH_ROWS = ("reading_tables_not_warranty",)  # and last, so that the older sheets keep their places
+# They come last, so that the older sheets keep their places.
+_ONLY_WITH_ROWS = ("reading_tables_not_warranty", "reserve_roll_forward_causes", "reserve_adjustments")
 
 
 @dataclass(frozen=True)
