@@ -100,6 +100,11 @@ class Warn(Enum):
         "Cancelled claims are left out",
         "In a table with one row a unit, units whose claim was cancelled count as running.",
     )
+    CLOSE_NOT_USED = Entry(
+        "close_not_used",
+        "An earlier month-end is not read",
+        "A month-end's workbook or saved answer is among the files of another analysis. It is set aside.",
+    )
     CODES_EXCLUDED = Entry(
         "codes_excluded",
         "Totals with an excluded code are left out",
@@ -205,6 +210,11 @@ class Warn(Enum):
     FEW_ORIGINS = Entry("few_origins", "The backtest is short", "A backtest covers fewer than three separate horizons.")
     FEW_UNITS = Entry(
         "few_units", "There are few units", "A repair rate rests on fewer than ten units, in all or at its oldest ages."
+    )
+    FILES_CHANGED = Entry(
+        "files_changed",
+        "The files are not those of the last close",
+        "A table is new since the last close, or one that it read is no longer there.",
     )
     FORECAST_FROM_PEERS = Entry(
         "forecast_from_peers",

@@ -12,11 +12,13 @@ from schemas.uploads import ReadOptions
 from service.cli.flags import JsonText, flag_of, schema_flags, without_truth_values
 from service.cli.hints import explain_refusal, explain_warnings
 from service.cli.inputs import is_json, json_request, read_bytes
+from service.cli.previous import close_as_text, not_to_overwrite, with_close_as_option
 from service.cli.progress import showing_progress
 from service.cli.questions import Interview, can_ask
 from service.cli.results import REFUSED, WARNED, Delivery, output_flags
 from service.core.errors import Refusal
 from service.intake.files.file import File
+from service.runner.closes import MONTH_END_PATH
 from service.runner.formats import MEDIA_TYPES
 from service.runner.options import Texts, read_options
 from service.runner.registry import ANALYSES, IMPORT_DESCRIPTION, IMPORT_PATH, options_schema
@@ -81,13 +83,18 @@ def _analyse(
         for name, value in flags.items()
         if value not in (None, ())
     }
-    delivery = Delivery.of(output, format, table, width, _formats(path), files)
+    kept = not_to_overwrite(files, output) if path == MONTH_END_PATH else files
+    delivery = Delivery.of(output, format, table, width, _formats(path), kept)
     tune_process()
     interview = Interview()
     may_ask = not no_questions and can_ask(files)
     try:
         inputs = [File.at(each, read_bytes(each)) for each in files]
+        if "previous" in texts:
+            texts["previous"] = list(map(close_as_text, texts["previous"]))
         interview.options = read_options(texts, options_schema(path))
+        if path == MONTH_END_PATH:
+            inputs, interview.options = with_close_as_option(inputs, interview.options)
         if may_ask and _are_tables(inputs):
             response = interview.run(path, inputs)
         else:

@@ -64,6 +64,9 @@ def _flag(schema: type[BaseModel], name: str, field: dict[str, Any]) -> click.Op
     if is_list:
         node = field_schema(schema, [name, 0])
     kind: Any = click.Choice(node["enum"]) if "enum" in node else _NUMBERS.get(node["type"], click.STRING)
+    if name == "previous":
+        description = "The last month-end: its workbook, its saved answer or its close. It may also be among FILES."
+        return click.Option([flag], metavar="FILE", multiple=True, help=description)
     if node["type"] == "object":
         kind = JsonText()
         description += " Or repeat the flag with name=value." * (name in PAIRED)

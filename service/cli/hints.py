@@ -81,7 +81,7 @@ def _values_hint(questions: Sequence[Question], options: dict[str, Any]) -> str:
 
 
 def _hint(fault: Fault) -> str:
-    if fault.option == "mapping":
+    if fault.option == "mapping" and not fault.choices:
         return " Here: run it without --mapping."
     if fault.option == "statuses":
         return " Here: give such an object, with your own codes, as --statuses '{…}' or --statuses @file."

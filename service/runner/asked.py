@@ -5,6 +5,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from schemas.close import Close
 from schemas.common import Asked
 from service import __version__
 from service.base.notices import plural
@@ -21,7 +22,9 @@ def describe_asked(path: str, *requests: BaseModel, products: Sequence[str] = ()
 
 def _options(request: BaseModel, prefix: str = "") -> Iterator[tuple[str, str]]:
     for name, value in _given(request).items():
-        if isinstance(value, BaseModel) and name not in _SAVED and _given(value):
+        if isinstance(value, Close):
+            yield name, f"the close of {value.as_of}"
+        elif isinstance(value, BaseModel) and name not in _SAVED and _given(value):
             yield from _options(value, f"{prefix}{name}.")
         elif not _is_table(value):
             yield prefix + name, _in_words(name, value)

@@ -9,6 +9,7 @@ from service.reports.render.tables.flat import ResultTable, flat_tables
 from service.reports.render.tables.month_end import catalogue_tables
 from service.reports.views import imported
 from service.reports.views.whole import completed
+from service.runner.packed_close import pack_close
 from service.runner.registry import ANALYSES
 from service.runner.run import computing
 
@@ -32,7 +33,8 @@ def render(response: Response, kind: str, table: str | None = None, width: int |
     from service.reports.render.workbook.sheets import as_xlsx
 
     if isinstance(response, CatalogueResponse):
-        return as_xlsx({"alerts": tables["alerts"]} | tables, view, overview_first=True)
+        close = pack_close(response.close) if response.close else []
+        return as_xlsx({"alerts": tables["alerts"]} | tables, view, overview_first=True, close=close)
     return as_xlsx(tables, view, overview_first=False)
 
 

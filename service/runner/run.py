@@ -11,8 +11,9 @@ from schemas.reading import Reading
 from service.base.progress import announce
 from service.intake.files.file import File
 from service.runner.asked import describe_asked
-from service.runner.options import split_options
-from service.runner.registry import ANALYSES, IMPORT_PATH
+from service.runner.carrying import carried_request, naming_carried, record_request
+from service.runner.closes import MONTH_END_PATH
+from service.runner.registry import ANALYSES
 from service.runner.tuning import collector_paused
 from service.runner.validation import parse_json
 
@@ -30,9 +31,20 @@ def computing() -> Iterator[None]:
 def run_json(path: str, body: bytes) -> Response:
     analysis = ANALYSES[path]
     announce(analysis.summary)
+    if path == MONTH_END_PATH:
+        return _close_the_month(body)
     request = parse_json(analysis.request, body)
     response = analysis.run(request)
     response.asked = describe_asked(path, request)
+    return response
+
+
+def _close_the_month(body: bytes) -> Response:
+    request, carried = carried_request(body)
+    with naming_carried(carried):
+        response = ANALYSES[MONTH_END_PATH].run(request)
+    response.asked = describe_asked(MONTH_END_PATH, request)
+    record_request(response, request)
     return response
 
 
@@ -41,6 +53,4 @@ def run_files(path: str, files: Sequence[File], options: dict[str, Any], on_read
     announce("Read the files")
     from service.runner import uploads  # pandas is slow to load, and JSON needs none
 
-    if path == IMPORT_PATH:
-        return uploads.import_files(files, *split_options(options), on_read)
-    return uploads.analyse_files(ANALYSES[path], files, *split_options(options), on_read)
+    return uploads.answer_files(path, files, options, on_read)

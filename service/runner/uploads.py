@@ -1,5 +1,6 @@
 """An upload: the JSON request that it amounts to, with errors put back in the files' terms."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -10,16 +11,20 @@ from schemas.screening import Rejected, ScreeningResponse
 from schemas.uploads import ImportResponse, ReadOptions
 from service.analyses.catalogue.products import remark_on_left_out
 from service.base.needs import Needs
-from service.base.notices import Notices
+from service.base.notices import Notices, listed
 from service.base.progress import announce
 from service.base.warnings import Warn
-from service.core.errors import Refusal
+from service.core.errors import Fault, Refusal
 from service.intake.assemble.requests import Upload
+from service.intake.detect.carried import loosened
 from service.intake.files.file import File
 from service.intake.uploads import read_upload
 from service.runner.asked import describe_asked
+from service.runner.carrying import carried_options, naming_carried, record_upload
+from service.runner.closes import MONTH_END_PATH, MonthEnd, only_close, parse_close, set_apart
 from service.runner.names_in_files import settle_names
-from service.runner.registry import IMPORT_PATH, Analysis
+from service.runner.options import split_options
+from service.runner.registry import ANALYSES, IMPORT_PATH, Analysis
 from service.runner.run import OnRead
 from service.runner.validation import parse_python
 
@@ -33,6 +38,36 @@ ANYTHING = Needs(
     serials=True,
     anything=True,
 )
+
+
+def answer_files(path: str, files: Sequence[File], options: dict[str, Any], on_read: OnRead | None) -> Response:
+    data, month_ends = set_apart(files)
+    if month_ends and not data:
+        message = "It is a month-end's answer, and holds no data to read. Give the files of sales and claims."
+        raise Refusal("invalid_request", month_ends[0].name, message)
+    if path == MONTH_END_PATH:
+        return _close_the_month(data, month_ends, options, on_read)
+    if path == IMPORT_PATH:
+        response: Response = import_files(data, *split_options(options), on_read)
+    else:
+        response = analyse_files(ANALYSES[path], data, *split_options(options), on_read)
+    if month_ends:
+        names, notices = listed([each.name for each in month_ends]), Notices()
+        notices.add(Warn.CLOSE_NOT_USED, f"Only the month-end uses an earlier one's answer, so {names} is not read.")
+        response.warnings = notices.all() + response.warnings
+    return response
+
+
+def _close_the_month(
+    files: Sequence[File], month_ends: list[MonthEnd], options: dict[str, Any], on_read: OnRead | None
+) -> Response:
+    has_previous, carried = options.get("previous") is not None, set[str]()
+    if month_ends:
+        options, carried = carried_options(only_close(month_ends, has_previous), options)
+    elif has_previous:
+        options, carried = carried_options(parse_close(json.dumps(options["previous"]).encode()), options)
+    with naming_carried(carried):
+        return analyse_files(ANALYSES[MONTH_END_PATH], files, *split_options(options), on_read, "mapping" in carried)
 
 
 def import_files(
@@ -53,9 +88,11 @@ def analyse_files(
     reading: ReadOptions,
     options: dict[str, Any],
     on_read: OnRead | None = None,
+    is_mapping_carried: bool = False,
 ) -> Response:
     reading, options = settle_names(files, reading, options)
-    upload = read_upload(files, reading, analysis.needs, options)
+    given, read = options, _read_as_last_month if is_mapping_carried else read_upload
+    upload = read(files, reading, analysis.needs, options)
     if on_read and upload.reading:
         on_read(upload.reading, upload.notices.all())
     as_of = {"as_of": str(options["as_of"])} if options.get("as_of") else {}
@@ -83,7 +120,37 @@ def analyse_files(
     products = reading.product or _only_product(upload)
     response.asked = describe_asked(analysis.path, request, reading, products=products, files=_file_names(upload))
     response.asked.options = as_of | response.asked.options
+    if isinstance(response, CatalogueResponse):
+        record_upload(response, reading, given)
     return response
+
+
+def _read_as_last_month(files: Sequence[File], reading: ReadOptions, needs: Needs, given: dict[str, Any]) -> Upload:
+    """A mapping that nobody asked for must allow for tables that come and go, and for options that it would settle."""
+    assert reading.mapping is not None
+    if not (reading.columns or reading.layout):
+        try:
+            return read_upload(files, reading, needs, given)
+        except Refusal as refusal:
+            if refusal.faults[0].option != "mapping":
+                raise
+    try:
+        anew = loosened(files, reading, reading.mapping, notices := Notices())
+    except Refusal as refusal:
+        raise Refusal.of(refusal.code, list(map(_with_remedy_for_carried, refusal.faults))) from None
+    upload = read_upload(files, anew, needs, given)
+    for each in notices.all():
+        upload.notices.add(Warn.FILES_CHANGED, each.message)
+    return upload
+
+
+def _with_remedy_for_carried(fault: Fault) -> Fault:
+    """Leaving the mapping out, as the reader advises, would only carry it again."""
+    if fault.option != "mapping":
+        return fault
+    cause = fault.message.partition(" Export it as before")[0]
+    remedy = "The mapping is the last close's. Export the files as before, or give mapping as null to read them anew."
+    return replace(fault, message=f"{cause} {remedy}", choices=["null"])
 
 
 def _file_names(upload: Upload) -> list[str]:
@@ -121,5 +188,9 @@ def _add_left_out(response: CatalogueResponse | CatalogueBacktestResponse, uploa
     for each in response.left_out:
         each.location = upload.locate(each.location)
     response.left_out = sorted(upload.left_out + response.left_out, key=lambda each: each.product)
+    unread = {each.product for each in upload.left_out}
+    for change in response.product_changes if isinstance(response, CatalogueResponse) else ():
+        if change.change == "gone" and change.product in unread:
+            change.change = "left_out"
     remark_on_left_out(response.left_out, notices := Notices())
     response.warnings = notices.all() + [each for each in response.warnings if each.code != Warn.PRODUCTS_LEFT_OUT.code]

@@ -1,6 +1,7 @@
 """A workbook, in which users' text stays text."""
 
 import io
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
 from typing import Any
@@ -9,6 +10,7 @@ import xlsxwriter
 
 from schemas.views import View
 from service.reports.render.tables.flat import ResultTable
+from service.reports.render.workbook.close_sheet import write_close
 from service.reports.render.workbook.overview import NAME, write_overview
 from service.reports.render.workbook.sheet_style import (
     HEADER,
@@ -24,7 +26,7 @@ MOST_SHEET_ROWS = 1_048_575
 _WIDEST = 70  # characters
 
 
-def as_xlsx(tables: dict[str, ResultTable], view: View, *, overview_first: bool) -> bytes:
+def as_xlsx(tables: dict[str, ResultTable], view: View, *, overview_first: bool, close: Sequence[str] = ()) -> bytes:
     """The overview goes last where programs find the main table by its position."""
     out = io.BytesIO()
     literal = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
@@ -38,6 +40,8 @@ def as_xlsx(tables: dict[str, ResultTable], view: View, *, overview_first: bool)
                 rows = table.rows[first : first + MOST_SHEET_ROWS]
                 _write_table(sheet, styles, replace(table, rows=rows))
         write_overview(book, opening or book.add_worksheet(NAME), styles, view, set(tables))
+        if close:
+            write_close(book, styles, close)
     return out.getvalue()
 
 
