@@ -36,6 +36,7 @@ Layout = Literal[
     "repairs",
     "terms",
     "builds",
+    "adjustments",
 ]
 
 

@@ -24,3 +24,8 @@ class Needs:
     bad_rows: bool = False  # it lists them, where others refuse them
     anything: bool = False  # for whichever analysis comes next: all that can be read is kept, and no side is missed
     for_several: str = ""  # the path that does the same for a catalogue
+
+    @property
+    def month_end(self) -> bool:
+        """It takes revenue, adjustments, and each cost in its own currency."""
+        return self.catalogue and self.costs

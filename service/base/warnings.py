@@ -499,6 +499,12 @@ class Warn(Enum):
         "Some returns have no prediction",
         "Some returns fall where nothing is predicted, so no index counts them.",
     )
+    REVENUE_NOT_READ = Entry(
+        "revenue_not_read",
+        "Some revenue could not be read",
+        "Some sales have no revenue that can be read, or its currency has no rate. Their units count, and only the "
+        "rate to accrue as a share of revenue is affected.",
+    )
     REVISION_NOT_USED = Entry(
         "revision_not_used",
         "The fault tree is not used",

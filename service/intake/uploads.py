@@ -9,9 +9,11 @@ from schemas.uploads import ReadOptions
 from service.base.needs import Needs
 from service.base.notices import Notices
 from service.base.warnings import Warn
+from service.intake.assemble.adjustments import put_adjustments
 from service.intake.assemble.joining import Frames
 from service.intake.assemble.requests import Upload
 from service.intake.assemble.upload import assemble
+from service.intake.detect.adjustments import Found, split_adjustments
 from service.intake.detect.mapping import detect
 from service.intake.files.file import File
 from service.intake.files.grids import read_grids
@@ -30,6 +32,9 @@ def read_upload(files: Sequence[File], options: ReadOptions, needs: Needs, given
     options = options.model_copy(update={"encoding": encoding})
     grids, unread = read_grids(files, options.sheet, [each.sheet for each in saved if each.sheet], encoding)
     wanted = Wanted(needs, given)
+    adjustments: list[Found] = []
+    if len(grids) > 1 or needs.month_end or "adjustments" in options.layout:
+        adjustments, grids, options = split_adjustments(grids, options)
     mapping, sources = detect(with_documents(grids, notices), options, wanted, notices)
     for grid in (each.grid for each in sources if each.grid.stray_cells):
         notices.add(
@@ -40,6 +45,8 @@ def read_upload(files: Sequence[File], options: ReadOptions, needs: Needs, given
         notices.add(Warn.LAYOUT_ASSUMED, message)
     upload = Upload(read_tables(sources, mapping, wanted, notices), notices)
     frames = assemble(upload, mapping.subject, options, needs, given)
+    put_adjustments(upload, adjustments, options, wanted)
+    unread += [] if needs.month_end else [source.grid.name for source, _ in adjustments]
     used = {each.grid.name for each in sources}
     unread += [grid.name for grid in grids if grid.name not in used]
     upload.reading = _describe(upload.pieces, frames, unread, mapping)
@@ -70,7 +77,9 @@ def _describe(pieces: list[Piece], frames: Frames, unused_sheets: list[str], map
         ),
         tables=tables,
         unused_sheets=unused_sheets,
-        mapping=mapping.model_copy(update={"tables": list(map(_with_steps, pieces))}),
+        mapping=mapping.model_copy(
+            update={"tables": [_with_steps(each) for each in pieces if each.table.layout != "adjustments"]}
+        ),
     )
 
 

@@ -13,7 +13,7 @@ from service.core.periods import Resolution
 from service.intake.assemble.as_of import Timeline
 from service.intake.assemble.claim_dates import CLAIM_FIELDS, by_period
 from service.intake.assemble.credits import apply_credits
-from service.intake.assemble.currencies import without_mixed_costs
+from service.intake.assemble.currencies import as_paid, priced_in, without_mixed_costs
 from service.intake.assemble.items import item_facts, remark_on_overruled
 from service.intake.assemble.joining import Frames, choose_product, drop_rows, remark_on_unsold
 from service.intake.assemble.left_out import (
@@ -24,6 +24,7 @@ from service.intake.assemble.left_out import (
     with_stray_dates,
 )
 from service.intake.assemble.requests import Upload
+from service.intake.assemble.revenue import settle_revenue, with_summed_revenue
 from service.intake.assemble.terms import WARRANTY_BOUNDS
 from service.intake.cells.cell import as_text, is_error
 from service.intake.read.pieces import Piece
@@ -70,9 +71,13 @@ def put_products(
         frames[name] = drop_rows(frame, frame["product"].isin(list(left_out)), pieces, "left_out")
 
     drop_returns_of_earlier_sales(frames, pieces, whole, notices)
+    listed_items = None if items is None else items[items["product"].isin(products)]
+    upload.cost_currencies = priced_in(frames.get("returns"), "cost") or priced_in(listed_items, "cost_per_return")
+    if "shipments" in frames:
+        frames["shipments"] = settle_revenue(frames["shipments"], upload.cost_currencies, pieces, given, notices)
     apply_credits(frames, pieces, whole.resolution, notices)
     if "returns" in frames:
-        frames["returns"] = without_mixed_costs(frames["returns"], "cost", pieces, notices)
+        frames["returns"] = as_paid(without_mixed_costs(frames["returns"], "cost", pieces, notices), given)
     rows = _item_rows(facts, sorted(_names(frames)), lines)
     upload.request["products"] = merged = _under_option(rows, given.get("products"), left_out)
     if "warranty" in facts and "warranty" not in frames.get("shipments", ()):
@@ -190,17 +195,13 @@ def put_catalogue_rows(upload: Upload, frames: Frames, resolution: Resolution) -
     """A return keeps its days, which show one that is dated before its shipment."""
     for name, frame in frames.items():
         if name == "shipments":
-            upload.put(
-                name,
-                by_period(frame, "period", resolution),
-                ["product", "period", "units", "warranty", *fields_of(name)],
-                "units",
-            )
+            fields = ["product", "period", "units", "warranty", *fields_of(name)]
+            sales = with_summed_revenue(by_period(frame, "period", resolution), [f for f in fields if f != "units"])
+            upload.put(name, sales, [*fields, "revenue", "currency"], "units")
         elif name == "planned_shipments" and len(frame):
             upload.put(name, frame, ["product", "period", "units", "warranty"], "units")
         elif name == "returns":
-            upload.put(
-                name, frame, ["product", "shipped", "period", "count", "cost", *CLAIM_FIELDS, *fields_of(name)], "count"
-            )
+            fields = ["product", "shipped", "period", "count", "cost", "currency", *CLAIM_FIELDS, *fields_of(name)]
+            upload.put(name, frame, fields, "count")
         elif len(frame):
             upload.put(name, frame, ["product", "shipped", "period", "count"], "count")

@@ -9,6 +9,7 @@ from service.base.notices import Notices, plural
 from service.base.warnings import Warn
 from service.core.periods import Resolution, parse_period
 from service.intake.assemble.joining import Frames, drop_rows
+from service.intake.assemble.revenue import less_credits
 from service.intake.cells.dates import end_of
 from service.intake.read.pieces import Piece
 from service.intake.wanted import factor_columns
@@ -36,6 +37,7 @@ def apply_credits(frames: Frames, pieces: list[Piece], resolution: Resolution, n
     ends = {label: end_of(label) for label in shipments["period"].unique()}
     given, days = shipments["units"].tolist(), shipments["period"].map(ends).to_numpy()
     units, stacks = list(given), dict[object, list[int]]()
+    takings: list[tuple[int, int, float]] = []
     for row in np.lexsort([shipments["units"].to_numpy() < 0, days]).tolist():
         earlier = stacks.setdefault(tuple(cohorts[row][place] for place in goods), [])
         if given[row] > 0:
@@ -48,9 +50,11 @@ def apply_credits(frames: Frames, pieces: list[Piece], resolution: Resolution, n
                 units[row] + taken,
                 spare[cohorts[sale]] - taken,
             )
+            takings.append((row, sale, taken))
             if units[row] < 0:
                 earlier.pop()
 
+    shipments = less_credits(shipments, takings)
     before, after = shipments["units"], pd.Series(units, shipments.index)
     if unmatched := -after[after < 0].sum():
         first = shipments[after < 0].iloc[0]

@@ -20,12 +20,30 @@ def join_product_names(frames: Frames, pieces: list[Piece], wanted: list[str], n
     renamed = _with_leading_zeros(names)
     names = {table: {renamed.get(name, name) for name in own} for table, own in names.items() if own}
     if joined := _by_code(names, pieces):
-        pairs = ", ".join(f"{name[:60]!r} as {code[:60]!r}" for name, code in sorted(joined.items())[:3])
-        notices.add(Warn.PRODUCTS_JOINED, f"The tables name their products differently, and are read alike: {pairs}.")
+        _remark_on_joined(joined, notices)
         renamed = {name: joined.get(full, full) for name, full in renamed.items()} | joined
     for frame in labelled if renamed else ():
         frame["product"] = frame["product"].map(lambda name: renamed.get(name, name)).astype(object)
     return [renamed.get(name, name) for name in wanted]
+
+
+def as_in_tables(names: set[str], known: set[str], pieces: list[Piece], notices: Notices) -> dict[str, str]:
+    """The known product that each other name means. No known product is renamed."""
+    if not (strange := names - known - {""}):
+        return {}
+    meant = _one_each([(part, name) for name in known for part in codes_in(name)])
+    meant |= _one_each([(plain_code(name), name) for name in known])
+    described = [(plain_code(text), plain_code(name)) for piece in pieces for name, text in _descriptions(piece)]
+    meant = _one_each([(text, meant[code]) for text, code in described if code in meant]) | meant
+    joined = _one_each([(name, meant[part]) for name in strange for part in codes_in(name) if part in meant])
+    if joined:
+        _remark_on_joined(joined, notices)
+    return joined
+
+
+def _remark_on_joined(joined: dict[str, str], notices: Notices) -> None:
+    pairs = ", ".join(f"{name[:60]!r} as {code[:60]!r}" for name, code in sorted(joined.items())[:3])
+    notices.add(Warn.PRODUCTS_JOINED, f"The tables name their products differently, and are read alike: {pairs}.")
 
 
 def _with_leading_zeros(names: dict[int, set[str]]) -> dict[str, str]:

@@ -35,6 +35,7 @@ class Upload:
     request: dict[str, Any] = field(default_factory=dict)
     origins: dict[str, pd.DataFrame] = field(default_factory=dict)
     reading: Reading | None = None
+    cost_currencies: set[str] = field(default_factory=set)  # of a catalogue: those that no rate has converted
     left_out: list[LeftOut] = field(default_factory=list)  # a catalogue's products, whose rows the request lacks
 
     @property

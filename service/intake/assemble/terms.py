@@ -19,6 +19,7 @@ from service.intake.detect.asides import VALID_FROM, VALID_TO
 from service.intake.read.pieces import Piece
 from service.intake.read.table import TableReader
 from service.intake.roles import ENTRIES
+from service.intake.source import SourceTable
 
 _SALES = ("shipments", "planned_shipments")
 WARRANTY_BOUNDS = (0.001, 100_000)  # in periods, as a request takes them
@@ -96,7 +97,8 @@ def _bounds(terms: TableReader, pattern: str, pieces: list[Piece]) -> Array:
     if index is None:
         return np.full(len(terms.live), np.nan)
     column, days = terms.source.dates(index, None), []
-    labels = labels_of_dates(column.distinct, _date_order(terms, pieces), None)
+    bounds = [i for i in range(terms.source.width) if v.is_all(f"{VALID_FROM}|{VALID_TO}", terms.source.words(i))]
+    labels = labels_of_dates(column.distinct, date_order_of(terms.source, bounds, pieces), None)
     for place, (cell, label) in enumerate(zip(column.distinct, labels, strict=True)):
         period = parse_period(label or "")
         rows = terms.live & (column.places == place)
@@ -112,10 +114,8 @@ def _bounds(terms: TableReader, pattern: str, pieces: list[Piece]) -> Array:
     return column.spread(np.array(days), float)
 
 
-def _date_order(terms: TableReader, pieces: list[Piece]) -> DateOrder | None:
+def date_order_of(source: SourceTable, bounds: list[int], pieces: list[Piece]) -> DateOrder | None:
     """The one that its own dates allow, or else the one that the other tables agree on."""
-    source = terms.source
-    bounds = [i for i in range(source.width) if v.is_all(f"{VALID_FROM}|{VALID_TO}", source.words(i))]
     cells = [cell for i in bounds for cell in source.dates(i, None).distinct if not is_no_date(cell)]
     orders: tuple[DateOrder, ...] = ("day_first", "month_first")
     readings = {order: labels_of_dates(cells, order, None) for order in orders}

@@ -15,7 +15,7 @@ from service.intake.assemble.catalogue import put_catalogue_rows, put_products
 from service.intake.assemble.causes import check_factors, join_spellings, put_usage_unit
 from service.intake.assemble.claim_dates import in_whole_periods
 from service.intake.assemble.credits import apply_credits
-from service.intake.assemble.currencies import in_one_currency, without_mixed_costs
+from service.intake.assemble.currencies import in_one_currency, keeping_as_paid, without_mixed_costs
 from service.intake.assemble.items import common_facts, item_facts, with_facts
 from service.intake.assemble.joining import (
     Frames,
@@ -53,7 +53,8 @@ def assemble(upload: Upload, subject: Subject, options: ReadOptions, needs: Need
     if items is not None:
         items = in_one_currency(items, "cost_per_return", pieces, given)
     if "returns" in frames:
-        frames["returns"] = in_one_currency(frames["returns"], "cost", pieces, given)
+        returns = keeping_as_paid(frames["returns"]) if needs.month_end else frames["returns"]
+        frames["returns"] = in_one_currency(returns, "cost", pieces, given)
         frames["returns"] = in_whole_periods(frames["returns"], whole.resolution, given)
     is_qmp = needs.groups and (subject == "qmp" or needs.subjects[0] == "qmp")
     if needs.catalogue:

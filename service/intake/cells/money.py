@@ -33,3 +33,19 @@ def may_stand_for(sign: str, code: str) -> bool:
 def distinct_currencies(codes: Collection[str]) -> list[str]:
     """A sign such as `$` is no further currency beside a code that it can stand for."""
     return sorted(code for code in set(codes) if code and _SHARED_SIGNS.get(code, set()).isdisjoint(codes))
+
+
+def iso_code(signs: Collection[str]) -> str:
+    """Of the one currency that they all mean. It is empty for a bare `$`, which could be several."""
+    codes = distinct_currencies(signs)
+    return codes[0] if len(codes) == 1 and codes[0] not in _SHARED_SIGNS else ""
+
+
+def without_currency(words: str) -> str:
+    """A header's words, as in `amount in usd`."""
+    return " ".join(re.sub(rf"\b(in )?(?:{CURRENCY})\b", " ", words, flags=re.I).split())
+
+
+def is_unit_price(words: str) -> bool:
+    is_price = re.search(r"\b(price|\w*preis|unit|each|rate)\b", words)
+    return bool(is_price) and not re.search(r"\b(ext|extended|total|gesamt\w*)\b", words)

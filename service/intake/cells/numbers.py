@@ -90,3 +90,19 @@ def weigh_marks(cells: list[Cell]) -> tuple[dict[str, int], list[str]]:
             elif point != comma:
                 two_ways.append(cell)
     return votes, two_ways
+
+
+def proven_mark(cells: list[Cell]) -> str | None:
+    """The decimal mark that reads more of the cells."""
+    votes = weigh_marks(cells)[0]
+    return None if votes["."] == votes[","] else max(votes, key=votes.__getitem__)
+
+
+def read_amount(cell: Cell, mark: str | None) -> float | None:
+    """A sum of money. With no mark, the two marks must not read it differently."""
+    if isinstance(cell, str):
+        if cell.endswith("%"):
+            return None
+        cell = re.sub(r"^<(.+)>$", r"(\1)", cell).replace("–", "-")
+    readings = {read_number(cell, each) for each in mark or ".,"} - {None}
+    return readings.pop() if len(readings) == 1 else None

@@ -35,6 +35,7 @@ def decimal_marks(tables: list[Decided], told: DecimalMark | None, wanted: Wante
             mark = mark or _winner(votes for votes, _ in weighed.values())
             if two_ways and not mark:
                 mark = _settle(decided, two_ways, asking)
+        is_needed |= wanted.needs.month_end and bool(decided.columns("revenue"))
         marks.append(mark)
     if told and not is_needed:
         asker.notices.add(Warn.OPTION_IGNORED, "No number needs a decimal mark.")

@@ -13,6 +13,7 @@ from service.intake.detect.constraints import told_evidence
 from service.intake.detect.decided import Decided
 from service.intake.detect.evidence import weigh
 from service.intake.detect.framing import framings
+from service.intake.detect.money import MONEY_ROLES
 from service.intake.detect.search import search
 from service.intake.detect.survey import Survey
 from service.intake.detect.systems import recognise
@@ -91,7 +92,7 @@ def _missing(saved: TableMapping, match: Match) -> list[str]:
     return [
         each.header or each.letter
         for i, each in enumerate(saved.columns)
-        if (each.role or each.factor) and i not in match[1]
+        if (each.role not in (None, *MONEY_ROLES) or each.factor) and i not in match[1]
     ]
 
 
@@ -128,6 +129,9 @@ def _decide(saved: TableMapping, match: Match, notices: Notices) -> Decided:
     roles = {column: each.role for column, each in sorted(known.items()) if each.role}
     if unknown := set(roles.values()) - set(ROLES):
         raise Refusal("invalid_request", "mapping", f"{min(unknown)!r} is no role. Use: {', '.join(ROLES)}.")
+    for gone in (each for i, each in enumerate(saved.columns) if each.role in MONEY_ROLES and i not in places):
+        message = f"{table.grid.name} lacks {gone.header!r}, which the mapping has as its `{gone.role}`. {_ANEW}"
+        notices.add(Warn.REVENUE_NOT_READ if gone.role == "revenue" else Warn.LAYOUT_ASSUMED, message)
     profiles = profile_columns(table)
     across = {*table.period_columns, *table.age_columns} if saved.layout.startswith("nevada") else set()
     new = [each for each in profiles if each.index not in known.keys() | across and each.cells]

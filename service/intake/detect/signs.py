@@ -101,9 +101,11 @@ def _ledger(meanings: Meanings) -> bool:
 
 def _minus_on_amount(meanings: Meanings) -> bool:
     decided = meanings.decided
-    amounts = [each for each in decided.unused if v.is_all("<sales_amount>", each.header.bare) and each.numbers > 0.5]
+    revenue = [decided.survey.profiles[i] for i in decided.columns("revenue")]
+    columns = sorted(decided.unused + revenue, key=lambda each: each.index)
+    amounts = [each for each in columns if v.is_all("<sales_amount>", each.header.bare) and each.numbers > 0.5]
     is_free = decided.survey.is_free
-    amounts = amounts or [each for each in decided.unused if is_free(each.index) and each.numbers > 0.5 > each.dates]
+    amounts = amounts or [each for each in columns if is_free(each.index) and each.numbers > 0.5 > each.dates]
     if any(each.index in meanings.columns for each in amounts):
         return True
     for column in sorted(amounts, key=lambda each: each.says("price|total"))[:3]:

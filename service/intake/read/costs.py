@@ -40,8 +40,8 @@ def currencies(table: TableReader, index: int) -> Array:
     own = column.spread([currency_in(cell) if isinstance(cell, str) else "" for cell in column.distinct])
     if in_header := currency_in(source.titles[index]):
         return np.where(own == "", in_header, own)
-    for i, each in table.columns.items():
-        if each.reason != LEFT_OUT and CURRENCY_HEADER.fullmatch(source.words(i)):
+    for i, each in sorted(table.columns.items(), key=lambda entry: entry[1].role != "currency"):
+        if each.role == "currency" or (each.reason != LEFT_OUT and CURRENCY_HEADER.fullmatch(source.words(i))):
             codes = ["" if is_blank(c) or c in DASHES else currency_code(as_text(c)) for c in source.column(i).distinct]
             stated = source.column(i).spread(list(codes))
             # A bare `$` says less than CAD beside it.

@@ -14,6 +14,7 @@ from service.intake.cells.statuses import BELOW_ZERO, is_flag, status_key
 from service.intake.read.meanings import RowMeanings
 from service.intake.read.other_rows import set_aside_undated_rows
 from service.intake.read.pieces import Piece
+from service.intake.read.revenue import read_revenue
 from service.intake.read.table import TableReader
 from service.intake.read.terms import read_cover
 
@@ -39,7 +40,7 @@ def read_shipments(table: TableReader, notices: Notices) -> Piece:
     if is_cancelled.any() and units is not None:
         _cancel_once(table, meanings, is_cancelled, periods, counts, notices)
     piece = Piece(table)
-    details = table.details() | read_cover(table, notices)
+    details = table.details() | read_cover(table, notices) | read_revenue(table, counts, meanings.credit)
     piece.add("planned_shipments" if is_plan else "shipments", True, period=periods, units=counts, **details)
     return piece
 

@@ -54,7 +54,7 @@ class TableReader:
         for index, each in self.columns.items():
             if each.role:
                 seen[each.role] += 1
-                is_numbered = each.role == "factor" or seen[each.role] > 1
+                is_numbered = (each.role == "factor" and self.layout == "parts") or seen[each.role] > 1
                 found[f"{each.role} {seen[each.role]}" if is_numbered else each.role] = index
         return found
 
