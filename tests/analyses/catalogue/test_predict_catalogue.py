@@ -25,7 +25,10 @@ FIGURES = {
     "cost": lambda sums: sums["cost"]["value"],
     "claims": lambda sums: sums["reserve"]["claims"]["value"],
     "reserve": lambda sums: sums["reserve"]["cost"]["value"],
-    "movements": lambda sums: [value for key, value in sums["reserve"]["roll_forward"].items() if key != "since"],
+    "movements": lambda sums: [
+        sums["reserve"]["roll_forward"][key] for key in ("opening", "paid", "new_sales", "change_in_estimate")
+    ],
+    "causes": lambda sums: [each["amount"] for each in sums["reserve"]["roll_forward"]["causes"]],
 }
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from service.core.catalogue.alerts.finding import WORTH_A_LOOK, Finding, Kind, scatter, upper_tail
+from service.core.catalogue.alerts.finding import WORTH_A_LOOK, Finding, Kind, Known, scatter, upper_tail
 from service.core.catalogue.alerts.table import BANDS, Table
 from service.core.numerics.arrays import Array, divide
 
@@ -131,11 +131,29 @@ def worst_run(table: Table, shape: Array) -> Finding | None:
     if table.is_traced:
         runs = (_bad_batch(table), _latest(_traced_scan("rising", table, table.period), table, 1))
         if likeliest := max(filter(None, runs), key=lambda run: run.deviance, default=None):
-            found = likeliest.finding
-            cells = cells_of(found, table)
-            untraced = table.time[cells].sum() / table.traced_time[cells].sum()
-            return replace(found, returns=found.returns * untraced)
+            return _with_untraced(likeliest.finding, table)
     return rise_in_totals(table, shape) if table.unassigned.any() else None
+
+
+def look_again(known: Known, table: Table) -> Finding | None:
+    """A run that was found before needs no allowance for a search, and is tested against the usual rate itself."""
+    if known.kind not in ("bad_batch", "rising") or not table.is_traced:
+        return None
+    is_batch, now = known.kind == "bad_batch", table.steps.count - 1
+    first, last = max(known.first, 0), min(known.last, now) if is_batch else now
+    if first > last:
+        return None
+    scan = _traced_scan(known.kind, table, table.cohort if is_batch else table.period)
+    [ratio], _, [information], [returns] = scan.compare(np.array([first]), np.array([last]))
+    error = float(np.sqrt(scan.dispersion / max(information, 0.5)))
+    p_value = upper_tail((np.log(ratio) / error) ** 2)
+    found = Finding(known.kind, p_value, first, last, ratio, error, returns, scan.dispersion)
+    return _with_untraced(found, table) if returns else None
+
+
+def _with_untraced(run: Finding, table: Table) -> Finding:
+    cells = cells_of(run, table)
+    return replace(run, returns=run.returns * table.time[cells].sum() / table.traced_time[cells].sum())
 
 
 def cells_of(run: Finding, table: Table) -> Array:

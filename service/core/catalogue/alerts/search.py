@@ -14,7 +14,7 @@ from service.core.catalogue.alerts.peers import (
     peer_shapes,
     usual_level,
 )
-from service.core.catalogue.alerts.runs import cells_of, rise_in_totals, worst_run
+from service.core.catalogue.alerts.runs import cells_of, look_again, rise_in_totals, worst_run
 from service.core.catalogue.alerts.table import Table, live_cohorts, tabulate
 from service.core.catalogue.alerts.wear import wearing_out
 from service.core.field.fleet import Fleet
@@ -107,13 +107,20 @@ def _threshold(findings: Sequence[Finding | None], tests: int) -> float:
 def _take_out_runs(case: Case, run: Finding | None, threshold: float) -> None:
     for _ in range(_MOST_RUNS):
         if not (run and case.subject.raises(run, threshold)):
-            return
-        live = live_cohorts(case.subject.fleet)
-        is_over = run.kind == "bad_batch" and not ((live >= run.first) & (live <= run.last)).any()
-        if not is_over and not any(_is_part_of(run, each) for each in case.findings):
-            case.findings.append(run)
-        case.table = case.table.without(cells_of(run, case.table), run.ratio)
+            break
+        _take_out(case, run)
         run = worst_run(case.table, case.shape.rates)
+    for known in case.subject.known:  # what is left of a run that was found again has nothing more to show
+        if (run := look_again(known, case.table)) and known.is_upheld_by(run):
+            _take_out(case, run)
+
+
+def _take_out(case: Case, run: Finding) -> None:
+    live = live_cohorts(case.subject.fleet)
+    is_over = run.kind == "bad_batch" and not ((live >= run.first) & (live <= run.last)).any()
+    if not is_over and not any(_is_part_of(run, each) for each in case.findings):
+        case.findings.append(run)
+    case.table = case.table.without(cells_of(run, case.table), run.ratio)
 
 
 def _is_part_of(run: Finding, earlier: Finding) -> bool:
