@@ -14,12 +14,12 @@ from service.base.needs import Needs
 from service.base.notices import Notices, listed
 from service.base.progress import announce
 from service.base.warnings import Warn
-from service.core.errors import Fault, Refusal
+from service.core.errors import Refusal
 from service.intake.assemble.requests import Upload
-from service.intake.detect.carried import loosened
 from service.intake.files.file import File
 from service.intake.uploads import read_upload
 from service.runner.asked import describe_asked
+from service.runner.carried_mapping import read_as_last_month
 from service.runner.carrying import carried_options, naming_carried, record_upload
 from service.runner.closes import MONTH_END_PATH, MonthEnd, only_close, parse_close, set_apart
 from service.runner.names_in_files import settle_names
@@ -91,7 +91,7 @@ def analyse_files(
     is_mapping_carried: bool = False,
 ) -> Response:
     reading, options = settle_names(files, reading, options)
-    given, read = options, _read_as_last_month if is_mapping_carried else read_upload
+    given, read = options, read_as_last_month if is_mapping_carried else read_upload
     upload = read(files, reading, analysis.needs, options)
     if on_read and upload.reading:
         on_read(upload.reading, upload.notices.all())
@@ -123,34 +123,6 @@ def analyse_files(
     if isinstance(response, CatalogueResponse):
         record_upload(response, reading, given)
     return response
-
-
-def _read_as_last_month(files: Sequence[File], reading: ReadOptions, needs: Needs, given: dict[str, Any]) -> Upload:
-    """A mapping that nobody asked for must allow for tables that come and go, and for options that it would settle."""
-    assert reading.mapping is not None
-    if not (reading.columns or reading.layout):
-        try:
-            return read_upload(files, reading, needs, given)
-        except Refusal as refusal:
-            if refusal.faults[0].option != "mapping":
-                raise
-    try:
-        anew = loosened(files, reading, reading.mapping, notices := Notices())
-    except Refusal as refusal:
-        raise Refusal.of(refusal.code, list(map(_with_remedy_for_carried, refusal.faults))) from None
-    upload = read_upload(files, anew, needs, given)
-    for each in notices.all():
-        upload.notices.add(Warn.FILES_CHANGED, each.message)
-    return upload
-
-
-def _with_remedy_for_carried(fault: Fault) -> Fault:
-    """Leaving the mapping out, as the reader advises, would only carry it again."""
-    if fault.option != "mapping":
-        return fault
-    cause = fault.message.partition(" Export it as before")[0]
-    remedy = "The mapping is the last close's. Export the files as before, or give mapping as null to read them anew."
-    return replace(fault, message=f"{cause} {remedy}", choices=["null"])
 
 
 def _file_names(upload: Upload) -> list[str]:

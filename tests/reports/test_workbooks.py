@@ -61,7 +61,7 @@ def test_every_workbook_opens_on_its_overview_and_explains_its_columns(api, path
     if size:
         assert any(any(series) for series in plotted(content) + plotted(content, "yVal"))
     for sheet in book:
-        if sheet is not book.active:
+        if sheet is not book.active and sheet.title != "close":  # which is no table
             assert sheet.auto_filter.ref
             assert sheet.freeze_panes == "B2"
             assert [cell.value for cell in sheet[1] if not cell.comment] == []

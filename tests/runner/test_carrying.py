@@ -227,6 +227,23 @@ def test_the_mapping_allows_for_an_ordinary_next_month(told, files, options, is_
     assert ("files_changed" in codes(answer)) == is_warned
 
 
+@pytest.mark.parametrize(
+    ("rows", "tables"),
+    [([["Product", "Month", "Planned units"], ["Fan", "2026-01", 5]], 4), ([["Checked by Ann"]], 3)],
+)
+def test_a_new_sheet_of_data_is_read_and_one_of_notes_stops_nothing(rows, tables):
+    def book(months, more):
+        sheets = {
+            each.name: [line.split(",") for line in each.content.decode().split("\n")] for each in exports(months)
+        }
+        return workbook_of(sheets | more)
+
+    last = saved(run_files(PATH, [book(11, {})], {}), "json")
+    answer = run_files(PATH, [book(12, {"more": rows}), last], {})
+    assert len(answer.reading.tables) == tables
+    assert "files_changed" in codes(answer)
+
+
 def test_changed_columns_are_refused_with_a_remedy_that_works(workbook):
     files = [table("sales.csv", "Product,Ship date,Qty", sales(12)), *exports(12)[1:], workbook]
     fault = refusal_of(run_files, PATH, files, {})
