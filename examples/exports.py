@@ -13,6 +13,7 @@ HIGH_RATE, BAD_BATCH, WEARING_OUT, NEW = "GW-340", "PS-120", "VA-220", "SN-460"
 BATCH_MONTHS, BATCH_REASON = ("2025-02", "2025-03"), "Capacitor"
 REASONS = {"No power": 0.25, "No signal": 0.25, "Out of tolerance": 0.2, "No fault found": 0.22, BATCH_REASON: 0.08}
 CUSTOMERS = ("Alder", "Birchway", "Corvid", "Dunmore", "Elmstead", "Fenwick")
+MARKUP = 2.5  # a unit's price, as a multiple of the cost of its return
 
 # By line: its warranty in months, and each product's code, description, units a month and cost of a return.
 LINES = {
@@ -67,6 +68,7 @@ class Company:
 
     def exports(self, day: date = EXPORTED) -> dict[str, str]:
         """By file name. `NEXT_EXPORT` gives next month's."""
+        prices = {product: MARKUP * cost for _, products in LINES.values() for product, _, _, cost in products}
         invoices = [
             (
                 10_001 + i,
@@ -75,6 +77,7 @@ class Company:
                 sale.customer,
                 sale.product,
                 sale.units,
+                f"{sale.units * prices[sale.product]:.2f}",
             )
             for i, sale in enumerate(self.sales)
             if sale.day <= day
@@ -90,7 +93,7 @@ class Company:
             for product, description, _, cost in products
         ]
         return {
-            "invoices.csv": _text("Document No,Document Type,Invoice Date,Customer,SKU,Qty", invoices),
+            "invoices.csv": _text("Document No,Document Type,Invoice Date,Customer,SKU,Qty,Net Amount", invoices),
             "rmas.csv": _text("RMA No,Opened Date,SKU,Serial No,Ship Date,Reason,Status,Total Cost,Closed Date", rmas),
             "items.csv": _text("SKU,Description,Product Line,Warranty (months),Cost per Return", items),
         }
