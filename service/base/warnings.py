@@ -350,6 +350,12 @@ class Warn(Enum):
         "A rejection rate may be a pass yield",
         "A rejection rate is above 50%, and may be a pass yield.",
     )
+    PAST_CHANGED = Entry(
+        "past_changed",
+        "A product's past has changed",
+        "Its claims, first shipment, cover or currencies up to the last close differ from what that close saw, by "
+        "more than corrections explain. Check that its export is whole.",
+    )
     PERIODS_MISSING = Entry(
         "periods_missing", "Some periods are missing", "Some QMP periods have no row, and are left out of the windows."
     )

@@ -71,7 +71,7 @@ def test_the_workbook_opens_on_the_answer():
 def test_the_roll_forward_has_a_total_outside_its_filter():
     sheet = book_of(THREE)["roll_forward"]
     assert labelled(sheet)["Total"] == ["2025-10", 66_000, 3600, 10_200, -600, 72_000]
-    assert (sheet.auto_filter.ref, sheet.freeze_panes, sheet["D2"].number_format) == ("A1:H4", "B2", "#,##0")
+    assert (sheet.auto_filter.ref, sheet.freeze_panes, sheet["D2"].number_format) == ("A1:M4", "B2", "#,##0")
     assert "claims under warranty" in sheet["E1"].comment.text
 
 

@@ -7,10 +7,11 @@ from dataclasses import dataclass, field, replace
 from schemas.close import BookedProduct, ProductChange
 from schemas.reserve import Reserve
 from service.analyses.catalogue.adjustments import Adjustments, require_targets
+from service.analyses.catalogue.corrections import remark_on_other_pasts, with_corrected_payments
 from service.analyses.catalogue.previous import Previous, number_of
 from service.analyses.catalogue.standing import Standing
 from service.analyses.fleet.currencies import Currencies
-from service.analyses.forecast.roll_forward import Movements, Position, Roll, roll_forward
+from service.analyses.forecast.roll_forward import Position, Roll, roll_forward
 from service.base.notices import Notices, listed
 from service.base.warnings import Warn
 
@@ -23,6 +24,7 @@ class Account:
     effects: dict[int, float] = field(default_factory=dict)  # by the adjustments' places
     outside: float = 0.0  # what it holds beyond the forecast: sums, or a balance that is carried
     is_carried: bool = False
+    has_other_past: bool = False  # than the last close saw, by more than corrections explain
 
     def post(self, roll: Roll, amount: float = 0.0) -> None:
         """`amount` is what the movements add to the balance."""
@@ -33,7 +35,11 @@ class Account:
 
 
 def open_accounts(
-    standings: Sequence[Standing], previous: Previous | None, booked_opening: float | None, currencies: Currencies
+    standings: Sequence[Standing],
+    previous: Previous | None,
+    booked_opening: float | None,
+    currencies: Currencies,
+    notices: Notices,
 ) -> list[Account]:
     """In order of name. Products that were booked and now have no reserve keep their balances."""
     if previous is None or previous.close.reserve is None:
@@ -42,6 +48,7 @@ def open_accounts(
             _share_out_opening(accounts, booked_opening)
         return accounts
     accounts = [_from_booked(each, previous, currencies) for each in standings]
+    remark_on_other_pasts([each.booked.product for each in accounts if each.has_other_past], notices)
     forecast = {each.booked.product for each in standings}
     accounts += [_carried(name, then) for name, then in previous.booked.items() if name not in forecast]
     return sorted(accounts, key=lambda each: each.booked.product)
@@ -70,10 +77,8 @@ def _from_booked(standing: Standing, previous: Previous, currencies: Currencies)
     now = standing.booked
     if (then := previous.booked.get(now.product)) is None:
         return _from_refit(standing)
-    has_same_past = not previous.is_history_cut and then.first_shipped == now.first_shipped
-    moved = standing.moved
-    if has_same_past and (then.warranty or 0) <= (now.warranty or 0):  # a shorter cover takes back no payment
-        moved = _with_corrected_payments(standing, then, currencies)
+    corrected = None if previous.is_history_cut else with_corrected_payments(standing, then, currencies)
+    moved = corrected or standing.moved
     opening = Position(
         cost=then.reserve - then.adjusted - then.added,
         happened=then.claims_happened,
@@ -85,7 +90,8 @@ def _from_booked(standing: Standing, previous: Previous, currencies: Currencies)
     # The claims since are held against what was expected with the factors.
     came_true = sum(then.expected_adjusted[: moved.periods])
     account.post(Roll(experience=-came_true, adjustments=now.adjusted - then.adjusted - then.added + came_true))
-    if has_same_past:
+    account.has_other_past = corrected is None and not previous.is_history_cut
+    if corrected:
         late_sales = (standing.units_then - then.units) * standing.cost_per_unit
         is_rest_of_period = previous.close.closing_date is not None and late_sales > 0
         account.post(Roll(rates=-late_sales))
@@ -93,23 +99,13 @@ def _from_booked(standing: Standing, previous: Previous, currencies: Currencies)
     return account
 
 
-def _with_corrected_payments(standing: Standing, then: BookedProduct, currencies: Currencies) -> Movements:
-    """Claims that are dated before the last close, but were settled, credited or struck out since."""
-    moved, now = standing.moved, standing.paid_then
-    names = sorted(now.costs.keys() | then.paid.keys())
-    if not all(name in currencies.rates for name in names):
-        return moved
-    cost = sum((now.costs.get(name, 0) - then.paid.get(name, 0)) * currencies.rates[name] for name in names)
-    cost += (now.unpriced - then.claims_unpriced) * moved.price
-    claims = now.claims - then.claims_paid
-    return replace(moved, paid=replace(moved.paid, claims=moved.paid.claims + claims, cost=moved.paid.cost + cost))
-
-
 def _carried(name: str, then: BookedProduct) -> Account:
     """Its sums are taken off, to be added again if they are still in force."""
     balance = then.reserve - then.added
     booked = then.model_copy(update={"product": name, "reserve": balance, "added": 0.0})
-    return Account(booked, Roll(opening=then.reserve, adjustments=-then.added), then, outside=balance, is_carried=True)
+    return Account(
+        booked, Roll(opening=then.reserve, adjustments=0 - then.added), then, outside=balance, is_carried=True
+    )
 
 
 def adjust(accounts: Sequence[Account], adjustments: Adjustments, notices: Notices) -> None:

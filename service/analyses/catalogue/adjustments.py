@@ -136,7 +136,7 @@ def require_targets(adjustments: Adjustments, reached: set[int], notices: Notice
         if place in reached:
             continue
         field, name = _target(each)
-        if not adjustments.are_carried:
+        if not adjustments.are_carried and each.factor != 0 and not adjustments.has_ended(place):
             message = f"{name!r} has no reserve to adjust. Check its spelling and its warranty, or remove this row."
             raise Refusal("invalid_request", f"adjustments[{place}].{field}", message)
         message = f"{name!r} no longer has a reserve, so its adjustment {each.reason!r} is dropped."

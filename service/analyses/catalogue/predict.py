@@ -73,7 +73,7 @@ def predict_catalogue(request: CatalogueRequest) -> CatalogueResponse:
     tasks = _tasks(closing, prices, {alert.product for alert in alerts})
     books = _add_up(map(close_product, tasks), catalogue.left_out)
     require_products(books.products, books.left_out)
-    accounts = open_accounts(books.standings, closing.previous, request.booked_opening, closing.currencies)
+    accounts = open_accounts(books.standings, closing.previous, request.booked_opening, closing.currencies, notices)
     adjust(accounts, closing.adjustments, notices)
     for line in {each.booked.product_line for each in accounts if each.is_carried}:
         books.lines[line] = Ledger.empty(request.horizon).plus(books.lines.get(line))

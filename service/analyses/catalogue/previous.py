@@ -127,10 +127,16 @@ def _renamed(close: Close, catalogue: Catalogue, since: int, notices: Notices) -
     booked = {each.product for each in close.products}
     new = [each for each in catalogue.products if each.name not in booked]
     renamed: dict[str, str] = {}
-    for product in new:
+    for product in catalogue.products:
         former = product.item.formerly
-        if former is None:
+        if former is None or (product.name in booked and former not in booked):  # it was renamed at an earlier close
             continue
+        if product.name in booked:
+            message = (
+                f"{product.name!r} was booked itself, so it cannot take over {former!r}. To merge the two, leave "
+                f"`formerly` out, and release {former!r} by an adjustment with a factor of 0."
+            )
+            raise Refusal("invalid_request", "products", message)
         if former not in booked or former in present or former in renamed:
             message = f"{product.name!r} cannot have been {former!r}, which is no product that previous alone has."
             raise Refusal("invalid_request", "products", f"{message} Correct its `formerly`.")

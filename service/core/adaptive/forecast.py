@@ -61,7 +61,7 @@ def _shared_out(total: float, shares: Array, room: Array | float) -> Array:
     """The cohorts' medians, scaled to add up to the total without passing their survivors."""
     for _ in range(20):
         full = shares >= room
-        shares = np.where(full, room, shares * divide(total - np.sum(room * full, where=full), (shares * ~full).sum()))
+        shares = np.where(full, room, shares * divide(total - np.where(full, room, 0).sum(), (shares * ~full).sum()))
         if (shares <= room).all():
             break
     return np.clip(shares, 0, room)

@@ -24,21 +24,25 @@ def cost_slopes(products: Array, years: Array, ages: Array, costs: Array, counts
         return np.asarray((values - means[products]) * np.sqrt(weights))
 
     times, ageing, logs = map(within_products, (years[used], np.sqrt(ages[used]), np.log(costs[used])))
-    trend = _sure_slope(logs, times, ageing, LEAST_YEARS**2 * weights.sum())
+    trend, score = _slope(logs, times, ageing, LEAST_YEARS**2 * weights.sum())
+    trend = trend if score > SURE else 0.0
     # Kinds of claim differ in their scatter, so the mix by age is judged on the costs and not on their logarithms.
     todays = costs[used] * np.exp(-trend * years[used])
     means = divide(np.bincount(products, weights * todays), np.bincount(products, weights))
-    return trend, _sure_slope(within_products(todays / means[products]), ageing, times, LEAST_AGEING**2 * weights.sum())
+    by_age, score = _slope(within_products(todays / means[products]), ageing, times, LEAST_AGEING**2 * weights.sum())
+    # It comes in by degrees, or the reserve would jump in the month that it became sure.
+    return trend, by_age * float(np.interp(score, [SURE - 2, SURE + 1], [0, 1]))
 
 
-def _sure_slope(values: Array, along: Array, beside: Array, least_spread: float) -> float:
+def _slope(values: Array, along: Array, beside: Array, least_spread: float) -> tuple[float, float]:
+    """With its size in standard errors."""
     along = along - beside * divide(beside @ along, beside @ beside)
     values = values - beside * divide(beside @ values, beside @ beside)
     if along @ along < least_spread:
-        return 0.0
+        return 0.0, 0.0
     slope = along @ values / (along @ along)
     error = np.sqrt(np.mean((values - slope * along) ** 2) / (along @ along))
-    return float(slope) if abs(slope) > max(SURE * error, 1e-4) else 0.0
+    return float(slope), float(abs(slope) / max(error, 1e-4 / SURE))
 
 
 def capped(costs: Array, counts: Array) -> Array:

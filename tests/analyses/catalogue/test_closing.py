@@ -157,6 +157,8 @@ def test_a_product_that_is_gone_keeps_its_balance_until_it_is_released(api, apri
     june = follow(api, may, steady(5, "A", adjustments=[{"product": "B", "factor": 0, "reason": "Sold off"}]))
     assert causes(june)["adjustments"] == pytest.approx(-8500, abs=5)
     assert [each["product"] for each in june["close"]["products"]] == ["A"]
+    july = follow(api, june, steady(6, "A", adjustments=[{"product": "B", "factor": 0, "reason": "Sold off"}]))
+    assert "adjustment_withdrawn" in warned(july)
 
 
 def test_a_product_that_comes_back_pays_for_the_months_that_it_missed(api, april):
@@ -190,6 +192,21 @@ def test_claims_that_fall_out_of_the_export_are_not_paid_back(api, april):
     may = follow(api, april, body)
     assert rolled(may)["paid"] == 2000
     assert "history_shortened" in warned(may)
+
+
+@pytest.mark.parametrize("count", [0, 40])
+def test_one_products_other_past_is_neither_paid_nor_paid_back(api, april, count):
+    body = steady(4)
+    for row in body["returns"][:3]:
+        row["count"] = count
+    may = follow(api, april, body)
+    assert rolled(may)["paid"] == 2000
+    assert "past_changed" in warned(may)
+
+
+def test_a_merger_is_refused_with_the_way_to_book_it(api, april):
+    body = steady(4, "A", products=[{"product": "A", "formerly": "B"}])
+    assert "factor of 0" in api.refuse(PATH, body | {"previous": april["close"]}, "invalid_request", "products")
 
 
 def test_a_close_within_a_period_is_followed_by_the_rest_of_it(api):
