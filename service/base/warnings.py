@@ -156,7 +156,7 @@ class Warn(Enum):
     COSTS_NOT_READ = Entry(
         "costs_not_read",
         "Some costs could not be read",
-        "Some costs are negative or are not numbers. Their claims count, with no cost.",
+        "Some costs are not numbers, or are credits that no earlier claim can bear. Their claims count, with no cost.",
     )
     CREDITS_UNMATCHED = Entry(
         "credits_unmatched",

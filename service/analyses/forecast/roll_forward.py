@@ -96,8 +96,8 @@ class Roll:
         causes = [Cause(cause=name, amount=getattr(self, name)) for name in get_args(CauseName)]
         return RollForward(
             since=since,
-            opening=self.opening,
-            paid=self.paid,
+            opening=round(self.opening, 6),  # sums of what was booked, which should read as they were given
+            paid=round(self.paid, 6),
             new_sales=self.new_sales,
             change_in_estimate=sum(each.amount for each in causes),
             causes=causes,

@@ -18,7 +18,7 @@ from service.intake.read.claims import (
     with_earlier_lines,
     without_minus,
 )
-from service.intake.read.costs import read_costs
+from service.intake.read.costs import read_costs, take_credits_off
 from service.intake.read.counts_by_period import by_period, remark_on_blanks
 from service.intake.read.meanings import RowMeanings
 from service.intake.read.other_rows import set_aside_other_rows, set_aside_undated_rows
@@ -205,7 +205,8 @@ def read_returns(table: TableReader, notices: Notices) -> Piece:
         counts = net_returns(table, count, counts, periods, shipped)
     if "returns" in table.roles:
         counts = by_period(table, counts, periods, shipped, notices)
-    details = table.details() | read_costs(table, counts, meanings.open, notices)
+    credited = take_credits_off(table, periods, notices) if is_returns and "returns" not in table.roles else 0.0
+    details = table.details() | read_costs(table, counts, meanings.open, notices, credited)
     if "claim" in table.roles:
         counts = join_lines(table, counts, periods, details, notices)
         table.reject(counts % 1 > 0, count, "{} is not a whole number. Correct it, or remove the row.")

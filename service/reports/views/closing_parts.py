@@ -59,9 +59,8 @@ def adjustments_table(response: CatalogueResponse) -> list[ViewTable]:
         "Adjustments in the reserve",
         response.reserve.adjustments if response.reserve else [],
         ("For", lambda row: row.product or f"The line {row.product_line}"),
-        ("Reason", "reason"),
-        ("Adjustment", _terms),
         ("Effect", "effect", "money"),
+        ("Adjustment", lambda row: f"{_terms(row)}: {row.reason}"),
     )
 
 
@@ -85,4 +84,5 @@ def journal_table(response: CatalogueResponse) -> list[ViewTable]:
         ("Debit", lambda row: row.debit or None, "money"),
         ("Credit", lambda row: row.credit or None, "money"),
         ("Memo", "memo"),
+        note="Post from its CSV or its sheet, which have the cents.",
     )

@@ -20,10 +20,10 @@ ROLL_FORWARD = {
 }
 CAUSES: dict[CauseName, str] = {
     "experience": "claims against those expected",
-    "rates": "the claims now expected later",
+    "rates": "the rate of claims to come",
     "costs": "the cost of a claim",
     "adjustments": "adjustments",
-    "other": "other corrections",
+    "other": "corrections to the opening or to earlier sales",
 }
 
 

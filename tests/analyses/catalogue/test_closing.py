@@ -3,6 +3,7 @@
 import copy
 import csv
 import io
+import json
 from collections import Counter
 
 import numpy as np
@@ -366,3 +367,18 @@ def test_twelve_closes_tie_to_the_ledger(api):
     assert paid == pytest.approx(sum(company.paid.values()), abs=0.01)
     assert round(sum(ledger.values()), 2) == round(reserve(last), 2)
     assert ledger == pytest.approx({each["product_line"]: reserve(each) for each in last["product_lines"]}, abs=0.011)
+
+
+@pytest.mark.parametrize("number", ["R1", "CN7"])
+def test_a_repair_shops_credit_comes_off_what_was_paid(api, number):
+    sales = "Invoice Date,SKU,Qty\n" + "".join(f"{month(k)}-15,A,500\n" for k in range(5))
+    claims = [f"R{k},{month(k % 5)}-20,{month(0)}-15,A,200\n" for k in range(20)]
+
+    def close(rows, **fields):
+        files = {"sales.csv": sales, "claims.csv": "RMA No,Return Date,Ship Date,SKU,Total Cost\n" + "".join(rows)}
+        return api.upload(f"{PATH}/upload", files, warranty="12", **fields)
+
+    april = close(claims, as_of=month(3))
+    may = close([*claims, f"{number},{month(4)}-25,{month(0)}-15,A,-120\n"], previous=json.dumps(april["close"]))
+    assert rolled(may)["paid"] == 4 * 200 - 120
+    assert may["basis"]["returns"] == 20
