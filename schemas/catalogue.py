@@ -1,6 +1,6 @@
 """/predict-catalogue and /backtest-catalogue."""
 
-from typing import Annotated
+from typing import Annotated, NotRequired
 
 from pydantic import Field, with_config
 
@@ -8,6 +8,7 @@ from schemas.backtest import UNUSED_IN_A_BACKTEST, Score
 from schemas.base import WIRE, Result, Schema
 from schemas.close import Accounts, Accrual, Adjustment, AlertKind, ClearedAlert, Close, JournalLine, ProductChange
 from schemas.common import ROWS, Amount, Estimate, Name, Notice, PeriodLabel, Response, Share, Unused, example
+from schemas.drivers import ClearedDriver, Driver, EvidenceRow, UnitColumns
 from schemas.examples import CATALOGUE
 from schemas.field_data import Basis, HistoryRow, Periods, Removal, Return, Shipment, Usage, UsageRate
 from schemas.forecast import Cost, ForecastOptions, ForecastRow, Prior, SparesPolicy, Stock
@@ -29,6 +30,7 @@ class CatalogueReturn(Return):
     """Units of one product that came back."""
 
     product: _Product
+    built: NotRequired[Annotated[PeriodLabel | None, Field(description="The period in which they were built.")]]
 
 
 @with_config(WIRE)
@@ -110,6 +112,10 @@ class CatalogueRequest(CatalogueOptions):
     """Judgements to book beside the forecast. They replace those of `previous`, so `[]` withdraws them all."""
     accounts: Accounts | None = None
     """Other names for the journal's accounts."""
+    builds: UnitColumns | None = None
+    """Build records, whose attributes are searched for `drivers`. They are never more sales."""
+    sales: UnitColumns | None = None
+    """The units of `shipments` again, by attributes such as the customer, in place of those rows' own `factors`."""
 
 
 class Sums(Result):
@@ -192,6 +198,15 @@ class Alert(Result):
     """False where `previous` has it too."""
     first_seen: str | None = None
     """The close that first raised it."""
+    cost_to_come: Estimate | None = None
+    """The cost of the excess that is still to come under cover, which the reserve holds; null with no reserve in
+    money."""
+    driver: str | None = None
+    """The `level` of the driver that explains it; null where none does."""
+    driver_factor: str | None = None
+    """That driver's `factor`."""
+    evidence: list[EvidenceRow] = []
+    """The returns concerned, against the usual at equal age."""
 
 
 class LeftOut(Result):
@@ -230,6 +245,12 @@ class CatalogueResponse(Sums, Response):
     """Those of `previous` that no longer stand."""
     product_changes: list[ProductChange] = []
     """Against `previous`: the products that are new, renamed, gone or left out, with their balances."""
+    drivers: list[Driver] = []
+    """The lots, plants, versions or customers whose units come back far more often than others; dearest first."""
+    cleared_drivers: list[ClearedDriver] = []
+    """Those of `previous` that no longer stand."""
+    factors_searched: list[str] = []
+    """The attributes that were searched for drivers."""
     close: Close | None = None
     """What next month needs, as `previous`; null only in an answer that was saved before there was this field."""
 

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from schemas.base import Result, Schema
 from schemas.common import ROWS, Estimate, Name, PeriodLabel
+from schemas.drivers import KnownDriver
 from schemas.mapping import Resolution, UploadMapping
 
 AlertKind = Literal["high_rate", "bad_batch", "wearing_out", "rising"]
@@ -120,6 +121,8 @@ class Close(Schema):
     adjustments: Annotated[list[Adjustment], ROWS] = []
     """Those that are still in force."""
     alerts: Annotated[list[KnownAlert], ROWS] = []
+    """Those that stand."""
+    drivers: Annotated[list[KnownDriver], ROWS] = []
     """Those that stand."""
     options: dict[str, Any] = {}
     """Those that were given, but for the ones that date a close. They hold until they are given again."""

@@ -56,6 +56,7 @@ _SHARED = {
     "ClearedAlert.kind": "AlertKind",
     "KnownAlert.kind": "AlertKind",
     "BookedProduct.paid": "PaidByCurrency",
+    "UnitColumns.factors": "FactorColumns",
     "Close.options": "CloseOptions",
     "Cause.cause": "CauseName",
     "ProductChange.change": "ProductChangeKind",

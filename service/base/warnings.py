@@ -200,6 +200,12 @@ class Warn(Enum):
         "Some factors move together",
         "Factors nearly move together, so one may be blamed for what another does.",
     )
+    FACTOR_NOT_SEARCHED = Entry(
+        "factor_not_searched",
+        "An attribute is not searched",
+        "A column has a value for nearly every unit, is past the limits on factors or levels, or cannot be matched"
+        " to the claims. The others are searched for drivers.",
+    )
     FAILURES_WITHOUT_CODE = Entry(
         "failures_without_code", "Some failures have no code", "Failures with no code form a mode of their own."
     )
