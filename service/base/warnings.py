@@ -59,6 +59,12 @@ class Warn(Enum):
         "A change in production and a step in the calendar explain the data alike. The step is reported on the axis "
         "asked for.",
     )
+    BUILDS_UNMATCHED = Entry(
+        "builds_unmatched",
+        "Some build records or claims are not searched",
+        "Build records lack a serial, a date or a product that was sold, or come twice; or under half of the claims"
+        " have a build record. The search for drivers goes on without them.",
+    )
     B_LIFE_NOT_REACHED = Entry(
         "b_life_not_reached", "A B-life is never reached", "Under the model, so many units never fail."
     )

@@ -31,7 +31,7 @@ def read_upload(files: Sequence[File], options: ReadOptions, needs: Needs, given
     encoding = options.encoding or next((each.encoding for each in saved if each.encoding), None)
     options = options.model_copy(update={"encoding": encoding})
     grids, unread = read_grids(files, options.sheet, [each.sheet for each in saved if each.sheet], encoding)
-    wanted = Wanted(needs, given)
+    wanted = Wanted(needs, given, options.date_order)
     adjustments: list[Found] = []
     if len(grids) > 1 or needs.month_end or "adjustments" in options.layout:
         adjustments, grids, options = split_adjustments(grids, options)

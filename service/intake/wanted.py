@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any, Literal, get_args
 
+from schemas.mapping import DateOrder
 from service.base.needs import Needs
 from service.core.errors import Refusal
 
@@ -15,6 +16,7 @@ FACTOR = "factor:"  # before its name, in a frame's columns
 class Wanted:
     needs: Needs
     given: dict[str, Any]  # the analysis's own options, which are not yet validated
+    date_order: DateOrder | None = None  # the option, for dates that the mapping has no role for
 
     def has(self, need: str) -> bool:
         """An import is for one product, so it has no use for groups."""

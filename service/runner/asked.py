@@ -7,6 +7,7 @@ from pydantic import BaseModel
 
 from schemas.close import Close
 from schemas.common import Asked
+from schemas.drivers import UnitColumns
 from service import __version__
 from service.base.notices import plural
 
@@ -22,6 +23,8 @@ def describe_asked(path: str, *requests: BaseModel, products: Sequence[str] = ()
 
 def _options(request: BaseModel, prefix: str = "") -> Iterator[tuple[str, str]]:
     for name, value in _given(request).items():
+        if isinstance(value, UnitColumns):
+            continue
         if isinstance(value, Close):
             yield name, f"the close of {value.as_of}"
         elif isinstance(value, BaseModel) and name not in _SAVED and _given(value):

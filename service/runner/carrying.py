@@ -17,7 +17,8 @@ from service.runner.closes import json_fields, parse_close
 from service.runner.validation import parse_json, parse_python
 
 _DATING = ("as_of", "closing_date", "reserve_since", "booked_opening", "previous")
-_ROWS = ("shipments", "returns", "removals", "planned_shipments", "adjustments")  # a close has its own adjustments
+# A close has its own adjustments.
+_ROWS = ("shipments", "returns", "removals", "planned_shipments", "builds", "sales", "adjustments")
 _OF_ANALYSIS = [name for name in CatalogueRequest.model_fields if name not in _DATING + _ROWS]
 _OF_READING = ["product", "date_order", "decimal", "cumulative", "encoding"]  # the mapping holds the others
 

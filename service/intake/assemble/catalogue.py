@@ -75,6 +75,7 @@ def put_products(
     upload.cost_currencies = priced_in(frames.get("returns"), "cost") or priced_in(listed_items, "cost_per_return")
     if "shipments" in frames:
         frames["shipments"] = settle_revenue(frames["shipments"], upload.cost_currencies, pieces, given, notices)
+    upload.before_credits = frames.get("shipments")
     apply_credits(frames, pieces, whole.resolution, notices)
     if "returns" in frames:
         frames["returns"] = as_paid(without_mixed_costs(frames["returns"], "cost", pieces, notices), given)
@@ -202,6 +203,6 @@ def put_catalogue_rows(upload: Upload, frames: Frames, resolution: Resolution) -
             upload.put(name, frame, ["product", "period", "units", "warranty"], "units")
         elif name == "returns":
             fields = ["product", "shipped", "period", "count", "cost", "currency", *CLAIM_FIELDS, *fields_of(name)]
-            upload.put(name, frame, fields, "count")
+            upload.put(name, frame, [*fields, "built"], "count")
         elif len(frame):
             upload.put(name, frame, ["product", "shipped", "period", "count"], "count")

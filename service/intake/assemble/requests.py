@@ -36,6 +36,7 @@ class Upload:
     origins: dict[str, pd.DataFrame] = field(default_factory=dict)
     reading: Reading | None = None
     cost_currencies: set[str] = field(default_factory=set)  # of a catalogue: those that no rate has converted
+    before_credits: pd.DataFrame | None = None  # a catalogue's sales, with its credits still on their own rows
     left_out: list[LeftOut] = field(default_factory=list)  # a catalogue's products, whose rows the request lacks
 
     @property

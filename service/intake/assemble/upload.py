@@ -11,6 +11,7 @@ from service.base.needs import Needs
 from service.base.warnings import Warn
 from service.core.errors import Fault, Refusal
 from service.intake.assemble.as_of import Timeline, stated_by_tables, upload_as_of
+from service.intake.assemble.attributes.request import put_rows_with_attributes
 from service.intake.assemble.catalogue import put_catalogue_rows, put_products
 from service.intake.assemble.causes import check_factors, join_spellings, put_usage_unit
 from service.intake.assemble.claim_dates import in_whole_periods
@@ -57,6 +58,7 @@ def assemble(upload: Upload, subject: Subject, options: ReadOptions, needs: Need
         frames["returns"] = in_one_currency(returns, "cost", pieces, given)
         frames["returns"] = in_whole_periods(frames["returns"], whole.resolution, given)
     is_qmp = needs.groups and (subject == "qmp" or needs.subjects[0] == "qmp")
+    all_sales = frames.get("shipments")
     if needs.catalogue:
         put_products(upload, frames, items, asked_for, whole, needs, given)
     else:
@@ -76,8 +78,11 @@ def assemble(upload: Upload, subject: Subject, options: ReadOptions, needs: Need
         upload.request |= {"repairable": True} if takes_repairs else {}
         if needs.usage and isinstance(given.get("usage"), dict):
             put_usage_unit(upload, given["usage"])
-        if needs.catalogue:
-            put_catalogue_rows(upload, frames, "day" if given.get("closing_date") else whole.resolution)
+        of_sales = "day" if given.get("closing_date") else whole.resolution
+        if needs.month_end and given.keys().isdisjoint(("builds", "sales")):
+            put_rows_with_attributes(upload, frames, all_sales, whole, of_sales)
+        elif needs.catalogue:
+            put_catalogue_rows(upload, frames, of_sales)
         else:
             put_field_data(upload, frames, needs, is_qmp)
         stated = stated_by_tables(pieces)

@@ -12,7 +12,7 @@ VALID_TO = (
     r"((valid|effective|sold|shipped|sales|gultig) )?(to|until|through|thru|end(ing)?|bis)( date)?|expir\w+( date)?"
 )
 _MARKET = "^(sales )?(region|market|territory|channel|country)$"
-_BUILDING = r"buil[dt]|manufactur\w*|mf[gd]|produc(ed|tion)|prod|assembl\w*|made|herstell\w*|fertigung\w*"
+BUILDING = r"buil[dt]|manufactur\w*|mf[gd]|produc(ed|tion)|prod|assembl\w*|made|herstell\w*|fertigung\w*"
 
 
 def lists_terms(survey: Survey) -> bool:
@@ -37,7 +37,7 @@ def with_builds_apart(tables: list[Decided]) -> list[Decided]:
 
 def _lists_builds(table: Decided) -> bool:
     dates = [table.survey.profiles[i] for i in table.columns("shipped")]
-    return table.layout == "shipments" and bool(table.columns("serial")) and any(each.says(_BUILDING) for each in dates)
+    return table.layout == "shipments" and bool(table.columns("serial")) and any(each.says(BUILDING) for each in dates)
 
 
 def _serial(table: Decided) -> dict[int, str]:

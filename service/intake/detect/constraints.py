@@ -96,7 +96,10 @@ class ToldColumns:
         ]
         for index, role in told.items():
             evidence[index] = told_evidence(role, survey.evidence[index])
-        return replace(survey, evidence=evidence, left_out=frozenset(i for i, role in told.items() if role is None))
+        left_out = {i for i, role in told.items() if role is None}
+        if "customer" in self.left_out:  # with no role, it would still be searched for drivers
+            left_out |= set(survey.named("customer")) - told.keys()
+        return replace(survey, evidence=evidence, left_out=frozenset(left_out))
 
     def remark_on_idle(self, suggested: set[str], notices: Notices) -> None:
         for role in sorted(self.left_out - suggested):

@@ -165,4 +165,5 @@ def _check_columns(
         title = each.title or column_letter(each.index)
         if claimed:
             raise _changed(name, f"The column {title!r} is new, and may be `{claimed[0]}`.")
-        notices.add(Warn.COLUMN_NOT_USED, f"In {name}, the column {title!r} is new, and is not used.")
+        if saved.layout != "builds":  # whose columns need no role to be searched
+            notices.add(Warn.COLUMN_NOT_USED, f"In {name}, the column {title!r} is new, and is not used.")

@@ -41,6 +41,7 @@ class TableReader:
     bad_cells: list[Fault] = field(default_factory=list)
     bad_places: list[tuple[int, int | None]] = field(default_factory=list)  # the row and column of each
     not_warranty: list[NotWarranty] = field(default_factory=list)
+    searched: dict[str, int] = field(default_factory=dict)  # the columns that the search for drivers has, by their use
 
     def __post_init__(self) -> None:
         self.name, self.layout = self.source.grid.name, self.mapping.layout
@@ -232,12 +233,14 @@ class TableReader:
             skipped[reason] = np.r_[skipped.get(reason, rows[:0]), rows + source.first_row + 1]
         columns = {role: source.title(index) for role, index in self.roles.items()}
         columns |= {f"factors.{name}": source.title(index) for name, index in self.factors.items()}
+        columns |= {use: source.title(index) for use, index in self.searched.items()}
         if self.across:
             columns["returns"] = " to ".join(source.title(self.across[i]) for i in (0, -1))
         used = {
             *self.roles.values(),
             *self.across,
             *self.factors.values(),
+            *self.searched.values(),
             *(column_index(c.year_letter) for c in self.columns.values() if c.year_letter),
         }
         return TableReading(

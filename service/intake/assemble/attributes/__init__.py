@@ -1,0 +1,1 @@
+"""The lots, plants, versions and customers of an upload, for the month-end's search. Nothing here refuses or asks."""
