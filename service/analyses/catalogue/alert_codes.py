@@ -25,7 +25,7 @@ class Codes:
         if not (own := _tally(product)):
             return []
         if finding.kind == "high_rate":
-            return leading_codes(finding, own, self._of_peers(case) - own)
+            return leading_codes(finding.ratio, finding.dispersion, own, self._of_peers(case) - own)
         fleet, returns, steps = product.fleet, product.rows.returns, case.table.steps
         traced, period = returns.shipped != MISSING, steps.holding(returns.period - fleet.start.number)
         if finding.kind == "rising":
@@ -36,7 +36,9 @@ class Codes:
         else:
             age = (returns.period - returns.shipped - fleet.rules.install_delay) / steps.size
             inside, compared = age > finding.from_age - 0.5, traced & (age >= finding.usual_from_age)
-        return leading_codes(finding, _tally(product, compared & inside), _tally(product, compared & ~inside))
+        return leading_codes(
+            finding.ratio, finding.dispersion, _tally(product, compared & inside), _tally(product, compared & ~inside)
+        )
 
     def _of_peers(self, case: Case) -> Counter[str]:
         if case.line not in self._by_line:

@@ -9,12 +9,15 @@ from schemas.catalogue import Alert
 from schemas.close import KnownAlert
 from schemas.common import Estimate
 from service.analyses.catalogue.alert_codes import Codes
+from service.analyses.catalogue.evidence import evidence_of
 from service.analyses.catalogue.previous import number_of
 from service.analyses.catalogue.products import Product
 from service.base.notices import listed
 from service.core.catalogue.alerts.finding import Finding, Known
 from service.core.catalogue.alerts.search import Case, Subject, examine
 from service.core.catalogue.alerts.table import Steps
+from service.core.field.fleet import Fleet
+from service.core.numerics.arrays import Array
 
 
 def find_alerts(
@@ -69,7 +72,19 @@ def _alert(
         excess_cost=cost,
         codes=codes,
         message=f"{_what(product.name, case, finding, start, end)}. {harm}.",
+        evidence=evidence_of(finding, case),
     )
+
+
+def periods_concerned(alert: Alert, fleet: Fleet) -> Array:
+    """A flag for each cohort and past period."""
+    first, last = (number_of(label) - fleet.start.number for label in (alert.start, alert.end))
+    periods = fleet.shipped_at[:, None] if alert.kind == "bad_batch" else np.arange(fleet.periods)
+    return np.asarray((periods >= first) & (periods <= last) & (fleet.lags >= 0))
+
+
+def so_many_times(ratio: float) -> str:
+    return f"{ratio:,.{1 if ratio < 10 else 0}f} times"
 
 
 def name_codes(codes: Sequence[str]) -> str:
@@ -77,7 +92,7 @@ def name_codes(codes: Sequence[str]) -> str:
 
 
 def _what(name: str, case: Case, finding: Finding, start: str, end: str) -> str:
-    times = f"{finding.ratio:,.{1 if finding.ratio < 10 else 0}f} times"
+    times = so_many_times(finding.ratio)
     if finding.kind == "bad_batch":
         when = f"in {start}" if start == end else f"from {start} to {end}"
         return f"Units of {name} shipped {when} have come back at {times} the rate of its others at the same age"

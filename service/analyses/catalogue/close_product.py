@@ -5,9 +5,12 @@ from contextlib import suppress
 from copy import deepcopy
 from dataclasses import dataclass, replace
 
-from schemas.catalogue import LeftOut, ProductForecast
+from schemas.catalogue import Alert, LeftOut, ProductForecast
+from schemas.common import Estimate
 from service.analyses.catalogue.accrual import latest_sales
 from service.analyses.catalogue.adjustments import Factor, combined
+from service.analyses.catalogue.alert_costs import cost_to_come
+from service.analyses.catalogue.drivers.reserve import priced_for_the_mix
 from service.analyses.catalogue.forecasters import forecaster_among
 from service.analyses.catalogue.ledger import Ledger
 from service.analyses.catalogue.peers import Peers
@@ -45,7 +48,7 @@ class ProductToClose:
     since: int | None = None  # the period of its last close; None with no reserve in money
     as_it_was: AsItWas | None = None
     factors: Sequence[Factor] = ()
-    has_alert: bool = False
+    alerts: Sequence[Alert] = ()
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,7 @@ class ClosedProduct:
     forecast: ProductForecast
     ledger: Ledger
     standing: Standing | None
+    costs_to_come: list[Estimate | None]  # one for each of its alerts
     fitted: Array
     notices: Notices
 
@@ -63,6 +67,8 @@ def close_product(task: ProductToClose) -> ClosedProduct | LeftOut:
         forecaster, share = forecaster_among(task.peers, product, notices)
     except Refusal as refusal:
         return leave_out(product.name, refusal, product.places)
+    if task.price:
+        task = replace(task, price=priced_for_the_mix(task.price, forecaster, product))
     fleet, ledger = forecaster.fleet, _ledger(task, forecaster, notices)
     forecast = ProductForecast(
         product=product.name,
@@ -74,13 +80,17 @@ def close_product(task: ProductToClose) -> ClosedProduct | LeftOut:
         **ledger.describe(fleet, product.options),
         spares=describe_spares(forecaster, product.options),
         pooled_weight=share,
-        history=describe_history(fleet, forecaster.fitted) if task.has_alert else [],
+        history=describe_history(fleet, forecaster.fitted) if task.alerts else [],
         # An option that suits one product would be given to them all.
         warnings=[each.model_copy(update={"remedy": None}) for each in notices.all()],
         usage=forecaster.usage() if forecaster.usage else None,
     )
     standing = _standing(task, forecaster, forecast, notices)
-    return ClosedProduct(forecast, ledger, standing, forecaster.fitted, notices)
+    price = task.price if ledger.reserve else None
+    costs = [
+        cost_to_come(each, forecaster, price, product.options.confidence) if price else None for each in task.alerts
+    ]
+    return ClosedProduct(forecast, ledger, standing, costs, forecaster.fitted, notices)
 
 
 def _longest_cover(product: Product) -> float | None:
@@ -118,7 +128,7 @@ def _refit(product: Product, since: int, was: AsItWas, price: Price, notices: No
     if was.product:
         with suppress(Refusal):
             then, _ = forecaster_among(was.peers, was.product, Notices())
-            return position_of(then, was.product.rows, was.price or price)
+            return position_of(then, was.product.rows, priced_for_the_mix(was.price or price, then, was.product))
     message = (
         f"What was on record by {product.rows.label(since)} gives no reserve, so the roll-forward "
         "opens at 0, and change_in_estimate holds the difference."

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from schemas.catalogue import CatalogueRequest, CatalogueResponse, Sums
 from schemas.close import Accounts, Close, KnownAlert
+from schemas.drivers import KnownDriver
 from service.analyses.catalogue.accounts import Account, as_booked, describe_changes
 from service.analyses.catalogue.adjustments import Adjustments
 from service.analyses.catalogue.journal import write_journal
@@ -60,7 +61,9 @@ def book(response: CatalogueResponse, accounts: Sequence[Account], closing: Clos
         response.product_changes = describe_changes(accounts, present, notices)
 
 
-def next_close(closing: Closing, accounts: Sequence[Account], alerts: list[KnownAlert]) -> Close:
+def next_close(
+    closing: Closing, accounts: Sequence[Account], alerts: list[KnownAlert], drivers: list[KnownDriver]
+) -> Close:
     catalogue, adjustments = closing.catalogue, closing.adjustments
     kept = [each for each in accounts if each.booked.reserve or not each.is_carried]
     in_force = sorted({place for each in kept for place in each.effects if not adjustments.has_ended(place)})
@@ -76,4 +79,5 @@ def next_close(closing: Closing, accounts: Sequence[Account], alerts: list[Known
         products=[each.booked for each in kept],
         adjustments=[adjustments.given[place] for place in in_force],
         alerts=alerts,
+        drivers=drivers,
     )

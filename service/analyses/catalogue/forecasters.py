@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cache
 
 from schemas.forecast import ForecastOptions
+from service.analyses.catalogue.drivers.reserve import with_excess
 from service.analyses.catalogue.peers import Peers
 from service.analyses.catalogue.products import Product
 from service.analyses.forecast.early import with_early_returns
@@ -30,10 +31,11 @@ PATHS = 200
 
 def forecaster_among(peers: Peers | None, product: Product, notices: Notices) -> tuple[Forecaster, float]:
     """With the pooled forecast's share in it."""
-    if not product.fleet.is_one_of_many:
-        return choose_forecaster(product.fleet, product.options, notices), 0.0
-    forecaster, share = _in_service(peers, apart_from_early(product.fleet), product.options, notices)
-    return with_early_returns(replace(forecaster, usual_paths=PATHS), product.fleet), share
+    fleet = product.fleet_to_fit
+    if not fleet.is_one_of_many:
+        return with_excess(choose_forecaster(fleet, product.options, notices), product), 0.0
+    forecaster, share = _in_service(peers, apart_from_early(fleet), product.options, notices)
+    return with_excess(with_early_returns(replace(forecaster, usual_paths=PATHS), fleet), product), share
 
 
 def _in_service(

@@ -52,7 +52,7 @@ def _groups(products: Sequence[Product]) -> dict[str | None, list[Fleet]]:
     everyone = []
     for product in by_age:
         if product.fleet.periods:
-            everyone.append(apart_from_early(product.fleet))
+            everyone.append(apart_from_early(product.fleet_to_fit))
             lines[product.item.product_line].append(everyone[-1])
     if not everyone:
         return {}

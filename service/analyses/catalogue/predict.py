@@ -1,24 +1,24 @@
 """/predict-catalogue."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import reduce
 
 from schemas.catalogue import CatalogueRequest, CatalogueResponse, LeftOut, LineForecast, ProductForecast
+from schemas.common import Estimate
 from service.analyses.catalogue.accounts import adjust, open_accounts
 from service.analyses.catalogue.adjustments import read_adjustments
-from service.analyses.catalogue.alerts import find_alerts
 from service.analyses.catalogue.close_product import AsItWas, ClosedProduct, ProductToClose, close_product
 from service.analyses.catalogue.closing import Closing, book, next_close
+from service.analyses.catalogue.drivers.search import search_for_drivers
 from service.analyses.catalogue.journal import line_order
-from service.analyses.catalogue.known_alerts import known_alerts, remember
 from service.analyses.catalogue.ledger import Ledger
 from service.analyses.catalogue.peers import learn_peers
 from service.analyses.catalogue.previous import read_previous
 from service.analyses.catalogue.prices import read_prices
 from service.analyses.catalogue.products import (
     Catalogue,
-    Product,
     as_known_at,
     read_catalogue,
     remark_on_left_out,
@@ -26,6 +26,7 @@ from service.analyses.catalogue.products import (
     require_products,
 )
 from service.analyses.catalogue.standing import Standing
+from service.analyses.catalogue.watch import Watch, describe_watch, watch
 from service.analyses.fleet.currencies import Currencies
 from service.analyses.fleet.gaps import remark_on_gaps
 from service.analyses.fleet.history import describe_basis, describe_history, remark_on_last_period
@@ -35,7 +36,7 @@ from service.analyses.forecast.prices import remark_on_trend
 from service.analyses.forecast.reserve import require_reserve_inputs
 from service.analyses.forecast.roll_forward import read_last_close
 from service.base.notices import Notices, listed, plural
-from service.base.progress import announce, counted
+from service.base.progress import counted
 from service.base.warnings import Warn
 from service.core.catalogue.terms import shared_drop
 from service.core.catalogue.whole import whole_fleet
@@ -53,6 +54,7 @@ class Books:
     products: list[ProductForecast] = field(default_factory=list)
     lines: dict[str | None, Ledger] = field(default_factory=dict)
     standings: list[Standing] = field(default_factory=list)
+    costs_to_come: dict[str, list[Estimate | None]] = field(default_factory=dict)
     fitted: list[Array] = field(default_factory=list)
     notices: dict[str, Notices] = field(default_factory=dict)
 
@@ -66,19 +68,15 @@ def predict_catalogue(request: CatalogueRequest) -> CatalogueResponse:
     prices = priced.by_product
     remark_on_trend(priced.pattern, request, notices)
     closing = _read_closing(request, catalogue, prices, notices)
-    announce("Look for alerts")
-    known = known_alerts(closing.previous)
-    costs = {name: price.mean if price else None for name, price in prices.items()}
-    alerts = find_alerts(catalogue.products, costs, request.confidence, known)
-    tasks = _tasks(closing, prices, {alert.product for alert in alerts})
-    books = _add_up(map(close_product, tasks), catalogue.left_out)
+    found = watch(closing, priced, notices)
+    books = _add_up(map(close_product, _tasks(closing, prices, found)), catalogue.left_out)
     require_products(books.products, books.left_out)
     accounts = open_accounts(books.standings, closing.previous, request.booked_opening, closing.currencies, notices)
     adjust(accounts, closing.adjustments, notices)
     for line in {each.booked.product_line for each in accounts if each.is_carried}:
         books.lines[line] = Ledger.empty(request.horizon).plus(books.lines.get(line))
     unseen = {each.booked.product for each in accounts if each.is_carried} | {each.product for each in books.left_out}
-    remembered = remember(alerts, known, unseen - books.notices.keys(), catalogue.as_of.label)
+    watched = describe_watch(found, closing, priced, books.costs_to_come, unseen - books.notices.keys(), notices)
 
     fleets = [product.fleet for product in catalogue.products if product.name in books.notices]
     whole, expected = whole_fleet(fleets), sum_by_period(books.fitted)
@@ -91,8 +89,7 @@ def predict_catalogue(request: CatalogueRequest) -> CatalogueResponse:
     remark_on_products(books.notices, notices)
     response = CatalogueResponse(
         **reduce(Ledger.plus, lines.values()).describe(whole, request),
-        alerts=remembered.alerts,
-        cleared_alerts=remembered.cleared,
+        **watched.fields,
         products=books.products,
         product_lines=[
             LineForecast(product_line=line, products=lines[line].products, **lines[line].describe(whole, request))
@@ -102,7 +99,7 @@ def predict_catalogue(request: CatalogueRequest) -> CatalogueResponse:
         history=describe_history(whole, expected),
         basis=describe_basis(whole, request.method_used),
         learnt=describe_learnt(catalogue.rows, whole.as_of, priced.pattern),
-        close=next_close(closing, accounts, remembered.standing),
+        close=next_close(closing, accounts, watched.alerts, watched.drivers),
         confidence=request.confidence,
     )
     book(response, accounts, closing, notices)
@@ -133,10 +130,13 @@ def _read_closing(
     return replace(closing, since=read_last_close(request.reserve_since or usual, catalogue.as_of))
 
 
-def _tasks(closing: Closing, prices: Mapping[str, Price | None], alerted: set[str]) -> Iterator[ProductToClose]:
-    products, since = closing.catalogue.products, closing.since
+def _tasks(closing: Closing, prices: Mapping[str, Price | None], found: Watch) -> Iterator[ProductToClose]:
+    products, since = found.searched.products, closing.since
+    alerts = defaultdict(list)
+    for alert in found.alerts:
+        alerts[alert.product].append(alert)
     peers = learn_peers(products)
-    as_they_were = {} if since is None or closing.knows_opening else _as_they_were(products, since)
+    as_they_were = {} if since is None or closing.knows_opening else _as_they_were(closing, found, since)
     for product in counted("Forecast each product", products):
         name = product.name
         yield ProductToClose(
@@ -147,15 +147,17 @@ def _tasks(closing: Closing, prices: Mapping[str, Price | None], alerted: set[st
             since=closing.previous.since_for(name) if closing.previous and closing.knows_opening else since,
             as_it_was=as_they_were.get(name),
             factors=closing.adjustments.factors_of(name, product.item.product_line),
-            has_alert=name in alerted,
+            alerts=alerts[name],
         )
 
 
-def _as_they_were(products: Sequence[Product], since: int) -> dict[str, AsItWas]:
+def _as_they_were(closing: Closing, found: Watch, since: int) -> dict[str, AsItWas]:
     """With nothing of today's, so that the opening is what this request would have given then."""
+    products = closing.catalogue.products
     earlier = as_known_at(products, since)
-    peers = learn_peers(earlier)
-    prices = read_prices(earlier, Notices()).by_product
+    priced = read_prices(earlier, Notices())
+    earlier = search_for_drivers(closing.request, earlier, found.tables, priced.pattern.trend, Notices()).products
+    peers, prices = learn_peers(earlier), priced.by_product
     then = {product.name: product for product in earlier}
     return {each.name: AsItWas(then.get(each.name), peers.of(each), prices.get(each.name)) for each in products}
 
@@ -171,6 +173,7 @@ def _add_up(closed: Iterable[ClosedProduct | LeftOut], left_out: Sequence[LeftOu
         books.products.append(each.forecast)
         if each.standing:
             books.standings.append(each.standing)
+        books.costs_to_come[each.forecast.product] = each.costs_to_come
         books.fitted.append(each.fitted)
         books.notices[each.forecast.product] = each.notices
     return books

@@ -24,6 +24,7 @@ from service.base.limits import check_limit, check_rows
 from service.base.notices import Notices, ending_at, listed
 from service.base.progress import counted
 from service.base.warnings import BY_CODE, Warn
+from service.core.catalogue.drivers.excess import Excess
 from service.core.errors import Refusal
 from service.core.field.fleet import Fleet
 from service.core.periods import Period
@@ -43,6 +44,12 @@ class Product:
     fleet: Fleet
     places: Places
     notices: Notices = field(default_factory=Notices)
+    excesses: Sequence[Excess] = ()  # of its drivers
+    usual_fleet: Fleet | None = None  # apart from those
+
+    @property
+    def fleet_to_fit(self) -> Fleet:
+        return self.usual_fleet or self.fleet
 
     @property
     def name(self) -> str:
@@ -165,7 +172,7 @@ def as_known_at(products: Sequence[Product], then: int) -> list[Product]:
         with suppress(Refusal):
             rows = known_at(product.rows, then, product.fleet.as_of)
             fleet = build_fleet(rows, then, Notices()).among_many(product.fleet.seed)
-            earlier.append(replace(product, rows=rows, fleet=fleet, notices=Notices()))
+            earlier.append(replace(product, rows=rows, fleet=fleet, notices=Notices(), excesses=(), usual_fleet=None))
     return _alone_if_only(earlier)
 
 

@@ -32,6 +32,8 @@ class Stream(IntEnum):
     SHARED_SHOCKS = 21
     EARLY_RETURNS = 22
     ACCRUAL = 23
+    DRIVERS = 24
+    ALERTS = 25
 
 
 def generator(stream: Stream, seed: int = 0) -> np.random.Generator:

@@ -1,0 +1,1 @@
+"""Drivers: from a request's attributes to findings, and to their place in the reserve."""

@@ -1,0 +1,1 @@
+"""The search for the lots, plants, versions and customers behind the returns."""
