@@ -46,6 +46,8 @@ class ViewTable(Result):
     """What a reader needs to know of it."""
     ends_in_total: bool = False
     """Whether its last row sums up the others."""
+    findings: list[int] = []
+    """For each row, the place in the view's `findings` of what it opens, from 0; empty where the rows open nothing."""
 
 
 class Series(Result):
@@ -70,6 +72,25 @@ class ViewChart(Result):
     """The periods, ages or names along its axis."""
     series: list[Series]
     """What is drawn at them."""
+
+
+class Finding(Result):
+    """A driver or an alert, with its own evidence."""
+
+    title: str
+    """What it concerns."""
+    sentence: str
+    """What was found."""
+    figures: list[Figure]
+    """Its main numbers."""
+    chart: ViewChart | None
+    """Its returns so far against the usual; null where the answer has no evidence."""
+    note: str = ""
+    """What a reader needs to know of the chart."""
+    tables: list[ViewTable] = []
+    """What stands under it, such as the alerts that a driver explains."""
+    alert: int | None = None
+    """Its place in the answer's `alerts`, from 0; null for a driver."""
 
 
 class View(Result):
@@ -97,3 +118,5 @@ class View(Result):
     """Those that were given. Any other had its default."""
     confidence: float = 0.9
     """The probability, as a share, that the bounds are meant to hold."""
+    findings: list[Finding] = []
+    """What the rows of the month-end's drivers and alerts open."""

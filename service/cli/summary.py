@@ -13,7 +13,7 @@ from schemas.reading import Reading
 from schemas.uploads import ImportResponse
 from schemas.views import Cell, Format, ViewTable
 from service.base.notices import plural
-from service.reports.render.tables.shown import as_view_table, is_prose
+from service.reports.render.tables.shown import after_the_sentence, as_view_table, is_prose
 from service.reports.words import clipped, number, percent
 from service.runner.rendering import choose_table, tables_of, view_of
 
@@ -48,8 +48,10 @@ def print_summary(response: Response, table: str | None) -> None:
         console.print()
     for each in figures:
         console.print(f"{printable(each.label)}: {_written(each, each.format)}")
+    if figures and view.note:
+        console.print(printable(view.note))
     for shown in tables:
-        _print_table(console, shown, MOST_ROWS_ASKED_FOR if table else None)
+        _print_table(console, shown, view.confidence, MOST_ROWS_ASKED_FOR if table else None)
     cells = [*figures, *(cell for each in tables if not is_prose(each) for row in each.rows for cell in row)]
     key = f"In brackets: the {100 * view.confidence:g}% range. " if any(map(_has_range, cells)) else ""
     console.print(f"\n{key}Add -o result.xlsx for every table.")
@@ -90,12 +92,12 @@ def _written(cell: Cell, format: Format) -> str:
     return number(cell)
 
 
-def _print_table(console: Console, table: ViewTable, most: int | None) -> None:
+def _print_table(console: Console, table: ViewTable, confidence: float, most: int | None) -> None:
     rows = table.rows[: most or (MOST_ROWS if len(table.rows) <= MOST_ROWS else FIRST_ROWS)]
     console.print(f"\n{printable(table.title)}", style="bold")
     hidden = {"row": len(table.rows) - len(rows)}
     if is_prose(table) and not most:
-        _print_sentences(console, rows)
+        _print_sentences(console, table, rows, confidence)
     else:
         hidden["column"] = _print_columns(console, table, rows)
     if left_out := [plural(count, f"more {noun}") for noun, count in hidden.items() if count]:
@@ -104,12 +106,14 @@ def _print_table(console: Console, table: ViewTable, most: int | None) -> None:
         console.print(printable(table.note))
 
 
-def _print_sentences(console: Console, rows: list[list[Cell]]) -> None:
+def _print_sentences(console: Console, table: ViewTable, rows: list[list[Cell]], confidence: float) -> None:
     grid = Table.grid(padding=(0, 0, 0, 2), pad_edge=True)
     grid.add_column(overflow="fold", max_width=36)
     grid.add_column(overflow="fold")
-    for name, text, *_ in rows:
-        grid.add_row(Text(printable(str(name))), Text(printable(str(text))))
+    for row in rows:
+        grid.add_row(Text(printable(str(row[0]))), Text(printable(str(row[1]))))
+        if rest := after_the_sentence(table, row, confidence):
+            grid.add_row("", Text(printable(rest)))
     console.print(grid)
 
 

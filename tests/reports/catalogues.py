@@ -87,3 +87,25 @@ def backtest(count):
     ]
     parts = {"origins": origins, "products": [scores | {"product": "a"}], "left_out": [], "basis": BASIS}
     return CatalogueBacktestResponse.model_validate(scores | parts | {"horizon": 6})
+
+
+def with_drivers(answer, factor="Lot", level="C7"):
+    """A month-end in JSON, given evidence and two drivers. The dearer is known, and explains the first alert."""
+    by_age = [{"age": age, "period": None, "returns": 10 * age, "usual": 2.5} for age in range(1, 5)]
+    by_period = [{"age": None, "period": period, "returns": 7, "usual": 2} for period in MONTHS[29:35]]
+    alerts = [
+        each | {"cost_to_come": estimate(9000), "evidence": by_period if each["kind"] == "rising" else by_age}
+        for each in answer["alerts"]
+    ]
+    alerts[0] |= {"driver": level, "driver_factor": factor}
+    shared = {"units": 2000, "ratio": estimate(10), "excess_returns": 90, "returns_to_come": estimate(400)}
+    shared |= {"products": [each["product"] for each in answer["products"][-2:]], "codes": [], "evidence": by_age}
+    known = {"factor": factor, "level": level, "excess_cost": 4500, "cost_to_come": estimate(20_000)}
+    known |= {"message": f"{level} comes back 10 times as often.", "is_new": False, "first_seen": "2025-09"}
+    new = {"factor": factor, "level": "C9", "excess_cost": 1000, "cost_to_come": estimate(2000)}
+    new |= {"message": "C9 comes back too.", "alternatives": [{"factor": "Plant", "level": "North"}]}
+    return answer | {
+        "alerts": alerts,
+        "drivers": [shared | known | {"alternatives": []}, shared | new],
+        "cleared_drivers": [{"factor": "Firmware", "level": "v2", "first_seen": "2025-03"}],
+    }

@@ -62,6 +62,8 @@ def test_the_month_closes_in_four_actions_and_the_next_with_the_saved_mapping(pa
     expect(page.locator("#about")).to_contain_text("As of: 2025-11 · Covers: 5 products")
     expect_chart(page)
     alert(page, BAD_BATCH).click()  # 2
+    expect(page.locator("#title")).to_have_text(f"Bad batch: {BAD_BATCH}")
+    page.locator("#result").get_by_role("button", name="Change points").click()
     expect(page.locator("#title")).to_have_text(f"Change points: {BAD_BATCH}")
     expect(page.locator("#sentence")).to_contain_text("from 2025-02")
 
@@ -98,10 +100,12 @@ def test_a_product_shows_the_catalogues_own_numbers_and_each_alert_its_explanati
     page.get_by_text("The chart's numbers").click()
     expect(page.locator("#chart-numbers tbody tr").last).to_contain_text(own["forecast"][-1]["period"])
     alert(page, WEARING_OUT).click()
+    page.locator("#result").get_by_role("button", name="Life distribution").click()
     expect(page.locator("#title")).to_have_text(f"Life distribution: {WEARING_OUT}")
     expect(page.locator("#sentence")).to_contain_text(re.compile(r"shape (1\.[5-9]|[2-9])"))
     page.get_by_role("button", name="Back to the month-end").click()
     alert(page, HIGH_RATE).click()
+    page.locator("#result").get_by_role("button", name="Failure modes").click()
     expect(page.locator("#sentence")).to_contain_text("The commonest of")
     returns = next(row["returns"] for row in answer["products"] if row["product"] == HIGH_RATE)
     assert json.loads(download(page, "JSON"))["basis"]["returns"] == returns

@@ -2,8 +2,7 @@
 
 from typing import TypeVar
 
-from schemas.catalogue import Alert, CatalogueBacktestResponse, CatalogueResponse, LeftOut, Sums
-from schemas.close import AlertKind
+from schemas.catalogue import CatalogueBacktestResponse, CatalogueResponse, LeftOut, Sums
 from schemas.common import Estimate
 from schemas.views import View, ViewTable
 from service.base.notices import plural
@@ -14,7 +13,8 @@ from service.reports.views.closing_parts import (
     changes_table,
     journal_table,
 )
-from service.reports.views.parts import Column, about, asked_for, table
+from service.reports.views.findings import findings, findings_in_words, findings_tables
+from service.reports.views.parts import Column, about, table
 from service.reports.views.reserve_parts import (
     ahead,
     reserve_figures,
@@ -27,12 +27,6 @@ from service.reports.views.reserve_parts import (
 from service.reports.words import reserve_in_words, returns_in_words
 
 _Part = TypeVar("_Part", bound=Sums)
-_KINDS: dict[AlertKind, str] = {
-    "high_rate": "High rate",
-    "bad_batch": "Bad batch",
-    "wearing_out": "Wearing out",
-    "rising": "Recent rise",
-}
 
 
 def view(response: CatalogueResponse) -> View:
@@ -47,8 +41,7 @@ def view(response: CatalogueResponse) -> View:
         tables=[
             *roll_forward(response),
             *adjustments_table(response),
-            *_alerts(response),
-            *_cleared(response),
+            *findings_tables(response),
             *left_out_table(response),
             *changes_table(response),
             *_sums(response),
@@ -56,6 +49,7 @@ def view(response: CatalogueResponse) -> View:
         ],
         charts=timeline_chart(response, ", all products" if len(response.products) > 1 else ""),
         main_table="products",
+        findings=findings(response),
     )
 
 
@@ -68,22 +62,8 @@ def _sentence(response: CatalogueResponse) -> str:
     sentences.append(
         returns_in_words(response.total, len(response.forecast), response.basis.resolution, response.confidence)
     )
-    sentences.append(_alerts_in_words(response))
+    sentences += findings_in_words(response)
     return ". ".join(sentences) + lacking(response.left_out)
-
-
-def _follows_a_close(response: CatalogueResponse) -> bool:
-    return asked_for(response, "previous") is not None
-
-
-def _alerts_in_words(response: CatalogueResponse) -> str:
-    count = len(response.alerts)
-    words = f"There {'is' if count == 1 else 'are'} {plural(count, 'alert') if count else 'no alerts'}"
-    if count and _follows_a_close(response):
-        words += f" ({sum(each.is_new for each in response.alerts) or 'none'} new)"
-    if response.cleared_alerts:
-        words += f", and {len(response.cleared_alerts):,} cleared"
-    return words
 
 
 def lacking(left_out: list[LeftOut]) -> str:
@@ -110,27 +90,6 @@ def _hint(response: CatalogueResponse) -> str:
     if response.cost is None:
         hints.append("Give a cost per return to get amounts in money.")
     return " ".join(hints)
-
-
-def _finding(alert: Alert) -> str:
-    """The kind shares the sentence's cell, because the terminal and the workbook show only that beside the name."""
-    return f"{_KINDS[alert.kind]}. {alert.message}"
-
-
-def _alerts(response: CatalogueResponse) -> list[ViewTable]:
-    columns: list[Column] = [("Product", "product"), ("Finding", _finding), ("Extra returns", "excess_returns")]
-    columns.append(("Their cost", "excess_cost", "money"))
-    if not _follows_a_close(response):
-        return table("alerts", "Alerts, dearest first", response.alerts, *columns)
-    columns.append(("Seen", lambda row: "New" if row.is_new else f"Since {row.first_seen}"))
-    new_first = sorted(response.alerts, key=lambda each: not each.is_new)
-    return table("alerts", "Alerts: new ones first, then the dearest", new_first, *columns)
-
-
-def _cleared(response: CatalogueResponse) -> list[ViewTable]:
-    columns: list[Column] = [("Product", "product"), ("Kind", lambda row: _KINDS[row.kind])]
-    columns.append(("First seen", "first_seen"))
-    return table("cleared_alerts", "Alerts that have cleared", response.cleared_alerts, *columns)
 
 
 def left_out_table(response: CatalogueResponse | CatalogueBacktestResponse) -> list[ViewTable]:

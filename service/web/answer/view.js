@@ -36,9 +36,14 @@ export function figures(view) {
   );
 }
 
-/** `links` has, by a table's name, what to do when one of its rows is clicked. */
-export const tables = (view, links = {}) =>
-  view.tables.filter((table) => table.rows.length || table.note).map((table) => drawTable(table, view.confidence, links[table.name]));
+/** `links` has, by a table's name, what to do when one of its rows is clicked; and as `finding`, how to open one. */
+export function tables(view, links = {}) {
+  function draw(table) {
+    const openFinding = (_, row) => links.finding(view.findings[table.findings[row]]);
+    return drawTable(table, view.confidence, table.findings.length ? openFinding : links[table.name]);
+  }
+  return view.tables.filter((table) => table.rows.length || table.note).map(draw);
+}
 
 /** The view has the words of each of the answer's `warnings`. With `actions`, remedies and questions can be taken up. */
 export function warningBox(view, warnings, actions) {
@@ -72,11 +77,12 @@ export function chartNumbers({ charts, confidence }) {
   return charts.length && details;
 }
 
+export const chartWidth = () => Math.min(Math.max(byId("title").clientWidth, NARROWEST), WIDEST);
+
 // As an image, an SVG can neither run a script nor restyle the page.
 export function chart(answer, view, signal) {
   const figure = element("figure", {}, running("Drawing the chart…"));
-  const width = Math.min(Math.max(byId("title").clientWidth, NARROWEST), WIDEST);
-  fileOf(answer, { format: "svg", width }, signal).then(
+  fileOf(answer, { format: "svg", width: chartWidth() }, signal).then(
     (blob) => {
       const src = URL.createObjectURL(blob);
       signal.addEventListener("abort", () => URL.revokeObjectURL(src));

@@ -65,17 +65,18 @@ export function createDataPanel(container, { onChange, onExample }) {
 
   async function addFiles(arrived) {
     if (!arrived.length) return;
-    const saved = arrived.filter(isMappingFile);
+    const areMappings = await Promise.all(arrived.map(isMappingFile));
+    const saved = arrived.filter((_, i) => areMappings[i]);
     const mapping = saved.length === 1 ? await readMapping(saved[0]) : null;
     if (saved.length && !mapping) {
       const message = saved.length > 1
         ? "Only one mapping can be used, so nothing was added. Choose the files again with one of these."
-        : "It is not a saved mapping, so nothing was added. Choose CSV or Excel files, and a file from “Save mapping”.";
+        : "It is not a saved mapping, so nothing was added. Choose CSV or Excel files, a file from “Save mapping”, or last month's answer.";
       return drawProblem([{ location: saved.map((file) => file.name).join(", "), message }]);
     }
     // Synthetic data is never mixed with a user's own.
     const before = data.example ? noData() : data;
-    const byName = new Map([...before.files, ...arrived.filter((file) => !isMappingFile(file))].map((file) => [file.name, file]));
+    const byName = new Map([...before.files, ...arrived.filter((file) => !saved.includes(file))].map((file) => [file.name, file]));
     const { product } = before.answers;
     const followed = mapping && { answers: { ...(product && { product }), mapping }, mappingName: saved[0].name };
     change({ ...before, files: [...byName.values()], ...followed });

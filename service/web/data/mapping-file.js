@@ -2,7 +2,17 @@
 
 import { save } from "../shell/dom.js";
 
-export const isMappingFile = (file) => /\.json$/i.test(file.name);
+/** Any JSON but a month-end's answer or its close, which go to the service with the other files. */
+export async function isMappingFile(file) {
+  if (!/\.json$/i.test(file.name)) return false;
+  try {
+    const content = JSON.parse(await file.text());
+    const isClose = "version" in content && "as_of" in content && !("tables" in content);
+    return !content.close && !isClose;
+  } catch {
+    return true;
+  }
+}
 
 /** The mapping in a saved file, or in a whole answer that was downloaded as JSON; null where there is none. */
 export async function readMapping(file) {

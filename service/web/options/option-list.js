@@ -8,6 +8,8 @@ const FROM_FILES = [
   "shipments", "planned_shipments", "returns", "removals", "observations", "records", "periods", "products", "parts",
   "repairs", "ends", "new", "reference",
 ];
+// These are no lists, but they too come only as files.
+const WHOLE_FILES = ["previous", "builds", "sales"];
 const LABELS = {
   as_of: "Last complete period",
   at: "Conditions to predict at",
@@ -59,6 +61,7 @@ function fieldsOf(owner, path) {
       fallback: schema.default,
     };
     if (schema.type === "array" && FROM_FILES.includes(key)) return [];
+    if (!path.length && schema.properties && WHOLE_FILES.includes(key)) return [];
     if (key === "model") return [{ ...field, kind: "file" }];
     if (!schema.properties) return [{ ...field, ...kindOf(schema) }];
     const inside = fieldsOf(schema, [...path, key]);

@@ -58,7 +58,9 @@ const TAILORED = [
   {
     ...CATALOGUE, title: "Month-end", path: "predict-catalogue",
     purpose: "The reserve, the returns to come and the alerts, for all your products at once.",
-    fields: [horizon("12"), asOf, confidence],
+    takes: "sales, returns, an item list and last month's workbook",
+    // Nothing is filled in, because whatever is sent overrules the options of the last close.
+    fields: [horizon(""), asOf, { ...confidence, choices: [["", "90%, or as last month"], ...confidence.choices] }],
   },
   {
     ...CATALOGUE, title: "Catalogue backtest", path: "backtest-catalogue",

@@ -1,7 +1,7 @@
 // The page's state, and what each control does to it.
 
 import { drawAnswer } from "../answer/answer.js";
-import { drawMonthEnd, drawProduct, explanationOf, productChooser, trail } from "../answer/drill-down.js";
+import { drawFinding, drawMonthEnd, drawProduct, productChooser, trail } from "../answer/drill-down.js";
 import { createDataPanel } from "../data/data.js";
 import { sampleTables } from "../options/option-list.js";
 import { createOptionsPanel } from "../options/options.js";
@@ -15,7 +15,7 @@ let reading = null; // how the files on show were last read
 let fleet = { files: [], example: "" };
 let isNewData = false; // the data has changed since an analysis was last picked
 let close = null; // the last month-end, kept as it was drawn so that going back to it costs nothing
-let subject = null; // {product, finding}, while one product of the month-end is looked into
+let subject = null; // {product, finding}, while part of the month-end is looked into; a driver has no product
 
 const options = createOptionsPanel(byId("fields"), { onSubmit: run });
 const data = createDataPanel(byId("data"), { onChange: takeData, onExample: loadExample });
@@ -68,6 +68,7 @@ async function run() {
   markStale(true);
   try {
     const answer = await compute(request, signal);
+    if (isNewData && !analysis.takesAll && !analysis.hasForm && hasLastClose(answer)) return go(MONTH_END);
     const view = await viewOf(answer, signal);
     byId("key-form").hidden = true;
     const shown = { request, answer, view };
@@ -93,7 +94,7 @@ function showAnswer(result, drawn) {
 function keepClose(shown) {
   close?.life.abort();
   const life = new AbortController();
-  const actions = { onProduct: openProduct, onAlert: openAlert, ...warningActions };
+  const actions = { onProduct: openProduct, onFinding: openFinding, ...warningActions };
   close = { request: shown.request, result: shown.answer.result, life, drawn: drawMonthEnd(shown, life.signal, actions) };
   return close.drawn;
 }
@@ -103,6 +104,8 @@ function remedy(change) {
   byId("run").focus();
   run();
 }
+
+const hasLastClose = ({ result }) => result.warnings.some(({ code }) => code === "close_not_used");
 
 const asksForProduct = (problem) => problem.errors?.some((error) => error.option === "product" && error.choices?.length > 1);
 
@@ -177,9 +180,14 @@ function lookInto(next, explanation, preset) {
   focusTitle();
 }
 
-function openAlert(alert) {
-  const { analysis: explanation, preset } = explanationOf(alert, close.result.reading);
-  lookInto({ product: alert.product, finding: alert.message }, explanation, preset);
+function openFinding(finding, shown) {
+  leaveClose();
+  startWork();
+  subject = { product: shown.answer.result.alerts[finding.alert]?.product };
+  drawFrame(finding.title, "");
+  byId("options").hidden = true;
+  show(drawFinding(finding, shown, { onProduct: openProduct, onFinding: openFinding, onExplain: lookInto }));
+  focusTitle();
 }
 
 async function openProduct(name) {
@@ -192,7 +200,7 @@ async function openProduct(name) {
   show({ headline: running("Opening…") });
   focusTitle();
   try {
-    show(await drawProduct(row, close.result, signal, { onAlert: openAlert, onAnalysis: (next) => lookInto(subject, next) }));
+    show(await drawProduct(row, close.result, signal, { onFinding: openFinding, onAnalysis: (next) => lookInto(subject, next) }));
     focusTitle();
   } catch (problem) {
     if (signal.aborted) return;

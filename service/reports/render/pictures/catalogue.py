@@ -1,33 +1,71 @@
 """The month-end and its backtest."""
 
+from collections.abc import Sequence
+
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from schemas.catalogue import Alert, CatalogueBacktestResponse, CatalogueResponse, ProductForecast
+from schemas.drivers import Driver
 from service.base.notices import plural
 from service.reports.render.colours import BLUE, GREY, INK, ORANGE
 from service.reports.render.pictures import style
 from service.reports.render.pictures.forecast import draw_forecast
 from service.reports.render.pictures.layout import Picture, Words
+from service.reports.render.pictures.plain import draw_view_chart
 from service.reports.render.pictures.style import dots, finish, i_bars, shown, spread, values
+from service.reports.views.findings import evidence_chart, group_alerts, level_name
 from service.reports.words import clipped, number, periods_ahead
 
-MOST_PANELS = 9
+MOST_PANELS, MOST_DRIVERS = 9, 6
 _SHADED = ("rising", "wearing_out")  # a bad batch's periods are of shipping, and a high rate has no onset
 
 
 def catalogue_chart(figure: Picture, response: CatalogueResponse) -> None:
     unit = response.basis.resolution or "period"
-    alerts: dict[str, list[Alert]] = {}
-    for alert in response.alerts:
-        alerts.setdefault(alert.product, []).append(alert)
     axes = figure.panel(2.7)
     draw_forecast(axes, response.history, response.forecast, response.confidence)
     count = len(response.products)
     title = shown(clipped(response.products[0].product, 40)) if count == 1 else f"The total of {count:,} products"
     finish(axes, unit.capitalize(), f"Returns a {unit} (units)", title, from_zero=True)
-    if alerts:
-        _draw_panels(figure, response, alerts)
+    drivers = [each for each in response.drivers if each.evidence]
+    alerts = [response.alerts[place] for place in group_alerts(response).alone]
+    _draw_evidence(figure, "driver", drivers, MOST_DRIVERS)
+    _draw_evidence(figure, "alert", [each for each in alerts if each.evidence], MOST_PANELS)
+    # An answer that was saved by an earlier release has no evidence, only its products' histories.
+    by_product: dict[str, list[Alert]] = {}
+    for alert in alerts:
+        if not alert.evidence:
+            by_product.setdefault(alert.product, []).append(alert)
+    if by_product:
+        _draw_panels(figure, response, by_product)
+
+
+def _draw_evidence(figure: Picture, noun: str, findings: Sequence[Alert | Driver], most: int) -> None:
+    if not findings:
+        return
+    title = f"{noun.capitalize()}s, dearest first: returns so far, against the usual at equal age"
+    if len(findings) > most:
+        title += f". Not shown: {plural(len(findings) - most, f'more {noun}')}"
+    figure.blocks.append(Words(title, 10, bold=True))
+    drawn = findings[:most]
+    for axes, finding in zip(figure.panels(len(drawn), 1.5), drawn, strict=True):
+        if chart := evidence_chart(finding.evidence):
+            draw_view_chart(axes, chart)
+            for line in axes.lines:
+                line.set_markersize(2.5)
+            axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+            finish(axes, chart.across, "", _heading(finding), from_zero=True)
+
+
+def _heading(finding: Alert | Driver) -> str:
+    if isinstance(finding, Alert):
+        return f"{shown(clipped(finding.product, 120))}\n{shown(_finding([finding]))}"
+    return f"{shown(level_name(finding))}\n{_times(finding)}, in {plural(len(finding.products), 'product')}"
+
+
+def _times(finding: Alert | Driver) -> str:
+    return f"× {number(float(f'{finding.ratio.value:.2g}'))}"
 
 
 def _draw_panels(figure: Picture, response: CatalogueResponse, alerts: dict[str, list[Alert]]) -> None:
@@ -42,7 +80,7 @@ def _draw_panels(figure: Picture, response: CatalogueResponse, alerts: dict[str,
 
 def _finding(alerts: list[Alert]) -> str:
     first = alerts[0]
-    text = f"{first.kind.replace('_', ' ').capitalize()}, × {number(float(f'{first.ratio.value:.2g}'))}"
+    text = f"{first.kind.replace('_', ' ').capitalize()}, {_times(first)}"
     if first.kind == "bad_batch":
         text += f", shipped {first.start}" + f" to {first.end}" * (first.end != first.start)
     elif first.kind in _SHADED:

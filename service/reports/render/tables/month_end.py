@@ -1,9 +1,11 @@
 """The month-end's tables."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
-from schemas.catalogue import CatalogueResponse, Sums
+from schemas.catalogue import Alert, CatalogueResponse, Sums
 from schemas.close import ProductChange
+from schemas.drivers import Driver
 from service.core.periods import parse_period
 from service.reports.render.tables.flat import ResultTable, Row, flat_tables
 from service.reports.views.reserve_parts import CAUSES, ROLL_FORWARD, movements, timeline
@@ -22,6 +24,23 @@ _REPEATED = (  # roll_forward and adjustments say the same
 )
 # After the sheets of the first release, which keep their places.
 _LATER = ("journal", "adjustments", "products_adjustments", "product_changes", "cleared_alerts")
+_OF_AN_ALERT = {
+    "product": "The alert's product.",
+    "kind": "The alert's kind.",
+    "start": "The alert's first period.",
+    "end": "The alert's last period.",
+}
+_OF_A_DRIVER = {"factor": "The driver's attribute.", "level": "The driver's value of it."}
+_EVIDENCE = {
+    "age": "Months since shipping; empty where the row is for a period.",
+    "period": "The period; empty where the row is for an age.",
+    "returns": "The returns of the units concerned, at that age or in that period.",
+    "usual": "What the usual rate at the same age gives for the same units.",
+}
+_ALTERNATIVE = {
+    "alternative_factor": "Another attribute, which the data cannot tell from the driver's.",
+    "alternative_level": "Its value.",
+}
 _ACCRUAL = {
     "as_of": "The day of the close.",
     "product": "The product; empty in the row of a line, or of the whole catalogue.",
@@ -58,9 +77,37 @@ def catalogue_tables(response: CatalogueResponse) -> dict[str, ResultTable]:
     tables["product_lines"] = _without_accrual(tables["product_lines"])
     tables = {name: table for name, table in tables.items() if name not in _REPEATED}
     later = {name: tables.pop(name) for name in _LATER if name in tables} | {"accrual": _accrual(response)}
+    later |= _causes(response, tables)
+    tables = {name: table for name, table in tables.items() if name not in later}
     order = ["products", "alerts", "roll_forward", "products_forecast", "reading_tables", "reading_tables_skipped"]
     order += ["left_out", "warnings", "product_lines", "forecast"]
     return {name: tables[name] for name in order if name in tables} | tables | later
+
+
+def _causes(response: CatalogueResponse, tables: dict[str, ResultTable]) -> dict[str, ResultTable]:
+    """A product or a factor may have several findings, so nested rows name theirs in full."""
+    alternatives = [
+        {"factor": driver.factor, "level": driver.level}
+        | {"alternative_factor": other.factor, "alternative_level": other.level}
+        for driver in response.drivers
+        for other in driver.alternatives
+    ]
+    notes = _OF_A_DRIVER | _ALTERNATIVE
+    return {
+        "drivers": tables["drivers"],
+        "drivers_evidence": _evidence(response.drivers, _OF_A_DRIVER),
+        "drivers_alternatives": ResultTable(list(notes), alternatives, notes),
+        "alerts_evidence": _evidence(response.alerts, _OF_AN_ALERT),
+        "cleared_drivers": tables["cleared_drivers"],
+    }
+
+
+def _evidence(findings: Sequence[Alert | Driver], keys: dict[str, str]) -> ResultTable:
+    rows = []
+    for finding in findings:
+        names = {key: getattr(finding, key) for key in keys}
+        rows += [names | row.model_dump() for row in finding.evidence]
+    return ResultTable([*keys, *_EVIDENCE], rows, keys | _EVIDENCE)
 
 
 def _alert_kinds(response: CatalogueResponse) -> dict[str, list[str]]:

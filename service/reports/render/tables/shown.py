@@ -3,15 +3,32 @@
 from typing import Any
 
 from schemas.common import OpenEstimate
-from schemas.views import ViewColumn, ViewTable
+from schemas.views import Cell, ViewColumn, ViewTable
 from service.reports.render.tables.flat import ResultTable
+from service.reports.words import number
 
 _LONGEST_CELL = 40
 
 
 def is_prose(table: ViewTable) -> bool:
     """Its rows are a name and a sentence, which need the whole width."""
+    if table.findings:
+        return True
     return any(isinstance(cell, str) and len(cell) > _LONGEST_CELL for row in table.rows for cell in row[1:2])
+
+
+def after_the_sentence(table: ViewTable, row: list[Cell], confidence: float) -> str:
+    """A finding's other cells, on one line. Its sentence has said what has come so far."""
+    if not table.findings:
+        return ""
+    parts = []
+    for column, cell in zip(table.columns[2:], row[2:], strict=True):
+        if isinstance(cell, OpenEstimate):
+            bounds = f"{100 * confidence:g}% range {number(cell.lower)} to {number(cell.upper)}"
+            parts.append(f"{column.label}: {number(cell.value)} ({bounds}).")
+        elif isinstance(cell, str):
+            parts.append(f"{cell}.")
+    return " ".join(parts)
 
 
 def as_view_table(name: str, table: ResultTable) -> ViewTable:

@@ -6,7 +6,7 @@ from typing import Any
 from schemas.common import OpenEstimate
 from schemas.views import Fact, Format, View, ViewChart, ViewTable
 from service.reports.render.colours import BLUE
-from service.reports.render.tables.shown import is_prose
+from service.reports.render.tables.shown import after_the_sentence, is_prose
 from service.reports.render.workbook.charts import native_chart
 from service.reports.render.workbook.sheet_style import (
     HEADER,
@@ -134,7 +134,10 @@ def _write_table(sheet: Any, styles: Styles, y: int, table: ViewTable, confidenc
     if more := len(table.rows) - len(rows):
         note += f" The sheet {table.name} has these and {more:,} more." if has_sheet else f" There are {more:,} more."
     if is_prose(table):
-        facts = [Fact(label=str(row[0]), text=str(row[1])) for row in rows]
+        facts = []
+        for row in rows:
+            text = f"{row[1]} {after_the_sentence(table, row, confidence)}"
+            facts.append(Fact(label=str(row[0]), text=text.rstrip()))
         return _write_facts(sheet, styles, y, table.title, facts, note.strip())
     labels, formats, columns = zip(*_flat_columns(table, rows, confidence), strict=True)
     y = _write_header(sheet, styles, _write_title(sheet, styles, y, table.title), labels)
