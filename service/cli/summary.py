@@ -86,7 +86,7 @@ def _written(cell: Cell, format: Format) -> str:
     if isinstance(cell, bool):
         return "yes" if cell else "no"
     if isinstance(cell, str):
-        return printable(clipped(cell, 40))
+        return printable(clipped(cell, 48))
     if cell is not None and format == "share":
         return percent(cell) if cell >= 0.1 else f"{100 * cell:.2g}%"
     return number(cell)
