@@ -13,7 +13,7 @@ from service.reports.views.closing_parts import (
     changes_table,
     journal_table,
 )
-from service.reports.views.findings import findings, findings_in_words, findings_tables
+from service.reports.views.findings import findings, findings_in_words, findings_tables, searched
 from service.reports.views.parts import Column, about, table
 from service.reports.views.reserve_parts import (
     ahead,
@@ -35,7 +35,7 @@ def view(response: CatalogueResponse) -> View:
     return View(
         title="Warranty month-end",
         sentence=with_learnt(_sentence(response), response),
-        facts=about(response, covers=f"{counts} and {plural(basis.returns, 'return')}"),
+        facts=about(response, covers=f"{counts} and {plural(basis.returns, 'return')}") + searched(response),
         figures=reserve_figures(response) + accrual_figures(response),
         note=_note(response),
         tables=[

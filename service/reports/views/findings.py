@@ -8,7 +8,7 @@ from schemas.catalogue import Alert, CatalogueResponse
 from schemas.close import AlertKind
 from schemas.common import Estimate
 from schemas.drivers import Driver, EvidenceRow, Level
-from schemas.views import Finding, Series, ViewChart, ViewTable
+from schemas.views import Fact, Finding, Series, ViewChart, ViewTable
 from service.base.notices import plural
 from service.reports.views.parts import Column, asked_for, figure, table
 from service.reports.words import clipped, number
@@ -43,6 +43,12 @@ def group_alerts(response: CatalogueResponse) -> Groups:
 
 def level_name(level: Level) -> str:
     return f"{clipped(level.factor, 40)} {clipped(level.level, 60)}"
+
+
+def searched(response: CatalogueResponse) -> list[Fact]:
+    """So that an answer with no drivers says where it looked."""
+    names = ", ".join(clipped(name, 40) for name in response.factors_searched)
+    return [Fact(label="Searched for drivers", text=names)] if names else []
 
 
 def _follows_a_close(response: CatalogueResponse) -> bool:

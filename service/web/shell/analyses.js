@@ -60,7 +60,7 @@ const TAILORED = [
     purpose: "The reserve, the returns to come and the alerts, for all your products at once.",
     takes: "sales, returns, an item list and last month's workbook",
     // Nothing is filled in, because whatever is sent overrules the options of the last close.
-    fields: [horizon(""), asOf, { ...confidence, choices: [["", "90%, or as last month"], ...confidence.choices] }],
+    fields: [horizon(""), asOf, { ...confidence, choices: [["", "Automatic"], ...confidence.choices] }],
   },
   {
     ...CATALOGUE, title: "Catalogue backtest", path: "backtest-catalogue",
