@@ -21,6 +21,7 @@ _KINDS: dict[AlertKind, str] = {
 }
 _MOST_NAMED = 6  # of the alerts under a driver
 _USUAL = "The usual is what the same units would have returned at the usual rate for their age."
+_LEVELLING = "Both lines level off at ages that few units have reached, so that does not show that the fault is over."
 
 
 @dataclass(frozen=True)
@@ -191,6 +192,12 @@ def findings_tables(response: CatalogueResponse) -> list[ViewTable]:
     ]
 
 
+def _evidence_note(evidence: Sequence[EvidenceRow]) -> str:
+    if not evidence:
+        return ""
+    return _USUAL if evidence[0].age is None else f"{_USUAL} {_LEVELLING}"
+
+
 def _finding(found: Alert | Driver, title: str) -> Finding:
     return Finding(
         title=title,
@@ -203,7 +210,7 @@ def _finding(found: Alert | Driver, title: str) -> Finding:
             *figure("Returns to come (units)", _unpriced_to_come(found)),
         ],
         chart=evidence_chart(found.evidence),
-        note=_USUAL if found.evidence else "",
+        note=_evidence_note(found.evidence),
     )
 
 
