@@ -7,7 +7,7 @@ from typing import Any
 Cell = str | float | date
 
 DASHES = {"-", "–", "—", "--"}
-_BLANKS = {"", "na", "n/a", "n.a.", "nan", "nat", "null", "none", "\\n", "*", "<na>", "(null)", "(blank)"}
+BLANKS = {"", "na", "n/a", "n.a.", "nan", "nat", "null", "none", "\\n", "*", "<na>", "(null)", "(blank)"}
 _UNTIDY = re.compile("[\\s'=\ufeff\u200b\x1a]")
 
 NO_SAVED_VALUE = "#FORMULA!"  # stands in a grid for a formula whose result the workbook does not hold
@@ -42,7 +42,7 @@ def clean_all(cells: list[Any]) -> list[Cell]:
 
 
 def is_blank(cell: Cell) -> bool:
-    return isinstance(cell, str) and len(cell) < 8 and cell.casefold() in _BLANKS
+    return isinstance(cell, str) and len(cell) < 8 and cell.casefold() in BLANKS
 
 
 def as_text(cell: Cell) -> str:

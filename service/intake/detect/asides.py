@@ -3,9 +3,11 @@
 from dataclasses import replace
 
 from service.intake.cells import vocabulary as v
+from service.intake.detect.choice import SIDES, Rivals
 from service.intake.detect.decided import Decided
+from service.intake.detect.search import search
 from service.intake.detect.survey import Survey
-from service.intake.roles import COUNT_ROLES
+from service.intake.roles import COUNT_ROLES, Tier
 
 VALID_FROM = r"((valid|effective|sold|shipped|sales|gultig) )?(from|since|start(ing)?|ab|von)( date)?|effective( date)?"
 VALID_TO = (
@@ -26,6 +28,29 @@ def lists_terms(survey: Survey) -> bool:
         return False  # an item list
     is_by_line = bool(survey.named("product_line")) and survey.table.width == 2
     return bool(bounds or survey.named("customer") or is_by_line or any(each.says(_MARKET) for each in survey.profiles))
+
+
+def with_plain_builds(tables: list[Rivals]) -> list[Rivals]:
+    """Beside sales and claims, nothing is asked of build records: a date of testing is no return."""
+    others = [each for each in tables if not _says_only_built(each.survey)]
+    if not {side for each in others for side in each.surely_gives} >= SIDES:
+        return tables
+    return [each if each in others else _as_builds(each) for each in tables]
+
+
+def _says_only_built(survey: Survey) -> bool:
+    dates = [survey.profiles[i] for i in survey.named("shipped")]
+    if not dates or not all(each.says(BUILDING) for each in dates) or not survey.named("serial"):
+        return False
+    if any(each.says("<returning>|<removing>|<opening>|rma|claim|complaint") for each in survey.profiles):
+        return False
+    events = survey.named("returned", "removed", "period", "returns", "removals", "code")
+    return all((survey.tier(i, survey.role(i) or "") or 0) < Tier.NAMED for i in events)
+
+
+def _as_builds(table: Rivals) -> Rivals:
+    candidates = search(table.survey, "builds")
+    return Rivals(table.survey, candidates[:1], True) if candidates else table
 
 
 def with_builds_apart(tables: list[Decided]) -> list[Decided]:

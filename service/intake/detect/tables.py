@@ -13,7 +13,7 @@ from service.base.warnings import Warn
 from service.core.errors import Fault, Refusal
 from service.intake.cells import vocabulary as v
 from service.intake.cells.cell import as_text
-from service.intake.detect.asides import lists_terms, with_builds_apart
+from service.intake.detect.asides import lists_terms, with_builds_apart, with_plain_builds
 from service.intake.detect.choice import SIDES, Rivals, lists_credits, narrow
 from service.intake.detect.constraints import ToldColumns
 from service.intake.detect.costs import with_costs
@@ -64,6 +64,7 @@ def find_tables(grids: list[Grid], options: ReadOptions, wanted: Wanted, asker: 
         found.append(_read_grid(surveys, layouts[i % len(layouts)], len(grids) > len(layouts), wanted))
     tables = _recognised(grids, found, options, asker.notices)
     link(tables, options.product, told.left_out)
+    tables = tables if options.layout else with_plain_builds(tables)
     subject = _production(tables, subjects)
     if subject is None:
         narrow(tables, subjects, "shipments" in wanted.given)

@@ -14,9 +14,9 @@ from service.core.periods import Period, parse_period, period_label
 from service.intake.assemble.as_of import Timeline
 from service.intake.assemble.attributes.columns import Place, is_attribute, open_columns
 from service.intake.assemble.attributes.levels import UNKNOWN
-from service.intake.assemble.attributes.serials import find_serials, of_sales
+from service.intake.assemble.attributes.serials import NO_SERIAL, find_serials, of_sales
 from service.intake.assemble.product_names import as_in_tables
-from service.intake.cells.cell import DASHES, as_text, is_blank, is_error
+from service.intake.cells.cell import as_text, clean_all, is_blank, is_error
 from service.intake.cells.codes import codes_in, plain_code
 from service.intake.cells.dates import labels_of_dates, possible_orders, read_date
 from service.intake.detect.asides import BUILDING
@@ -95,13 +95,14 @@ def _dated_rows(date: Place, pieces: list[Piece], whole: Timeline, notices: Noti
     serials, has_serial = _serials(table)
     table.skip("empty", ~has_serial & column.rows_where(is_blank))
     undated = np.flatnonzero(table.live & (days == 0))
-    table.skip("total", np.isin(np.arange(len(days)), [i for i in undated[-100:] if is_total(table.source.row(i)[0])]))
+    totals = [row for row in undated[-100:].tolist() if is_total(table.source.row(row)[0])]
+    table.skip("total", _marked(table, totals))
     _set_aside(table, ~has_serial, "no serial number", notices)
     _set_aside(table, days == 0, f"no {date.title!r} that can be read and is near the other dates", notices)
     date.show_as("built")
     rows = np.flatnonzero(table.live)
-    texts = {"serial": serials[rows], "period": column.spread(list(labels))[rows]}
-    return pd.DataFrame(texts, dtype=object).assign(day=days[rows], table=date.piece, row=rows, units=1)
+    found = pd.DataFrame({"serial": serials[rows], "period": column.spread(list(labels))[rows]}, dtype=object)
+    return found.assign(day=days[rows], table=date.piece, row=rows, units=1)
 
 
 def _plausible_days(periods: list[Period | None], whole: Timeline) -> Array:
@@ -112,11 +113,10 @@ def _plausible_days(periods: list[Period | None], whole: Timeline) -> Array:
 
 
 def _serials(table: TableReader) -> tuple[Array, Array]:
-    column = table.source.column(table.roles["serial"])
-    texts = [cell if type(cell) is str else as_text(cell) for cell in column.distinct]
-    blanks = {text for text in texts if len(text) < 8 and is_blank(text)}
-    is_none = pd.Series(texts, dtype=object).isin({*blanks, *DASHES, *column.errors}).to_numpy()
-    return column.spread(list(texts)), ~column.spread(is_none, bool)
+    """They are all distinct, so nothing is gained by reading each once."""
+    cells = clean_all(table.source.cells(table.roles["serial"]).tolist())
+    texts = pd.Series(cells if table.source.grid.separator else list(map(as_text, cells)), dtype=object)
+    return texts.to_numpy(), ~texts.isin(NO_SERIAL).to_numpy()
 
 
 def _products(
@@ -128,9 +128,11 @@ def _products(
         place.show_as("product")
         column = place.table.source.column(place.profile.index)
         texts = ["" if is_blank(cell) or is_error(cell) else as_text(cell) for cell in column.distinct]
-        joined = as_in_tables(set(texts), known, pieces, notices)
-        plain = {plain_code(text) for text in texts if text in known}
-        joined = {text: name for text, name in joined.items() if name not in texts or plain_code(text) in plain}
+        # Beside AX-1 itself, `AX-1 board` is another product, and `ax-1` is not.
+        exact = known.intersection(texts)
+        own = {part for name in exact for part in codes_in(name)}
+        strange = {text for text in set(texts) if plain_code(text) in own or not codes_in(text) & own}
+        joined = as_in_tables(strange, known, pieces, notices)
         names = column.spread([joined.get(text, text) for text in texts])[rows["row"].to_numpy()]
     if (is_open := names == "").any():
         if len(known) == 1:
@@ -146,11 +148,11 @@ def _of_products(
 ) -> pd.DataFrame:
     is_wanted = rows["product"].isin(products)
     others = rows[~is_wanted]
-    _set_aside(table, _marked(table, others[others["product"] == ""]), "no product", notices)
+    _set_aside(table, _marked(table, others["row"][others["product"] == ""]), "no product", notices)
     if unsold := sorted(set(others["product"].unique()) - known - {""}):
         message = f"{table.name} has {listed(unsold)}, which no sale has. Those units are not searched for drivers."
         notices.add(Warn.BUILDS_UNMATCHED, message)
-    table.skip("other_product", _marked(table, others))
+    table.skip("other_product", _marked(table, others["row"]))
     return rows[is_wanted] if len(others) else rows
 
 
@@ -161,13 +163,13 @@ def _once_each(rows: pd.DataFrame, pieces: list[Piece], notices: Notices) -> pd.
     for i in twice["table"].unique().tolist():
         table = pieces[i].table
         why = "the serial, product and date of a later row"
-        _set_aside(table, _marked(table, twice[twice["table"] == i]), why, notices, "repeated")
+        _set_aside(table, _marked(table, twice["row"][twice["table"] == i]), why, notices, "repeated")
     return rows.drop(twice.index).reset_index(drop=True) if len(twice) else rows
 
 
-def _marked(table: TableReader, rows: pd.DataFrame) -> Array:
+def _marked(table: TableReader, rows: pd.Series | list[int]) -> Array:
     marked = np.zeros(len(table.live), dtype=bool)
-    marked[rows["row"].to_numpy()] = True
+    marked[rows] = True
     return marked
 
 

@@ -1,5 +1,7 @@
 """Which columns describe units, and are no identifier, date, amount or free text."""
 
+import re
+from collections import Counter
 from dataclasses import dataclass
 
 from schemas.mapping import EMPTY, LEFT_OUT
@@ -10,8 +12,8 @@ from service.intake.read.pieces import Piece
 from service.intake.read.table import TableReader
 
 _CODE = (
-    r"lots?|batch\w*|\w*version|ver|rev|revision|firmware|fw|software|sw|hw|release|date ?code|chargen?(nummer| nr)|"
-    r"^charge$|(work|production|shop) order"
+    r"lots?|batch\w*|\w*version|ver|rev|revision|firmware|fw|bios|software|sw|hw|release|date ?code|"
+    r"chargen?(nummer| nr)|^charge$|(work|production|shop) order"
 )
 _IDENTIFIER = (
     r"serial|sn|s n|imei|mac|uuid|barcode|invoice|inv|order|po|rma|claim|ticket|case|doc|document|tracking|ref|"
@@ -20,6 +22,7 @@ _IDENTIFIER = (
 _PROSE = r"notes?|comments?|remarks?|memo|description|descr?|text|address|bemerkung\w*|bezeichnung|beschreibung"
 _OF_PRODUCT = r"^(<goods>)( (name|line|family|group|category|no|number|code|id))?$|^family$|uom|^unit( of measure)?$"
 _BOOKKEEPING = r"status|state of|currency|curr|ccy|warranty|cover(age)?|^line( (no|nr|number|id))?$"
+_VERSION = re.compile(r"\d\.\d\d?\.\d\d?")  # which could be read as a date
 _MOST_WORDS = 6  # of a level, on average
 _MOST_READINGS = 20  # distinct fractions in the sample, beyond which they are measurements
 
@@ -59,10 +62,13 @@ def open_columns(pieces: list[Piece], piece: int) -> list[Place]:
 
 def by_header(places: list[Place]) -> list[list[Place]]:
     """The same column in each of several files."""
-    groups: dict[str, dict[int, Place]] = {}
+    groups: dict[tuple[str, int], list[Place]] = {}
+    seen = Counter[tuple[int, str]]()
     for each in places:
-        groups.setdefault(each.profile.words or each.title, {}).setdefault(each.piece, each)
-    return [list(group.values()) for group in groups.values()]
+        words = each.profile.words or each.title
+        groups.setdefault((words, seen[each.piece, words]), []).append(each)
+        seen[each.piece, words] += 1
+    return list(groups.values())
 
 
 def is_attribute(place: Place) -> bool:
@@ -71,6 +77,8 @@ def is_attribute(place: Place) -> bool:
         return True
     if column.says(_CODE) and not column.says("(<date>|<qty>|size|<money>(?<!charge))$"):
         return True  # lot 2503 and version 3.10 only look like dates and amounts
+    if not column.has_date_word and column.share(lambda cell: _VERSION.fullmatch(as_text(cell))) == 1:
+        return True
     if column.says(f"{_PROSE}|{_OF_PRODUCT}") or column.holds_dates or _is_amount(column):
         return False
     if place.table.layout != "builds" and column.says(_BOOKKEEPING):

@@ -1,11 +1,11 @@
 """An attribute that is searched, and units as the columns of a request."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from schemas.drivers import UnitColumns
 from service.core.numerics.arrays import Array
 from service.intake.assemble.attributes.columns import Place
 from service.intake.assemble.attributes.levels import Levels
@@ -33,16 +33,17 @@ def like_rows(labels: list[pd.Series], factors: list[Factor]) -> Array:
     return np.asarray(pd.factorize(keys)[0])
 
 
-def unit_columns(rows: pd.DataFrame, factors: list[Factor]) -> dict[str, Any]:
+def unit_columns(rows: pd.DataFrame, factors: list[Factor]) -> UnitColumns:
     """Like rows are added up."""
     keys = like_rows([rows["product"], rows["period"]], factors)
     units = np.bincount(keys, rows["units"].to_numpy())
-    examples = np.zeros(len(units), dtype=np.int64)
+    examples = np.zeros(len(units), dtype=np.int64)  # one row of each kind
     examples[keys] = np.arange(len(keys))
     examples = examples[units > 0]
-    return {
-        "product": rows["product"].to_numpy()[examples].tolist(),
-        "period": rows["period"].to_numpy()[examples].tolist(),
-        "units": units[units > 0].clip(max=10**15).astype(np.int64).tolist(),
-        "factors": {each.name: each.levels.texts(each.levels.codes[examples], None).tolist() for each in factors},
-    }
+    # It is sound as it is made, and checking ten million names would take as long as reading them.
+    return UnitColumns.model_construct(
+        product=rows["product"].to_numpy()[examples].tolist(),
+        period=rows["period"].to_numpy()[examples].tolist(),
+        units=units[units > 0].clip(max=10**15).astype(np.int64).tolist(),
+        factors={each.name: each.levels.texts(each.levels.codes[examples], None).tolist() for each in factors},
+    )

@@ -29,7 +29,7 @@ class Levels:
         codes, texts = np.full(len(rows), UNKNOWN, dtype=np.int32), list[str]()
         for place in places:
             column, own = place.table.source.column(place.profile.index), tables == place.piece
-            codes[own] = column.places[lines[own]] + len(texts)
+            np.copyto(codes, column.places.take(lines, mode="clip") + len(texts), where=own)
             texts += map(_text, column.distinct)
         counts = Counter[str]()
         for text, count in zip(texts, np.bincount(codes + 1, minlength=len(texts) + 1)[1:].tolist(), strict=True):

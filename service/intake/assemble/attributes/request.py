@@ -13,7 +13,7 @@ from service.intake.assemble.as_of import Timeline
 from service.intake.assemble.attributes.builds import read_builds
 from service.intake.assemble.attributes.columns import by_header
 from service.intake.assemble.attributes.factor import Factor, like_rows, unit_columns
-from service.intake.assemble.attributes.levels import UNKNOWN, pick, searchable_levels
+from service.intake.assemble.attributes.levels import UNKNOWN, pick, remark_on_column, searchable_levels
 from service.intake.assemble.attributes.sales import less_credits, sales_factors
 from service.intake.assemble.attributes.serials import find_serials, of_claims
 from service.intake.assemble.catalogue import put_catalogue_rows
@@ -80,7 +80,8 @@ def _records(upload: Upload, returns: pd.DataFrame, builds: pd.DataFrame) -> Arr
 def _within_limit(upload: Upload, factors: list[Factor]) -> list[Factor]:
     by_name: dict[str, Factor] = {}
     for each in factors:
-        by_name.setdefault(each.name, each)
+        if by_name.setdefault(each.name, each) is not each:
+            remark_on_column(each.places[0], "comes again under the same header", upload.notices)
     factors = list(by_name.values())
     if len(factors) > MOST_FACTORS:
         why = f"The limit is {MOST_FACTORS} attributes, and columns can leave others out"

@@ -6,6 +6,9 @@ import pandas as pd
 from service.core.numerics.arrays import Array
 from service.core.periods import parse_period
 from service.intake.assemble.attributes.levels import UNKNOWN
+from service.intake.cells.cell import BLANKS, DASHES
+
+NO_SERIAL = {spell(text) for text in (*BLANKS, *DASHES, "#n/a", "unknown") for spell in (str, str.upper, str.title)}
 
 
 def days_of(labels: pd.Series) -> Array:
@@ -39,7 +42,7 @@ def find_serials(asked: pd.DataFrame, known: pd.DataFrame) -> Array:
 
     Where the asked rows have a `product`, the record is of that product."""
     found = np.full(len(asked), UNKNOWN)
-    asked = asked.assign(place=np.arange(len(asked)))[asked["serial"] != ""]
+    asked = asked.assign(place=np.arange(len(asked)))[~asked["serial"].isin(NO_SERIAL)]
     known = known[["serial", "product", "day"]].assign(record=known.index)
     _fill(found, asked, known[known["serial"].isin(asked["serial"])])
     if len(asked := asked[found[asked["place"]] == UNKNOWN]):
@@ -51,6 +54,9 @@ def find_serials(asked: pd.DataFrame, known: pd.DataFrame) -> Array:
 
 
 def _bare(serials: pd.Series) -> pd.Series:
+    joined = "\n" + "\n".join(serials.tolist())
+    if " " not in joined and "\n0" not in joined and joined == joined.upper():
+        return serials  # a million serials seldom need it, and one search shows that
     texts = [text.replace(" ", "").upper().lstrip("0") for text in serials.tolist()]
     return pd.Series(texts, serials.index, dtype=object)
 
