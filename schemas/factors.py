@@ -71,6 +71,22 @@ class Effect(Result):
     """Of the test of the whole factor. With many levels, read this first: some level will stand out by chance."""
     summary: str
     """The effect in a sentence."""
+    shrunk: bool = False
+    """Whether the level is drawn towards the rest. It is then compared with the typical level, and `p_value` is twice
+    the probability that its effect has the other sign."""
+
+
+class Shrinkage(Result):
+    """A category whose levels are drawn towards each other: the less a level's data, the further."""
+
+    factor: str
+    """The factor's name."""
+    levels: int
+    """The number of its levels."""
+    levels_without_failures: int
+    """How many of them have no failure."""
+    spread: Estimate
+    """The standard deviation of log life between ordinary levels. At 0.1, they differ by about 10%."""
 
 
 class LinePoint(Result):
@@ -121,7 +137,7 @@ class FactorsResponse(Response):
     """What each factor does to life, and the life at the conditions of use."""
 
     effects: list[Effect]
-    """One for each number, and one for each level of a category but its first."""
+    """One for each number, and one for each level of a category but its first. A shrunk category has them all."""
     log_likelihood: float
     """Of the best family, on the time scale and with no combinatorial constants."""
     at: dict[str, float | str]
@@ -142,3 +158,5 @@ class FactorsResponse(Response):
     """One for each factor."""
     basis: Basis
     """Which data and estimator were used."""
+    shrinkage: Shrinkage | None = None
+    """The category that has over 30 levels, or levels with no failures, and so is shrunk; null where none is."""

@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from schemas.base import Result
-from schemas.common import Name, Positive, Response, example
+from schemas.common import Amount, Estimate, Name, Positive, Response, example
 from schemas.field_data import Basis
 from schemas.fit import BLife, CurvePoint, FamilyOptions, Parameter, PlotPoint
 from schemas.life_data import FieldOrLifeData
@@ -41,6 +41,22 @@ class ModesRequest(FamilyOptions, FieldOrLifeData):
     """The percentages failed whose ages are wanted."""
     fixed_codes: list[Name | None] = Field([], max_length=MOST_MODES)
     """The modes to take as designed out. Null stands for the failures that have no code."""
+    warranty: Annotated[float, Field(ge=0.001, le=1e9)] | None = None
+    """The age in service at which cover ends, in periods or `time_unit`. With it, each mode says what a fix saves.
+    In field data, later returns are not counted."""
+    cost_per_return: Amount | None = None
+    """The cost of one return, for the modes that have none of their own."""
+    code_costs: dict[Name, Amount] = Field({}, max_length=MOST_MODES)
+    """The cost of one return of each code, such as `{"fan": 30}`, in place of what its claims cost."""
+    currency: Name | None = None
+    """That of the answer's amounts, such as `USD`."""
+    exchange_rates: dict[Name, Annotated[float, Field(ge=1e-9, le=1e9)]] = Field({}, max_length=300)
+    """The worth in `currency` of one unit of each other currency, such as `{"EUR": 1.25}`."""
+
+    @property
+    def rates_of_exchange(self) -> tuple[str | None, dict[str, float]] | None:
+        """With neither option, several currencies get a warning: the lives do not depend on them."""
+        return (self.currency, self.exchange_rates) if self.currency or self.exchange_rates else None
 
 
 class FailureMode(Result):
@@ -70,6 +86,14 @@ class FailureMode(Result):
     """Its fitted and observed life, at the same ages as the whole's."""
     plot_points: list[PlotPoint]
     """Up to 200 points of its probability plot; none where the failures' ages are unknown."""
+    warranty_returns: Estimate | None = None
+    """The returns that designing it out saves on one new unit over its cover, less those that the other modes would
+    then take; null with no warranty."""
+    warranty_cost: Estimate | None = None
+    """The money that this saves, with each mode at its own cost. It is below 0 where the units spared would fail in
+    dearer ways. Null with no warranty or no cost."""
+    cost_per_return: float | None = None
+    """The cost of one of its returns that was used; null with no warranty or no cost."""
 
 
 class ModesResponse(Response):
@@ -91,3 +115,5 @@ class ModesResponse(Response):
     """`curve` with every mode still in; null without `fixed_codes`."""
     basis: Basis
     """Which data was used."""
+    warranty: float | None = None
+    """The cover that the modes' savings are for, in the model's `time_unit`; null with none."""

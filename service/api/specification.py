@@ -40,6 +40,7 @@ _SHARED = {
     "process": "Process",
     "reason": "SkipReason",
     "costs_from": "CostSource",
+    "code_costs": "CodeCosts",
     "exchange_rates": "ExchangeRates",
     "relation": "Relation",
     "request": "ImportedRequest",

@@ -201,6 +201,11 @@ class Warn(Enum):
     EXTRAPOLATION = Entry(
         "extrapolation", "The answer reaches far past the data", "An answer reaches past twice the oldest age observed."
     )
+    FACTOR_NAMES_UNITS = Entry(
+        "factor_names_units",
+        "A column names single units",
+        "A category has a level for nearly every unit, as a serial number has, so it is left out of the fit.",
+    )
     FACTORS_CONFOUNDED = Entry(
         "factors_confounded",
         "Some factors move together",
@@ -281,6 +286,16 @@ class Warn(Enum):
         "measures_mixed",
         "Units of measure are mixed",
         "A table has several units of measure, such as EA and BOX10, and its quantities are added as they stand.",
+    )
+    LEVELS_SHRUNK = Entry(
+        "levels_shrunk",
+        "Levels are shrunk towards the rest",
+        "A category has many levels, or levels with no failures, so each is drawn towards the typical level.",
+    )
+    MODE_COST_ASSUMED = Entry(
+        "mode_cost_assumed",
+        "A mode's cost is assumed",
+        "A mode has no cost of its own, and is priced at `cost_per_return` or at the other modes' average.",
     )
     MODE_LOSSES_ESTIMATED = Entry(
         "mode_losses_estimated",

@@ -3,6 +3,7 @@
 import math
 
 from schemas.common import Estimate
+from schemas.factors import Effect
 from schemas.field_data import UsageRate
 from schemas.modes import FailureMode
 from schemas.reserve import Reserve
@@ -86,6 +87,21 @@ def age_in_words(age: float, unit: str | None) -> str:
 
 def mode_name(mode: FailureMode) -> str:
     return "(no code)" if mode.code is None else mode.code
+
+
+def saving_of(mode: FailureMode) -> Estimate | None:
+    """In money, where that is known."""
+    return mode.warranty_cost or mode.warranty_returns
+
+
+def by_saving(modes: list[FailureMode]) -> list[FailureMode]:
+    """The greatest first; with no warranty, as they are."""
+    return sorted(modes, key=lambda mode: -saving.value if (saving := saving_of(mode)) else 0)
+
+
+def clearest_first(effects: list[Effect]) -> list[Effect]:
+    """Shrunk levels come last, so that hundreds of them do not crowd out the other factors."""
+    return sorted(effects, key=lambda effect: (effect.shrunk, effect.p_value, effect.shrunk * effect.life_ratio.value))
 
 
 def level_in_words(level: float | str) -> str:

@@ -107,7 +107,7 @@ ANALYSES = {
             "modes",
             "Fit each failure mode",
             "causes",
-            replace(_LIVES, modes=True),
+            replace(_LIVES, modes=True, costs=True),
         ),
         Analysis(
             "/fit-factors",

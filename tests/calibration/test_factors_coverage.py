@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from examples import lots
 from examples.stress import ENERGY, SHAPE, SUPPLIER_B, simulate_oven_test, true_scale
 from examples.synthetic import simulate_fleet, weibull_life
 from tests.calibration.trials import assert_share, holds, run
@@ -30,3 +31,16 @@ def test_a_sound_plant_in_field_data():
         effects += run("/fit-factors", body | WEIBULL).effects
     assert_share([holds(effect.coefficient, 0) for effect in effects], 0.9)
     assert_share([effect.p_value < 0.1 for effect in effects], 0.1)
+
+
+def test_shrunk_lots():
+    levels, spreads, lives = [], [], []
+    for seed in range(60):
+        rng = np.random.default_rng(seed)
+        truth = rng.normal(0, 0.4, 60)
+        fit = run("/fit-factors", lots.lives_by_lot(rng, truth, 40, 20) | WEIBULL | {"at": {"lot": lots.lot_name(0)}})
+        levels.append(holds(fit.effects[1].coefficient, truth[1]))
+        spreads.append(holds(fit.shrinkage.spread, 0.4))
+        lives.append(holds(fit.b_lives[0].age, lots.SCALE * np.exp(truth[0]) * (-np.log(0.9)) ** (1 / lots.SHAPE)))
+    for outcomes in (levels, spreads, lives):
+        assert_share(outcomes, 0.9)

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy import optimize
+from scipy import integrate, optimize, stats
 
 from examples.modes import fleet_with_modes, lives_with_modes
 from tests.calibration.trials import assert_share, holds, run
@@ -35,3 +35,15 @@ def test_field_data():
 def test_with_the_family_unknown():
     """Bounds are never narrower than the best family's own, so they may hold a little more often."""
     assert_holds((lives_with_modes(seed, 120, TWO, 18) for seed in range(100)), TWO, 0.95)
+
+
+def test_what_a_fix_saves():
+    costs = {"solder": 10, "fan": 200}
+    solder, fan = (stats.weibull_min(shape, scale=scale) for shape, scale in TWO.values())
+    by_fan = integrate.quad(lambda age: fan.pdf(age) * solder.sf(age), 0, 12)[0]
+    by_solder = 1 - solder.sf(12) * fan.sf(12) - by_fan
+    options = WEIBULL | {"warranty": 12, "code_costs": costs}
+    answers = [run("/failure-modes", lives_with_modes(seed, 120, TWO, 18) | options) for seed in range(150)]
+    fans = [mode for answer in answers for mode in answer.modes if mode.code == "fan"]
+    assert_share([holds(mode.warranty_returns, solder.sf(12) * fan.cdf(12)) for mode in fans], 0.9)
+    assert_share([holds(mode.warranty_cost, 200 * by_fan + 10 * (by_solder - solder.cdf(12))) for mode in fans], 0.9)

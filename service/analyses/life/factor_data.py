@@ -13,22 +13,33 @@ from service.analyses.fleet.build import build_fleet, observed_fleet, read_check
 from service.analyses.fleet.evidence import fleet_evidence
 from service.analyses.fleet.field_rows import FieldRows, refuse_impossible_rows
 from service.analyses.fleet.history import describe_basis
-from service.analyses.life.factor_design import Design, Factor, read_factors, refuse_past, require_separable
+from service.analyses.life.factor_design import (
+    Design,
+    Factor,
+    choose_shrunk,
+    read_factors,
+    refuse_past,
+    require_separable,
+)
 from service.analyses.life.fit import require_failures
 from service.analyses.life.life_data import describe_life_basis, has_life_data, read_observations
 from service.base.notices import Notices
 from service.core.errors import Fault, Refusal
 from service.core.field.fleet import Fleet
+from service.core.field.stacks import stack_alike
 from service.core.life.evidence import Evidence
 from service.core.life.observations import Observations
-from service.core.life.strata import FleetStrata, Strata, UnitStrata
+from service.core.life.strata import FleetStrata, UnitStrata
 from service.core.numerics.arrays import Array, distinct_rows
 
 METHOD = "maximum_likelihood"
 MOST_FLEETS = 100
+MOST_SHRUNK_FLEETS = 1000
 MOST_GROUPS = 30
 _MOST_VALUES = 8  # of a number, past which its groups are bands
 _BANDS = 4
+
+Shifts = Callable[[Array], Array]  # what each row of conditions adds to log life
 
 
 @dataclass(frozen=True)
@@ -42,11 +53,11 @@ class Group:
 class FactorData:
     design: Design
     whole: Evidence
-    strata: Strata
-    searched: Strata  # the same, or condensed
+    strata: UnitStrata | FleetStrata
+    searched: UnitStrata | FleetStrata  # the same, or condensed
     slopes: Array  # a first idea of the coefficients
     oldest: Array  # by row of the design
-    groups: Callable[[Array], list[Group]]  # given the coefficients
+    groups: Callable[[Shifts], list[Group]]
     basis: Basis
     time_unit: str | None
 
@@ -61,16 +72,17 @@ def _life_data(request: FactorsRequest, notices: Notices) -> FactorData:
     count = rows.counts("count")
     places = np.flatnonzero(count)
     used = list(compress(rows.values("factors"), count.tolist()))
-    factors = read_factors(request, used, lambda row: f"observations[{places[row]}]", notices)
+    factors = read_factors(request, used, count.sum(), lambda row: f"observations[{places[row]}]", notices)
     time, after, entry = rows.numbers("time")[places], rows.numbers("after")[places], rows.numbers("entry", 0)[places]
     failed, count = rows.flags("failed")[places], count[places]
+    factors = choose_shrunk(factors, count * failed)
     design = Design(factors, count, count * failed)
     require_separable(design, notices)
 
-    def groups(coefficients: Array) -> list[Group]:
+    def groups(shifts: Shifts) -> list[Group]:
         """Each unit's ages are moved to what they would be at its band's median."""
         values, owners = distinct_rows(np.column_stack([_banded(each) for each in factors]))
-        stretch = np.exp((design.encode(values)[owners] - design.matrix) @ coefficients)
+        stretch = np.exp(shifts(design.encode(values))[owners] - shifts(design.matrix))
         columns, found = (time * stretch, failed, count, after * stretch, entry * stretch), []
         for i in _most_failed(np.bincount(owners, design.failures)):
             own = np.flatnonzero(owners == i)
@@ -78,6 +90,8 @@ def _life_data(request: FactorsRequest, notices: Notices) -> FactorData:
         return found
 
     strata = UnitStrata.of(design.matrix, time, failed, count, after, entry)
+    if design.shrunk:
+        strata = strata.merged()
     weighted = design.matrix[failed].T * count[failed]
     slopes = np.linalg.lstsq(weighted @ design.matrix[failed], weighted @ np.log(time[failed]), rcond=None)[0]
     basis = describe_life_basis(whole, request, METHOD)
@@ -118,9 +132,10 @@ def _field_data(request: FactorsRequest, notices: Notices) -> FactorData:
 
     tables = [*request.shipments, *request.returns, *request.removals]
     used = [row.get("factors") for row in compress(tables, is_used.tolist())]
-    factors = read_factors(request, used, locate, notices)
+    factors = read_factors(request, used, rows.shipment_units.sum(), locate, notices)
     values, owners = distinct_rows(np.column_stack([each.values for each in factors]))
-    refuse_past(MOST_FLEETS, len(values), "combinations of values in field data", "Round or merge the values.")
+    most = MOST_SHRUNK_FLEETS if any(each.levels for each in factors) else MOST_FLEETS
+    refuse_past(most, len(values), "combinations of values in field data", "Round or merge the values.")
     found = []
     for i, own in enumerate(values):
         words = ", ".join(factor.words(value) for factor, value in zip(factors, own, strict=True))
@@ -135,9 +150,12 @@ def _field_data(request: FactorsRequest, notices: Notices) -> FactorData:
 
     fleets = [group.evidence for group in found]
     factors = [replace(f, values=np.array([group.values[i] for group in found])) for i, f in enumerate(factors)]
-    design = Design(factors, np.array([group.units for group in found]), np.array([each.failures for each in fleets]))
+    failures = np.array([each.failures for each in fleets])
+    factors = choose_shrunk(factors, failures, len(values) > MOST_FLEETS)
+    design = Design(factors, np.array([group.units for group in found]), failures)
     require_separable(design, notices)
-    strata, shown = FleetStrata(design.matrix, fleets), [found[i] for i in _most_failed(design.failures)]
+    strata = FleetStrata(design.matrix, fleets, stack_alike(fleets) if design.shrunk else ())
+    shown = [found[i] for i in _most_failed(design.failures)]
     oldest, basis = np.array([each.oldest for each in fleets]), describe_basis(fleet, METHOD)
     return FactorData(design, whole, strata, strata, 0 * design.scales, oldest, lambda _: shown, basis, rows.resolution)
 

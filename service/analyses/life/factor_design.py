@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -17,10 +17,12 @@ from service.core.errors import Refusal
 from service.core.numerics.arrays import Array, tally, weighted_quantiles
 
 MOST_FACTORS = 8
-MOST_LEVELS = 30
+MOST_LEVELS = 1000
+MOST_UNSHRUNK_LEVELS = 30
 MOST_EFFECTS = 40
 KELVIN_PER_EV = 11_605.0
 ZERO_CELSIUS = 273.15
+_NEARLY_EVERY_UNIT = 0.8  # levels ÷ units
 _SAME = 1e-4  # of a factor's variance that the others leave unexplained
 _ENTANGLED = 0.05
 
@@ -33,9 +35,17 @@ class Factor:
     relation: Relation
     values: Array  # by row: the number, or the level's place
     levels: list[str]  # of a category, sorted
+    is_shrunk: bool = False
+
+    @property
+    def width(self) -> int:
+        """Its columns in a design."""
+        return 1 if self.is_shrunk else max(len(self.levels) - 1, 1)
 
     def measure(self, values: Array) -> Array:
-        """(values, effects): what the coefficients multiply."""
+        """(values, effects): what the coefficients multiply. A shrunk category has just the level's place."""
+        if self.is_shrunk:
+            return values[:, None]
         if self.levels:
             return np.asarray(1.0 * (values[:, None] == np.arange(1, len(self.levels))))
         if self.relation == "arrhenius":
@@ -68,14 +78,12 @@ class Design:
     @cached_property
     def columns(self) -> list[Array]:
         """Each factor's."""
-        sizes = [max(len(each.levels) - 1, 1) for each in self.factors]
+        sizes = [each.width for each in self.factors]
         return np.split(np.arange(sum(sizes)), np.cumsum(sizes)[:-1])
 
     @cached_property
     def scales(self) -> Array:
-        return np.concatenate(
-            [np.ones(len(f.levels) - 1) if f.levels else f.measure(f.values).std(0) for f in self.factors]
-        )
+        return np.concatenate([np.ones(f.width) if f.levels else f.measure(f.values).std(0) for f in self.factors])
 
     @cached_property
     def matrix(self) -> Array:
@@ -86,33 +94,73 @@ class Design:
 
     @cached_property
     def _centre(self) -> Array:
-        return np.asarray(self.failures @ self._measure(self.values) / self.failures.sum())
+        centre = np.asarray(self.failures @ self._measure(self.values) / self.failures.sum())
+        if self.shrunk:
+            centre[self.shrunk[1]] = 0
+        return centre
+
+    @property
+    def shrunk(self) -> tuple[Factor, int] | None:
+        """The shrunk category, and its column."""
+        pairs = zip(self.factors, self.columns, strict=True)
+        return next(((factor, int(columns[0])) for factor, columns in pairs if factor.is_shrunk), None)
 
     def _measure(self, values: Array) -> Array:
         return np.hstack([each.measure(values[:, i]) for i, each in enumerate(self.factors)])
 
 
-def read_factors(request: FactorsRequest, by_row: list[Any], locate: Locate, notices: Notices) -> list[Factor]:
+def read_factors(
+    request: FactorsRequest, by_row: list[Any], units: float, locate: Locate, notices: Notices
+) -> list[Factor]:
     given = [factors or {} for factors in by_row]
     names = list(request.relations or sorted(set[str]().union(*given)))
     if not names:
         message = 'No row has factors. Give each row some, such as {"supplier": "B"}.'
         raise Refusal("insufficient_data", f"{locate(0)}.factors", message)
     refuse_past(MOST_FACTORS, len(names), "factors", "Name fewer in relations.")
-    factors = []
+    factors: list[Factor] = []
     for name in names:
         factor = _read_factor(name, (request.relations or {}).get(name), [row.get(name) for row in given], locate)
-        if np.ptp(factor.measure(factor.values), axis=0).any():
+        levels, location = f"levels of {name!r}", f"relations.{name}"
+        if len(factor.levels) > max(MOST_UNSHRUNK_LEVELS, _NEARLY_EVERY_UNIT * units):
+            fact = f"{len(factor.levels):,} {levels} is one for nearly every unit, so it is no factor."
+            if name == names[-1] and not factors:
+                raise Refusal("limit_exceeded", location, f"{fact} Give one that units share, such as their lot.")
+            notices.add(Warn.FACTOR_NAMES_UNITS, f"{fact} It is left out.")
+            continue
+        refuse_past(MOST_LEVELS, len(factor.levels), levels, "Merge some of them, or leave it out.", location)
+        if len(factor.levels) > 1 or np.ptp(factor.measure(factor.values), axis=0).any():
             factors.append(factor)
             continue
         fact = f"Every unit has {factor.words(factor.values[0])}, so the data cannot show what {name!r} does."
         if request.relations or (name == names[-1] and not factors):
             raise Refusal("insufficient_data", f"relations.{name}", f"{fact} Leave it out, or add units that differ.")
         notices.add(Warn.OPTION_IGNORED, f"{fact} It is left out.")
-    refuse_past(MOST_EFFECTS, sum(max(len(f.levels) - 1, 1) for f in factors), "effects", "Merge some levels.")
     if not request.relations:
         kinds = ", ".join(f"{each.name!r} as {each.relation}" for each in factors)
         notices.add(Warn.RELATIONS_ASSUMED, f"The fit takes {kinds}. Give relations to choose otherwise.")
+    return factors
+
+
+def choose_shrunk(factors: list[Factor], failures: Array, is_crowded: bool = False) -> list[Factor]:
+    """A category is shrunk only where it could not be fitted level by level. `failures` are by row."""
+
+    def needs_it(factor: Factor) -> bool:
+        return len(factor.levels) > min(MOST_UNSHRUNK_LEVELS, len(np.unique(factor.values[failures > 0])))
+
+    categories = [each for each in factors if each.levels]
+    needy = [each for each in categories if needs_it(each)]
+    if len(needy) > 1:
+        message = (
+            f"{listed([each.name for each in needy], MOST_FACTORS)} each have over {MOST_UNSHRUNK_LEVELS} levels, or "
+            "levels with no failures, and one fit can shrink only one such factor. Fit them one at a time, or merge "
+            "the levels of the others."
+        )
+        raise Refusal("limit_exceeded", "relations", message)
+    if not needy and (is_crowded or sum(each.width for each in factors) > MOST_EFFECTS):
+        needy = sorted(categories, key=lambda each: -len(each.levels))[:1]
+    factors = [replace(each, is_shrunk=True) if needy and each is needy[0] else each for each in factors]
+    refuse_past(MOST_EFFECTS, sum(each.width for each in factors), "effects", "Merge some levels.")
     return factors
 
 
@@ -132,12 +180,11 @@ def _read_factor(name: str, relation: Relation | None, given: list[Any], locate:
         return Factor(name, relation, _numbers(given, relation, lambda row: f"{locate(row)}.factors.{name}"), [])
     distinct, places = factorise(given)
     labels = list(map(_label, distinct))
-    remedy = "Merge them into a few, or leave it out if it names single units."
-    refuse_past(MOST_LEVELS, len(set(labels)), f"levels of {name!r}", remedy, f"relations.{name}")
     levels = sorted(set(labels))
     if all(math.isfinite(_number(level)) for level in levels):
         levels.sort(key=float)
-    return Factor(name, relation, np.array([levels.index(each) for each in labels], dtype=float)[places], levels)
+    place_of = {level: i for i, level in enumerate(levels)}
+    return Factor(name, relation, np.array([place_of[each] for each in labels], dtype=float)[places], levels)
 
 
 def _label(value: float | str) -> str:
@@ -195,15 +242,12 @@ def _in_use(factor: Factor, value: float | str) -> float:
 
 def require_separable(design: Design, notices: Notices) -> None:
     """The failures themselves must differ in every factor: survivors alone push a coefficient out without end."""
+    design = replace(design, factors=[each for each in design.factors if not each.is_shrunk])
+    if not design.factors:
+        return
     failed = design.failures > 0
     for factor in design.factors:
         seen, location = np.unique(factor.values[failed]), f"relations.{factor.name}"
-        if none := [level for i, level in enumerate(factor.levels) if i not in seen]:
-            message = (
-                f"No unit has failed with {factor.name} {listed(none)}, so there is no telling how much longer they "
-                "last. Merge that level with another, leave its rows out, or wait for a failure."
-            )
-            raise Refusal("insufficient_data", location, message)
         if len(seen) == 1:
             message = (
                 f"Every failure is at {factor.words(seen[0])}, so the data cannot size its effect. Leave the factor "

@@ -11,35 +11,40 @@ from schemas.fit import PlotPoint
 from service.analyses.common.estimates import estimates
 from service.analyses.life.factor_data import Group
 from service.analyses.life.factor_design import Design, Factor
-from service.core.life.acceleration import surface_of
 from service.core.life.averaging import average_bounds
 from service.core.life.evidence import Evidence
-from service.core.life.fitting import Fit
 from service.core.life.profiles import Profiles
 from service.core.life.rank_regression import plotting_positions
+from service.core.life.shrinking import ShrunkProfiles
 from service.core.numerics.arrays import Array, thin
 from service.core.numerics.bounded import Bounded
 
 _STRESS_POINTS = 6
 _PLOT_POINTS = 50
 _LINE_POINTS = 12
+_TYPICAL = "the typical level"
+
+Fitted = Profiles | ShrunkProfiles
 
 
 @dataclass(frozen=True)
 class Families:
-    profiles: list[Profiles]  # best first
+    profiles: list[Fitted]  # best first
     weights: Array
 
-    def bounds(self, of: Callable[[Profiles], Bounded]) -> Bounded:
+    def bounds(self, of: Callable[[Fitted], Bounded]) -> Bounded:
         each = [of(one) for one in self.profiles]
         return average_bounds(each, self.weights, self.profiles[0].confidence) if len(each) > 1 else each[0]
 
 
 def describe_effects(design: Design, families: Families) -> list[Effect]:
     best, effects = families.profiles[0], []
-    coefficients = families.bounds(Profiles.coefficients).times(1 / design.scales)
+    coefficients = families.bounds(lambda each: each.coefficients()).times(1 / design.scales)
     for factor, columns in zip(design.factors, design.columns, strict=True):
         whole = best.p_value(columns)
+        if factor.is_shrunk:
+            effects += _shrunk_effects(factor, families, whole)
+            continue
         for i, column in enumerate(columns):
             ends = np.array([0, i + 1] if factor.levels else [factor.values.min(), factor.values.max()])
             coefficient, change = coefficients[column : column + 1], np.diff(factor.measure(ends)[:, i])[0]
@@ -56,18 +61,43 @@ def describe_effects(design: Design, families: Families) -> list[Effect]:
                     compared=factor.shown(ends[1]),
                     life_ratio=ratio,
                     factor_p_value=whole,
-                    summary=_sentence(factor, ends, ratio, best.confidence),
+                    summary=_sentence(factor, factor.words(ends[0]), factor.words(ends[1]), ratio, best.confidence),
                 )
             )
     return effects
+
+
+def _shrunk_effects(factor: Factor, families: Families, whole: float) -> list[Effect]:
+    def level_effects(fitted: Fitted) -> Bounded:
+        assert isinstance(fitted, ShrunkProfiles)
+        return fitted.level_effects()
+
+    best, logs = families.profiles[0], families.bounds(level_effects)
+    assert isinstance(best, ShrunkProfiles)
+    rows = zip(factor.levels, estimates(logs), _from_logs(logs), best.level_p_values().tolist(), strict=True)
+    return [
+        Effect(
+            factor=factor.name,
+            level=level,
+            coefficient=coefficient,
+            p_value=p_value,
+            relation=factor.relation,
+            baseline=_TYPICAL,
+            compared=level,
+            life_ratio=ratio,
+            factor_p_value=whole,
+            summary=_sentence(factor, _TYPICAL, f"{factor.name} {level}", ratio, best.confidence),
+            shrunk=True,
+        )
+        for level, coefficient, ratio, p_value in rows
+    ]
 
 
 def _from_logs(logs: Bounded) -> list[Estimate]:
     return estimates(Bounded(logs.value, np.where(np.isinf(logs.lower), np.nan, logs.lower), logs.upper).map(np.exp))
 
 
-def _sentence(factor: Factor, ends: Array, ratio: Estimate, confidence: float) -> str:
-    baseline, compared = map(factor.words, ends)
+def _sentence(factor: Factor, baseline: str, compared: str, ratio: Estimate, confidence: float) -> str:
     value, lower, upper = (
         "unknown" if each is None else f"{float(f'{each:.3g}'):,g}" for each in (ratio.value, ratio.lower, ratio.upper)
     )
@@ -108,11 +138,11 @@ def _plot_points(evidence: Evidence) -> list[PlotPoint]:
     return [PlotPoint(age=ages[i], failed_share=shares[i]) for i in thin(len(ages), _PLOT_POINTS)]
 
 
-def describe_group(group: Group, design: Design, fit: Fit) -> FactorGroup:
+def describe_group(group: Group, design: Design, fitted: Fitted, oldest_of_all: float) -> FactorGroup:
     evidence, named = group.evidence, list(zip(design.factors, group.values.tolist(), strict=True))
-    oldest = evidence.oldest or fit.surface.evidence.oldest
+    oldest = evidence.oldest or oldest_of_all
     ages = np.geomspace(min([oldest / 4, *evidence.failure_ages[0][:1]]), oldest, _LINE_POINTS)
-    model = surface_of(fit).model_at(fit.peak, design.encode(group.values[None])[0])
+    model = fitted.model_at(design.encode(group.values[None])[0])
     shares = -np.expm1(-model.cumulative_hazard(ages))
     return FactorGroup(
         label=", ".join(factor.words(value) for factor, value in named),

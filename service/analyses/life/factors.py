@@ -11,7 +11,14 @@ from service.analyses.life import curves
 from service.analyses.life.candidates import FEW_FAILURES, families, remark_extrapolation
 from service.analyses.life.factor_data import FactorData, Group, read_factor_data
 from service.analyses.life.factor_design import Design, read_conditions
-from service.analyses.life.factor_effects import Families, describe_effects, describe_group, describe_stress_lines
+from service.analyses.life.factor_effects import (
+    Families,
+    Fitted,
+    describe_effects,
+    describe_group,
+    describe_stress_lines,
+)
+from service.analyses.life.factor_shrinkage import describe_shrinkage, fit_shrunk
 from service.analyses.life.models import describe_model
 from service.base.limits import check_limit
 from service.base.notices import Notices, plural
@@ -36,20 +43,19 @@ _CURVE_POINTS = 25
 def fit_factors(request: FactorsRequest) -> FactorsResponse:
     """Fit life against temperature, voltage, supplier or any other factor, from a test or from field data. Each
     effect comes with likelihood-ratio bounds, a test and a sentence, and the life at the conditions of use comes as a
-    `model` to keep. Unless one family is named, all bounds but the parameters' allow for the choice of family."""
+    `model` to keep. Unless one family is named, all bounds but the parameters' allow for the choice of family.
+    A category with over 30 levels (up to 1,000), or with levels that have no failures, is shrunk towards the rest."""
     notices = Notices()
     data = read_factor_data(request, notices)
     design = data.design
     at = read_conditions(request, design, notices)
-    fits, weights = weighty_fits(_rank_families(request, data, notices), request.confidence)
-    best, conditions = fits[0], design.encode(at[None])[0]
-    coefficients = best.peak[-len(conditions) :]
-    stretch = np.exp(_log_ratios_in_use(design, conditions, coefficients))
+    weighed = _fit_families(request, data, notices)
+    best, conditions = weighed.profiles[0], design.encode(at[None])[0]
+    stretch = np.exp(_log_ratios_in_use(design, conditions, best))
 
-    weighed = Families([Profiles(fit, request.confidence) for fit in fits], weights)
     regions = [each.region_at(conditions) for each in weighed.profiles]
-    region = AveragedRegion(regions, weights) if len(regions) > 1 else regions[0]
-    oldest, groups = float((data.oldest * stretch).max()), data.groups(coefficients)
+    region = AveragedRegion(regions, weighed.weights) if len(regions) > 1 else regions[0]
+    oldest, groups = float((data.oldest * stretch).max()), data.groups(best.shifts)
     ages = np.array(request.ages) if request.ages else _default_ages(data, region.fit, oldest)
     response = FactorsResponse(
         effects=describe_effects(design, weighed),
@@ -59,10 +65,11 @@ def fit_factors(request: FactorsRequest) -> FactorsResponse:
         parameters=curves.describe_parameters(regions[0]),
         b_lives=curves.describe_b_lives(region, request.b_lives),
         curve=curves.describe_curve(region, ages, None, hours_in(data.time_unit)),
-        shape_p_value=_compare_shapes(groups, best.model.structure, notices),
-        groups=[describe_group(group, design, best) for group in groups],
+        shape_p_value=_compare_shapes(groups, region.fit.model.structure, notices),
+        groups=[describe_group(group, design, best, data.whole.oldest) for group in groups],
         life_against_stress=describe_stress_lines(design, weighed, at, (request.b_lives or [10])[0]),
         basis=data.basis,
+        shrinkage=describe_shrinkage(design, best, notices),
         confidence=request.confidence,
     )
     _remark_on_conditions(design, at, notices)
@@ -71,7 +78,7 @@ def fit_factors(request: FactorsRequest) -> FactorsResponse:
     return response
 
 
-def _rank_families(request: FactorsRequest, data: FactorData, notices: Notices) -> Ranking:
+def _fit_families(request: FactorsRequest, data: FactorData, notices: Notices) -> Families:
     chosen = [each for each in families(request.distributions) if each.name != "normal"]
     if "normal" in (request.distributions or []):
         fact = "Factors act on the logarithm of life, which a normal life does not have."
@@ -81,18 +88,12 @@ def _rank_families(request: FactorsRequest, data: FactorData, notices: Notices) 
     work = data.searched.cost * len(chosen) * max(len(data.slopes) // 2, 1)
     remedy = "Name fewer distributions or factors, or round the factors' values."
     check_limit("max_fit_work", work, "distributions", "for ages × families × pairs of effects", remedy)
-    step_age, fits, failed = warranty_step(data.whole, notices), list[Fit](), []
-    for family in sorted(chosen, key=lambda each: each is not WEIBULL):
-        structure = Structure((family,), step_age=step_age)
-        fit = fit_accelerated(data.whole, data.searched, structure, data.slopes, fits[0] if fits else None)
-        if fit is None:
-            failed.append(family.name)
-        elif data.searched is data.strata:
-            fits.append(fit)
-        else:
-            fits.append(replace(fit, log_likelihood=log_likelihood_on(fit, data.strata)))
+    step_age = warranty_step(data.whole, notices)
+    chosen.sort(key=lambda each: each is not WEIBULL)
+    structures = [Structure((family,), step_age=step_age) for family in chosen]
+    weighed, failed = (fit_shrunk if data.design.shrunk else _fit_unshrunk)(data, structures, request.confidence)
     fact = f"The data gives no best fit for {', '.join(failed)}"
-    if not fits:
+    if weighed is None:
         message = f"{fact}: its failures are too few or too alike to set every effect. Fit fewer factors or levels."
         raise Refusal("no_maximum", "relations", message)
     if failed:
@@ -100,14 +101,33 @@ def _rank_families(request: FactorsRequest, data: FactorData, notices: Notices) 
     if data.whole.failures < FEW_FAILURES + 3 * len(data.slopes):
         counts = f"{plural(data.whole.failures, 'failure')} for {plural(len(data.slopes), 'effect')}"
         notices.add(Warn.FEW_FAILURES, f"With only {counts}, the tests and the bounds are approximate.")
+    return weighed
+
+
+def _fit_unshrunk(
+    data: FactorData, structures: list[Structure], confidence: float
+) -> tuple[Families | None, list[str]]:
+    """With the names of the families that have no best fit."""
+    fits, failed = list[Fit](), []
+    for structure in structures:
+        fit = fit_accelerated(data.whole, data.searched, structure, data.slopes, fits[0] if fits else None)
+        if fit is None:
+            failed.append(structure.distributions[0].name)
+        elif data.searched is data.strata:
+            fits.append(fit)
+        else:
+            fits.append(replace(fit, log_likelihood=log_likelihood_on(fit, data.strata)))
+    if not fits:
+        return None, failed
     dispersion = min(fit.dispersion for fit in fits)
     fits.sort(key=lambda fit: round(fit.bic(dispersion), 6))
-    return Ranking(fits, np.array([fit.bic(dispersion) for fit in fits]), None)
+    fits, weights = weighty_fits(Ranking(fits, np.array([fit.bic(dispersion) for fit in fits]), None), confidence)
+    return Families([Profiles(fit, confidence) for fit in fits], weights), failed
 
 
-def _log_ratios_in_use(design: Design, conditions: Array, coefficients: Array) -> Array:
+def _log_ratios_in_use(design: Design, conditions: Array, fitted: Fitted) -> Array:
     """ln(life in use ÷ life of each row)."""
-    ratios = np.asarray((conditions - design.matrix) @ coefficients)
+    ratios = np.asarray(fitted.shifts(conditions) - fitted.shifts(design.matrix))
     if np.ptp(ratios) > 4 * MOST_LOG_RATIO:
         message = "The fit has some units lasting over 10⁶⁰ times as long as others. Look for a mistyped value."
         raise Refusal("no_maximum", "relations", message)

@@ -11,7 +11,7 @@ from service.core.life.observations import Observations
 _FIELD_ONLY = {name: field.default for name, field in FieldData.model_fields.items() if name != "confidence"}
 
 
-def has_life_data(request: FieldOrLifeData) -> bool:
+def has_life_data(request: FieldOrLifeData, *allowed: str) -> bool:
     """Whether the request has observations; it must have those or field data, and not both."""
     if not request.observations:
         if not request.shipments:
@@ -21,7 +21,7 @@ def has_life_data(request: FieldOrLifeData) -> bool:
         if request.time_unit is not None:
             raise Refusal("invalid_request", "time_unit", "It is for observations. With field data, use resolution.")
         return False
-    refuse_field_data(request, "observations")
+    refuse_field_data(request, "observations", *allowed)
     return True
 
 

@@ -41,16 +41,24 @@ _PILOT_ROUNDS = 15  # two or three do, unless most units fail
 
 
 @dataclass(frozen=True)
+class Claims:
+    rows: FieldRows
+    fleet: Fleet
+    modes: Array  # by row of returns: its place among the codes, or −1
+
+
+@dataclass(frozen=True)
 class ModeData:
     codes: list[str | None]
     whole: Evidence
     evidence_of: Callable[[list[int]], Evidence]  # for the modes at these places in `codes`, as one
     basis: Basis
     time_unit: str | None
+    claims: Claims | None = None
 
 
 def read_modes(request: ModesRequest, notices: Notices) -> ModeData:
-    return _from_lives(request) if has_life_data(request) else _from_fleet(request, notices)
+    return _from_lives(request) if has_life_data(request, "warranty") else _from_fleet(request, notices)
 
 
 def _read_codes(rows: Columns, counted: Array) -> tuple[list[str | None], Array]:
@@ -104,6 +112,7 @@ def _from_fleet(request: ModesRequest, notices: Notices) -> ModeData:
     require_history(fleet)
     whole, unit = fleet_evidence(fleet), fleet.start.resolution
     _check_whole(whole, len(codes), request, unit, "returns")
+    claims = Claims(rows, fleet, modes)
     # The whole fleet has settled these, and one mode's rows must not settle them otherwise.
     settled = {"exclude_codes": [], "past_cover_ratio": ratio_past_cover(rows, fleet.rules)}
     rows = replace(rows, request=request.model_copy(update=settled))
@@ -119,7 +128,7 @@ def _from_fleet(request: ModesRequest, notices: Notices) -> ModeData:
 
     known = fleet.is_complete or fleet.rules.repairable
     evidence_of = with_suspensions if known else _with_modelled_losses(whole, fleet_of, len(codes), notices)
-    return ModeData(codes, whole, evidence_of, describe_basis(fleet, _METHOD), unit)
+    return ModeData(codes, whole, evidence_of, describe_basis(fleet, _METHOD), unit, claims)
 
 
 def _with_only(fleet: Fleet, rows: FieldRows, keep: Array) -> Fleet:

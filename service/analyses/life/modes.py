@@ -10,6 +10,7 @@ from service.analyses.common.estimates import remark_open_bounds
 from service.analyses.life import curves
 from service.analyses.life.candidates import FAR_PAST, FEW_FAILURES, family_of, rank_candidates, remark_extrapolation
 from service.analyses.life.mode_evidence import ModeData, read_modes
+from service.analyses.life.mode_savings import with_savings
 from service.analyses.life.models import describe_model
 from service.base.notices import Notices, listed
 from service.base.warnings import BY_CODE, Warn
@@ -45,6 +46,7 @@ class _Mode:
 def fit_failure_modes(request: ModesRequest) -> ModesResponse:
     """Fit a life distribution to each code, with the other codes' failures as units still running, and give the life
     of the product from all together, or with `fixed_codes` designed out. The modes are assumed to be independent.
+    With a `warranty`, each says what designing it out saves on a new unit, in returns and at its own cost.
     There may be up to 30. Unless one family is named, all bounds but the parameters' allow for the choice of family."""
     notices = Notices()
     data = read_modes(request, notices)
@@ -70,8 +72,10 @@ def fit_failure_modes(request: ModesRequest) -> ModesResponse:
     if fixed:
         observed = data.evidence_of([mode.place for mode in left]).nonparametric()
     b_lives, curve = life(region, observed)
+    described = [_describe_mode(mode, total, mode.code in fixed, ages, data, request) for mode in modes]
+    savings = with_savings(described, [mode.region for mode in modes], data, request, notices)
     response = ModesResponse(
-        modes=[_describe_mode(mode, total, mode.code in fixed, ages, data, request) for mode in modes],
+        modes=savings.modes,
         model=describe_model(region.model, region.covariance, data.time_unit, [mode.code for mode in left]),
         b_lives=b_lives,
         curve=curve,
@@ -79,6 +83,7 @@ def fit_failure_modes(request: ModesRequest) -> ModesResponse:
         b_lives_before_fix=before[0],
         curve_before_fix=before[1],
         basis=data.basis,
+        warranty=savings.cover,
         confidence=request.confidence,
     )
     _remark_on_modes(modes, total, notices)

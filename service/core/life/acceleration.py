@@ -96,7 +96,8 @@ def fit_accelerated(
         kept = min(structure.distributions[0].size, like.model.structure.distributions[0].size)
         start[:kept], start[size:] = like.peak[:kept], like.peak[-len(slopes) :]
     trials = np.tile(start, (len(_STEEPNESSES) if structure.distributions[0].size > 1 else 1, 1))
-    trials[:, 1] += _STEEPNESSES[: len(trials)]
+    if len(trials) > 1:
+        trials[:, 1] += _STEEPNESSES
     trials = np.vstack([trials, plain])
     trials = trials[np.argsort(-np.nan_to_num(surface(trials), nan=-np.inf), kind="stable")]
     fit = climb(surface, trials[:1]) or climb(surface, trials[1:])

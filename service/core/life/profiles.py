@@ -10,6 +10,7 @@ from scipy.special import chdtrc
 from service.core.life.acceleration import surface_of
 from service.core.life.bounds import FARTHEST, Region, solve_distances
 from service.core.life.fitting import Fit, Surface
+from service.core.life.model import LifeModel
 from service.core.life.strata import UnitStrata
 from service.core.numerics.arrays import Array, safe_log
 from service.core.numerics.bounded import Bounded, normal_reach
@@ -25,7 +26,7 @@ _MANY_SURVIVORS = 1000
 
 
 @dataclass(frozen=True)
-class _Reduced(Surface):
+class ReducedSurface(Surface):
     """The likelihood of the life at one set of conditions."""
 
     height: Callable[[Array], Array]
@@ -38,6 +39,17 @@ class _Reduced(Surface):
 class Profiles:
     fit: Fit
     confidence: float
+
+    @property
+    def log_likelihood(self) -> float:
+        return self.fit.log_likelihood
+
+    def shifts(self, conditions: Array) -> Array:
+        """What each row of conditions adds to log life."""
+        return np.asarray(conditions @ self.fit.peak[self._size :])
+
+    def model_at(self, conditions: Array) -> LifeModel:
+        return surface_of(self.fit).model_at(self.fit.peak, conditions)
 
     def coefficients(self) -> Bounded:
         places = np.arange(self._size, len(self.fit.peak))
@@ -89,7 +101,7 @@ class Profiles:
             starts = fit.peak[size:] + (lives - peak) @ follow
             return maximise(objective, starts, tolerance=_TOLERANCE, most_steps=_MOST_STEPS).values
 
-        surface = _Reduced(fit.surface.evidence, fit.surface.coordinates, height)
+        surface = ReducedSurface(fit.surface.evidence, fit.surface.coordinates, height)
         return Region(replace(fit, surface=surface, peak=peak, spread=spread, estimate=peak), self.confidence)
 
     @property

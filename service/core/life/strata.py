@@ -1,5 +1,6 @@
 """Evidence in rows that each have their own conditions, and so their own length of life."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from service.core.life.coordinates import Coordinates
 from service.core.life.evidence import Evidence
-from service.core.life.model import LifeModel
+from service.core.life.model import Hazards, LifeModel
 from service.core.life.observations import Counted
 from service.core.numerics.arrays import Array, distinct_rows
 
@@ -99,6 +100,20 @@ class UnitStrata:
             self.interval_ends,
         )
 
+    def merged(self) -> "UnitStrata":
+        """Survivors with the same conditions and age become one row, which changes nothing."""
+        first, past = self.exact, len(self.ages) - len(self.interval_ends)
+        if first == past:
+            return self
+        rows, owners = distinct_rows(np.column_stack([self.ages[first:past], self.design[first:past]]))
+        return UnitStrata(
+            np.vstack([self.design[:first], rows[:, 1:], self.design[past:]]),
+            np.r_[self.ages[:first], rows[:, 0], self.ages[past:]],
+            np.r_[self.counts[:first], np.bincount(owners, self.counts[first:past]), self.counts[past:]],
+            self.exact,
+            self.interval_ends,
+        )
+
     def coarsened(self, lives: Array, steepness: float) -> "UnitStrata":
         """Survivors alike in conditions and in hazard become one row. Near this fit, their hazard is off by 0.1%."""
         merged = slice(self.exact, len(self.ages) - len(self.interval_ends))
@@ -135,20 +150,36 @@ class UnitStrata:
 
 
 @dataclass(frozen=True)
+class Stack:
+    """Fleets that are evaluated together."""
+
+    places: list[int]
+    terms: Callable[[Hazards], Array]  # a model for each fleet, to the log-likelihood by fleet and lag
+
+
+@dataclass(frozen=True)
 class FleetStrata:
     """Field data: a fleet in each row."""
 
     design: Array
     fleets: list[Evidence]
+    stacks: Sequence[Stack] = ()
 
     @property
     def cost(self) -> int:
         return sum(each.cost for each in self.fleets)
 
     def terms(self, coordinates: Stretched, lives: Array, shared: Array) -> Array:
-        return np.column_stack(
-            [each.log_likelihood(coordinates.at(lives[:, i], shared)) for i, each in enumerate(self.fleets)]
-        )
+        terms = np.empty(lives.shape)
+        for stack in self.stacks:
+            places = stack.places
+            each_shared = np.repeat(shared[:, None], len(places), 1)
+            terms[:, places] = stack.terms(coordinates.at(lives[:, places], each_shared)).sum(-1)
+        stacked = {i for stack in self.stacks for i in stack.places}
+        for i, each in enumerate(self.fleets):
+            if i not in stacked:
+                terms[:, i] = each.log_likelihood(coordinates.at(lives[:, i], shared))
+        return terms
 
     def dispersion(self, coordinates: Stretched, lives: Array, shared: Array) -> float:
         each = [fleet.dispersion(coordinates.at(lives[i], shared), 1) for i, fleet in enumerate(self.fleets)]

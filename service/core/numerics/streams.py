@@ -34,6 +34,8 @@ class Stream(IntEnum):
     ACCRUAL = 23
     DRIVERS = 24
     ALERTS = 25
+    MODE_SAVINGS = 40
+    LEVEL_EFFECTS = 41
 
 
 def generator(stream: Stream, seed: int = 0) -> np.random.Generator:

@@ -107,9 +107,9 @@ const TAILORED = [
   },
   {
     group: "Causes", title: "Failure modes", path: "failure-modes",
-    purpose: "Each reason for return with a life of its own, and what fixing one would gain.",
+    purpose: "Each reason for return with a life of its own, and what fixing one would save.",
     example: "modes", takes: "life data or returns that have a reason",
-    fields: [{ name: "fixed_codes", label: "Modes to fix, one a line" }, bLives, confidence],
+    fields: [warranty, cost, { name: "fixed_codes", label: "Modes to fix, one a line" }, bLives, confidence],
   },
   {
     group: "Causes", title: "Factors", path: "fit-factors",

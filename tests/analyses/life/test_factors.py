@@ -145,7 +145,7 @@ VARIED = under(SOME, x=1) + under(MORE, x=2)
         (SOME, {}, "insufficient_data", "No row has factors"),
         (under(SOME, x=1), {}, "insufficient_data", "Every unit has x 1"),
         (under(SOME, x=1, y="A") + under(MORE, x=2, y="B"), {}, "insufficient_data", "move together"),
-        (under(SOME, x="A") + under(running(50, 9), x="B"), {}, "insufficient_data", "failed with x 'B'"),
+        (under(SOME, x="A", y="C") + under(running(50, 9), x="B", y="D"), {}, "limit_exceeded", "only one such"),
         (under(SOME, x=2) + under(running(50, 9), x=1), {}, "insufficient_data", "Every failure is at x 2"),
         (VARIED + under(SOME, x="hot"), {"relations": {"x": "linear"}}, "invalid_request", "'hot' is not a number"),
         (VARIED + under(SOME, x="nan"), {"relations": {"x": "linear"}}, "invalid_request", "not a number"),

@@ -16,7 +16,7 @@ from service.reports.render.pictures import style
 from service.reports.render.pictures.layout import Picture
 from service.reports.render.pictures.probability_paper import use_paper
 from service.reports.render.pictures.style import Values, band, dots, finish, spread, values
-from service.reports.words import age_label, clipped, level_in_words, mode_name
+from service.reports.words import age_label, by_saving, clearest_first, clipped, level_in_words, mode_name, saving_of
 
 _MARKERS = "os^Dv<>P"
 _MOST_EFFECTS, _MOST_STRESSES = 15, 3
@@ -52,8 +52,23 @@ def _draw_series(
     return np.r_[ages, line[0][-1:]], np.r_[heights, line[1][-1:]]
 
 
+def _draw_savings(axes: Axes, response: ModesResponse) -> None:
+    modes = [mode for mode in by_saving(response.modes) if saving_of(mode)][:_MOST_EFFECTS]
+    savings = [saving for mode in modes if (saving := saving_of(mode))]
+    places = style.row_labels(axes, [clipped(mode_name(mode), 60) for mode in modes])
+    style.i_bars(axes, places, savings, across=True)
+    dots(axes, spread(savings)[0], places, color=BLUE)
+    axes.axvline(0, color=INK, linewidth=0.8)
+    axes.locator_params(axis="x", nbins=5)
+    title = f"What a fix saves, with {_bounds(response.confidence)}"
+    title += _first_of(len(modes), len(response.modes), "modes")
+    finish(axes, f"{'Money' if modes[0].warranty_cost else 'Returns'} saved on one new unit", "", title)
+
+
 def modes_chart(figure: Picture, response: ModesResponse) -> None:
-    modes = response.modes[: len(SERIES)]
+    if any(map(saving_of, response.modes)):
+        _draw_savings(figure.panel(), response)
+    modes = by_saving(response.modes)[: len(SERIES)]
     families = {mode.distribution for mode in modes}
     family = families.pop() if len(families) == 1 and "normal" not in families else "weibull"
     axes, paper = figure.panel(4), partial(on_paper, family)
@@ -80,7 +95,7 @@ def modes_chart(figure: Picture, response: ModesResponse) -> None:
 def factors_chart(figure: Picture, response: FactorsResponse) -> None:
     effects = response.effects
     if len(effects) > _MOST_EFFECTS:
-        effects = sorted(effects, key=lambda effect: effect.p_value)[:_MOST_EFFECTS]
+        effects = clearest_first(effects)[:_MOST_EFFECTS]
     names = [_effect_name(effect) for effect in effects]
     stresses = [line for line in response.life_against_stress if line.relation != "category"][:_MOST_STRESSES]
     _draw_groups(figure.panel(), response)
