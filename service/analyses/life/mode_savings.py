@@ -1,23 +1,26 @@
 """What a fix saves: a new unit's cover, the cost of each mode's returns, and the two put together."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from schemas.modes import FailureMode, ModesRequest
 from service.analyses.common.columns import Columns
 from service.analyses.common.estimates import estimates, remark_open_bounds
+from service.analyses.common.labels import MISSING
 from service.analyses.fleet.field_rows import FieldRows
-from service.analyses.forecast.prices import FEW_COSTS, CostPattern, Settled
 from service.analyses.life.candidates import remark_extrapolation
 from service.analyses.life.mode_evidence import Claims, ModeData
 from service.base.notices import Notices, listed
 from service.base.warnings import Warn
 from service.core.forecast.amounts import Price
+from service.core.forecast.costs import cost_slopes
 from service.core.life.averaging import AveragedRegion
 from service.core.life.bounds import Region
 from service.core.life.savings import mode_savings
+from service.core.numerics.arrays import Array
 
+_FEW_COSTS = 10
 _BORROWED_ERROR = 0.5  # in the log of a cost that is taken from other modes
 
 
@@ -79,13 +82,13 @@ def _prices(codes: list[str | None], data: ModeData, request: ModesRequest, noti
     """One for each code, or none where no cost is known."""
     if unknown := sorted(set(request.code_costs) - set(codes)):
         notices.add(Warn.OPTION_IGNORED, f"No mode is {listed(unknown)}, of code_costs. Check the spelling and case.")
-    settled = _settled(data.claims, codes, data.codes, notices) if data.claims else {}
-    trend = CostPattern.of(list(settled.values())).trend
-    own = {code: Price.learnt(each.at_todays_prices(trend), each.counts) for code, each in settled.items()}
+    learnt = _learnt_prices(data.claims, data.codes, notices) if data.claims else {}
+    learnt = {code: learnt[code] for code in codes if code in learnt and code not in request.code_costs}
+    own = {code: price for code, (price, _) in learnt.items()}
     own |= {code: Price(request.code_costs[code]) for code in codes if code and code in request.code_costs}
-    few = [code for code, each in settled.items() if each.counts.sum() < FEW_COSTS and code not in request.code_costs]
+    few = [code for code, (_, count) in learnt.items() if count < _FEW_COSTS]
     if few:
-        message = f"The cost of {listed(list(map(_name, few)))} is learnt from fewer than {FEW_COSTS} claims."
+        message = f"The cost of {listed(list(map(_name, few)))} is learnt from fewer than {_FEW_COSTS} claims."
         notices.add(Warn.FEW_COSTS, f"{message} If you know better, give code_costs.")
 
     lacking = [_name(code) for code in codes if code not in own]
@@ -112,20 +115,31 @@ def _prices(codes: list[str | None], data: ModeData, request: ModesRequest, noti
     return [own.get(code, usual) for code in codes]
 
 
-def _settled(
-    claims: Claims, codes: list[str | None], every_code: list[str | None], notices: Notices
-) -> dict[str | None, Settled]:
-    """The settled claims with a cost, of each code that has any."""
-    rows, returns = claims.rows, claims.rows.returns
-    if rows.request.rates_of_exchange is None:
-        names, places = Columns(rows.request.returns, "returns").names("currency")
-        found = {(names[i] or "").upper() for i in np.unique(places[(returns.cost > 0) & (claims.modes >= 0)])} - {""}
-        if len(found) > 1:
-            message = f"The costs are in several currencies ({listed(sorted(found))}), so none is used."
-            notices.add(Warn.CURRENCIES_MIXED, f"{message} Give currency and exchange_rates.")
-            return {}
-    settled = {}
-    for code in codes:
-        costs = np.where(claims.modes == every_code.index(code), returns.cost, np.nan)
-        settled[code] = Settled.of(replace(rows, returns=replace(returns, cost=costs)), claims.fleet)
-    return {code: each for code, each in settled.items() if len(each.costs)}
+def _learnt_prices(claims: Claims, codes: list[str | None], notices: Notices) -> dict[str | None, tuple[Price, float]]:
+    """Of each code that has settled claims with a cost: their mean at today's prices, and their number."""
+    returns, fleet = claims.rows.returns, claims.fleet
+    lags = np.where(returns.shipped == MISSING, 0, returns.period - returns.shipped)
+    used = (claims.modes >= 0) & ~np.isnan(returns.cost) & (returns.count > 0) & (returns.paid_from <= fleet.as_of)
+    used &= lags <= fleet.last_covered_lag
+    if not used.any() or _has_mixed_currencies(claims.rows, used & (returns.cost > 0), notices):
+        return {}
+    modes, costs, counts = claims.modes[used], returns.cost[used], returns.count[used]
+    years = fleet.period_months / 12
+    years_ago = (fleet.as_of + 0.5 - returns.period[used]) * years
+    trend, _ = cost_slopes(modes, -years_ago, lags[used] * years, costs, counts)
+    todays, learnt = costs * np.exp(trend * years_ago), {}
+    for place in np.unique(modes).tolist():
+        own = modes == place
+        learnt[codes[place]] = Price.learnt(todays[own], counts[own]), float(counts[own].sum())
+    return learnt
+
+
+def _has_mixed_currencies(rows: FieldRows, priced: Array, notices: Notices) -> bool:
+    if rows.request.rates_of_exchange is not None:
+        return False
+    names, places = Columns(rows.request.returns, "returns").names("currency")
+    found = {(names[i] or "").upper() for i in np.unique(places[priced])} - {""}
+    if len(found) > 1:
+        message = f"The costs are in several currencies ({listed(sorted(found))}), so none is used."
+        notices.add(Warn.CURRENCIES_MIXED, f"{message} Give currency and exchange_rates.")
+    return len(found) > 1

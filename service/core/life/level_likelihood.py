@@ -48,7 +48,8 @@ class LevelFit:
     def is_peak(self) -> bool:
         """Not where the failures are so alike that the likelihood rises without end, or is flat."""
         curvatures = np.abs(np.linalg.eigvalsh(self.information))
-        return bool(curvatures.min() > max(1 / MOST_VARIANCE, 1e-10 * curvatures.max()))
+        is_sharp = curvatures.min() > max(1 / MOST_VARIANCE, 1e-10 * curvatures.max())
+        return bool(is_sharp and (self.deviations > 0).all())
 
 
 @dataclass(frozen=True)
