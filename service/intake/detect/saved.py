@@ -166,4 +166,4 @@ def _check_columns(
         if claimed:
             raise _changed(name, f"The column {title!r} is new, and may be `{claimed[0]}`.")
         if saved.layout != "builds":  # whose columns need no role to be searched
-            notices.add(Warn.COLUMN_NOT_USED, f"In {name}, the column {title!r} is new, and is not used.")
+            notices.add(Warn.COLUMN_NOT_USED, f"In {name}, the column {title!r} is new, and is given no role.")
