@@ -20,6 +20,7 @@ START = """async () => {
 SHOW = """([path, data]) => panel.show(analyses.find((each) => each.path === path) ?? { path, fields: [] }, data)"""
 TABLES = {"shipments", "planned_shipments", "returns", "removals", "observations", "records", "periods", "products"}
 TABLES |= {"parts", "repairs", "ends"}
+FILES = {"previous", "builds", "sales"}  # test_findings.py gives a close as a file
 
 
 class Panel:
@@ -56,6 +57,8 @@ def option_names(model, prefix=""):
     for name, field in model.model_fields.items():
         kinds = [field.annotation, *(get_args(field.annotation) if type(None) in get_args(field.annotation) else ())]
         inner = next((each for each in kinds if isinstance(each, type) and issubclass(each, BaseModel)), None)
+        if inner and name in FILES:
+            continue
         if inner and name != "model":
             yield from option_names(inner, f"{prefix}{name}.")
         elif name not in TABLES:
