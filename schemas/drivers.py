@@ -38,14 +38,14 @@ class EvidenceRow(Result):
     """What the usual rate at the same age gives for the same units."""
 
 
-class Level(Result):
+class FactorLevel(Result):
     factor: str
     """The attribute, as its column is headed."""
     level: str
     """Its value."""
 
 
-class Driver(Level):
+class Driver(FactorLevel):
     """A level whose units come back far more often than others of the same products and age."""
 
     products: list[str]
@@ -64,7 +64,7 @@ class Driver(Level):
     """Its cost, which the reserve holds; null with no warranty or no cost."""
     codes: list[str]
     """The return codes that carry the excess, if any stand out."""
-    alternatives: list[Level]
+    alternatives: list[FactorLevel]
     """Levels of other attributes that go with this one so closely that the data cannot tell which is the cause."""
     message: str
     """The finding in a sentence or two."""
@@ -76,7 +76,7 @@ class Driver(Level):
     """Its returns against the usual, by age."""
 
 
-class ClearedDriver(Level):
+class ClearedDriver(FactorLevel):
     """A driver of the last close that no longer stands."""
 
     first_seen: str

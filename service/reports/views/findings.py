@@ -7,7 +7,7 @@ from itertools import accumulate
 from schemas.catalogue import Alert, CatalogueResponse
 from schemas.close import AlertKind
 from schemas.common import Estimate
-from schemas.drivers import Driver, EvidenceRow, Level
+from schemas.drivers import Driver, EvidenceRow, FactorLevel
 from schemas.views import Fact, Finding, Series, ViewChart, ViewTable
 from service.base.notices import plural
 from service.reports.views.parts import Column, asked_for, figure, table
@@ -42,7 +42,7 @@ def group_alerts(response: CatalogueResponse) -> Groups:
     return groups
 
 
-def level_name(level: Level) -> str:
+def level_name(level: FactorLevel) -> str:
     return f"{clipped(level.factor, 40)} {clipped(level.level, 60)}"
 
 
@@ -226,6 +226,8 @@ def findings(response: CatalogueResponse) -> list[Finding]:
         finding = _finding(alert, f"{_KINDS[alert.kind]}: {alert.product}")
         finding.alert = place
         if alert.driver and alert.driver_factor:
-            finding.sentence += f" {level_name(Level(factor=alert.driver_factor, level=alert.driver))} explains it."
+            finding.sentence += (
+                f" {level_name(FactorLevel(factor=alert.driver_factor, level=alert.driver))} explains it."
+            )
         shown.append(finding)
     return shown

@@ -6,7 +6,7 @@ import numpy as np
 
 from schemas.catalogue import Alert, CatalogueRequest
 from schemas.common import Estimate
-from schemas.drivers import ClearedDriver, Driver, KnownDriver, Level
+from schemas.drivers import ClearedDriver, Driver, FactorLevel, KnownDriver
 from service.analyses.catalogue.alerts import name_codes, periods_concerned, so_many_times
 from service.analyses.catalogue.drivers.findings import Findings, Found, tally_codes
 from service.analyses.catalogue.drivers.reserve import cost_of_excess, so_far, to_come
@@ -22,9 +22,9 @@ from service.core.numerics.streams import Stream, generator
 EXPLAINED = 0.4  # the share of an alert's excess that a driver must account for
 
 
-def _level(findings: Findings, key: tuple[int, int]) -> Level:
+def _level(findings: Findings, key: tuple[int, int]) -> FactorLevel:
     factor, levels = findings.attributes.names[key[0]]
-    return Level(factor=factor, level=levels[key[1]])
+    return FactorLevel(factor=factor, level=levels[key[1]])
 
 
 def describe_drivers(

@@ -12,7 +12,8 @@ from service.core.numerics.arrays import Array, divide
 from service.core.numerics.streams import Stream, generator
 
 POWERS = np.linspace(-0.9, 2.1, 21)
-POWER_DEVIATION = 0.35  # about a constant hazard, before any claim
+# Cauchy's, about a constant hazard: a few months' claims hardly move the power, and clear wear moves it freely.
+LOG_PRIOR = -np.log1p((POWERS / 0.12) ** 2)
 LEVELS = np.linspace(-4, 4, 17)  # in standard errors, about each power's best
 PRODUCT_CLAIMS = 20.0  # that it takes to move one product's excess half way from the common one
 DRIFT = 0.2  # the standard deviation of the log hazard to come, beyond what the fit leaves open
@@ -106,7 +107,7 @@ def fit_excess(products: Sequence[Exposed], dispersion: float, seed: int) -> lis
     error = min(np.sqrt(dispersion * max(seen.sum(), 1)) / extra, 0.5)
     multiples = np.exp(error * LEVELS)
     means = usual + (level[:, None] * added(watched))[:, None, :] * multiples[:, None]
-    logs = (xlogy(seen, means + 1e-9) - means).sum(2) / dispersion - (POWERS[:, None] / POWER_DEVIATION) ** 2 / 2
+    logs = (xlogy(seen, means + 1e-9) - means).sum(2) / dispersion + LOG_PRIOR[:, None]
     chances = np.exp(logs - logs.max())
     kept = np.flatnonzero(chances.sum(1) > 1e-4 * chances.sum())
     chances = chances[kept] / chances[kept].sum()
