@@ -7,7 +7,7 @@ import numpy as np
 
 from service.analyses.common.columns import Columns
 from service.analyses.common.labels import MISSING
-from service.core.field.habits import reported_shares, wait_shares
+from service.core.field.habits import LEAST_CLAIMS, reported_shares, wait_shares
 from service.core.numerics.arrays import Array
 from service.core.periods import Resolution
 
@@ -78,10 +78,20 @@ class Habits:
             start = self.dates.in_service
             used = (start != MISSING) & (self.shipped != MISSING) & _is_plausible(start - self.shipped)
             used &= (np.maximum(self.period, self.dates.reported) <= as_of) & (start <= self.period)
-            longest_age = (self.period - start)[used].max(initial=0)
+            # Only the younger half, as those who buy direct may also have longer cover.
+            ages = self.period - start
+            longest_age = _median(ages[used], self.count[used])
+            if self.count[used].sum() < 4 * LEAST_CLAIMS:
+                longest_age = ages[used].max(initial=0)
+            used &= ages <= longest_age
             waits = (start - self.shipped)[used]
             self._waits[as_of] = wait_shares(waits, self.count[used], longest_age, as_of - self.cohorts, self.units)
         return self._waits[as_of]
+
+
+def _median(ages: Array, counts: Array) -> int:
+    running = np.bincount(ages, counts, 1).cumsum()
+    return int(np.searchsorted(running, running[-1] / 2))
 
 
 def _is_plausible(delays: Array) -> Array:
