@@ -13,6 +13,7 @@ from schemas.examples import CATALOGUE
 from schemas.field_data import Basis, HistoryRow, Periods, Removal, Return, Shipment, Usage, UsageRate
 from schemas.forecast import Cost, ForecastOptions, ForecastRow, Prior, SparesPolicy, Stock
 from schemas.model import Model
+from schemas.notes import CodeShare, EmergingPhrase
 from schemas.reserve import Reserve
 
 _Product = Annotated[Name, Field(description="The product.")]
@@ -207,6 +208,8 @@ class Alert(Result):
     """That driver's `factor`."""
     evidence: list[EvidenceRow] = []
     """The returns concerned, against the usual at equal age."""
+    symptoms: list[str] = []
+    """The symptoms, from the returns' notes, that carry the excess, if any stand out."""
 
 
 class LeftOut(Result):
@@ -251,6 +254,10 @@ class CatalogueResponse(Sums, Response):
     """Those of `previous` that no longer stand."""
     factors_searched: list[str] = []
     """The attributes that were searched for drivers."""
+    codes: list[CodeShare] = []
+    """The Pareto of the claims' codes, which takes in the uncoded ones by their notes; the commonest first."""
+    emerging: list[EmergingPhrase] = []
+    """A watch list of phrases that have become far more common in the notes. They are not costed."""
     close: Close | None = None
     """What next month needs, as `previous`; null only in an answer that was saved before there was this field."""
 

@@ -74,6 +74,8 @@ class Driver(FactorLevel):
     """The close that first found it."""
     evidence: list[EvidenceRow] = []
     """Its returns against the usual, by age."""
+    symptoms: list[str] = []
+    """The symptoms, from the returns' notes, that carry the excess, if any stand out."""
 
 
 class ClearedDriver(FactorLevel):

@@ -9,7 +9,7 @@ from pydantic import Field, with_config
 from typing_extensions import TypedDict
 
 from schemas.base import ABSENT_IF_NULL, WIRE, Result, Schema
-from schemas.common import ROWS, Amount, Count, Estimate, Name, PeriodLabel, Positive, Request, Share
+from schemas.common import ROWS, Amount, Count, Estimate, Name, NoteText, PeriodLabel, Positive, Request, Share
 from schemas.mapping import Resolution
 
 CountOfOne = Annotated[Count, Field(default=1)]
@@ -51,6 +51,8 @@ class Return(TypedDict):
     """The unit's serial number."""
     code: NotRequired[Name | None]
     """The return or repair code."""
+    note: NotRequired[NoteText | None]
+    """What the technician wrote. The month-end and `/failure-modes` read it."""
     cost: NotRequired[Amount | None]
     """What one such return cost; absent while it is unsettled."""
     currency: NotRequired[Name | None]

@@ -27,6 +27,7 @@ class Settings(BaseSettings):
     max_horizon: PositiveInt = 1200
     max_cells: PositiveInt = 8_000_000
     max_products: PositiveInt = 1500
+    max_notes: PositiveInt = 200_000
     max_fit_work: PositiveInt = 600_000
     max_seconds: PositiveFloat = 60
     max_memory_bytes: PositiveInt = 2 * 10**9

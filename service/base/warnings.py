@@ -220,10 +220,21 @@ class Warn(Enum):
     FAILURES_WITHOUT_CODE = Entry(
         "failures_without_code", "Some failures have no code", "Failures with no code form a mode of their own."
     )
+    FEW_CODES = Entry(
+        "few_codes",
+        "Too few codes",
+        "Too few notes have a code to learn from, or the notes say little of their codes, so guessed codes are "
+        "missing or unsure.",
+    )
     FEW_COSTS = Entry(
         "few_costs", "There are few costs to learn from", "The cost of a return is learnt from fewer than ten claims."
     )
     FEW_FAILURES = Entry("few_failures", "There are few failures", "There are fewer than ten failures.")
+    FEW_NOTES = Entry(
+        "few_notes",
+        "Too few notes",
+        "Too few notes have words, or dates that span three months, to find symptoms or emerging phrases.",
+    )
     FEW_ORIGINS = Entry("few_origins", "The backtest is short", "A backtest covers fewer than three separate horizons.")
     FEW_UNITS = Entry(
         "few_units", "There are few units", "A repair rate rests on fewer than ten units, in all or at its oldest ages."
@@ -328,6 +339,11 @@ class Warn(Enum):
         "The normal gives lives below zero",
         "A normal distribution puts a material share of lives below age 0. Among several families it is ranked last "
         "with no weight; otherwise those lives count as failing at once.",
+    )
+    NOTES_SHORTENED = Entry(
+        "notes_shortened",
+        "Not every word was read",
+        "Notes are so long or so many that only their first words, or only the latest notes, were read.",
     )
     NO_POWER_LAW = Entry(
         "no_power_law",
