@@ -26,6 +26,7 @@ NAMES = [
     "catalogue_pooling",
     "catalogue_speed",
     "alerts",
+    "drivers",
 ]
 
 
