@@ -141,7 +141,8 @@ def measure(folder: Path, names: list[str]) -> list[object]:
     reading, closing = np.diff([*times, time.process_time()])
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     found = ", ".join(each.level for each in answer.drivers)
-    return [", ".join(names), f"{reading:.1f} s", f"{closing:.1f} s", f"{peak:,.0f} MB", len(answer.factors_searched), found]
+    costs = [f"{reading:.1f} s", f"{closing:.1f} s", f"{peak:,.0f} MB"]
+    return [", ".join(names), *costs, len(answer.factors_searched), found]
 
 
 def speed_rows(records: int) -> Iterator[list[object]]:
