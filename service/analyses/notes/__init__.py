@@ -1,0 +1,1 @@
+"""Reading notes, alone and for the month-end."""

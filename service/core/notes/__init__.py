@@ -1,0 +1,1 @@
+"""Technicians' notes: their words, symptoms, missing codes and emerging phrases."""
