@@ -110,6 +110,15 @@ ANALYSES = {
             replace(_LIVES, modes=True, costs=True),
         ),
         Analysis(
+            "/analyse-notes",
+            "notes.analyse:analyse_notes",
+            "notes",
+            "Read the technicians' notes",
+            "causes",
+            Needs(),
+            is_large=True,
+        ),
+        Analysis(
             "/fit-factors",
             "life.factors:fit_factors",
             "factors",

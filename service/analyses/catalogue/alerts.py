@@ -9,6 +9,7 @@ from schemas.catalogue import Alert
 from schemas.close import KnownAlert
 from schemas.common import Estimate
 from service.analyses.catalogue.alert_codes import Codes
+from service.analyses.catalogue.claim_notes import ClaimNotes
 from service.analyses.catalogue.evidence import evidence_of
 from service.analyses.catalogue.previous import number_of
 from service.analyses.catalogue.products import Product
@@ -21,7 +22,11 @@ from service.core.numerics.arrays import Array
 
 
 def find_alerts(
-    products: Sequence[Product], prices: Mapping[str, float | None], confidence: float, known: Sequence[KnownAlert] = ()
+    products: Sequence[Product],
+    prices: Mapping[str, float | None],
+    confidence: float,
+    known: Sequence[KnownAlert] = (),
+    notes: ClaimNotes | None = None,
 ) -> list[Alert]:
     """Dearest first; then those with no cost, by their excess returns."""
     products = sorted((each for each in products if each.fleet.periods), key=lambda each: each.name)
@@ -29,9 +34,18 @@ def find_alerts(
     for alert in known:
         by_product[alert.product].append(alert)
     cases = examine([_subject(each, by_product[each.name]) for each in products])
-    codes = Codes(products, cases)
+    codes = Codes(products, cases, notes.codes if notes else ())
+    symptoms = Codes(products, cases, notes.symptoms if notes else ())
     alerts = [
-        _alert(product, case, finding, codes.leading(i, finding), prices.get(product.name), confidence)
+        _alert(
+            product,
+            case,
+            finding,
+            codes.leading(i, finding),
+            symptoms.leading(i, finding),
+            prices.get(product.name),
+            confidence,
+        )
         for i, (product, case) in enumerate(zip(products, cases, strict=True))
         for finding in case.findings
     ]
@@ -49,7 +63,13 @@ def _subject(product: Product, alerts: Sequence[KnownAlert]) -> Subject:
 
 
 def _alert(
-    product: Product, case: Case, finding: Finding, codes: list[str], price: float | None, confidence: float
+    product: Product,
+    case: Case,
+    finding: Finding,
+    codes: list[str],
+    symptoms: list[str],
+    price: float | None,
+    confidence: float,
 ) -> Alert:
     fleet = product.fleet
     first, last = case.table.steps.span(finding.first, finding.last)
@@ -71,6 +91,7 @@ def _alert(
         excess_returns=float(finding.excess),
         excess_cost=cost,
         codes=codes,
+        symptoms=symptoms,
         message=f"{_what(product.name, case, finding, start, end)}. {harm}.",
         evidence=evidence_of(finding, case),
     )

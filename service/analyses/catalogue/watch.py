@@ -1,4 +1,4 @@
-"""What is going wrong: the products' alerts, and the drivers behind them."""
+"""What is going wrong: the products' alerts, the drivers behind them, and what the notes say."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
@@ -9,6 +9,7 @@ from schemas.close import KnownAlert
 from schemas.common import Estimate
 from schemas.drivers import KnownDriver
 from service.analyses.catalogue.alerts import find_alerts
+from service.analyses.catalogue.claim_notes import ClaimNotes, read_claim_notes
 from service.analyses.catalogue.closing import Closing
 from service.analyses.catalogue.drivers.attributes import UnitTable, read_unit_tables
 from service.analyses.catalogue.drivers.describe import describe_drivers, name_drivers, remember_drivers
@@ -25,6 +26,7 @@ class Watch:
     alerts: list[Alert]
     tables: list[UnitTable]
     searched: Searched
+    notes: ClaimNotes
 
 
 @dataclass(frozen=True)
@@ -36,12 +38,13 @@ class Watched:
 
 def watch(closing: Closing, priced: Prices, notices: Notices) -> Watch:
     request, products = closing.request, closing.catalogue.products
+    notes = read_claim_notes(request, closing.catalogue, notices)
     announce("Look for alerts")
     costs = {name: price.mean if price else None for name, price in priced.by_product.items()}
-    alerts = find_alerts(products, costs, request.confidence, known_alerts(closing.previous))
+    alerts = find_alerts(products, costs, request.confidence, known_alerts(closing.previous), notes)
     if tables := read_unit_tables(request, closing.catalogue.as_of.resolution, notices):
         announce("Look for drivers")
-    return Watch(alerts, tables, search_for_drivers(request, products, tables, priced.pattern.trend, notices))
+    return Watch(alerts, tables, search_for_drivers(request, products, tables, priced.pattern.trend, notices), notes)
 
 
 def describe_watch(
@@ -60,7 +63,7 @@ def describe_watch(
     drivers, searched = [], []
     if findings:
         products = {each.name: each for each in found.searched.products}
-        drivers = describe_drivers(findings, request, products, priced.by_product, as_of)
+        drivers = describe_drivers(findings, request, products, priced.by_product, found.notes, as_of)
         searched = [name for name, _ in findings.attributes.names]
         name_drivers(found.alerts, findings, products)
     known_drivers, cleared_drivers = remember_drivers(drivers, request, searched)
@@ -77,5 +80,7 @@ def describe_watch(
         "drivers": drivers,
         "cleared_drivers": cleared_drivers,
         "factors_searched": searched,
+        "codes": found.notes.pareto,
+        "emerging": found.notes.emerging,
     }
     return Watched(fields, remembered.standing, known_drivers)

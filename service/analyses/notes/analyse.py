@@ -71,5 +71,7 @@ def _notes(read: ReadNotes, groups: Groups) -> list[ReadNote]:
         code, probability = guesses[note] if given == NO_CODE else (read.codes[given], 1.0)
         is_guessed = given == NO_CODE and code is not None
         text = shortened(read.texts[note])
-        notes.append(ReadNote(symptom=symptoms[note], code=code, probability=probability, is_guessed=is_guessed, text=text))
+        notes.append(
+            ReadNote(symptom=symptoms[note], code=code, probability=probability, is_guessed=is_guessed, text=text)
+        )
     return notes

@@ -46,8 +46,7 @@ class ReadNotes:
     @cached_property
     def coding(self) -> Coding | None:
         """Its chances are by distinct text and code. None where too few notes have both words and a code."""
-        used = (self.code_of_rows != NO_CODE) & (self.counts > 0)
-        used = used & self.features.has_words[self.note_of_rows] if used.any() else used
+        used = (self.code_of_rows != NO_CODE) & (self.counts > 0) & self.features.has_words[self.note_of_rows]
         by_code = np.bincount(self.code_of_rows[used], self.counts[used], len(self.codes))
         learnt = np.sort(np.argsort(-by_code, kind="stable")[: min(np.count_nonzero(by_code), MOST_CODES_GUESSED)])
         if by_code.sum() < LEAST_CODED or len(learnt) < 2:

@@ -82,7 +82,9 @@ def emerging_phrases(
         )
         notices.add(Warn.FEW_NOTES, message)
         return []
-    return [_phrase(each, read, rows, last, products, confidence) for each in find_emerging(read.features, groups, rows)]
+    return [
+        _phrase(each, read, rows, last, products, confidence) for each in find_emerging(read.features, groups, rows)
+    ]
 
 
 def _phrase(

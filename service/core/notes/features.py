@@ -37,7 +37,9 @@ class Features:
         return np.asarray(np.diff(self.by_word.indptr) > 0)
 
     def of(self, notes: Array) -> "Features":
-        return replace(self, has_phrase=self.has_phrase[notes], by_phrase=self.by_phrase[notes], by_word=self.by_word[notes])
+        return replace(
+            self, has_phrase=self.has_phrase[notes], by_phrase=self.by_phrase[notes], by_word=self.by_word[notes]
+        )
 
     def times(self, weights: Array) -> Array:
         """X · weights, which are (features, n)."""

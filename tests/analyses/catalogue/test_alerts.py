@@ -153,7 +153,7 @@ def test_dearest_first_whatever_the_order_of_rows():
 
 
 @pytest.mark.parametrize("fault", [{"vintage": BATCH - 1}, {"calendar": RISE - 1}, {"times": 3}, {"life": WEAR}])
-def test_codes_are_named_only_where_they_stand_out(fault):
+def test_codes_are_named_only_where_they_stand_out(api, fault):
     def coded(rows, codes):
         random = np.random.default_rng(0)
         return [row | {"count": 1, "code": str(random.choice(codes))} for row in rows for _ in range(row["count"])]
@@ -161,8 +161,9 @@ def test_codes_are_named_only_where_they_stand_out(fault):
     body, usual = catalogue(peers=4, A=fleet(1, units=2000)), ["fan", "screen", "power"]
     extra = request({"A": fleet(2, **fault)})["returns"]
     for codes, named in ((["power"], ["power"]), (usual, [])):
-        (alert,) = alerts(body | {"returns": coded(body["returns"], usual) + coded(extra, codes)})
-        assert alert.codes == named
+        returns = coded(body["returns"], usual) + coded(extra, codes)
+        (alert,) = api.post("/predict-catalogue", body | {"returns": returns})["alerts"]
+        assert alert["codes"] == named
         assert ("'power'" in alert.message) == bool(named)
 
 

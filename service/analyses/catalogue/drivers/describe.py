@@ -8,12 +8,12 @@ from schemas.catalogue import Alert, CatalogueRequest
 from schemas.common import Estimate
 from schemas.drivers import ClearedDriver, Driver, FactorLevel, KnownDriver
 from service.analyses.catalogue.alerts import name_codes, periods_concerned, so_many_times
-from service.analyses.catalogue.drivers.findings import Findings, Found, tally_codes
+from service.analyses.catalogue.claim_notes import ClaimNotes
+from service.analyses.catalogue.drivers.findings import Findings, Found, names_that_lead
 from service.analyses.catalogue.drivers.reserve import cost_of_excess, so_far, to_come
 from service.analyses.catalogue.products import Product
 from service.analyses.common.estimates import estimates
 from service.base.notices import listed, plural
-from service.core.catalogue.alerts.codes import leading_codes
 from service.core.catalogue.drivers.excess import DRAWS
 from service.core.forecast.amounts import Amounts, Price
 from service.core.numerics.bounded import around_log, normal_reach
@@ -32,11 +32,12 @@ def describe_drivers(
     request: CatalogueRequest,
     products: Mapping[str, Product],
     prices: Mapping[str, Price | None],
+    notes: ClaimNotes,
     as_of: str,
 ) -> list[Driver]:
     """Dearest first, by what they have cost and will cost."""
     first_seen = {(each.factor, each.level): each.first_seen for each in _known(request)}
-    drivers = [_driver(each, findings, request, products, prices) for each in findings.drivers]
+    drivers = [_driver(each, findings, request, products, prices, notes) for each in findings.drivers]
     for driver in drivers:
         driver.is_new = (driver.factor, driver.level) not in first_seen
         driver.first_seen = first_seen.get((driver.factor, driver.level), as_of)
@@ -70,6 +71,7 @@ def _driver(
     request: CatalogueRequest,
     products: Mapping[str, Product],
     prices: Mapping[str, Price | None],
+    notes: ClaimNotes,
 ) -> Driver:
     verdict, attributes = found.verdict, findings.attributes
     costs = {
@@ -78,7 +80,6 @@ def _driver(
         if (price := prices[name])
     }
     returns_to_come, cost_to_come = _to_come(found, products, prices, costs, request.confidence)
-    inside, others = (tally_codes(request, attributes, each) for each in (found.claims, findings.among_others(found)))
     driver = Driver(
         **_level(findings, verdict.key).model_dump(),
         products=[attributes.products[place].name for place in np.flatnonzero(verdict.suspect.products).tolist()],
@@ -88,7 +89,8 @@ def _driver(
         excess_cost=max(sum(cost * found.excess_returns[name] for name, cost in costs.items()), 0) if costs else None,
         returns_to_come=returns_to_come,
         cost_to_come=cost_to_come,
-        codes=leading_codes(verdict.ratio, attributes.study.dispersion, inside, others),
+        codes=names_that_lead(found, findings, notes.codes),
+        symptoms=names_that_lead(found, findings, notes.symptoms),
         alternatives=[_level(findings, key) for key in verdict.alternatives],
         message="",
         evidence=found.evidence,

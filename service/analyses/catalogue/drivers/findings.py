@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from schemas.catalogue import CatalogueRequest
 from schemas.drivers import EvidenceRow, KnownDriver
 from service.analyses.catalogue.drivers.attributes import Attributes
 from service.analyses.catalogue.evidence import evidence_by_age
@@ -17,6 +16,7 @@ from service.analyses.forecast.prices import Settled, has_given_price
 from service.analyses.forecast.reserve import periods_of_cover
 from service.base.notices import Notices
 from service.base.settings import settings
+from service.core.catalogue.alerts.codes import leading_codes
 from service.core.catalogue.drivers.excess import Excess, Exposed, fit_excess
 from service.core.catalogue.drivers.search import Search, Verdict
 from service.core.catalogue.drivers.study import UNKNOWN, Study, Suspect
@@ -165,9 +165,17 @@ def _with_cost(found: Found, study: Study, relative: Array) -> Found:
     return replace(found, excesses={name: replace(each, relative_cost=cost) for name, each in found.excesses.items()})
 
 
-def tally_codes(request: CatalogueRequest, attributes: Attributes, among: Array) -> Counter[str]:
-    counts, tally = attributes.study.claims.count, Counter[str]()
-    for place in np.flatnonzero(among & (counts > 0)).tolist():
-        if code := request.returns[attributes.claim_rows[place]].get("code"):
-            tally[code] += counts[place]
-    return tally
+def names_that_lead(found: Found, findings: Findings, names: Sequence[str | None]) -> list[str]:
+    """The codes or symptoms that carry its excess. `names` has one for each of the request's returns."""
+    attributes = findings.attributes
+    counts = attributes.study.claims.count
+
+    def tally(among: Array) -> Counter[str]:
+        sums = Counter[str]()
+        for place in np.flatnonzero(among & (counts > 0)).tolist():
+            if name := names[attributes.claim_rows[place]]:
+                sums[name] += counts[place]
+        return sums
+
+    inside, others = tally(found.claims), tally(findings.among_others(found))
+    return leading_codes(found.verdict.ratio, attributes.study.dispersion, inside, others)
