@@ -11,7 +11,8 @@ from schemas.reading import Reading
 
 PeriodLabel = Annotated[str, Field(max_length=32, examples=["2025-07"])]
 Name = Annotated[str, Field(max_length=200)]
-NoteText = Annotated[str, Field(max_length=100_000)]
+LONGEST_NOTE = 100_000
+NoteText = Annotated[str, Field(max_length=LONGEST_NOTE)]
 Count = Annotated[int, Field(ge=0, le=10**15)]
 Amount = Annotated[float, Field(ge=0, le=1e18)]
 Positive = Annotated[float, Field(ge=1e-18, le=1e18)]

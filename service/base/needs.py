@@ -17,6 +17,7 @@ class Needs:
     plan: bool = False
     costs: bool = False
     modes: bool = False
+    notes: bool = False  # what was written of each claim
     factors: bool = False
     repairs: bool = False
     usage: bool = True  # meter readings, where the request has `usage`

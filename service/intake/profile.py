@@ -1,5 +1,6 @@
 """What a column's cells are like: dates, counts, measures, flags, identifiers or words."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -19,6 +20,8 @@ from service.intake.shape.own_rows import is_total, kind_of_row
 from service.intake.source import SourceTable, is_part_of_year
 
 SAMPLE_ROWS, SAMPLE_CELLS = 400, 40_000
+# Thai, Japanese and Chinese have no spaces, and about two characters to a word.
+_WORD = re.compile(r"[\u0e00-\u0eff\u3040-\u9fff]{1,2}|[^\W\d_][^\s\u0e00-\u0eff\u3040-\u9fff]*")
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,6 +111,14 @@ class Profile:
     @property
     def is_flags(self) -> bool:
         return bool(self.keys) and (self.keys == {"t", "f"} or all(map(is_flag, self.keys)))
+
+    @property
+    def is_text(self) -> bool:
+        return bool(self.cells) and self.numbers < 0.5 and self.dates < 0.5 and not self.is_flags
+
+    @cached_property
+    def words_a_cell(self) -> float:
+        return sum(len(_WORD.findall(as_text(cell)[:1000])) for cell in self.cells) / max(len(self.cells), 1)
 
     @cached_property
     def holds_dates(self) -> bool:

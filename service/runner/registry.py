@@ -72,7 +72,7 @@ ANALYSES = {
             "catalogue",
             "Close the month",
             "catalogue",
-            Needs(facts=_PRICED, catalogue=True, plan=True, costs=True),
+            Needs(facts=_PRICED, catalogue=True, plan=True, costs=True, notes=True),
             is_large=True,
         ),
         Analysis(
@@ -107,7 +107,7 @@ ANALYSES = {
             "modes",
             "Fit each failure mode",
             "causes",
-            replace(_LIVES, modes=True, costs=True),
+            replace(_LIVES, modes=True, costs=True, notes=True),
         ),
         Analysis(
             "/analyse-notes",

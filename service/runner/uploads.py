@@ -34,6 +34,7 @@ ANYTHING = Needs(
     groups=True,
     plan=True,
     costs=True,
+    notes=True,
     factors=True,
     serials=True,
     anything=True,

@@ -7,6 +7,7 @@ import pandas as pd
 
 from service.base.needs import Needs
 from service.base.notices import Notices, listed
+from service.base.settings import settings
 from service.base.warnings import Warn
 from service.core.errors import Refusal
 from service.core.periods import Resolution
@@ -206,3 +207,8 @@ def put_catalogue_rows(upload: Upload, frames: Frames, resolution: Resolution) -
             upload.put(name, frame, [*fields, "built"], "count")
         elif len(frame):
             upload.put(name, frame, ["product", "shipped", "period", "count"], "count")
+    rows = sum(len(upload.request.get(name, ())) for name in frames)
+    if "note" in frames.get("returns", ()) and rows > settings().max_rows:  # like claims add up only without them
+        message = f"With their notes, the rows pass the limit of {settings().max_rows:,}, so no note is read."
+        upload.notices.add(Warn.NOTES_SHORTENED, message)
+        put_catalogue_rows(upload, frames | {"returns": frames["returns"].drop(columns="note")}, resolution)

@@ -153,6 +153,8 @@ def _flags(column: Profile, found: Roles, are_all_told: bool) -> Roles:
 def _cancels_rows(column: Profile, named: str | None, left_out: set[str]) -> bool:
     if column.says("payment") or named == "document":
         return False
+    if named is None and column.words_a_cell >= 3 and v.is_all("<note>", column.header.bare):
+        return bool(column.keys & left_out)  # a note may speak of anything, and a status's values are kept
     is_cancelled = any(v.has("<cancelled>", key) for key in column.keys)
     is_free = named is None and not column.says("notes?|comments?|remarks?|subject|reason")
     return bool(column.keys & left_out) or (is_cancelled and (is_free or column.words == "disposition"))

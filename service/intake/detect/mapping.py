@@ -21,6 +21,7 @@ from service.intake.detect.factors import with_factors
 from service.intake.detect.layouts import subject_of
 from service.intake.detect.lives import by_key, life_statuses
 from service.intake.detect.meanings import Meanings, told_values, understand
+from service.intake.detect.notes import with_notes
 from service.intake.detect.questions import Asker, ambiguity
 from service.intake.detect.saved import follow_mapping
 from service.intake.detect.signs import find_credits
@@ -71,7 +72,7 @@ def _as_saved(
     for grid in rest:
         if grid.sheet not in saved.unused_sheets:
             remark_on_unread(grid, asker.notices)
-    return saved.subject, tables
+    return saved.subject, [with_notes(each, frozenset(), wanted, asker.notices) for each in tables]
 
 
 def _map_tables(tables: list[Decided], options: ReadOptions, wanted: Wanted, asker: Asker) -> list[TableMapping]:

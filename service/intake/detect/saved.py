@@ -92,7 +92,7 @@ def _missing(saved: TableMapping, match: Match) -> list[str]:
     return [
         each.header or each.letter
         for i, each in enumerate(saved.columns)
-        if (each.role not in (None, *MONEY_ROLES) or each.factor) and i not in match[1]
+        if (each.role not in (None, "note", *MONEY_ROLES) or each.factor) and i not in match[1]
     ]
 
 
@@ -132,6 +132,8 @@ def _decide(saved: TableMapping, match: Match, notices: Notices) -> Decided:
     for gone in (each for i, each in enumerate(saved.columns) if each.role in MONEY_ROLES and i not in places):
         message = f"{table.grid.name} lacks {gone.header!r}, which the mapping has as its `{gone.role}`. {_ANEW}"
         notices.add(Warn.REVENUE_NOT_READ if gone.role == "revenue" else Warn.LAYOUT_ASSUMED, message)
+    for gone in (each for i, each in enumerate(saved.columns) if each.role == "note" and i not in places):
+        notices.add(Warn.LAYOUT_ASSUMED, f"{table.grid.name} lacks {gone.header!r}, so its notes are not read.")
     profiles = profile_columns(table)
     across = {*table.period_columns, *table.age_columns} if saved.layout.startswith("nevada") else set()
     new = [each for each in profiles if each.index not in known.keys() | across and each.cells]

@@ -29,6 +29,7 @@ from service.intake.detect.links import link
 from service.intake.detect.meanings import with_status_roles
 from service.intake.detect.meters import is_meter, with_meter
 from service.intake.detect.money import may_be_money, with_money
+from service.intake.detect.notes import may_be_notes, with_notes
 from service.intake.detect.questions import Asker, ambiguity
 from service.intake.detect.search import Candidate, search
 from service.intake.detect.survey import Survey
@@ -58,6 +59,8 @@ def find_tables(grids: list[Grid], options: ReadOptions, wanted: Wanted, asker: 
         suggested.update(*(own for each in surveys for own in each.evidence))
         suggested.update("usage" for each in surveys if any(map(is_meter, each.profiles)))
         suggested.update(role for each in surveys for column in each.profiles for role in may_be_money(column))
+        if "note" in told.left_out:
+            suggested.update("note" for each in surveys if any(map(may_be_notes, each.profiles)))
         surveys = [without_factors(told.apply(each), wanted, len(grids) == 1) for each in surveys]
         if any(options.values.get(name or "") == {"*": "credit"} for name in (grid.file, grid.sheet, grid.name)):
             surveys = [replace(each, is_told_credits=True) for each in surveys]
@@ -93,7 +96,8 @@ def _decide(table: Rivals, told: ToldColumns, wanted: Wanted, asker: Asker) -> D
     if "usage" not in told.left_out:
         decided = with_meter(decided, asker, wanted.usage)
     remark_on_doubts(decided, table.candidates[0].guessed, asker)
-    return with_money(decided, told.left_out, wanted, asker.notices)
+    decided = with_money(decided, told.left_out, wanted, asker.notices)
+    return with_notes(decided, told.left_out, wanted, asker.notices)
 
 
 def _survey(table: SourceTable, statuses: Statuses, wanted: Wanted) -> Survey:

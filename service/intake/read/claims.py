@@ -10,6 +10,7 @@ from service.core.numerics.arrays import Array
 from service.intake.cells import vocabulary as v
 from service.intake.cells.cell import DASHES, as_text, is_blank, is_rounded
 from service.intake.read.meanings import RowMeanings
+from service.intake.read.notes import notes_of_claims
 from service.intake.read.table import TableReader
 
 
@@ -118,6 +119,8 @@ def join_lines(table: TableReader, counts: Array, periods: Array, details: dict[
         whole = by_claim["cost"].transform("max" if is_repeated else "sum")
         whole = whole.where(by_claim["cost"].transform("count") > 0)
         details["cost"][lines.index] = whole / np.maximum(counts[lines.index], 1)
+    if "note" in details:
+        details["note"] = notes_of_claims(table, details["note"], lines["key"], notices)
     table.skip("same_claim", np.isin(np.arange(len(counts)), lines.index[is_later]))
     if is_later.any():
         titles = [repr(table.source.title(table.roles[role])) for role in ("claim", "serial") if role in table.roles]

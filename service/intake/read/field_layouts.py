@@ -21,6 +21,7 @@ from service.intake.read.claims import (
 from service.intake.read.costs import read_costs, take_credits_off
 from service.intake.read.counts_by_period import by_period, remark_on_blanks
 from service.intake.read.meanings import RowMeanings
+from service.intake.read.notes import read_notes
 from service.intake.read.other_rows import set_aside_other_rows, set_aside_undated_rows
 from service.intake.read.pieces import Piece
 from service.intake.read.sales import set_aside_other_lines
@@ -83,7 +84,7 @@ def read_counts(table: TableReader, notices: Notices) -> Piece:
     details, piece = table.details(), Piece(table)
     piece.add("shipments", is_sale, period=periods, units=counts, **details)
     piece.add("planned_shipments", kinds == "planned_shipments", period=periods, units=counts, **details)
-    details |= read_usage(table, is_return, notices)
+    details |= read_usage(table, is_return, notices) | read_notes(table, notices)
     for name in ("returns", "removals"):
         piece.add(name, kinds == name, period=periods, shipped=shipped, count=counts, **details)
     return piece
@@ -117,7 +118,7 @@ def _read_long_nevada(table: TableReader, notices: Notices) -> Piece:
     table.reject(differs, table.roles["units"], message)
     piece = Piece(table, settings={"as_of": latest(periods[table.live])})
     piece.add("shipments", np.isin(rows, given[firsts]), period=shipped, units=units)
-    details = table.details() | read_usage(table, counts > 0, notices)
+    details = table.details() | read_usage(table, counts > 0, notices) | read_notes(table, notices)
     piece.add("returns", counts > 0, period=periods, shipped=shipped, count=counts, **details)
     return piece
 
@@ -139,7 +140,7 @@ def read_units(table: TableReader, notices: Notices) -> Piece:
     piece, came_back = Piece(table), returned != ""
     is_new = _first_rows_of_units(table, counts, notices)
     piece.add("shipments", is_new, period=shipped, units=counts, **details)
-    details |= read_usage(table, came_back, notices)
+    details |= read_usage(table, came_back, notices) | read_notes(table, notices)
     piece.add("returns", came_back, period=returned, shipped=shipped, count=counts, **details)
     if "removed" in table.roles or flag is not None:
         serials = {role: details[role] for role in ["serial"] if role in details and table.wanted.needs.repairs}
@@ -207,6 +208,7 @@ def read_returns(table: TableReader, notices: Notices) -> Piece:
         counts = by_period(table, counts, periods, shipped, notices)
     credited = take_credits_off(table, periods, notices) if is_returns and "returns" not in table.roles else 0.0
     details = table.details() | read_costs(table, counts, meanings.open, notices, credited)
+    details |= read_notes(table, notices)
     if "claim" in table.roles:
         counts = join_lines(table, counts, periods, details, notices)
         table.reject(counts % 1 > 0, count, "{} is not a whole number. Correct it, or remove the row.")

@@ -11,7 +11,7 @@ const ROLES = {
   "Shipments and claims": {
     kind: "Kind of row", document: "Document type", status: "Status", serial: "Serial number", code: "Failure code",
     claim: "Claim number", age: "Age at return", cost: "Cost of the row", usage: "Usage", credited: "Units credited",
-    revenue: "Revenue", currency: "Currency",
+    revenue: "Revenue", currency: "Currency", note: "Note",
   },
   Products: {
     product: "Product", product_line: "Product line", customer: "Customer", process: "Process",

@@ -53,7 +53,7 @@ def open_columns(pieces: list[Piece], piece: int) -> list[Place]:
     free = [
         index
         for index, each in table.columns.items()
-        if each.role in (None, "customer") and each.reason not in (LEFT_OUT, EMPTY) and not each.values
+        if each.role in (None, "customer", "note") and each.reason not in (LEFT_OUT, EMPTY) and not each.values
     ]
     profiles = profile_columns(table.source) if free else []
     years = {each.years for each in profiles}
