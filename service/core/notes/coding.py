@@ -13,7 +13,7 @@ FOLDS = 5
 ENOUGH_LEFT_OUT = 3000  # notes, after which more folds would not move the temperature
 MOST_STEPS = 30
 SHARPNESS = np.geomspace(0.5, 40, 25)  # the inverse of the temperature
-LEAN = np.array([0.0, 0.25, 0.5, 0.75, 1.0])  # towards the commoner codes
+PRIOR_NOTES = 1.0  # of each code, which keep a rare one's offset near its share
 
 
 @dataclass(frozen=True)
@@ -43,22 +43,27 @@ def learn_codes(features: Features, notes: Array, codes: Array, counts: Array) -
         if sum(len(each) for each in hidden) >= ENOUGH_LEFT_OUT:
             break
     left_out, truth = np.vstack(scores), np.vstack(hidden)
-    sharpness, lean = _calibrated(left_out, truth, log_shares)
-    guesses = (sharpness * left_out + lean * log_shares).argmax(1)
-    chances = softmax(sharpness * features.times(_ridge(own, everything)) + (lean * log_shares).astype(np.float32), 1)
+    sharpness, offsets = _calibrated(left_out, truth, log_shares)
+    guesses = (sharpness * left_out + offsets).argmax(1)
+    chances = softmax(sharpness * features.times(_ridge(own, everything)) + offsets.astype(np.float32), 1)
     chances[~features.has_words] = np.exp(log_shares)
     return Coding(chances, float(truth[np.arange(len(truth)), guesses].sum() / truth.sum()), np.arange(size))
 
 
-def _calibrated(scores: Array, truth: Array, log_shares: Array) -> tuple[float, float]:
-    def likelihood(pair: tuple[float, float]) -> float:
-        return float((truth * log_softmax(pair[0] * scores + pair[1] * log_shares, 1)).sum())
+def _calibrated(scores: Array, truth: Array, log_shares: Array) -> tuple[float, Array]:
+    """The sharpness, and an offset for each code that makes its chances add up to its notes, as a Pareto needs."""
+    notes, by_code = truth.sum(1), truth.sum(0)
+    offsets = start = log_shares / 2
 
-    best = 8.0, 0.5
-    for _ in range(2):
-        best = max(((each, best[1]) for each in SHARPNESS.tolist()), key=likelihood)
-        best = max(((best[0], each) for each in LEAN.tolist()), key=likelihood)
-    return best
+    def likelihood(sharpness: float) -> float:
+        return float((truth * log_softmax(sharpness * scores + offsets, 1)).sum())
+
+    for _ in range(3):
+        sharpness = max(SHARPNESS.tolist(), key=likelihood)
+        for _ in range(8):
+            expected = notes @ softmax(sharpness * scores + offsets, 1)
+            offsets = offsets + np.log((by_code + PRIOR_NOTES) / (expected + PRIOR_NOTES * np.exp(offsets - start)))
+    return sharpness, offsets
 
 
 def _ridge(features: Features, counts: Array) -> Array:

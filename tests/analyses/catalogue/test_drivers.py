@@ -169,6 +169,30 @@ def test_a_column_that_tells_units_apart_is_no_factor(api):
     assert found(answer) == [("Lot", "BAD")]
 
 
+def test_a_column_that_records_the_outcome_is_no_factor(api, faulty):
+    maker, whole = faulty
+    body = maker.request()
+    builds = body["builds"]
+    builds["factors"]["Reworked"] = ["No"] * len(builds["product"])
+    for row in body["returns"]:
+        row["factors"]["Reworked"] = "Yes"
+        builds["product"].append(row["product"])
+        builds["period"].append(row["built"])
+        for name, column in builds["factors"].items():
+            column.append(row["factors"][name])
+    answer = api.post(PATH, body)
+    assert "factor_not_searched" in warned(answer)
+    assert found(answer) == found(whole)
+
+
+def test_the_one_customer_that_claims_always_name_is_not_blamed(api):
+    body = Maker().request(builds=None)
+    for i, row in enumerate(body["returns"]):
+        if row["factors"]["Customer"] != "Acme" and i % 3:
+            row["factors"] = None
+    assert not api.post(PATH, body)["drivers"]
+
+
 def test_columns_of_unequal_length_are_refused(api):
     body = Maker().request()
     body["builds"]["factors"]["Lot"].pop()

@@ -1,6 +1,6 @@
 """A request's build records, sales and claims, as the study that the search takes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,7 +15,7 @@ from service.base.notices import Notices, listed
 from service.base.warnings import Warn
 from service.core.catalogue.alerts.table import tabulate
 from service.core.catalogue.drivers.shipping import populate, wait_shares
-from service.core.catalogue.drivers.study import UNKNOWN, Cells, Claims, Factor, Population, Study
+from service.core.catalogue.drivers.study import UNKNOWN, Cells, Claims, Factor, Study
 from service.core.errors import Refusal
 from service.core.numerics.arrays import Array
 from service.core.periods import Resolution
@@ -124,51 +124,26 @@ def read_attributes(
 ) -> Attributes | None:
     """None where nothing can be searched."""
     products = [each for each in products if each.fleet.periods and not each.options.usage]
-    if not tables or not products:
+    if not tables or not any(each.fleet.actual.any() for each in products):
         return None
     fleets = [each.fleet for each in products]
     firsts = np.r_[0, np.cumsum([len(each.units) for each in fleets])]
-    shelf = _shelf_months(products[0])
-    parts = [Cells.of(fleet, first, shelf) for fleet, first in zip(fleets, firsts.tolist(), strict=False)]
-    cells = Cells.joined(parts)
-    claim_rows = np.concatenate([each.places["returns"] for each in products]).astype(int)
-    if not len(cells.cohort) or not len(claim_rows):
+    cells = Cells.joined([Cells.of(fleet, first) for fleet, first in zip(fleets, firsts.tolist(), strict=False)])
+    if not len(cells.cohort):
         return None
-    owners = np.repeat(np.arange(len(products)), [len(each.places["returns"]) for each in products])
-    counts = np.concatenate([claim_counts(each.rows, each.fleet) for each in products])
-    periods = np.concatenate([each.rows.returns.period for each in products])
-    shipped = np.concatenate([each.rows.returns.shipped for each in products])
-    built = Labels.read([row.get("built") for row in request.returns], "returns[{}].built")
-    built_at = built.numbers(fleets[0].start.resolution)[claim_rows]
-    has_both = (built_at != MISSING) & (shipped != MISSING)
-    waits = wait_shares((shipped - built_at)[has_both], counts[has_both], fleets[0].period_months)
-    typical_wait = int(np.searchsorted(waits.cumsum(), 0.5))
-    inferred = np.where(built_at == MISSING, MISSING, np.minimum(built_at + typical_wait, periods))
-    claims = Claims(
-        owners, cells.holding(fleets, owners, np.where(shipped == MISSING, inferred, shipped), periods), counts
-    )
-    rows = [_factors(request.returns[row]) for row in claim_rows.tolist()]
+    dated = _read_claims(request, products, cells)
     factors, names, unmatched = [], [], []
     for table in tables:
-        own = {each.name: i for i, each in enumerate(products)}
-        row_products = np.array([own.get(name, UNKNOWN) for name in table.product_names], dtype=int)[table.product]
-        kept = (row_products != UNKNOWN) & (table.units > 0)
-        dates = shipped if table.is_of_sales else built_at
-        population: Population | None = None
-        for name, (levels, of_rows) in table.levels.items():
-            of_claims = _numbers_among(levels, [row.get(name) for row in rows])
-            if not kept.any() or not counts[(of_claims != UNKNOWN) & (claims.cell != UNKNOWN)].any():
+        for name, factor in _factors_of(table, products, dated, request):
+            if factor is None:
                 unmatched.append(name)
-                continue
-            population = population or populate(
-                fleets,
-                (row_products[kept], table.period[kept], table.units[kept]),
-                (owners, dates),
-                None if table.is_of_sales else waits,
-            )
-            factors.append(Factor(population, len(levels), of_rows[kept], of_claims, owners, len(products)))
-            names.append((name, levels))
-    if unmatched and counts.any():
+            elif factor.records_outcome(dated.claims.count):
+                reason = "Nearly all the units of one of its values came back, so it seems to record the outcome."
+                notices.add(Warn.FACTOR_NOT_SEARCHED, f"{name!r} is not searched. {reason}")
+            else:
+                factors.append(factor)
+                names.append((name, table.levels[name][0]))
+    if unmatched:
         message = (
             f"Not searched: {listed(unmatched)}. No claim has both one of its values and a date of shipping or "
             "building, so units cannot be compared at equal age."
@@ -176,15 +151,70 @@ def read_attributes(
         notices.add(Warn.FACTOR_NOT_SEARCHED, message)
     if not factors:
         return None
-    _, lines = factorise([each.item.product_line for each in products])
-    cohort_products = np.repeat(np.arange(len(products)), np.diff(firsts))
-    units = np.concatenate([each.units for each in fleets])
-    study = Study(lines, cohort_products, units, cells, claims, factors, _dispersion(products))
-    return Attributes(study, products, names, firsts, claim_rows)
+    study = Study(
+        lines=factorise([each.item.product_line for each in products])[1],
+        cohort_product=np.repeat(np.arange(len(products)), np.diff(firsts)),
+        cohort_units=np.concatenate([each.units for each in fleets]),
+        cells=cells,
+        claims=dated.claims,
+        factors=factors,
+        dispersion=_dispersion(products),
+        shelf_months=_shelf_months(products[0]),
+    )
+    return Attributes(study, products, names, firsts, dated.rows)
+
+
+@dataclass(frozen=True)
+class _DatedClaims:
+    claims: Claims
+    rows: Array  # their places in the request
+    shipped: Array
+    built: Array
+    waits: Array  # shares, by periods from building to shipping
+
+
+def _read_claims(request: CatalogueRequest, products: Sequence[Product], cells: Cells) -> _DatedClaims:
+    """One with no shipping period is taken to have shipped the typical wait after it was built."""
+    fleets = [each.fleet for each in products]
+    rows = np.concatenate([each.places["returns"] for each in products]).astype(int)
+    owners = np.repeat(np.arange(len(products)), [len(each.places["returns"]) for each in products])
+    counts = np.concatenate([claim_counts(each.rows, each.fleet) for each in products])
+    periods = np.concatenate([each.rows.returns.period for each in products])
+    shipped = np.concatenate([each.rows.returns.shipped for each in products])
+    labels = Labels.read([row.get("built") for row in request.returns], "returns[{}].built")
+    built = labels.numbers(fleets[0].start.resolution)[rows]
+    has_both = (built != MISSING) & (shipped != MISSING)
+    waits = wait_shares((shipped - built)[has_both], counts[has_both], fleets[0].period_months)
+    inferred = np.where(built == MISSING, MISSING, np.minimum(built + np.searchsorted(waits.cumsum(), 0.5), periods))
+    places = cells.holding(fleets, owners, np.where(shipped == MISSING, inferred, shipped), periods)
+    own_waits = np.where(has_both, (shipped - built) * fleets[0].period_months, np.nan)
+    return _DatedClaims(Claims(owners, places, counts, own_waits), rows, shipped, built, waits)
+
+
+def _factors_of(
+    table: UnitTable, products: Sequence[Product], dated: _DatedClaims, request: CatalogueRequest
+) -> Iterator[tuple[str, Factor | None]]:
+    """By name; None for one that no claim can be matched to."""
+    places, claims = {each.name: i for i, each in enumerate(products)}, dated.claims
+    row_products = np.array([places.get(name, UNKNOWN) for name in table.product_names], dtype=int)[table.product]
+    if not (kept := (row_products != UNKNOWN) & (table.units > 0)).any():
+        yield from ((name, None) for name in table.levels)
+        return
+    population = populate(
+        [each.fleet for each in products],
+        (row_products[kept], table.period[kept], table.units[kept]),
+        (claims.product, dated.shipped if table.is_of_sales else dated.built),
+        None if table.is_of_sales else dated.waits,
+    )
+    given = [_factors(request.returns[row]) for row in dated.rows.tolist()]
+    for name, (levels, of_rows) in table.levels.items():
+        of_claims = _numbers_among(levels, [each.get(name) for each in given])
+        is_matched = claims.count[(of_claims != UNKNOWN) & (claims.cell != UNKNOWN)].any()
+        factor = Factor(population, len(levels), of_rows[kept], of_claims, claims.product, len(products))
+        yield name, factor if is_matched else None
 
 
 def _shelf_months(product: Product) -> float:
-    """How much later than others some customers' units may enter service."""
     habits = product.rows.habits
     if habits is None or (habits.dates.in_service == MISSING).all():
         return UNSEEN_SHELF_MONTHS

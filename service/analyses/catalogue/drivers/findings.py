@@ -79,15 +79,6 @@ def _all_to_placed(study: Study) -> Array:
     return divide(np.bincount(claims.product, claims.count, size), placed, 1)
 
 
-def _matched_share(study: Study, suspect: Suspect) -> float:
-    """Of the claims on units that the table has: those whose level is known, as by a serial number."""
-    factor, claims = study.factors[suspect.factor], study.claims
-    listed = study.share_of_cohorts(factor.population, np.flatnonzero(factor.of_rows != UNKNOWN))
-    counts = claims.count * (claims.cell != UNKNOWN) * suspect.products[claims.product]
-    due = counts @ listed[study.cells.cohort[claims.cell]]
-    return float(np.clip(divide(counts @ (factor.of_claims != UNKNOWN), due, 1), 0.05, 1))
-
-
 def _found(
     attributes: Attributes, verdict: Verdict, earlier: Sequence[Suspect], usual: Array, all_to_placed: Array
 ) -> Found:
@@ -97,7 +88,7 @@ def _found(
         claims = claims & ~each.claims(study)
     units = study.cohort_units * (share_apart_from(study, earlier) - share_apart_from(study, [*earlier, suspect]))
     is_placed = claims & (study.claims.cell != UNKNOWN)
-    counts = study.claims.count * all_to_placed[study.claims.product] / _matched_share(study, suspect)
+    counts = study.claims.count * all_to_placed[study.claims.product] / suspect.matched_share(study)
     seen = np.bincount(study.claims.cell[is_placed], counts[is_placed], len(usual))
     expected = usual * units[cells.cohort]
     exposed = {}

@@ -38,14 +38,13 @@ class Exposed:
     def recorded(self) -> Array:
         """By cohort and lag."""
         periods = self.fleet.shipped_at[self.cohorts, None] + np.arange(self.lags)
-        shares = np.append(self.fleet.recorded, 0)[np.minimum(periods, self.fleet.periods)]
-        return np.asarray(shares * self.fleet.included[self.cohorts, None])
+        return np.asarray(np.append(self.fleet.recorded, 0)[np.minimum(periods, self.fleet.periods)])
 
     def hazards(self, oldest_years: float) -> Array:
-        """By power, cohort and lag, for a level of 1. Past the oldest age seen, a climb goes on half as fast."""
+        """By power, cohort and lag, for a level of 1. Past three times the oldest age seen, a climb is halved."""
         rules = replace(self.fleet.rules.covered, warranty=None)
         years = np.maximum(rules.typical_age(self.lags), 0.1) * self.fleet.period_months / 12
-        beyond = np.maximum(years / oldest_years, 1) ** -(np.maximum(POWERS, 0)[:, None] / 2)
+        beyond = np.maximum(years / (3 * oldest_years), 1) ** -(np.maximum(POWERS, 0)[:, None] / 2)
         shapes = years ** POWERS[:, None] * beyond
         times = np.array([rules.time_in_service(self.lags, cover) for cover in self.covers.tolist() or [np.inf]])
         from_start = shapes[:, None, :] * (self.cover_shares @ times)

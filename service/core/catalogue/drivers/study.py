@@ -17,6 +17,7 @@ UNKNOWN = -1
 BAND_STARTS = np.array(
     [0, 0.1, 0.3, 0.9, 1.9, 2.9, 3.9, 5.9, 7.9, 9.9, 13, 16, 20, 25, 31, 38, 48, 60, 84, 120]
 )  # months
+NEARLY_ALL = 0.7
 LEAST_COVERED = 0.75  # with less of a cohort under cover, a level may differ in its cover alone
 
 
@@ -37,11 +38,11 @@ class Cells:
     band: Array  # of age
     time: Array  # for one unit of the cohort
     is_compared: Array
-    is_latest: Array  # among its cohort's last compared ones, which units that wait on a shelf have not reached
+    months_left: Array  # to its cohort's last compared cell
 
     @classmethod
-    def of(cls, fleet: Fleet, first_cohort: int, shelf_months: float) -> "Cells":
-        cohort, period = np.nonzero((fleet.unit_periods > 0) & fleet.included[:, None])
+    def of(cls, fleet: Fleet, first_cohort: int) -> "Cells":
+        cohort, period = np.nonzero(fleet.unit_periods > 0)
         lag = period - fleet.shipped_at[cohort]
         is_compared = fleet.fitted_cells[cohort, period]
         if fleet.cover_ends:
@@ -57,7 +58,7 @@ class Cells:
             band=np.searchsorted(BAND_STARTS, lag * fleet.period_months, side="right") - 1,
             time=fleet.unit_periods[cohort, period] / fleet.units[cohort],
             is_compared=is_compared,
-            is_latest=(oldest[cohort] - lag) * fleet.period_months < shelf_months - 1e-6,
+            months_left=(oldest[cohort] - lag) * fleet.period_months,
         )
 
     @classmethod
@@ -80,6 +81,7 @@ class Claims:
     product: Array
     cell: Array  # UNKNOWN where its cohort is
     count: Array
+    wait: Array  # in months from building to shipping; NaN where unknown
 
 
 @dataclass(frozen=True)
@@ -114,6 +116,17 @@ class Factor:
     claim_products: Array
     products: int
 
+    def records_outcome(self, counts: Array) -> bool:
+        """As a column such as `Reworked` does: a level whose units nearly all came back, whenever they were made."""
+        population = self.population
+        claims = np.bincount(self.of_claims + 1, counts, self.levels + 1)[1:]
+        units = np.bincount(self.of_rows + 1, population.units, self.levels + 1)[1:]
+        slots = np.unique(population.claim_slot[counts > 0])
+        for level in np.flatnonzero((claims >= NEARLY_ALL * units) & (claims >= 0.05 * counts.sum())).tolist():
+            if np.isin(slots, population.slot[self.of_rows == level]).mean() > 0.25:
+                return True
+        return False
+
     @cached_property
     def pairs(self) -> Pairs:
         row_products = self.population.slot_product[self.population.slot]
@@ -144,6 +157,7 @@ class Study:
     claims: Claims
     factors: Sequence[Factor]
     dispersion: float
+    shelf_months: float  # how much later than others some customers' units may enter service
 
     @cached_property
     def cell_product(self) -> Array:
@@ -179,3 +193,11 @@ class Suspect:
     def claims(self, study: Study) -> Array:
         """A flag for each."""
         return np.asarray((study.factors[self.factor].of_claims == self.level) & self.products[study.claims.product])
+
+    def matched_share(self, study: Study) -> float:
+        """Of its products' claims on units that the table has: those whose level is known, as by a serial number."""
+        factor, claims = study.factors[self.factor], study.claims
+        listed = study.share_of_cohorts(factor.population, np.flatnonzero(factor.of_rows != UNKNOWN))
+        counts = claims.count * (claims.cell != UNKNOWN) * self.products[claims.product]
+        due = counts @ listed[study.cells.cohort[claims.cell]]
+        return float(np.clip(divide(counts @ (factor.of_claims != UNKNOWN), due, 1), 0.05, 1))

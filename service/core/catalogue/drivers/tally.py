@@ -11,6 +11,8 @@ from service.core.catalogue.drivers.study import Factor, Study, Suspect
 from service.core.catalogue.drivers.usual import share_apart_from
 from service.core.numerics.arrays import Array
 
+LEAST_LEAD = 0.75  # months
+
 
 @dataclass(frozen=True)
 class Tally:
@@ -76,12 +78,28 @@ class Tally:
         return Comparison.of(seen, expected, np.bincount(strata, seen)[strata], np.bincount(strata, expected)[strata])
 
     def lead(self, suspect: Suspect) -> float:
-        """How many times the claims its units would show by being in service sooner than those that wait."""
+        """How many times the others' claims it could show with no fault.
+
+        Its units may be in service sooner, and a customer may be the only one whose claims always say who it is.
+        """
         cells, rows = self.study.cells, suspect.rows(self.study)
-        if not self.factor.population.is_of_sales or not cells.is_latest.any():
-            return 1.0
-        earlier = self._expected_rows(cells.is_compared & ~cells.is_latest)[rows].sum()
-        return float(self.expected_rows[rows].sum() / max(earlier, 1e-9)) or 1.0
+        is_of_sales = self.factor.population.is_of_sales
+        months = self.study.shelf_months if is_of_sales else self._shipped_sooner(suspect)
+        lead = 1 / suspect.matched_share(self.study) if is_of_sales else 1.0
+        if months < LEAST_LEAD:
+            return lead
+        earlier = self._expected_rows(cells.is_compared & (cells.months_left >= months - 1e-6))[rows].sum()
+        return lead * max(float(self.expected_rows[rows].sum() / max(earlier, 1e-9)), 1.0)
+
+    def _shipped_sooner(self, suspect: Suspect) -> float:
+        """In months after building, than the other units of its products, as their claims show it."""
+        claims, is_own = self.study.claims, suspect.claims(self.study)
+        counts, waits = claims.count * ~np.isnan(claims.wait), np.nan_to_num(claims.wait)
+        own = counts * is_own
+        others = counts * ~is_own * np.isin(claims.product, claims.product[is_own])
+        if not own.any() or not others.any():
+            return 0.0
+        return float(np.average(waits, weights=others) - np.average(waits, weights=own))
 
     def within_batches(self, suspect: Suspect) -> Comparison:
         """With only the units of the same product and month."""
