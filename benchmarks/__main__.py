@@ -27,6 +27,7 @@ NAMES = [
     "catalogue_speed",
     "alerts",
     "drivers",
+    "notes",
 ]
 
 

@@ -11,6 +11,7 @@ import xlsxwriter
 from examples.driven import scooters
 from examples.exports import simulate_company
 from examples.modes import fleet_with_modes
+from examples.notes import as_csv, simulate_notes
 from examples.repairs import pumps
 from examples.scenarios import catalogue, circuit_boards
 from examples.stress import simulate_oven_test
@@ -50,6 +51,7 @@ def main() -> None:
     write_json("handbook.json", HANDBOOK)
     write_json("launch.json", simulate_fleet(3, [1500] * 24, weibull_life(0.85, 5000)).request())
     write_json("modes.json", fleet_with_modes(1))
+    (HERE / "notes.csv").write_text(as_csv(simulate_notes(1)))
     write_json("oven.json", simulate_oven_test(1))
     write_json("repairs.json", pumps())
     write_json("scooters.json", scooters())

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from examples.notes import simulate_notes
 from examples.repairs import pumps, simulate_repairs
 from examples.scenarios import catalogue, circuit_boards
 from examples.synthetic import simulate_fleet, simulate_lives, weibull_life
@@ -47,6 +48,16 @@ def driven(unit):
     return fleet(12).request() | {"usage": {"rate_median": 1400, "rate_sigma": 0.5, "unit": unit}}
 
 
+def awkward_notes():
+    """Each name is a note, a code and a product. One note in four has no code."""
+    names = NAMES + LONG[:14]
+    return [
+        {"text": f"{name} w{i}x w{i}y", "product": name, "code": name if copy % 4 else None, "cost": 10**i % 997}
+        for i, name in enumerate(names)
+        for copy in range(12)
+    ]
+
+
 def samples():
     one, usual = fleet(1).request(), fleet(48, calendar=np.where(np.arange(48) < 30, 1, 1.6))
     crowded, boards = fleet(190).request(), circuit_boards(1)
@@ -83,6 +94,11 @@ def samples():
             coded(["fan"], 5) | {"ages": [100]},
             coded(["solder", "fan", "seal"], 120) | {"fixed_codes": ["solder"]},
             coded([*NAMES, "_a", None, *LONG[:6]], 600) | {"distributions": ["weibull"]},
+        ],
+        "/analyse-notes": [
+            {"notes": [{"text": "no power"}]},
+            {"notes": simulate_notes(1, 300)},
+            {"notes": awkward_notes(), "most_symptoms": 100},
         ],
         "/fit-factors": [
             stressed(12, plant=["A", "B"]),

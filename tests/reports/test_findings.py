@@ -82,7 +82,7 @@ def test_the_terminal_and_the_overview_say_what_is_to_come(capsys, monkeypatch):
 def test_the_new_sheets_come_last_and_their_rows_say_whose_they_are():
     response = driven()
     later = ["accrual", "drivers", "drivers_evidence", "drivers_alternatives", "alerts_evidence", "cleared_drivers"]
-    assert book_of(response).sheetnames[-6:] == later
+    assert book_of(response).sheetnames[-8:] == [*later, "codes", "emerging"]
     assert [row["level"] for row in rows_of(response, "drivers_evidence")] == ["C7"] * 4 + ["C9"] * 4
     assert list(rows_of(response, "drivers_alternatives")[0].values()) == ["Lot", "C9", "Plant", "North"]
     first = ["d", "rising", "2025-06", "2025-11", "", "2025-06", "7", "2"]

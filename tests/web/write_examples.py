@@ -43,6 +43,7 @@ def main() -> None:
     for export in (SOURCE / "company").glob("*.csv"):
         (TARGET / f"synthetic-{export.name}").write_bytes(export.read_bytes())
     write_causes()
+    (TARGET / "synthetic-notes.csv").write_bytes((SOURCE / "notes.csv").read_bytes())
 
     _, header, *nevada = csv.reader((SOURCE / "returns.csv").read_text().splitlines())
     write("nevada", header, nevada)

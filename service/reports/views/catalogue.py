@@ -14,6 +14,7 @@ from service.reports.views.closing_parts import (
     journal_table,
 )
 from service.reports.views.findings import findings, findings_in_words, findings_tables, searched
+from service.reports.views.note_parts import emerging_in_words, emerging_table, pareto_tables
 from service.reports.views.parts import Column, about, table
 from service.reports.views.reserve_parts import (
     ahead,
@@ -42,10 +43,12 @@ def view(response: CatalogueResponse) -> View:
             *roll_forward(response),
             *adjustments_table(response),
             *findings_tables(response),
+            *emerging_table(response.emerging),
             *left_out_table(response),
             *changes_table(response),
             *_sums(response),
             *journal_table(response),
+            *pareto_tables(response.codes, "claims"),
         ],
         charts=timeline_chart(response, ", all products" if len(response.products) > 1 else ""),
         main_table="products",
@@ -63,6 +66,7 @@ def _sentence(response: CatalogueResponse) -> str:
         returns_in_words(response.total, len(response.forecast), response.basis.resolution, response.confidence)
     )
     sentences += findings_in_words(response)
+    sentences += emerging_in_words(response.emerging)
     return ". ".join(sentences) + lacking(response.left_out)
 
 

@@ -10,6 +10,7 @@ from schemas.common import Estimate
 from schemas.drivers import Driver, EvidenceRow, FactorLevel
 from schemas.views import Fact, Finding, Series, ViewChart, ViewTable
 from service.base.notices import plural
+from service.reports.views.note_parts import quoted
 from service.reports.views.parts import Column, asked_for, figure, table
 from service.reports.words import clipped, number
 
@@ -123,6 +124,12 @@ def evidence_chart(evidence: Sequence[EvidenceRow]) -> ViewChart | None:
     )
 
 
+def _said(found: Alert | Driver) -> str:
+    """Its message, with any symptoms that the message does not quote."""
+    symptoms = [quoted(each) for each in found.symptoms if each not in found.message]
+    return f"{found.message} The notes say {' and '.join(symptoms)}." if symptoms else found.message
+
+
 def _seen(found: Alert | Driver) -> str:
     return "New" if found.is_new else f"Since {found.first_seen}"
 
@@ -152,17 +159,17 @@ def _unpriced_to_come(found: Alert | Driver) -> Estimate | None:
 
 def _alerts_table(response: CatalogueResponse, title: str, places: list[int]) -> list[ViewTable]:
     found: dict[int, Alert | Driver] = {len(response.drivers) + place: response.alerts[place] for place in places}
-    finding: Column = ("Finding", lambda row: f"{_KINDS[row.kind]}. {row.message}")
+    finding: Column = ("Finding", lambda row: f"{_KINDS[row.kind]}. {_said(row)}")
     return _findings_table(response, "alerts", title, found, ("Product", "product"), finding)
 
 
 def _with_its_alerts(driver: Driver, alerts: list[Alert]) -> str:
     if not alerts:
-        return driver.message
+        return _said(driver)
     names = [f"{clipped(each.product, 40)} ({_KINDS[each.kind].lower()})" for each in alerts[:_MOST_NAMED]]
     if len(alerts) > len(names):
         names.append(f"and {len(alerts) - len(names):,} more")
-    return f"{driver.message} It explains {plural(len(alerts), 'alert')}: {', '.join(names)}."
+    return f"{_said(driver)} It explains {plural(len(alerts), 'alert')}: {', '.join(names)}."
 
 
 def _drivers_table(response: CatalogueResponse, groups: Groups) -> list[ViewTable]:
@@ -201,7 +208,7 @@ def _evidence_note(evidence: Sequence[EvidenceRow]) -> str:
 def _finding(found: Alert | Driver, title: str) -> Finding:
     return Finding(
         title=title,
-        sentence=found.message,
+        sentence=_said(found),
         figures=[
             *figure("Times the usual rate", found.ratio),
             *figure("Extra returns so far (units)", found.excess_returns),

@@ -6,7 +6,7 @@ from schemas.notes import CodeShare, EmergingPhrase, Symptom
 from schemas.views import ViewTable
 from service.base.notices import plural
 from service.reports.views.parts import Column, table
-from service.reports.words import clipped
+from service.reports.words import clipped, number
 
 _MOST_NAMED = 3
 
@@ -16,7 +16,8 @@ def quoted(text: str) -> str:
 
 
 def examples(row: Symptom | EmergingPhrase) -> str:
-    return " ".join(f"“{each}”" for each in row.examples)
+    """On one line."""
+    return " ".join(f"“{' '.join(each.split())}”" for each in row.examples)
 
 
 def products(row: Symptom | EmergingPhrase) -> str:
@@ -33,31 +34,35 @@ def _guessed_share(row: CodeShare) -> float | None:
     return row.guessed / (row.coded + row.guessed) if row.coded + row.guessed else None
 
 
-def pareto_tables(codes: Sequence[CodeShare]) -> list[ViewTable]:
-    by_count: list[Column] = [("Share", "share", "share"), ("Coded by people", "coded"), ("Guessed", "guessed")]
-    note = "Guessed is what the notes with no code add: each is shared out among the codes by how likely they are."
+def pareto_tables(codes: Sequence[CodeShare], noun: str) -> list[ViewTable]:
+    """`noun` is what has the codes."""
+    counts: list[Column] = [("Share", "share", "share"), ("Coded by people", "coded")]
     costs: list[Column] = [("Cost", "cost", "money"), ("Share of cost", "cost_share", "share")]
-    costs += [("Share of its notes guessed", _guessed_share, "share")]
+    note = ""
+    if any(each.guessed for each in codes):
+        counts.append(("Guessed", "guessed"))
+        costs.append((f"Share of its {noun} guessed", _guessed_share, "share"))
+        note = f"Guessed is what the {noun} with no code add: each is shared out among the codes by their likelihood."
     return [
-        *table("codes", "Codes, commonest first", codes, ("Code", "code"), *by_count, note=note),
+        *table("codes", "Codes, commonest first", codes, ("Code", "code"), *counts, note=note),
         *table("codes_by_cost", "Codes, dearest first", by_cost(codes), ("Code", "code"), *costs),
     ]
 
 
+def _rise_in_words(row: EmergingPhrase) -> str:
+    words = f"Raised in {row.start}. It is in {plural(round(row.notes), 'note')} of the last two months, "
+    words += f"against {number(row.earlier_notes) if row.earlier_notes else 'none'} in the twelve before"
+    if row.earlier_notes:
+        words += f": {number(row.ratio.value)} times as common"
+    if row.products:
+        words += f". Most are of {products(row)}"
+    return f"{words}. {examples(row)}".rstrip()
+
+
 def emerging_table(emerging: Sequence[EmergingPhrase]) -> list[ViewTable]:
-    return table(
-        "emerging",
-        "Watch list: phrases that are emerging",
-        emerging,
-        ("Phrase", "phrase"),
-        ("Since", "start"),
-        ("Last 2 months", "notes"),
-        ("12 before", "earlier_notes"),
-        ("Times as common", "ratio"),
-        ("Products", products),
-        ("Examples", examples),
-        note="These count notes, and are not costed. Read the examples: a change of wording can look like a fault.",
-    )
+    columns: list[Column] = [("Phrase", "phrase"), ("Finding", _rise_in_words)]
+    note = "These are not costed. Read the examples, since a change of wording can look like a new fault."
+    return table("emerging", "Watch list: phrases that are emerging", emerging, *columns, note=note)
 
 
 def emerging_in_words(emerging: Sequence[EmergingPhrase]) -> list[str]:

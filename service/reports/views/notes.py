@@ -12,7 +12,7 @@ from service.reports.views.note_parts import (
     products,
     quoted,
 )
-from service.reports.views.parts import about, bars, figure, table
+from service.reports.views.parts import Line, about, bars, figure, table
 from service.reports.words import clipped, percent
 
 _MOST_NAMED = 3
@@ -25,7 +25,12 @@ def view(response: NotesResponse) -> View:
         sentence=". ".join(sentences),
         facts=about(response, covers=plural(len(response.notes), "note")),
         figures=_figures(response),
-        tables=[*_symptoms_table(response), *pareto_tables(response.codes), *emerging_table(response.emerging)],
+        tables=[
+            *_symptoms_table(response),
+            *table("examples", "Typical notes", response.symptoms, ("Symptom", "name"), ("Examples", examples)),
+            *pareto_tables(response.codes, "notes"),
+            *emerging_table(response.emerging),
+        ],
         charts=_charts(response),
         main_table="notes",
     )
@@ -76,15 +81,26 @@ def _symptoms_table(response: NotesResponse) -> list[ViewTable]:
         ("Notes", "notes"),
         ("Share", "share", "share"),
         ("Cost", "cost", "money"),
-        ("Examples", examples),
         ("Products", products),
         note=f"These leave out {plural(ungrouped, 'note')} with no symptom." if ungrouped else "",
     )
 
 
 def _charts(response: NotesResponse) -> list[ViewChart]:
+    parts: list[Line] = [("Coded by people", "coded", "estimate")]
+    cost = "Cost"
+    if any(each.guessed for each in response.codes):
+        parts.append(("Guessed", "guessed", "other"))
+        cost = "Cost, with that of guessed codes"
     return [
         *bars("Notes by symptom", response.symptoms, "name", ("Notes", "notes", "estimate")),
-        *bars("Notes by code", response.codes, "code", ("Coded by people", "coded", "estimate")),
-        *bars("Cost by code", by_cost(response.codes), "code", ("Cost, with the guessed", "cost", "estimate")),
-    ]
+        *bars("Notes by code", response.codes, "code", *parts),
+        *bars("Cost by code", by_cost(response.codes), "code", (cost, "cost", "estimate")),
+    ] or _nothing_found(response)
+
+
+def _nothing_found(response: NotesResponse) -> list[ViewChart]:
+    """So that a picture is never blank."""
+    return bars(
+        "Notes by symptom", [response], lambda _: "(no symptom)", ("Notes", lambda _: len(response.notes), "estimate")
+    )

@@ -92,7 +92,8 @@ def by_age(title: str, rows: Sequence[Any], lines: Iterable[Line], unit: str | N
     return chart(title, ordered, "age", lines, kind="scatter", across=age_label(unit), **look)
 
 
-def bars(title: str, rows: Sequence[Any], name: Getter, line: Line, **look: Any) -> list[ViewChart]:
+def bars(title: str, rows: Sequence[Any], name: Getter, *lines: Line, **look: Any) -> list[ViewChart]:
+    """Several lines are the parts of one bar."""
     if len(rows) > _MOST_BARS:
         title += f" (the first {_MOST_BARS} of {len(rows):,})"
-    return chart(title, rows[:_MOST_BARS], lambda row: clipped(_get(row, name), 40), [line], kind="bar", **look)
+    return chart(title, rows[:_MOST_BARS], lambda row: clipped(_get(row, name), 40), lines, kind="bar", **look)

@@ -11,6 +11,7 @@ export const EXAMPLES = {
   "synthetic-totals.csv": "Monthly totals",
   "synthetic-life.csv": "Life test",
   modes: "Returns with reasons",
+  "synthetic-notes.csv": "Technicians' notes",
   "synthetic-oven.csv": "Oven test of two suppliers",
   "synthetic-repairs.csv": "Repairs of pumps",
   scooters: "Scooters with odometers",
@@ -110,6 +111,12 @@ const TAILORED = [
     purpose: "Each reason for return with a life of its own, and what fixing one would save.",
     example: "modes", takes: "life data or returns that have a reason",
     fields: [warranty, cost, { name: "fixed_codes", label: "Modes to fix, one a line" }, bLives, confidence],
+  },
+  {
+    group: "Causes", title: "Notes", path: "analyse-notes",
+    purpose: "The symptoms in technicians' notes, the codes that are missing, and what is new.",
+    example: "synthetic-notes.csv", takes: "notes, with or without codes, dates and costs", takesAll: true,
+    fields: [{ name: "most_symptoms", label: "Most symptoms", initial: "20" }],
   },
   {
     group: "Causes", title: "Factors", path: "fit-factors",

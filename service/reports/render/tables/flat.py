@@ -24,6 +24,7 @@ _JOINED = {
 }
 _FOR_PROGRAMS = ("mapping", "preview", "remedy", "concerns", "asked", "close")  # which take the JSON
 _OF_A_WARNING = ("option", "choices")  # likewise, and its sheet keeps to a code and a message
+_WITH_COMMAS = ("examples", "symptoms")  # lists of texts that have commas of their own
 # They come last, so that the older sheets keep their places.
 _ONLY_WITH_ROWS = ("reading_tables_not_warranty", "reserve_roll_forward_causes", "reserve_adjustments")
 
@@ -103,7 +104,8 @@ def _cells(schema: type[BaseModel], item: BaseModel | None, prefix: str = "") ->
         elif isinstance(value, dict):
             yield from ((key if name == "group" else f"{column}_{key}", each) for key, each in value.items())
         elif not inner and not (is_list and value and isinstance(value[0], dict)):
-            yield column, ", ".join(map(_as_text, value or [])) if is_list else value
+            between = " | " if name in _WITH_COMMAS else ", "
+            yield column, between.join(map(_as_text, value or [])) if is_list else value
 
 
 def _as_text(item: object) -> str:

@@ -78,6 +78,7 @@ def catalogue_tables(response: CatalogueResponse) -> dict[str, ResultTable]:
     tables = {name: table for name, table in tables.items() if name not in _REPEATED}
     later = {name: tables.pop(name) for name in _LATER if name in tables} | {"accrual": _accrual(response)}
     later |= _causes(response, tables)
+    later |= {name: tables[name] for name in ("codes", "emerging")}
     tables = {name: table for name, table in tables.items() if name not in later}
     order = ["products", "alerts", "roll_forward", "products_forecast", "reading_tables", "reading_tables_skipped"]
     order += ["left_out", "warnings", "product_lines", "forecast"]

@@ -42,6 +42,8 @@ def as_view_table(name: str, table: ResultTable) -> ViewTable:
     ]
 
     def cell(row: dict[str, Any], column: str) -> Any:
+        if column == "code" and row.get("is_guessed") and row[column] is not None:
+            return f"{row[column]} (guessed)"  # a narrow terminal has no room for the flag's own column
         if column not in estimates or row.get(column) is None:
             return row.get(column)
         return OpenEstimate(value=row[column], lower=row.get(f"{column}_lower"), upper=row.get(f"{column}_upper"))

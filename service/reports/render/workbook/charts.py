@@ -24,7 +24,10 @@ _LINES: dict[str, dict[str, Any]] = {
 
 def native_chart(book: Any, plan: ViewChart, sheet: str, left: int) -> Any:
     """Its places and series stand in `sheet` from the column `left`, under one row of headers."""
-    chart, last = book.add_chart({"type": plan.kind}), len(plan.places)
+    kind: dict[str, str] = {"type": plan.kind}
+    if plan.kind == "bar" and len(plan.series) > 1:
+        kind["subtype"] = "stacked"
+    chart, last = book.add_chart(kind), len(plan.places)
     largest = 0.0
     for i, series in enumerate(plan.series):
         x, values = left + 1 + i, [each for each in series.values if each is not None]
