@@ -25,7 +25,7 @@ CODES, WORDS, GROUPS, HIDDEN, SEEDS = 20, 30_000, 20, 0.45, 3
 
 def analyse(request: NotesRequest) -> NotesResponse:
     with computing():
-        return ANALYSES["/analyse-notes"].function(request)
+        return ANALYSES["/analyse-notes"].run(request)
 
 
 def distinct_notes(count: int, length: int) -> list[dict[str, Any]]:

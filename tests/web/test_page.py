@@ -23,6 +23,7 @@ SENTENCES = {
     "/backtest": r"held in \d+ of \d+ past forecasts",
     "/fit-distribution": r"It is the best fit of 6 families\. 10% fail by [\d,]+ hours",
     "/failure-modes": r"The commonest of \d modes is \w+, with \d+% of the failures",
+    "/analyse-notes": r"The commonest symptom is “.+”, in \d+% of the notes.*emerging in the notes: “.*swollen",
     "/fit-factors": r"last [\d.]+ times as long",
     "/repair-rate": r"A unit has [\d.]+ repairs on average by [\d,]+ days",
     "/screen-data": r"Rows rejected: 0 of \d+",
@@ -39,6 +40,7 @@ EXAMPLES = {
     "/fit-distribution": "Life test",
     "/qmp-ranking": "Product catalogue",
     "/failure-modes": "Returns with reasons",
+    "/analyse-notes": "Technicians' notes",
     "/fit-factors": "Oven test of two suppliers",
     "/repair-rate": "Repairs of pumps",
 }
