@@ -87,7 +87,7 @@ def test_the_new_sheets_come_last_and_their_rows_say_whose_they_are():
     assert list(rows_of(response, "drivers_alternatives")[0].values()) == ["Lot", "C9", "Plant", "North"]
     first = ["d", "rising", "2025-06", "2025-11", "", "2025-06", "7", "2"]
     assert list(rows_of(response, "alerts_evidence")[0].values()) == first
-    assert list(rows_of(response, "alerts")[0])[-2:] == ["driver", "driver_factor"]
+    assert list(rows_of(response, "alerts")[0])[-3:] == ["driver", "driver_factor", "symptoms"]
 
 
 @pytest.mark.parametrize("level", NAMES[:3])

@@ -64,6 +64,12 @@ def test_the_sentence_says_the_symptom_and_that_codes_were_guessed():
     )
 
 
+def test_where_no_note_is_guessed_the_sentence_says_what_the_share_assumes():
+    response = notes()
+    response.notes = response.notes[:2]
+    assert "with 62%, if the notes with no code are like the rest." in view_of(response).sentence
+
+
 @pytest.mark.parametrize("make", [notes, noted_month_end])
 def test_the_pareto_keeps_the_guessed_apart_by_count_and_by_cost(make):
     view = view_of(make())

@@ -42,7 +42,8 @@ def pareto_tables(codes: Sequence[CodeShare], noun: str) -> list[ViewTable]:
     if any(each.guessed for each in codes):
         counts.append(("Guessed", "guessed"))
         costs.append((f"Share of its {noun} guessed", _guessed_share, "share"))
-        note = f"Guessed is what the {noun} with no code add: each is shared out among the codes by their likelihood."
+        note = f"Guessed is what the {noun} with no code add. Each is shared out among the codes by what its words "
+        note += "suggest, or else as the coded ones are."
     return [
         *table("codes", "Codes, commonest first", codes, ("Code", "code"), *counts, note=note),
         *table("codes_by_cost", "Codes, dearest first", by_cost(codes), ("Code", "code"), *costs),
@@ -55,7 +56,7 @@ def _rise_in_words(row: EmergingPhrase) -> str:
     if row.earlier_notes:
         words += f": {number(row.ratio.value)} times as common"
     if row.products:
-        words += f". Most are of {products(row)}"
+        words += f". Products with the most: {products(row)}"
     return f"{words}. {examples(row)}".rstrip()
 
 

@@ -57,6 +57,8 @@ def _codes_in_words(response: NotesResponse) -> list[str]:
     words = f"The commonest code is {clipped(first.code, 30)}, with {percent(first.share)}"
     if guesses := _guesses(response):
         words += f", counting guesses for {plural(len(guesses), 'note')} with no code"
+    elif first.guessed:
+        words += ", if the notes with no code are like the rest"
     return [words]
 
 
