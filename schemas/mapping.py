@@ -13,7 +13,7 @@ Text = Annotated[str, Field(max_length=200)]
 Letter = Annotated[str, Field(pattern="^[A-Z]{1,4}$")]
 Resolution = Literal["day", "week", "month", "quarter", "year"]
 DecimalMark = Literal[".", ",", "point", "comma"]
-Subject = Literal["field", "life", "qmp", "production", "parts", "matrix", "repairs"]
+Subject = Literal["field", "life", "qmp", "production", "parts", "matrix", "repairs", "notes"]
 Meaning = Literal["counts", "credit", "left_out", "open", "not_warranty"]
 Values = Annotated[dict[Text, Meaning], Field(max_length=2000)]
 ShapeStep = Literal["group_headings", "continued_lines", "labels_once", "page_headers", "totals", "footers"]
@@ -37,6 +37,7 @@ Layout = Literal[
     "terms",
     "builds",
     "adjustments",
+    "notes",
 ]
 
 

@@ -41,6 +41,8 @@ class ModesRequest(FamilyOptions, FieldOrLifeData):
     """The percentages failed whose ages are wanted."""
     fixed_codes: list[Name | None] = Field([], max_length=MOST_MODES)
     """The modes to take as designed out. Null stands for the failures that have no code."""
+    fill_codes: bool = False
+    """Give the returns that have a `note` and no code (a blank, `Other` or `Unknown`) one that is guessed from it."""
     warranty: Annotated[float, Field(ge=0.001, le=1e9)] | None = None
     """The age in service at which cover ends, in periods or `time_unit`. With it, each mode says what a fix saves.
     In field data, later returns are not counted."""
@@ -94,6 +96,8 @@ class FailureMode(Result):
     dearer ways. Null with no warranty or no cost."""
     cost_per_return: float | None = None
     """The cost of one of its returns that was used; null with no warranty or no cost."""
+    guessed: float | None = None
+    """How many of its `failures` have a code that was guessed from their notes; null without `fill_codes`."""
 
 
 class ModesResponse(Response):

@@ -27,6 +27,11 @@ class Needs:
     for_several: str = ""  # the path that does the same for a catalogue
 
     @property
+    def notes_alone(self) -> bool:
+        """It takes lists of notes, and sets every other table aside."""
+        return self.subjects == ("notes",)
+
+    @property
     def month_end(self) -> bool:
         """It takes revenue, adjustments, and each cost in its own currency."""
         return self.catalogue and self.costs

@@ -179,6 +179,9 @@ class Warn(Enum):
         "The costs are in several currencies",
         "The costs are in several currencies, so none is read.",
     )
+    DATES_NOT_READ = Entry(
+        "dates_not_read", "Some dates cannot be read", "A note whose date cannot be read counts, but has no date."
+    )
     DATA_LOST = Entry(
         "data_lost",
         "A file has lost data",
@@ -219,6 +222,11 @@ class Warn(Enum):
     )
     FAILURES_WITHOUT_CODE = Entry(
         "failures_without_code", "Some failures have no code", "Failures with no code form a mode of their own."
+    )
+    CODES_GUESSED = Entry(
+        "codes_guessed",
+        "Some codes are guessed",
+        "Failures with no code were given one from their notes, and the bounds do not allow for that.",
     )
     FEW_CODES = Entry(
         "few_codes",
@@ -693,6 +701,7 @@ OPTION_LABELS = {
     "exclude_codes": "Return codes to leave out",
     "exclude_shipped": "Shipping periods to leave out",
     "failure_rate_fit": "Failure rate, in FIT",
+    "fill_codes": "Guess missing codes from the notes",
     "model": "Saved model",
     "period": "Period to rank",
     "records_from": "First period with records",
@@ -705,8 +714,9 @@ OPTION_LABELS = {
 # The options that messages name. Those of one word, such as `warranty`, are plain already.
 _NAMED_OPTIONS = """
     acceleration_factor as_of base_rate_fit cost_per_return date_order discount_percent earlier_products exclude_codes
-    exclude_shipped failure_rate_fit five_year_percent hours_per_period install_delay lower_ratio project_removals
-    records_from reporting_delay reserve_since returns_after_warranty service_life test_yields time_unit
+    exclude_shipped failure_rate_fit fill_codes five_year_percent hours_per_period install_delay lower_ratio
+    project_removals records_from reporting_delay reserve_since returns_after_warranty service_life test_yields
+    time_unit
 """
 
 # The other names in messages: those of results, of rows' fields and of an option's choices.

@@ -7,7 +7,7 @@ from schemas.mapping import TableMapping, UploadMapping
 from schemas.reading import Reading
 from schemas.uploads import ReadOptions
 from service.base.needs import Needs
-from service.base.notices import Notices
+from service.base.notices import Notices, listed
 from service.base.warnings import Warn
 from service.intake.assemble.adjustments import put_adjustments
 from service.intake.assemble.joining import Frames
@@ -30,10 +30,11 @@ def read_upload(files: Sequence[File], options: ReadOptions, needs: Needs, given
     notices, saved = Notices(), options.mapping.tables if options.mapping else []
     encoding = options.encoding or next((each.encoding for each in saved if each.encoding), None)
     options = options.model_copy(update={"encoding": encoding})
-    grids, unread = read_grids(files, options.sheet, [each.sheet for each in saved if each.sheet], encoding)
+    sheets = [each.sheet for each in saved if each.sheet]
+    grids, unread = read_grids(files, options.sheet, sheets, encoding, needs.notes_alone)
     wanted = Wanted(needs, given, options.date_order)
     adjustments: list[Found] = []
-    if len(grids) > 1 or needs.month_end or "adjustments" in options.layout:
+    if (len(grids) > 1 and not needs.notes_alone) or needs.month_end or "adjustments" in options.layout:
         adjustments, grids, options = split_adjustments(grids, options)
     mapping, sources = detect(with_documents(grids, notices), options, wanted, notices)
     for grid in (each.grid for each in sources if each.grid.stray_cells):
@@ -49,6 +50,9 @@ def read_upload(files: Sequence[File], options: ReadOptions, needs: Needs, given
     unread += [] if needs.month_end else [source.grid.name for source, _ in adjustments]
     used = {each.grid.name for each in sources}
     unread += [grid.name for grid in grids if grid.name not in used]
+    if needs.notes_alone and (aside := [grid.name for grid in grids if grid.name not in used and grid.sheet is None]):
+        message = f"No claims' notes are found in {listed(aside)}. If there are some, name the `note` with columns."
+        notices.add(Warn.SHEET_NOT_READ, message)
     upload.reading = _describe(upload.pieces, frames, unread, mapping)
     return upload
 

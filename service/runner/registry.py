@@ -115,7 +115,7 @@ ANALYSES = {
             "notes",
             "Read the technicians' notes",
             "causes",
-            Needs(),
+            Needs(("notes",), costs=True, notes=True, usage=False),
             is_large=True,
         ),
         Analysis(

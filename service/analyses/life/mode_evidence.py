@@ -1,7 +1,7 @@
 """A request's data split by code: the evidence for some modes, with the others' failures as suspensions."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import compress
 
 import numpy as np
@@ -24,6 +24,7 @@ from service.analyses.fleet.history import describe_basis
 from service.analyses.life.candidates import families, search_cost
 from service.analyses.life.fit import require_failures
 from service.analyses.life.life_data import describe_life_basis, has_life_data, read_observations
+from service.analyses.life.mode_guesses import fill_codes
 from service.base.limits import check_fit_work
 from service.base.notices import Notices
 from service.base.warnings import Warn
@@ -55,10 +56,15 @@ class ModeData:
     basis: Basis
     time_unit: str | None
     claims: Claims | None = None
+    guessed: dict[int, float] = field(default_factory=dict)  # the failures whose code is a guess, by its place
 
 
 def read_modes(request: ModesRequest, notices: Notices) -> ModeData:
-    return _from_lives(request) if has_life_data(request, "warranty") else _from_fleet(request, notices)
+    if not has_life_data(request, "warranty"):
+        return _from_fleet(request, notices)
+    if request.fill_codes:
+        notices.add(Warn.OPTION_IGNORED, "Life data has no notes, so no code is guessed.")
+    return _from_lives(request)
 
 
 def _read_codes(rows: Columns, counted: Array) -> tuple[list[str | None], Array]:
@@ -69,7 +75,7 @@ def _read_codes(rows: Columns, counted: Array) -> tuple[list[str | None], Array]
     if len(codes) > MOST_MODES:
         message = (
             f"{len(codes):,} codes is past the limit of {MOST_MODES} modes. Give the rare ones one code, such as "
-            '"other", or check that these are codes and not serial numbers or remarks.'
+            '"other", or check that these are codes and not serial numbers or remarks. Free text goes in `note`.'
         )
         raise Refusal("limit_exceeded", rows.name, message)
     codes.sort(key=lambda code: (code is None, code))
@@ -105,6 +111,8 @@ def _from_fleet(request: ModesRequest, notices: Notices) -> ModeData:
         raise Refusal("invalid_request", "returns_after_warranty", message)
     if request.usage:
         raise Refusal("invalid_request", "usage", "Modes are fitted by age, not on the meter. Leave it out.")
+    filled = fill_codes(request, notices)
+    request = filled.request
     returns = Columns(request.returns, "returns")
     codes, modes = _read_codes(returns, (returns.counts("count") > 0) & ~has_excluded_code(request, notices))
     rows = read_checked_rows(request)
@@ -128,7 +136,11 @@ def _from_fleet(request: ModesRequest, notices: Notices) -> ModeData:
 
     known = fleet.is_complete or fleet.rules.repairable
     evidence_of = with_suspensions if known else _with_modelled_losses(whole, fleet_of, len(codes), notices)
-    return ModeData(codes, whole, evidence_of, describe_basis(fleet, _METHOD), unit, claims)
+    guessed = {
+        place: gather_evidence(_with_only(fleet, rows, filled.is_guessed & (modes == place))).failures
+        for place in np.unique(modes[filled.is_guessed & (modes >= 0)]).tolist()
+    }
+    return ModeData(codes, whole, evidence_of, describe_basis(fleet, _METHOD), unit, claims, guessed)
 
 
 def _with_only(fleet: Fleet, rows: FieldRows, keep: Array) -> Fleet:

@@ -143,6 +143,7 @@ def _describe_mode(
     return FailureMode(
         code=mode.code,
         failures=round(mode.failures, 6),
+        guessed=round(min(data.guessed.get(mode.place, 0), mode.failures), 6) if request.fill_codes else None,
         share=mode.failures / total,
         fixed=fixed,
         too_few_failures=mode.too_few,

@@ -17,7 +17,7 @@ from service.intake.read.table import TableReader
 
 def drop_overlaps(frames: Frames, pieces: list[Piece], notices: Notices) -> None:
     """A row counts once where an earlier table has it, cell for cell and under the same document number."""
-    for name in ("shipments", "returns", "removals"):
+    for name in ("shipments", "returns", "removals", "notes"):
         alike: dict[frozenset[str], list[int]] = {}
         for i, piece in enumerate(pieces):
             if piece.table.layout == name and name in frames:

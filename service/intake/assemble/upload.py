@@ -26,6 +26,7 @@ from service.intake.assemble.joining import (
     remark_on_unsold,
     stack,
 )
+from service.intake.assemble.notes import put_notes
 from service.intake.assemble.overlaps import drop_overlaps, remark_on_returns_twice
 from service.intake.assemble.product_names import join_product_names
 from service.intake.assemble.repairs import check_watched, follows_units, put_dated_repairs, put_repairs
@@ -40,6 +41,10 @@ from service.intake.roles import labels_needed_for
 def assemble(upload: Upload, subject: Subject, options: ReadOptions, needs: Needs, given: dict[str, Any]) -> Frames:
     """It fills in the request, and gives the rows behind it."""
     frames, pieces = stack(upload.pieces), upload.pieces
+    if subject == "notes":
+        drop_overlaps(frames, pieces, upload.notices)
+        put_notes(upload, frames, options.product, given)
+        return frames
     asked_for = join_product_names(frames, pieces, options.product, upload.notices)
     drop_overlaps(frames, pieces, upload.notices)
     remark_on_returns_twice(frames, pieces, upload.notices)

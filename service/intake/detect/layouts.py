@@ -102,6 +102,7 @@ SUBJECTS: dict[Layout, Subject] = {
     "parts": "parts",
     "matrix": "matrix",
     "repairs": "repairs",
+    "notes": "notes",
 }
 SUBJECT_NAMES = {
     "field": "shipments and returns",
@@ -111,6 +112,7 @@ SUBJECT_NAMES = {
     "parts": "a bill of materials",
     "matrix": "a reliability matrix",
     "repairs": "repairs by serial and age",
+    "notes": "notes",
 }
 
 

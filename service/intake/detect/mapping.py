@@ -21,6 +21,7 @@ from service.intake.detect.factors import with_factors
 from service.intake.detect.layouts import subject_of
 from service.intake.detect.lives import by_key, life_statuses
 from service.intake.detect.meanings import Meanings, told_values, understand
+from service.intake.detect.note_lists import find_note_lists
 from service.intake.detect.notes import with_notes
 from service.intake.detect.questions import Asker, ambiguity
 from service.intake.detect.saved import follow_mapping
@@ -44,6 +45,8 @@ def detect(
     try:
         if options.mapping:
             subject, tables = _as_saved(options.mapping, grids, options, wanted, asker)
+        elif wanted.needs.notes_alone:
+            subject, tables = "notes", find_note_lists(grids, options, wanted, asker)
         else:
             subject, tables = find_tables(grids, options, wanted, asker)
         mapped = _map_tables(with_factors(tables, wanted, len(grids) == 1), options, wanted, asker)
@@ -70,7 +73,7 @@ def _as_saved(
     for each in tables:
         check_saved_costs(each, asker)
     for grid in rest:
-        if grid.sheet not in saved.unused_sheets:
+        if grid.sheet not in saved.unused_sheets and saved.subject != "notes":
             remark_on_unread(grid, asker.notices)
     return saved.subject, [with_notes(each, frozenset(), wanted, asker.notices) for each in tables]
 

@@ -33,7 +33,7 @@ from service.intake.profile import Profile, go_together
 from service.intake.roles import DATE_ROLES
 
 Values = dict[str, Meaning]
-LAYOUTS = ("shipments", "returns", "units", "counts")  # whose rows are sales or claims
+LAYOUTS = ("shipments", "returns", "units", "counts", "notes")  # whose rows are sales or claims
 _MOST_NAMED = 30
 _OF_KINDS: Values = {"credits": "credit", "left_out": "left_out"}
 _OUTCOMES = "disposition|outcome"
@@ -120,7 +120,7 @@ def understand(meanings: Meanings, options: ReadOptions) -> None:
 def _counting_rows(meanings: Meanings) -> Array:
     """Those that have a date, and that no value leaves out."""
     decided, table = meanings.decided, meanings.decided.table
-    rows = np.zeros(table.height, dtype=bool)
+    rows = np.full(table.height, decided.layout == "notes")  # which need no date
     for index in decided.columns(*DATE_ROLES):
         column = decided.survey.profiles[index]
         rows |= table.dates(index, column.years).rows_where(partial(read_date, unit=column.unit))

@@ -14,6 +14,7 @@ from service.intake.detect.decided import Decided
 from service.intake.detect.evidence import weigh
 from service.intake.detect.framing import framings
 from service.intake.detect.money import MONEY_ROLES
+from service.intake.detect.note_framing import frame_notes
 from service.intake.detect.search import search
 from service.intake.detect.survey import Survey
 from service.intake.detect.systems import recognise
@@ -32,7 +33,8 @@ def _changed(location: str, message: str) -> Refusal:
 
 def follow_mapping(mapping: UploadMapping, grids: list[Grid], notices: Notices) -> tuple[list[Decided], list[Grid]]:
     """The tables, in the mapping's order, and the sheets that are not used."""
-    views, taken, found = [framings(grid) for grid in grids], set[int](), []
+    is_notes, taken, found = mapping.subject == "notes", set[int](), []
+    views = [[frame_notes(grid)] if is_notes else framings(grid) for grid in grids]
     matches = [[_best_match(saved, tables) for tables in views] for saved in mapping.tables]
     for saved, own in zip(mapping.tables, matches, strict=True):
         fitting = {i: match for i, match in enumerate(own) if match and i not in taken and not _missing(saved, match)}
@@ -56,7 +58,8 @@ def follow_mapping(mapping: UploadMapping, grids: list[Grid], notices: Notices) 
         fits = any(
             (match := own[i]) and not _missing(saved, match) for saved, own in zip(mapping.tables, matches, strict=True)
         )
-        if i not in taken and (grid.sheet is None or (fits and grid.sheet not in mapping.unused_sheets)):
+        is_table = grid.sheet is None and not is_notes  # beside notes, other files are set aside
+        if i not in taken and (is_table or (fits and grid.sheet not in mapping.unused_sheets)):
             raise _changed(grid.name, "The mapping does not have this table.")
     return found, rest
 
@@ -89,10 +92,11 @@ def _places(saved: TableMapping, table: SourceTable) -> dict[int, int]:
 
 
 def _missing(saved: TableMapping, match: Match) -> list[str]:
+    spare = MONEY_ROLES if saved.layout == "notes" else ("note", *MONEY_ROLES)
     return [
         each.header or each.letter
         for i, each in enumerate(saved.columns)
-        if (each.role not in (None, "note", *MONEY_ROLES) or each.factor) and i not in match[1]
+        if (each.role not in (None, *spare) or each.factor) and i not in match[1]
     ]
 
 
@@ -156,7 +160,12 @@ def _check_columns(
     labels = [*labels_of(saved.layout), "status", "document", "claim", "part", "cost", "cost_per_return"]
     needed = {(role, column) for column, role in roles.items() if role not in labels}
     is_repeated = any(not ENTRIES[role].repeats and count > 1 for role, count in Counter(roles.values()).items())
-    if is_repeated or not any(needed <= each.roles.items() for each in candidates):
+    is_whole = (
+        "note" in roles.values()
+        if saved.layout == "notes"
+        else any(needed <= each.roles.items() for each in candidates)
+    )
+    if is_repeated or not is_whole:
         message = (
             f"Its roles for {saved.file} do not make a {saved.layout} table of {name}. Send it as it was returned."
         )

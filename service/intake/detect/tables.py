@@ -52,10 +52,12 @@ def find_tables(grids: list[Grid], options: ReadOptions, wanted: Wanted, asker: 
     if len(layouts) not in (1, len(grids)):
         message = f"Give one layout for all the tables, or one for each of the {len(grids)}."
         raise Refusal("invalid_request", "layout", message)
+    if "notes" in layouts:
+        raise Refusal("invalid_request", "layout", "Only /analyse-notes takes a list of notes. Leave it out.")
     told, subjects = ToldColumns.of(options.columns, grids), wanted.needs.subjects
     found, suggested = [], set[str]()
     for i, grid in enumerate(grids):
-        surveys = [_survey(table, options.statuses or Statuses(), wanted) for table in framings(grid)]
+        surveys = [survey_of(table, options.statuses or Statuses(), wanted) for table in framings(grid)]
         suggested.update(*(own for each in surveys for own in each.evidence))
         suggested.update("usage" for each in surveys if any(map(is_meter, each.profiles)))
         suggested.update(role for each in surveys for column in each.profiles for role in may_be_money(column))
@@ -100,12 +102,12 @@ def _decide(table: Rivals, told: ToldColumns, wanted: Wanted, asker: Asker) -> D
     return with_notes(decided, told.left_out, wanted, asker.notices)
 
 
-def _survey(table: SourceTable, statuses: Statuses, wanted: Wanted) -> Survey:
+def survey_of(table: SourceTable, statuses: Statuses, wanted: Wanted) -> Survey:
     profiles = profile_columns(table)
     evidence = [_weigh(each, statuses, wanted) for each in profiles]
     if wanted.usage and any(best_role(each) in DATE_ROLES for each in evidence):
         evidence = [{} if is_meter(each) else own for each, own in zip(profiles, evidence, strict=True)]
-    if export := recognise(table) if "field" in wanted.needs.subjects else None:
+    if export := recognise(table) if {"field", "notes"} & {*wanted.needs.subjects} else None:
         evidence, idle = with_system(export, profiles, evidence)
         return Survey(table, profiles, evidence, export=export, idle=frozenset(idle))
     return Survey(table, profiles, evidence)

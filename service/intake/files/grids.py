@@ -9,6 +9,7 @@ from service.intake.files.encodings import as_utf8
 from service.intake.files.file import File
 from service.intake.files.grid import Grid
 from service.intake.files.markup import is_markup, read_markup, without_mime
+from service.intake.files.prose import read_prose
 from service.intake.files.text_files import NO_TABLE, read_text
 from service.intake.files.workbooks import is_workbook, read_workbook
 
@@ -16,10 +17,10 @@ Unread = tuple[str, str | None]  # a file, and its sheet unless it is the whole 
 
 
 def read_grids(
-    files: Sequence[File], wanted: list[str], hidden: Sequence[str], encoding: str | None
+    files: Sequence[File], wanted: list[str], hidden: Sequence[str], encoding: str | None, may_be_prose: bool = False
 ) -> tuple[list[Grid], list[str]]:
     """The sheets `wanted`, or else the visible ones and those named in `hidden`; and the names of the rest."""
-    grids, others = _read(files, wanted, hidden, encoding)
+    grids, others = _read(files, wanted, hidden, encoding, may_be_prose)
     present = {grid.sheet.strip().casefold() for grid in grids if grid.sheet}
     if missing := [sheet for sheet in wanted if sheet.strip().casefold() not in present]:
         names = [sheet for _, sheet in others if sheet]
@@ -40,7 +41,7 @@ def sheet_names(files: Sequence[File], encoding: str | None) -> list[str]:
 
 
 def _read(
-    files: Sequence[File], wanted: list[str], hidden: Sequence[str], encoding: str | None
+    files: Sequence[File], wanted: list[str], hidden: Sequence[str], encoding: str | None, may_be_prose: bool = False
 ) -> tuple[list[Grid], list[Unread]]:
     if not 0 < len(files) <= MOST_FILES:
         message = f"Give 1 to {MOST_FILES} parts named file, as with curl -F file=@returns.xlsx."
@@ -58,6 +59,8 @@ def _read(
             sheets, rest = read_workbook(file.name, file.content, wanted, hidden)
         elif is_markup(texts[file][0]):
             sheets, rest = read_markup(file.name, *texts[file], wanted, hidden)
+        elif may_be_prose and (lines := read_prose(file.name, *texts[file])):
+            sheets, rest = [lines], []
         else:
             sheets, rest = [read_text(file.name, *texts[file])], []
         if not sheets and not rest:

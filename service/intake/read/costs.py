@@ -22,9 +22,12 @@ def read_costs(
     """A claim whose cost is no amount has none of its own, and still counts."""
     if not table.wanted.needs.costs or (index := table.find("cost", "cost_per_return")) is None:
         return {}
-    table.texts(index)
+    if table.layout != "notes":  # which keep their rows, whatever the cell shows
+        table.texts(index)
     column = table.source.column(index)
     costs = column.spread(np.array(list(map(table.number, column.distinct)), dtype=float), float)
+    if table.layout == "notes":
+        costs[costs > 1e18] = np.nan
     unread = ~(costs >= 0) & table.live & ~column.spread([is_blank(c) or c in DASHES for c in column.distinct], bool)
     if unread.any():
         first = table.source.place(int(unread.argmax()), index)

@@ -26,7 +26,7 @@ class Piece:
         )
 
     def add_cells(self, name: str, rows: Array, columns: Array, /, **fields: Array) -> None:
-        if (product := self.table.find("product")) is not None:
+        if "product" not in fields and (product := self.table.find("product")) is not None:
             fields["product"] = self.table.texts(product)[rows]
         fields |= {name: values[rows] for name, values in self.table.factor_values.items()}
         series = {key: pd.Series(values, dtype=values.dtype, copy=False) for key, values in fields.items()}

@@ -8,6 +8,7 @@ from service.intake.read import field_layouts, other_layouts
 from service.intake.read.life import read_life
 from service.intake.read.lost_data import remark_on_lost_data
 from service.intake.read.nevada import read_nevada
+from service.intake.read.note_lists import read_note_list
 from service.intake.read.pieces import Piece
 from service.intake.read.repairs import read_repairs
 from service.intake.read.sales import read_shipments
@@ -33,6 +34,7 @@ READERS: dict[Layout, Callable[[TableReader, Notices], Piece]] = {
     "matrix": other_layouts.read_matrix,
     "items": other_layouts.read_items,
     "repairs": read_repairs,
+    "notes": read_note_list,
     "terms": read_terms,
     "builds": lambda table, _: Piece(table),  # its units are among the sales already
 }

@@ -67,6 +67,7 @@ def _columns(response: ModesResponse) -> list[Column]:
     return [
         ("Mode", mode_name),
         ("Failures", "failures"),
+        ("Of which guessed", "guessed"),
         ("Share", "share", "share"),
         (f"{first_life} life", lambda mode: mode.b_lives[0].age if mode.b_lives else None),
         ("Shape", lambda mode: next((each for each in mode.parameters if each.name == "shape"), None)),

@@ -39,6 +39,7 @@ const LAYOUT_NAMES = {
   life: "life data",
   qmp: "QMP records",
   items: "item details",
+  notes: "a list of notes",
 };
 const REASON_NAMES = {
   heading: "the heading of a group",
