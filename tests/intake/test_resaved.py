@@ -12,6 +12,7 @@ ROOT = Path(__file__).parents[2]
 EXAMPLES = [ROOT / "examples/returns.csv", *sorted(ROOT.glob("service/web/examples/*.csv"))]
 COMPANY = ("synthetic-invoices", "synthetic-rmas", "synthetic-items")
 TOGETHER = [COMPANY, ("synthetic-scooter-returns", "synthetic-scooter-shipments")]  # no one of these is an upload
+ROUTES = {"synthetic-repairs": ("/repair-rate/upload", "curve"), "synthetic-notes": ("/analyse-notes/upload", "codes")}
 MONTH = re.compile(r"\d{4}-\d\d")
 FORMS = [
     *({"separator": separator} for separator in ";\t|"),
@@ -52,7 +53,7 @@ def resaved(text, separator=",", case=None, months="%Y-%m", encoding="utf-8", ti
 def test_an_example_saved_again_is_the_same_request(api, path, form):
     stems = next((each for each in TOGETHER if path.stem in each), [path.stem])
     files = {f"{stem}.csv": path.with_stem(stem).read_text(encoding="utf-8") for stem in stems}
-    route, part = ("/repair-rate/upload", "curve") if path.stem == "synthetic-repairs" else ("/import", "request")
+    route, part = ROUTES.get(path.stem, ("/import", "request"))
     fields = {"product": "GW-310"} if stems == COMPANY else {}
     again = files | {path.name: resaved(files[path.name], **form)}
     assert api.upload(route, again, **fields)[part] == api.upload(route, files, **fields)[part]
