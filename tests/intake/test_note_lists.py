@@ -42,6 +42,11 @@ def test_notes_with_some_codes_and_nothing_else():
     assert [row.get("code") for row in read.request["notes"]] == [None, "Power", None]
 
 
+def test_like_spellings_of_a_code_are_one():
+    read = upload("note,code\nfan hums,Fan\nfan is loud,fan.\nfan is bent,Fan")
+    assert {row["code"] for row in read.request["notes"]} == {"Fan"}
+
+
 def test_dates_and_notes_with_no_header():
     read = upload("2025-01-20,fan hums\n2025-02-21,no power")
     assert read.request["notes"][0] == {"text": "fan hums", "period": "2025-01-20"}
