@@ -56,6 +56,7 @@ OPTIONS = {
     "/backtest": {"horizon": [1, 2], "origins": [["2025-02"]]},
     "/failure-modes": {"distributions": FIT_OPTIONS["distributions"], "fixed_codes": [["nff"]], "ages": [[1e-9, 1e12]]},
     "/fit-factors": {"distributions": FIT_OPTIONS["distributions"], "at": [{"volts": 1e9}]},
+    "/analyse-notes": {"most_symptoms": [1, 100], "confidence": [0.01, 0.999]},
     "/repair-rate": {"ages": [[1e-9, 1e12]]},
     "/predict-catalogue": {
         "horizon": [1, 60],
@@ -109,8 +110,36 @@ def odd_lives(random):
     }
 
 
+def odd_notes(random):
+    texts = [
+        "",
+        " ",
+        "?",
+        "fan noisy",
+        "Lüfter laut",
+        "风扇不转",
+        "หน้าจอแตก",
+        "🔥",
+        "41",
+        "=1+1",
+        "\x1b[2J",
+        "no go " * 900,
+    ]
+    fields = {
+        "code": ["A", "B", "Other", ""][: random.integers(1, 5)],
+        "period": ["2025", "2025-Q1", "2025-03", "2025-06-30", "2025-11-02", "2025-W50"],
+        "cost": [0, 1e-9, 1e18],
+        "product": ["P", ""],
+    }
+    texts, chance = random.choice(texts, random.integers(1, 9)).tolist(), random.choice([0, 0.5, 1])
+    count = random.choice([0, 1, 5, 25, 200])
+    return {"notes": [some_of(random, {"text": texts}, 1) | some_of(random, fields, chance) for _ in range(count)]}
+
+
 def odd_request(path, seed):
     random = np.random.default_rng(seed)
+    if path == "/analyse-notes":
+        return odd_notes(random) | some_of(random, OPTIONS[path], 0.3)
     data = odd_lives(random) if path in TAKE_LIFE_DATA and seed % 2 else odd_fleet(random)
     if path.endswith("catalogue"):
         fleets = [data, *(odd_fleet(random) for _ in range(random.integers(3)))]
