@@ -106,7 +106,7 @@ def test_a_product_shows_the_catalogues_own_numbers_and_each_alert_its_explanati
     page.get_by_role("button", name="Back to the month-end").click()
     alert(page, HIGH_RATE).click()
     page.locator("#result").get_by_role("button", name="Failure modes").click()
-    expect(page.locator("#sentence")).to_contain_text("The commonest of")
+    expect(page.locator("#sentence")).to_contain_text("Designing out")  # the item list gives it a warranty
     returns = next(row["returns"] for row in answer["products"] if row["product"] == HIGH_RATE)
     assert json.loads(download(page, "JSON"))["basis"]["returns"] == returns
     page.get_by_role("button", name="Back to the month-end").click()

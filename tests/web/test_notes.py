@@ -25,3 +25,10 @@ def test_the_month_end_has_a_watch_list_apart_from_its_alerts(page, answer):  # 
     for table in ("alerts", "emerging", "codes"):
         expect(rows(page, table).first).to_contain_text(MARKUP)
     expect(page.locator('#result b, #result img[src="x"]')).to_have_count(0)
+    product = rows(page, "products").locator(".link").first
+    name = product.inner_text()
+    product.click()
+    expect(page.locator("#title")).to_contain_text(name)
+    expect(page.locator("#about")).to_contain_text("1 product,")
+    for table in ("emerging", "codes"):  # they are the whole catalogue's
+        expect(rows(page, table)).to_have_count(0)

@@ -80,7 +80,9 @@ function partOf(result, row) {
     cleared_alerts: result.cleared_alerts.filter(isOwn),
     product_changes: result.product_changes.filter(isOwn),
   };
-  const ofTheWhole = { product_lines: [], left_out: [], journal: [], cleared_drivers: [], learnt: [], close: null };
+  const ofTheWhole = {
+    product_lines: [], left_out: [], journal: [], cleared_drivers: [], learnt: [], codes: [], emerging: [], close: null,
+  };
   const basis = { ...result.basis, units: row.units, returns: row.returns };
   return { ...result, ...own, ...found, ...ofTheWhole, basis, products: [row] };
 }
