@@ -6,7 +6,7 @@ import platform
 import warnings
 from importlib import import_module
 
-from service.runner.tuning import tune_process
+from service.base.tuning import tune_process
 
 NAMES = [
     "weibull",

@@ -15,8 +15,7 @@ from benchmarks.timing import print_table
 from examples.synthetic import Table, simulate_fleet, weibull_life
 from schemas.catalogue import CatalogueRequest
 from service.analyses.catalogue.predict import predict_catalogue
-from service.runner.run import computing
-from service.runner.tuning import tune_process
+from service.base.tuning import computing, tune_process
 
 MONTHS, SAMPLE = 36, 30
 JOBS = {"forecast and alerts": {}, "with reserve and roll-forward": {"warranty": 24, "cost_per_return": 80}}

@@ -17,9 +17,9 @@ import pandas as pd
 from benchmarks.maker import COST, COVER, Fault, Maker, cost_to_come, request, simulate_claims, simulate_units
 from benchmarks.timing import print_table
 from benchmarks.trials import holds
+from service.base.tuning import tune_process
 from service.intake.files.file import File
 from service.runner.run import run_files, run_json
-from service.runner.tuning import tune_process
 
 PATH = "/predict-catalogue"
 SOUND = {

@@ -14,9 +14,8 @@ import numpy as np
 from benchmarks.public_data import DATA, read_rows
 from benchmarks.timing import print_table
 from schemas.notes import SURE, NotesRequest, NotesResponse
+from service.base.tuning import computing, tune_process
 from service.runner.registry import ANALYSES
-from service.runner.run import computing
-from service.runner.tuning import tune_process
 
 SIZES = [(10_000, 8), (100_000, 8), (10_000, 200), (1000, 5000)]  # notes, and words in each
 SETS = ["laptops", "vacuums", "printers"]

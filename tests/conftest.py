@@ -3,7 +3,7 @@ from fastapi.testclient import TestClient
 
 from benchmarks.server import serving
 from service.api.app import create_app
-from service.runner.tuning import tune_process
+from service.base.tuning import tune_process
 
 
 class Api:

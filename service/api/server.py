@@ -11,7 +11,7 @@ from service.api.logs import set_up_logging
 from service.api.protocol import Protocol
 from service.api.workers.lanes import Lanes
 from service.base.settings import settings
-from service.runner.tuning import keep_freed_memory
+from service.base.tuning import keep_freed_memory
 
 
 def is_loopback(host: str) -> bool:

@@ -12,6 +12,7 @@ class Settings(BaseSettings):
     host: str = "127.0.0.1"
     port: int = 8000
     workers: PositiveInt = 1
+    jobs: PositiveInt | None = None  # every usable core
     api_keys: SecretStr = SecretStr("")
     max_queue: NonNegativeInt = 32
 

@@ -9,6 +9,7 @@ import click
 
 from schemas.common import Response
 from schemas.uploads import ReadOptions
+from service.base.tuning import tune_process
 from service.cli.flags import JsonText, flag_of, schema_flags, without_truth_values
 from service.cli.hints import explain_refusal, explain_warnings
 from service.cli.inputs import is_json, json_request, read_bytes
@@ -23,7 +24,6 @@ from service.runner.formats import MEDIA_TYPES
 from service.runner.options import Texts, read_options
 from service.runner.registry import ANALYSES, IMPORT_DESCRIPTION, IMPORT_PATH, options_schema
 from service.runner.run import run_files, run_json
-from service.runner.tuning import tune_process
 
 
 class _AnalysisCommand(click.Command):

@@ -3,6 +3,7 @@
 from schemas.catalogue import CatalogueResponse
 from schemas.common import Response
 from schemas.views import View
+from service.base.tuning import computing
 from service.core.errors import Refusal
 from service.reports.render.tables.csv_text import as_csv
 from service.reports.render.tables.flat import ResultTable, flat_tables
@@ -11,7 +12,6 @@ from service.reports.views import imported
 from service.reports.views.whole import completed
 from service.runner.packed_close import pack_close
 from service.runner.registry import ANALYSES
-from service.runner.run import computing
 
 
 @computing()

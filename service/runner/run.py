@@ -1,30 +1,20 @@
 """The two ways in: one JSON request, or files with options."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from typing import Any
-
-import numpy as np
 
 from schemas.common import Notice, Response
 from schemas.reading import Reading
 from service.base.progress import announce
+from service.base.tuning import computing
 from service.intake.files.file import File
 from service.runner.asked import describe_asked
 from service.runner.carrying import carried_request, naming_carried, record_request
 from service.runner.closes import MONTH_END_PATH
 from service.runner.registry import ANALYSES
-from service.runner.tuning import collector_paused
 from service.runner.validation import parse_json
 
 OnRead = Callable[[Reading, list[Notice]], None]  # sees the reading before the analysis, and may raise to stop it
-
-
-@contextmanager
-def computing() -> Iterator[None]:
-    """Searches pass through overflow on their way. A response's schema refuses any value that is not finite."""
-    with np.errstate(all="ignore"), collector_paused():
-        yield
 
 
 @computing()

@@ -9,7 +9,7 @@ import pytest
 from examples.scenarios import catalogue, two_phases
 from examples.synthetic import simulate_fleet, simulate_lives, weibull_life
 from schemas.examples import HANDBOOK, MATRIX, QMP_PERIODS
-from service.runner.tuning import tune_process
+from service.base.tuning import tune_process
 from tests.calibration.trials import run
 from tests.support import FAMILIES, WEIBULL, typed_model
 

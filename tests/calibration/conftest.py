@@ -1,6 +1,6 @@
 import pytest
 
-from service.runner.tuning import tune_process
+from service.base.tuning import tune_process
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -12,8 +12,8 @@ from dataclasses import dataclass
 
 from service.api.replies import Job, Reply, busy, past_memory
 from service.base.settings import settings
+from service.base.tuning import ONE_THREAD
 from service.core.errors import Refusal
-from service.runner.tuning import ONE_THREAD
 
 LENGTH_BYTES = 8
 _GRACE_SECONDS = 2  # for a job that nobody waits for: about what starting a new worker costs

@@ -17,8 +17,8 @@ from service.api.replies import SMALL_BODY_BYTES, Job, Reply, internal_error, pa
 from service.api.workers.group import LENGTH_BYTES
 from service.api.workers.jobs import answer
 from service.base.settings import settings
+from service.base.tuning import collector_paused, tune_process
 from service.runner.registry import ANALYSES
-from service.runner.tuning import collector_paused, tune_process
 
 
 def _answer_safely(job: Job) -> Reply:

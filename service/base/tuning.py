@@ -6,6 +6,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 # For the libraries that a process has not loaded yet.
@@ -23,6 +24,13 @@ def collector_paused() -> Iterator[None]:
     finally:
         if was_running:
             gc.enable()
+
+
+@contextmanager
+def computing() -> Iterator[None]:
+    """Searches pass through overflow on their way. A response's schema refuses any value that is not finite."""
+    with np.errstate(all="ignore"), collector_paused():
+        yield
 
 
 def tune_process() -> None:
