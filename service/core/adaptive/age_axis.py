@@ -1,6 +1,6 @@
 """The effect of age as a linear function of coefficients. Fleets of one age and cover share theirs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -24,7 +24,7 @@ def log_ages(rules: ServiceRules, lags: int) -> Array:
     return np.where(time > 1e-4, divide(np.diff(integral, prepend=0), time), at_end)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Axis:
     """An effect at each place (lag or knot) is `columns` @ coefficients. The drifting shapes come last."""
 
@@ -44,23 +44,38 @@ class Ages:
     def months(self, lags: int) -> Array:
         return np.asarray(np.exp(log_ages(self.rules, lags)) * self.period_months)
 
+    @property
+    def uncentred(self) -> "Ages":
+        """Fleets that are fitted alone differ in their centres only."""
+        return Ages(self.rules, self.lags, self.period_months, 0.0)
+
+    def centred(self, columns: Array) -> Array:
+        columns = columns.copy()
+        columns[:, 1] -= self.centre
+        return columns
+
 
 @lru_cache(maxsize=32)
 def fixed_age_columns(ages: Ages, lags: int) -> Array:
     """For any age: level, slope, the first lag's term, the warranty's step, discarding, and the smooth shapes."""
+    if ages.centre:
+        return ages.centred(fixed_age_columns(ages.uncentred, lags))
     rules, months = ages.rules, ages.months(lags)
     step = np.zeros(lags) if rules.step_age is None else rules.share_past(lags, rules.step_age)
     if len(straddling := np.flatnonzero((step > 1e-9) & (step < 1 - 1e-9))):  # rates mix, not their logarithms
         step[straddling] = np.log1p(step[straddling] * np.expm1(priors.WARRANTY_STEP[0])) / priors.WARRANTY_STEP[0]
-    slope = np.log(months) - ages.centre
+    slope = np.log(months)
     reach = int(np.ceil(ages.lags * ages.period_months / priors.SMOOTH_AGE_LENGTH)) + SMOOTH_LENGTHS_AHEAD
     smooth = smooth_shapes(months / priors.SMOOTH_AGE_LENGTH, reach)
     first = np.arange(lags) == rules.first_lag
     return np.column_stack([np.ones(lags), slope, first, step, priors.years_of_discarding(months), smooth])
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=32)
 def age_axis(ages: Ages) -> Axis:
+    if ages.centre:
+        axis = age_axis(ages.uncentred)
+        return replace(axis, columns=ages.centred(axis.columns))
     rules, positions = ages.rules, priors.age_position(ages.months(ages.lags))
     served = np.union1d(np.flatnonzero(rules.time_in_service(ages.lags)), [rules.first_lag])
     knots = np.unique(positions[served[graded_edges(len(served) - 1, MOST_AGE_KNOTS - 1)]])

@@ -1,7 +1,7 @@
 """The three effects as linear functions of coefficients that are independent before the data is seen."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -44,13 +44,12 @@ class Design:
         return Knots.past(np.arange(self.fleet.periods), self.fleet.period_months, most)
 
     def season_columns(self, knots: Knots) -> Array:
-        """Two harmonics of the year, faded where a knot is too long to show them."""
+        return _season_columns(knots, self._sees_seasons)
+
+    @property
+    def _sees_seasons(self) -> bool:
         months = self.fleet.period_months
-        if months > 3 or self.fleet.periods * months < MONTHS_TO_SEE_SEASONS:
-            return np.zeros((len(knots.times), 0))
-        turns = np.array([1, 2]) / 12
-        waves = np.exp(2j * np.pi * turns * knots.times[:, None]) * np.sinc(turns * knots.widths[:, None]) * [1, 0.5]
-        return np.hstack([waves.real, waves.imag])
+        return months <= 3 and self.fleet.periods * months >= MONTHS_TO_SEE_SEASONS
 
     @cached_property
     def ages(self) -> Ages:
@@ -67,8 +66,7 @@ class Design:
 
     @cached_property
     def calendar(self) -> Axis:
-        axis = _drifting_axis(self.calendar_knots, priors.CALENDAR_MEMORY)
-        return replace(axis, columns=np.hstack([self.season_columns(self.calendar_knots), axis.columns]))
+        return _calendar_axis(self.calendar_knots, self._sees_seasons)
 
     @cached_property
     def axes(self) -> tuple[Axis, Axis, Axis]:
@@ -125,7 +123,12 @@ class Design:
 
     def effects(self, coefficients: Array) -> list[Array]:
         """By lag, vintage knot and calendar knot, for coefficients that are (n,) or (n, paths)."""
-        return [axis.columns @ coefficients[part] for axis, part in zip(self.axes, self.parts, strict=True)]
+        age, vintage, calendar = self.parts
+        return [
+            self.age.columns @ coefficients[age],
+            self.vintage.columns @ coefficients[vintage],
+            self.calendar.columns @ coefficients[calendar],
+        ]
 
     def known_by_lag(self, lags: int) -> Array:
         """The multiplier of a lag's hazard that is not estimated: its time in service, and the prior's shape."""
@@ -149,6 +152,23 @@ class Design:
         return np.asarray(by_cell * by_cohort[:, None] * np.exp(calendar[self.calendar_knots.of_period]))
 
 
+@lru_cache(maxsize=128)
+def _season_columns(knots: Knots, sees_seasons: bool) -> Array:
+    """Two harmonics of the year, faded where a knot is too long to show them."""
+    if not sees_seasons:
+        return np.zeros((len(knots.times), 0))
+    turns = np.array([1, 2]) / 12
+    waves = np.exp(2j * np.pi * turns * knots.times[:, None]) * np.sinc(turns * knots.widths[:, None]) * [1, 0.5]
+    return np.hstack([waves.real, waves.imag])
+
+
+@lru_cache(maxsize=64)
+def _calendar_axis(knots: Knots, sees_seasons: bool) -> Axis:
+    axis = _drifting_axis(knots, priors.CALENDAR_MEMORY)
+    return replace(axis, columns=np.hstack([_season_columns(knots, sees_seasons), axis.columns]))
+
+
+@lru_cache(maxsize=64)
 def _drifting_axis(knots: Knots, memory: float) -> Axis:
     shapes, strengths = independent_shapes((knots.times - knots.times[-1]) / memory, knots.widths)
     return Axis(shapes, strengths, knots.times[-1] / memory, shapes[-1])

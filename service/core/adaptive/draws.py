@@ -86,7 +86,7 @@ class Shocks:
             own = table[(place + stream * (KEPT_ROWS + 1)) % (16 * KEPT_ROWS) :]
         else:
             own = _fresh_shocks(stream, rows, self.paths, self.seed)
-        return np.roll(own[:rows], 2 * turn, axis=1)
+        return np.concatenate([own[:rows, self.paths - 2 * turn :], own[:rows, : self.paths - 2 * turn]], axis=1)
 
     def of_coefficients(self, count: int) -> Array:
         return self.take(Stream.COEFFICIENTS, count)
@@ -116,6 +116,8 @@ def carry_on(design: Design, coefficients: Array, variances: Array, periods: int
     age, vintage, calendar = design.effects(coefficients)
 
     def onward(axis: int, sources: tuple[Source, Source], knots: Knots, memory: float) -> Array:
+        if not len(knots.times):
+            return np.zeros((0, coefficients.shape[1]))
         drift, noise = variances[list(sources)]
         start_stream, drift_stream, noise_stream = _STREAMS_BY_AXIS[axis]
         start = _last_drift(design, axis, coefficients, drift, noise, shocks(start_stream, 1)[0])
@@ -124,14 +126,7 @@ def carry_on(design: Design, coefficients: Array, variances: Array, periods: int
         return np.asarray(values + shocks(noise_stream, len(distances)) * np.sqrt(noise / knots.widths[:, None]))
 
     lags = max(fleet.periods + periods, design.lags)
-    positions = np.maximum(priors.age_position(design.ages.months(lags)[design.lags :]), design.age.last_position)
-    older = _wander(
-        design.age.last_shapes @ coefficients[design.drifts[0]],
-        np.diff(positions, prepend=design.age.last_position),
-        shocks(Stream.AGE_DRIFT, len(positions)) * np.sqrt(variances[Source.AGE]),
-    )
-    older += fixed_age_columns(design.ages, lags)[design.lags :] @ coefficients[: design.drifts[0].start]
-
+    older = _older_ages(design, coefficients, variances[Source.AGE], lags, random)
     plan = Knots.future(fleet.shipped_at[fleet.shipped_at >= fleet.periods], fleet.periods, fleet.period_months)
     planned = onward(1, (Source.VINTAGE, Source.VINTAGE_NOISE), plan, priors.VINTAGE_MEMORY) * (not design.totals_only)
     ahead = Knots.future(fleet.periods + np.arange(periods), fleet.periods, fleet.period_months)
@@ -143,6 +138,20 @@ def carry_on(design: Design, coefficients: Array, variances: Array, periods: int
         + np.log(design.known_by_cohort)[:, None],
         np.vstack([calendar[design.calendar_knots.of_period], coming[ahead.of_period]]),
     )
+
+
+def _older_ages(design: Design, coefficients: Array, variance: Array, lags: int, random: Shocks) -> Array:
+    """The effects of the lags that no unit has reached."""
+    fleet = design.fleet
+    if random.is_one_of_many and not fleet.rules.time_in_service(lags)[design.lags :].any():  # none of them counts
+        return np.zeros((lags - design.lags, coefficients.shape[1]))
+    positions = np.maximum(priors.age_position(design.ages.months(lags)[design.lags :]), design.age.last_position)
+    older = _wander(
+        design.age.last_shapes @ coefficients[design.drifts[0]],
+        np.diff(positions, prepend=design.age.last_position),
+        random.take(Stream.AGE_DRIFT, len(positions)) * np.sqrt(variance),
+    )
+    return np.asarray(older + fixed_age_columns(design.ages, lags)[design.lags :] @ coefficients[: design.drifts[0].start])
 
 
 def draw_coefficients(peak: Peak, shocks: Array) -> Array:

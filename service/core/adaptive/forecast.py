@@ -1,6 +1,7 @@
 """Carrying a fleet forward along each path of its effects."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -8,10 +9,19 @@ from service.core.adaptive.draws import Draw, Effects
 from service.core.adaptive.rates import Rates
 from service.core.field.ages import ServiceRules
 from service.core.field.fleet import Fleet
-from service.core.forecast.paths import Forecast, carry_forward
+from service.core.forecast.paths import Forecast, can_carry_at_once, carry_at_once, carry_forward
 from service.core.numerics.arrays import Array, divide
 
 MOST_EFFECT = 15.0  # on the log rate; keeps the wildest path finite
+
+
+@dataclass(frozen=True)
+class _Factors:
+    """Of the hazard, with a column for each path."""
+
+    by_lag: Array  # the last row is 0, for the time before shipping
+    vintage: Array
+    calendar: Array  # by future period
 
 
 def forecast_from_effects(rates: Rates, draw: Draw, periods: int, paths: int, covered: bool = False) -> Forecast:
@@ -19,14 +29,19 @@ def forecast_from_effects(rates: Rates, draw: Draw, periods: int, paths: int, co
     fleet, rows = rates.design.fleet.scope(covered)
     survivors = rates.survivors[rows]
 
-    def hazards_of(effects: Effects) -> Iterator[Array]:
+    def by_axis(central: bool) -> _Factors:
+        effects = draw(periods, paths, central)
         age = _before_step(effects.age, rates.design.fleet.rules) if covered else effects.age
-        return _hazards(fleet, Effects(age, effects.vintage[rows], effects.calendar), periods)
+        return _factors(fleet, Effects(age, effects.vintage[rows], effects.calendar), periods)
 
-    hazards = hazards_of(draw(periods, paths, False))
+    factors = by_axis(central=False)
     if fleet.unassigned.sum() > rates.design.fleet.returns.sum():
-        hazards = _linearised(fleet, survivors, hazards, hazards_of(draw(periods, paths, True)))
-    expected = carry_forward(fleet, survivors, (each.T for each in hazards))
+        hazards = _linearised(fleet, survivors, _hazards(fleet, factors), _hazards(fleet, by_axis(central=True)))
+        expected = carry_forward(fleet, survivors, (each.T for each in hazards))
+    elif can_carry_at_once(fleet, periods * paths):
+        expected = carry_at_once(fleet, survivors, _all_hazards(fleet, factors))
+    else:
+        expected = carry_forward(fleet, survivors, (each.T for each in _hazards(fleet, factors)))
     medians = _central(expected.by_period)
     by_period = rates.overall.expected(medians, None if fleet.rules.repairable else survivors.sum())
     mean_to_median = float(divide(by_period.sum(), medians.sum(), 1))
@@ -67,19 +82,32 @@ def _shared_out(total: float, shares: Array, room: Array | float) -> Array:
     return np.clip(shares, 0, room)
 
 
-def _hazards(fleet: Fleet, effects: Effects, periods: int) -> Iterator[Array]:
-    """(cohorts, paths) for each future period. Single precision halves the time, and is far finer than the paths."""
+def _factors(fleet: Fleet, effects: Effects, periods: int) -> _Factors:
+    """Single precision halves the time, and is far finer than the paths."""
     age, vintage, calendar = (
-        np.exp(np.clip(each.astype(np.float32), -3 * MOST_EFFECT, MOST_EFFECT))
-        for each in (effects.age, effects.vintage, effects.calendar[fleet.periods :])
+        np.exp(each.astype(np.float32).clip(-3 * MOST_EFFECT, MOST_EFFECT))
+        for each in (effects.age, effects.vintage, effects.calendar[fleet.periods : fleet.periods + periods])
     )
     age *= fleet.rules.time_in_service(len(age))[:, None]
-    by_lag = np.vstack([age, 0 * age[:1]])
-    for step in range(periods):
-        hazards = by_lag[np.maximum(fleet.periods + step - fleet.shipped_at, -1)]
-        hazards *= vintage
-        hazards *= calendar[step]
+    return _Factors(np.vstack([age, 0 * age[:1]]), vintage, calendar)
+
+
+def _hazards(fleet: Fleet, factors: _Factors) -> Iterator[Array]:
+    """(cohorts, paths) for each future period."""
+    for step, calendar in enumerate(factors.calendar):
+        hazards = factors.by_lag[np.maximum(fleet.periods + step - fleet.shipped_at, -1)]
+        hazards *= factors.vintage
+        hazards *= calendar
         yield hazards
+
+
+def _all_hazards(fleet: Fleet, factors: _Factors) -> Array:
+    """(periods, cohorts, paths)."""
+    steps = np.arange(len(factors.calendar))[:, None]
+    hazards = factors.by_lag[np.maximum(fleet.periods + steps - fleet.shipped_at, -1)]
+    hazards *= factors.vintage
+    hazards *= factors.calendar[:, None]
+    return np.asarray(hazards)
 
 
 def _linearised(fleet: Fleet, survivors: Array, drawn: Iterator[Array], central: Iterator[Array]) -> Iterator[Array]:

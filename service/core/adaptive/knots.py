@@ -21,9 +21,9 @@ def periods_a_knot(period_months: float) -> int:
     return max(int(1 / period_months), 1)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Knots:
-    """Runs of periods, in order of time. Times and widths are in months."""
+    """Runs of periods, in order of time. Times and widths are in months. Fleets of one calendar share theirs."""
 
     of_period: Array
     times: Array
@@ -32,21 +32,32 @@ class Knots:
     @classmethod
     def past(cls, periods: Array, period_months: float, most: int) -> "Knots":
         """Finest at the latest of the ascending periods. With none, one knot stands just before period 0."""
-        if not len(periods):
-            return cls(periods, np.array([-period_months]), np.ones(1))
-        size = periods_a_knot(period_months)
-        groups, rank = np.unique((periods[-1] - periods) // size, return_inverse=True)
-        edges = graded_edges(len(groups), most)
-        knot = len(edges) - 1 - np.searchsorted(edges, rank, side="right")
-        times = np.bincount(knot, periods) / np.bincount(knot) * period_months
-        return cls(knot, times, np.diff(edges)[::-1] * size * period_months)
+        return _past_knots(periods.astype(np.int64).tobytes(), period_months, most)
 
     @classmethod
     def future(cls, periods: Array, first: int, period_months: float) -> "Knots":
-        size = periods_a_knot(period_months)
-        groups, knot = np.unique((periods - first) // size, return_inverse=True)
-        times = (first + groups * size + (size - 1) / 2) * period_months
-        return cls(knot, times, np.full(len(groups), size * period_months))
+        return _future_knots(periods.astype(np.int64).tobytes(), first, period_months)
+
+
+@lru_cache(maxsize=128)
+def _past_knots(numbers: bytes, period_months: float, most: int) -> Knots:
+    periods = np.frombuffer(numbers, np.int64)
+    if not len(periods):
+        return Knots(periods, np.array([-period_months]), np.ones(1))
+    size = periods_a_knot(period_months)
+    groups, rank = np.unique((periods[-1] - periods) // size, return_inverse=True)
+    edges = graded_edges(len(groups), most)
+    knot = len(edges) - 1 - np.searchsorted(edges, rank, side="right")
+    times = np.bincount(knot, periods) / np.bincount(knot) * period_months
+    return Knots(knot, times, np.diff(edges)[::-1] * size * period_months)
+
+
+@lru_cache(maxsize=128)
+def _future_knots(numbers: bytes, first: int, period_months: float) -> Knots:
+    size = periods_a_knot(period_months)
+    groups, knot = np.unique((np.frombuffer(numbers, np.int64) - first) // size, return_inverse=True)
+    times = (first + groups * size + (size - 1) / 2) * period_months
+    return Knots(knot, times, np.full(len(groups), size * period_months))
 
 
 @lru_cache(maxsize=32)

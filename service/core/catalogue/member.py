@@ -5,6 +5,8 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
+from service.core.adaptive.age_axis import Ages, Axis, age_axis
+from service.core.adaptive.knots import Knots
 from service.core.adaptive.design import PLAIN_AGE_TERMS, Design
 from service.core.adaptive.likelihood import Expansion
 from service.core.adaptive.posterior import Peak, find_peak
@@ -49,13 +51,22 @@ class Member:
         """(own, common coefficients): the common effects, written in the fleet's own drifting shapes."""
         own, common = self.design, self.common
         link = np.zeros((len(own.means), len(common.means)))
-        served = own.fleet.rules.time_in_service(own.lags) > 0
-        by_lag = common.age.columns[self.common_lags(own.lags, common.lags)]
-        link[own.drifts[0], common.parts[0]] = _solve(own.age.columns[served, own.drifts[0]], by_lag[served])
-        by_period = common.calendar.columns[common.calendar_knots.of_period[self.first_period :]]
-        shapes = own.calendar.columns[own.calendar_knots.of_period, -len(own.calendar.strengths) :]
-        link[own.drifts[2], common.parts[2]] = _solve(shapes, by_period)
+        first_lags = own.fleet.rules.first_lag - common.fleet.rules.first_lag
+        link[own.drifts[0], common.parts[0]] = _age_link(own.ages, common.ages, first_lags)
+        link[own.drifts[2], common.parts[2]] = _calendar_link(
+            own.calendar, own.calendar_knots, common.calendar, common.calendar_knots
+        )
         return link
+
+    @cached_property
+    def shared(self) -> Array:
+        """The common coefficients that it has any link to: vintages share nothing."""
+        age, _, calendar = self.common.parts
+        return np.r_[age, calendar]  # type: ignore[no-any-return]
+
+    @cached_property
+    def shared_link(self) -> Array:
+        return np.ascontiguousarray(self.link[:, self.shared])
 
     @cached_property
     def belief(self) -> Belief:
@@ -66,16 +77,20 @@ class Member:
         return Belief(alone.means * kept, alone.fixed * kept, np.hstack([alone.loadings, is_learnt]))
 
     def fit(self, common_point: Array, variances: Array, near: Expansion | None = None) -> Peak:
-        belief = replace(self.belief, means=self.belief.means + self.link @ common_point)
+        belief = Belief(self.belief.means + self.link @ common_point, self.belief.fixed, self.belief.loadings)
         return find_peak(self.setup.likelihood, variances, near or self.setup.near, belief)
 
 
-@lru_cache(maxsize=256)
-def _inverse(shapes: bytes, shape: tuple[int, ...]) -> Array:
-    return np.asarray(np.linalg.pinv(np.frombuffer(shapes).reshape(shape)))
+@lru_cache(maxsize=128)
+def _age_link(own: Ages, common: Ages, later: int) -> Array:
+    """Fleets of one age and cover have the same. `later` is how many lags later their service begins."""
+    axis, served = age_axis(own), own.rules.time_in_service(own.lags) > 0
+    by_lag = age_axis(common).columns[np.clip(np.arange(own.lags) - later, 0, common.lags - 1)]
+    return np.asarray(np.linalg.pinv(axis.columns[served, -len(axis.strengths) :]) @ by_lag[served])
 
 
-def _solve(shapes: Array, effects: Array) -> Array:
-    """Fleets of one age and cover have the same shapes, so short series' inverses are kept."""
-    invert = _inverse if shapes.size < 10_000 else _inverse.__wrapped__
-    return np.asarray(invert(shapes.tobytes(), shapes.shape) @ effects)
+@lru_cache(maxsize=128)
+def _calendar_link(own: Axis, own_knots: Knots, common: Axis, common_knots: Knots) -> Array:
+    shapes = own.columns[own_knots.of_period, -len(own.strengths) :]
+    by_period = common.columns[common_knots.of_period[len(common_knots.of_period) - len(shapes) :]]
+    return np.asarray(np.linalg.pinv(shapes) @ by_period)

@@ -37,7 +37,9 @@ CALM, TROUBLED = 0.3, 0.7  # drift and noise, as shares of the usual
 NORMAL_TO_T = float(ndtri(0.95) / stdtrit(TAIL_FREEDOM, 0.95))
 ALONE = {"usual": Volatility(1.0, 1.0, None)}
 LEVEL_DEVIATION = 3.0
-MOST_SAMPLED = 128  # the common terms are learnt from so many fleets: more would barely move them
+# The common terms are learnt from a third of the fleets, within these bounds. Half of those are the largest, which
+# have most of the returns, so more would barely move them.
+LEAST_SAMPLED, MOST_SAMPLED = 32, 128
 ROUNDS = 6
 MOST_MOVE = 1.5  # of a common effect in one round
 
@@ -102,7 +104,7 @@ class PeerModel:
     def _draw(self, member: Member, peak: Peak, periods: int, shocks: Shocks) -> Effects:
         offsets, common = self._common(periods, Shocks(shocks.paths, shocks.central, scale=shocks.scale))
         coefficients = draw_coefficients(peak, shocks.of_coefficients(len(peak.point)))
-        coefficients += _gives(member, peak) @ offsets - (member.link @ self.point)[:, None]
+        coefficients += _gives(member, peak) @ offsets[member.shared] - (member.link @ self.point)[:, None]
         own = carry_on(member.design, coefficients, peak.variances[:, None], periods, shocks)
         age = own.age + common.age[member.common_lags(len(own.age), len(common.age))]
         return Effects(age, own.vintage, own.calendar + common.calendar[member.first_period :])
@@ -126,7 +128,8 @@ def fit_peer_model(fleets: Sequence[Fleet]) -> PeerModel | None:
     prior = RatePrior(level, LEVEL_DEVIATION, float(np.average(centres, weights=voices)))
     design = Design(whole_fleet(fleets), prior)
     teaching = np.flatnonzero(~is_silent(returns, exposure))
-    sampled = teaching[representatives(exposure[teaching], MOST_SAMPLED)]
+    most = int(np.clip(len(teaching) // 3, LEAST_SAMPLED, MOST_SAMPLED))
+    sampled = teaching[representatives(exposure[teaching], most)]
     return _learn(design, [watched[i][0] for i in sampled])
 
 
@@ -144,7 +147,8 @@ def _learn(design: Design, fleets: Sequence[Fleet]) -> PeerModel:
     from_totals = bool(design.fleet.unassigned.sum() > design.fleet.returns.sum())
     fits = _first_fits(design, fleets, typical)
     for done in range(1, ROUNDS + 1):
-        near = _common_expansion(point, fits)
+        linked = [_Linked(member, peak, _gives(member, peak), _skew(peak)) for member, peak in fits]
+        near = _common_expansion(point, linked)
         if done == 1:  # the fleets' own terms still stand in for the common ones
             peaks, weights = [find(usual_of(KINDS["usual"]), near)], np.ones(1)
         else:
@@ -155,7 +159,7 @@ def _learn(design: Design, fleets: Sequence[Fleet]) -> PeerModel:
         if done == ROUNDS:
             break
         root = peaks[weights.argmax()].root
-        estimates = [_own_estimate(member, peak, step, root) for member, peak in fits]
+        estimates = [_own_estimate(each, step, root) for each in linked]
         if done > 1 and fits:
             typical = typical_variances(estimates, typical, from_totals=from_totals)
         own = [own_variances(each, typical, typical) for each in estimates]
@@ -174,15 +178,26 @@ def _first_fits(design: Design, fleets: Sequence[Fleet], variances: Array) -> li
     return fits
 
 
-def _common_expansion(point: Array, fits: list[tuple[Member, Peak]]) -> Expansion:
+@dataclass(frozen=True)
+class _Linked:
+    member: Member
+    peak: Peak
+    gives: Array
+    skew: Array
+
+
+def _common_expansion(point: Array, fits: Sequence[_Linked]) -> Expansion:
     """What the returns say of the common terms, with each fleet's own terms eliminated."""
     gradient, information = np.zeros(len(point)), np.zeros((len(point), len(point)))
-    for member, peak in fits:
-        weighted = member.link / peak.prior_variances[:, None]
-        given = peak.root @ (peak.expansion.information @ member.link)
-        gradient += (peak.point - peak.prior_means - _skew(peak)) @ weighted
-        information += given.T @ (peak.root @ weighted)
-    return Expansion(point, 0.0, gradient, (information + information.T) / 2, np.zeros(0))
+    if fits:
+        shared = fits[0].member.shared
+        of_shared = np.zeros((len(shared), len(shared)))
+        for each in fits:
+            link, peak = each.member.shared_link, each.peak
+            gradient[shared] += (peak.point - peak.prior_means - each.skew) / peak.prior_variances @ link
+            of_shared += (peak.expansion.information @ link).T @ (each.gives + link)
+        information[np.ix_(shared, shared)] = (of_shared + of_shared.T) / 2
+    return Expansion(point, 0.0, gradient, information, np.zeros(0))
 
 
 def _skew(peak: Peak) -> Array:
@@ -196,14 +211,16 @@ def _skew(peak: Peak) -> Array:
     return np.asarray(peak.share_from_data / 2 * (peak.root.T @ (peak.root @ row)) / row[0])
 
 
-def _own_estimate(member: Member, peak: Peak, step: Array, root: Array) -> DataEstimate:
+def _own_estimate(linked: _Linked, step: Array, root: Array) -> DataEstimate:
     """Of its own terms, once the common ones have moved by `step`, and allowing for their uncertainty."""
-    gives = _gives(member, peak)
-    variances = np.minimum(peak.posterior_variances + ((gives @ root.T) ** 2).sum(1), peak.prior_variances)
-    distances = peak.point - peak.prior_means - _skew(peak) + gives @ step
+    member, peak = linked.member, linked.peak
+    spread = linked.gives @ root[:, member.shared].T
+    variances = np.minimum(peak.posterior_variances + np.einsum("ij,ij->i", spread, spread), peak.prior_variances)
+    distances = peak.point - peak.prior_means - linked.skew + linked.gives @ step[member.shared]
     return DataEstimate.of(member.belief, distances, peak.prior_variances, variances)
 
 
 def _gives(member: Member, peak: Peak) -> Array:
-    """How a fleet's own terms give way to a move of the common ones, where its returns pin their sum down."""
-    return np.asarray(peak.root.T @ (peak.root @ (member.link / peak.prior_variances[:, None])) - member.link)
+    """How a fleet's own terms give way to a move of the shared ones, where its returns pin their sum down."""
+    link = member.shared_link
+    return np.asarray(peak.root.T @ (peak.root @ (link / peak.prior_variances[:, None])) - link)

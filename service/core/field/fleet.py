@@ -1,6 +1,6 @@
 """A fleet as tables of counts: a row for each cohort (shipping period), a column for each observed period."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -38,7 +38,7 @@ class CoverEnds:
     expired: Array  # by cohort and period: those that have left, which are among the removals
 
     def at(self, lags: Array) -> Array:
-        return np.asarray(self.chances[np.arange(len(lags)), np.clip(lags, -1, self.chances.shape[1] - 1)])
+        return np.asarray(self.chances[np.arange(len(self.chances)), np.clip(lags, -1, self.chances.shape[1] - 1)])
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,11 @@ class Fleet:
         """As a request for this fleet only would have it."""
         return replace(self, seed=0, is_one_of_many=False)
 
-    @property
+    def __getstate__(self) -> dict[str, object]:
+        """The tables that it has worked out are cheaper to work out again than to send to another process."""
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
+    @cached_property
     def periods(self) -> int:
         return len(self.unassigned)
 

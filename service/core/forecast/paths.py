@@ -15,6 +15,7 @@ from service.core.numerics.streams import Stream, generator
 COUNTS_A_PATH = 4
 LEAST_COUNTS = 2000
 LARGE_VARIANCE = 9
+MOST_AT_ONCE = 1_000_000  # hazards
 RARE = 0.1  # below this share of its units, the returns of one fleet of many are counted as Poisson, in one go
 
 
@@ -67,6 +68,34 @@ def carry_forward(fleet: Fleet, survivors: Array, hazards: Iterable[Array]) -> E
         if removed is not None:
             alive = np.maximum(alive - fleet.removed_exposure * removed, 0)
     return Expectations(np.column_stack(by_period), by_cohort, np.column_stack(at_risk))
+
+
+def can_carry_at_once(fleet: Fleet, cells_a_cohort: int) -> bool:
+    """For a small fleet of many, the steps cost more than the sums."""
+    has_removals = fleet.removal_rate or len(fleet.planned_removals.counts)
+    return fleet.is_one_of_many and not has_removals and len(fleet.units) * cells_a_cohort <= MOST_AT_ONCE
+
+
+def carry_at_once(fleet: Fleet, survivors: Array, hazards: Array) -> Expectations:
+    """What `carry_forward` gives with no removals. `hazards` is (periods, cohorts, paths), and is overwritten."""
+    lags = fleet.periods + np.arange(len(hazards))[:, None] - fleet.shipped_at
+    covered = claiming = survivors * (lags >= 0)
+    if fleet.cover_ends:
+        expiring = fleet.cover_ends.at(lags)
+        covered = covered * np.vstack([np.ones(len(survivors)), (1 - expiring[:-1]).cumprod(0)])
+        claiming = covered * (1 - (1 - fleet.removed_exposure) * expiring)
+    covered, claiming = covered.astype(hazards.dtype), claiming.astype(hazards.dtype)
+    chances = fleet.chances(hazards)
+    at_risk = np.repeat(covered.sum(1)[:, None], hazards.shape[2], 1)
+    if not fleet.rules.repairable:
+        left = np.ones_like(chances[0])
+        for step, chance in enumerate(chances):
+            at_risk[step] = covered[step] @ left
+            chance *= left
+            left -= chance
+    by_period = (claiming[:, None, :] @ chances)[:, 0]
+    by_cohort = (claiming.T[:, None, :] @ chances.transpose(1, 0, 2))[:, 0]
+    return Expectations(by_period.T, by_cohort.T, at_risk.T)
 
 
 def _removed(fleet: Fleet, period: int, alive: Array) -> Array | None:
