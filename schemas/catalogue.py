@@ -13,7 +13,7 @@ from schemas.examples import CATALOGUE
 from schemas.field_data import Basis, HistoryRow, Periods, Removal, Return, Shipment, Usage, UsageRate
 from schemas.forecast import Cost, ForecastOptions, ForecastRow, Prior, SparesPolicy, Stock
 from schemas.model import Model
-from schemas.notes import CodeShare, EmergingPhrase
+from schemas.notes import ParetoBar, EmergingPhrase
 from schemas.reserve import Reserve
 
 _Product = Annotated[Name, Field(description="The product.")]
@@ -254,7 +254,7 @@ class CatalogueResponse(Sums, Response):
     """Those of `previous` that no longer stand."""
     factors_searched: list[str] = []
     """The attributes that were searched for drivers."""
-    codes: list[CodeShare] = []
+    codes: list[ParetoBar] = []
     """The Pareto of the claims' codes, which takes in the uncoded ones by their notes; the commonest first."""
     emerging: list[EmergingPhrase] = []
     """A watch list of phrases that have become far more common in the notes. They are not costed."""

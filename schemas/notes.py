@@ -85,7 +85,7 @@ class ReadNote(Result):
     """The note, cut short where it is long."""
 
 
-class CodeShare(Result):
+class ParetoBar(Result):
     """One bar of the Pareto."""
 
     code: str
@@ -128,7 +128,7 @@ class NotesResponse(Response):
     """Found with no codes; the commonest first."""
     notes: list[ReadNote]
     """In the request's order."""
-    codes: list[CodeShare]
+    codes: list[ParetoBar]
     """The commonest first; empty where no note has a code."""
     emerging: list[EmergingPhrase]
     """The surest first."""

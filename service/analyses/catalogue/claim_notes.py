@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from schemas.catalogue import CatalogueRequest
-from schemas.notes import CodeShare, EmergingPhrase
+from schemas.notes import ParetoBar, EmergingPhrase
 from service.analyses.catalogue.previous import closing_day
 from service.analyses.catalogue.products import Catalogue
 from service.analyses.common.labels import Labels
@@ -28,7 +28,7 @@ class ClaimNotes:
 
     codes: list[str | None]  # as people gave them
     symptoms: list[str | None]
-    pareto: list[CodeShare] = field(default_factory=list)
+    pareto: list[ParetoBar] = field(default_factory=list)
     emerging: list[EmergingPhrase] = field(default_factory=list)
 
 

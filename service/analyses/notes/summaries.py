@@ -6,7 +6,7 @@ from datetime import date
 
 import numpy as np
 
-from schemas.notes import CodeShare, EmergingPhrase
+from schemas.notes import ParetoBar, EmergingPhrase
 from service.analyses.common.estimates import estimates
 from service.analyses.common.labels import MISSING, Labels
 from service.analyses.notes.reading import LEAST_NOTES, ReadNotes
@@ -20,6 +20,7 @@ from service.core.periods import Period, period_label
 
 LONGEST_EXAMPLE = 200
 EXAMPLES = 3
+LEAST_RECENT_NOTES = 4
 
 
 def shortened(text: str) -> str:
@@ -31,13 +32,13 @@ def rounded(amount: float) -> float:
     return float(f"{amount:.10g}")
 
 
-def pareto(read: ReadNotes, costs: Array) -> list[CodeShare]:
+def pareto(read: ReadNotes, costs: Array) -> list[ParetoBar]:
     """`costs` are of one note of each row, and NaN where unknown."""
     coded, guessed = read.given(read.counts), read.shared_out(read.counts)
     amounts = np.nan_to_num(costs) * read.counts
     by_cost, has_costs = read.given(amounts) + read.shared_out(amounts), amounts.any()
     rows = [
-        CodeShare(
+        ParetoBar(
             code=code,
             coded=coded[i],
             share=rounded((coded[i] + guessed[i]) / read.counts.sum()),
@@ -71,11 +72,19 @@ def emerging_phrases(
 ) -> list[EmergingPhrase]:
     """Up to `last_day`, or else to the latest note."""
     months = periods.map(lambda each: MISSING if each.is_coarser_than("month") else each.within("month").number)
-    if not any(periods.distinct):
+    if (months == MISSING).all():
         return []
     last = Period.holding(last_day, "month").number if last_day else int(months.max())
     rows = Dated(read.note_of_rows, read.counts, np.where(months == MISSING, -1, last - months), periods.days())
-    if (read.counts * read.features.has_words[read.note_of_rows]) @ rows.is_earlier < LEAST_NOTES:
+    worded = read.counts * read.features.has_words[read.note_of_rows]
+    if worded @ rows.is_recent < LEAST_RECENT_NOTES:
+        message = (
+            f"No phrase can be called emerging: the {RECENT_MONTHS} months to {period_label('month', last)} have "
+            f"under {LEAST_RECENT_NOTES} notes. Look for a mistyped date."
+        )
+        notices.add(Warn.FEW_NOTES, message)
+        return []
+    if worded @ rows.is_earlier < LEAST_NOTES:
         message = (
             f"No phrase can be called emerging: that takes {LEAST_NOTES} notes, dated by day or month, in the "
             f"{EARLIER_MONTHS} months before the last {RECENT_MONTHS}."

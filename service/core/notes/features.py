@@ -72,11 +72,11 @@ def features_of(texts: Sequence[str], counts: Array) -> Features:
     """`texts` are distinct and in order, and `counts` says how many notes each stands for."""
     most = _words_allowed(texts)
     phrases, words, cut_notes = _Table(), _Table(), 0
-    for text in texts:
+    for text, count in zip(texts, counts.tolist(), strict=True):
         found = words_of(text, most)
         words.add(dict.fromkeys(found.words))
         phrases.add(dict.fromkeys(found.words + found.pairs))
-        cut_notes += found.is_cut
+        cut_notes += round(count) * found.is_cut
     has_phrase, has_word = phrases.matrix(), words.matrix()
     kept = _commonest(counts @ has_phrase, MOST_PHRASES)
     has_phrase, names = has_phrase[:, kept], list(phrases.terms)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from schemas.notes import CodeShare, EmergingPhrase, Symptom
+from schemas.notes import ParetoBar, EmergingPhrase, Symptom
 from schemas.views import ViewTable
 from service.base.notices import plural
 from service.reports.views.parts import Column, table
@@ -24,17 +24,17 @@ def products(row: Symptom | EmergingPhrase) -> str:
     return ", ".join(clipped(each, 40) for each in row.products)
 
 
-def by_cost(codes: Sequence[CodeShare]) -> list[CodeShare]:
+def by_cost(codes: Sequence[ParetoBar]) -> list[ParetoBar]:
     """Empty where nothing has a cost."""
     priced = [each for each in codes if each.cost is not None]
     return sorted(priced, key=lambda each: -(each.cost or 0))
 
 
-def _guessed_share(row: CodeShare) -> float | None:
+def _guessed_share(row: ParetoBar) -> float | None:
     return row.guessed / (row.coded + row.guessed) if row.coded + row.guessed else None
 
 
-def pareto_tables(codes: Sequence[CodeShare], noun: str) -> list[ViewTable]:
+def pareto_tables(codes: Sequence[ParetoBar], noun: str) -> list[ViewTable]:
     """`noun` is what has the codes."""
     counts: list[Column] = [("Share", "share", "share"), ("Coded by people", "coded")]
     costs: list[Column] = [("Cost", "cost", "money"), ("Share of cost", "cost_share", "share")]
