@@ -13,7 +13,7 @@ from schemas.examples import CATALOGUE
 from schemas.field_data import Basis, HistoryRow, Periods, Removal, Return, Shipment, Usage, UsageRate
 from schemas.forecast import Cost, ForecastOptions, ForecastRow, Prior, SparesPolicy, Stock
 from schemas.model import Model
-from schemas.notes import ParetoBar, EmergingPhrase
+from schemas.notes import EmergingPhrase, ParetoBar
 from schemas.reserve import Reserve
 
 _Product = Annotated[Name, Field(description="The product.")]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from schemas.catalogue import CatalogueRequest
-from schemas.notes import ParetoBar, EmergingPhrase
+from schemas.notes import EmergingPhrase, ParetoBar
 from service.analyses.catalogue.previous import closing_day
 from service.analyses.catalogue.products import Catalogue
 from service.analyses.common.labels import Labels

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from copy import deepcopy
+from copy import copy, deepcopy
 from dataclasses import dataclass, replace
 
 from schemas.catalogue import Alert, LeftOut, ProductForecast
 from schemas.common import Estimate
+from schemas.forecast import ForecastOptions
 from service.analyses.catalogue.accrual import latest_sales
 from service.analyses.catalogue.adjustments import Factor, combined
 from service.analyses.catalogue.alert_costs import cost_to_come
@@ -26,7 +27,7 @@ from service.analyses.forecast.roll_forward import Position, position_of
 from service.base.notices import Notices
 from service.base.warnings import Warn
 from service.core.errors import Refusal
-from service.core.forecast.amounts import Price
+from service.core.forecast.amounts import Amounts, Price
 from service.core.numerics.arrays import Array
 
 
@@ -62,7 +63,9 @@ class ClosedProduct:
 
 
 def close_product(task: ProductToClose) -> ClosedProduct | LeftOut:
-    product, notices = task.product, deepcopy(task.product.notices)
+    # On copies of its fleets, so that their tables go when it is closed.
+    product, notices = _with_fresh_fleets(task.product), deepcopy(task.product.notices)
+    task = replace(task, product=product)
     try:
         forecaster, share = forecaster_among(task.peers, product, notices)
     except Refusal as refusal:
@@ -93,6 +96,10 @@ def close_product(task: ProductToClose) -> ClosedProduct | LeftOut:
     return ClosedProduct(forecast, ledger, standing, costs, forecaster.fitted, notices)
 
 
+def _with_fresh_fleets(product: Product) -> Product:
+    return replace(product, fleet=copy(product.fleet), usual_fleet=copy(product.usual_fleet))
+
+
 def _longest_cover(product: Product) -> float | None:
     if product.rows.covers is None:
         return product.options.warranty
@@ -101,7 +108,7 @@ def _longest_cover(product: Product) -> float | None:
 
 def _ledger(task: ProductToClose, forecaster: Forecaster, notices: Notices) -> Ledger:
     options, fleet, price = task.product.options, forecaster.fleet, task.price
-    returns = forecaster.returns(options.horizon, options.confidence)
+    returns = _returns(forecaster, options)
     cost = price.of(returns, fleet.seed) if price else None
     if not has_reserve(fleet, notices):
         return Ledger(returns, cost, None)
@@ -109,6 +116,17 @@ def _ledger(task: ProductToClose, forecaster: Forecaster, notices: Notices) -> L
     reserve = run_off(forecaster, task.product.rows, price, options.confidence, factors)
     sales = latest_sales(task.product, forecaster, price, task.currencies) if price else None
     return Ledger(returns, cost, reserve, sales)
+
+
+def _returns(forecaster: Forecaster, options: ForecastOptions) -> Amounts:
+    """With no plan and none past the cover, they are the start of the run-off, which is simulated anyway."""
+    fleet = forecaster.fleet
+    is_all_covered = fleet.rules == fleet.rules.covered and fleet.shipped_at[-1] < fleet.periods
+    if fleet.is_one_of_many and is_all_covered and has_reserve(fleet, Notices()) and not options.spares:
+        periods = periods_of_cover(fleet)
+        if periods >= options.horizon:
+            return forecaster.returns(periods, options.confidence, covered=True).first(options.horizon)
+    return forecaster.returns(options.horizon, options.confidence)
 
 
 def _standing(
@@ -127,7 +145,7 @@ def _refit(product: Product, since: int, was: AsItWas, price: Price, notices: No
         return None
     if was.product:
         with suppress(Refusal):
-            then, _ = forecaster_among(was.peers, was.product, Notices())
+            then, _ = forecaster_among(was.peers, _with_fresh_fleets(was.product), Notices())
             return position_of(then, was.product.rows, priced_for_the_mix(was.price or price, then, was.product))
     message = (
         f"What was on record by {product.rows.label(since)} gives no reserve, so the roll-forward "

@@ -1,20 +1,21 @@
 """/predict-catalogue."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import reduce
 
-from schemas.catalogue import CatalogueRequest, CatalogueResponse, LeftOut, LineForecast, ProductForecast
-from schemas.common import Estimate
+from schemas.catalogue import CatalogueRequest, CatalogueResponse, LineForecast, ProductForecast
 from service.analyses.catalogue.accounts import adjust, open_accounts
 from service.analyses.catalogue.adjustments import read_adjustments
-from service.analyses.catalogue.close_product import AsItWas, ClosedProduct, ProductToClose, close_product
+from service.analyses.catalogue.chunks import close_products
+from service.analyses.catalogue.close_product import AsItWas, ProductToClose
 from service.analyses.catalogue.closing import Closing, book, next_close
+from service.analyses.catalogue.drivers.attributes import UnitTable, read_unit_tables
 from service.analyses.catalogue.drivers.search import search_for_drivers
 from service.analyses.catalogue.journal import line_order
 from service.analyses.catalogue.ledger import Ledger
-from service.analyses.catalogue.peers import learn_peers
+from service.analyses.catalogue.peers import PeersByLine, learn_peers, start_learning
 from service.analyses.catalogue.previous import read_previous
 from service.analyses.catalogue.prices import read_prices
 from service.analyses.catalogue.products import (
@@ -25,7 +26,6 @@ from service.analyses.catalogue.products import (
     remark_on_products,
     require_products,
 )
-from service.analyses.catalogue.standing import Standing
 from service.analyses.catalogue.watch import Watch, describe_watch, watch
 from service.analyses.fleet.currencies import Currencies
 from service.analyses.fleet.gaps import remark_on_gaps
@@ -35,41 +35,38 @@ from service.analyses.forecast.learnt import describe_learnt
 from service.analyses.forecast.prices import remark_on_trend
 from service.analyses.forecast.reserve import require_reserve_inputs
 from service.analyses.forecast.roll_forward import read_last_close
+from service.base.cores import Spread, spreading
 from service.base.notices import Notices, listed, plural
-from service.base.progress import counted
 from service.base.warnings import Warn
 from service.core.catalogue.terms import shared_drop
 from service.core.catalogue.whole import whole_fleet
 from service.core.errors import Refusal
 from service.core.field.fleet import Fleet
 from service.core.forecast.amounts import Price
-from service.core.numerics.arrays import Array, sum_by_period
+from service.core.numerics.arrays import sum_by_period
 
-
-@dataclass
-class Books:
-    """Closed products, added up as they come so that their paths need not be kept."""
-
-    left_out: list[LeftOut]
-    products: list[ProductForecast] = field(default_factory=list)
-    lines: dict[str | None, Ledger] = field(default_factory=dict)
-    standings: list[Standing] = field(default_factory=list)
-    costs_to_come: dict[str, list[Estimate | None]] = field(default_factory=dict)
-    fitted: list[Array] = field(default_factory=list)
-    notices: dict[str, Notices] = field(default_factory=dict)
+LARGE_CATALOGUE = 100  # products, from which other processes are worth their start
 
 
 def predict_catalogue(request: CatalogueRequest) -> CatalogueResponse:
     """Close the month for a whole catalogue: each product's forecast, reserve, roll-forward and spares, their sums
     with bounds from joint paths, and alerts for the products that need a look. Like products learn from each other."""
+    with spreading(len({row["product"] for row in request.shipments}) >= LARGE_CATALOGUE) as spread:
+        return _close_the_month(request, spread)
+
+
+def _close_the_month(request: CatalogueRequest, spread: Spread) -> CatalogueResponse:
     notices = Notices()
     catalogue = read_catalogue(request, notices)
     priced = read_prices(catalogue.products, notices)
-    prices = priced.by_product
     remark_on_trend(priced.pattern, request, notices)
-    closing = _read_closing(request, catalogue, prices, notices)
-    found = watch(closing, priced, notices)
-    books = _add_up(map(close_product, _tasks(closing, prices, found)), catalogue.left_out)
+    closing = _read_closing(request, catalogue, priced.by_product, notices)
+    tables = read_unit_tables(request, catalogue.as_of.resolution, notices)
+    searched = search_for_drivers(request, catalogue.products, tables, priced.pattern.trend, notices)
+    wait_for_peers = start_learning(searched.products, spread)
+    found = watch(closing, priced, searched, notices)
+    books = close_products(_tasks(closing, priced.by_product, found, tables, wait_for_peers, spread), spread)
+    books.left_out += catalogue.left_out
     require_products(books.products, books.left_out)
     accounts = open_accounts(books.standings, closing.previous, request.booked_opening, closing.currencies, notices)
     adjust(accounts, closing.adjustments, notices)
@@ -130,53 +127,44 @@ def _read_closing(
     return replace(closing, since=read_last_close(request.reserve_since or usual, catalogue.as_of))
 
 
-def _tasks(closing: Closing, prices: Mapping[str, Price | None], found: Watch) -> Iterator[ProductToClose]:
-    products, since = found.searched.products, closing.since
+def _tasks(
+    closing: Closing,
+    prices: Mapping[str, Price | None],
+    found: Watch,
+    tables: Sequence[UnitTable],
+    wait_for_peers: Callable[[], PeersByLine],
+    spread: Spread,
+) -> list[ProductToClose]:
+    since, previous = closing.since, closing.previous if closing.knows_opening else None
     alerts = defaultdict(list)
     for alert in found.alerts:
         alerts[alert.product].append(alert)
-    peers = learn_peers(products)
-    as_they_were = {} if since is None or closing.knows_opening else _as_they_were(closing, found, since)
-    for product in counted("Forecast each product", products):
-        name = product.name
-        yield ProductToClose(
+    peers = wait_for_peers()
+    as_they_were = {} if since is None or previous else _as_they_were(closing, tables, since, spread)
+    return [
+        ProductToClose(
             product,
             peers.of(product),
-            prices[name],
+            prices[product.name],
             closing.currencies,
-            since=closing.previous.since_for(name) if closing.previous and closing.knows_opening else since,
-            as_it_was=as_they_were.get(name),
-            factors=closing.adjustments.factors_of(name, product.item.product_line),
-            alerts=alerts[name],
+            since=previous.since_for(product.name) if previous else since,
+            as_it_was=as_they_were.get(product.name),
+            factors=closing.adjustments.factors_of(product.name, product.item.product_line),
+            alerts=alerts.get(product.name, ()),
         )
+        for product in found.searched.products
+    ]
 
 
-def _as_they_were(closing: Closing, found: Watch, since: int) -> dict[str, AsItWas]:
+def _as_they_were(closing: Closing, tables: Sequence[UnitTable], since: int, spread: Spread) -> dict[str, AsItWas]:
     """With nothing of today's, so that the opening is what this request would have given then."""
     products = closing.catalogue.products
     earlier = as_known_at(products, since)
     priced = read_prices(earlier, Notices())
-    earlier = search_for_drivers(closing.request, earlier, found.tables, priced.pattern.trend, Notices()).products
-    peers, prices = learn_peers(earlier), priced.by_product
+    earlier = search_for_drivers(closing.request, earlier, tables, priced.pattern.trend, Notices()).products
+    peers, prices = learn_peers(earlier, spread), priced.by_product
     then = {product.name: product for product in earlier}
     return {each.name: AsItWas(then.get(each.name), peers.of(each), prices.get(each.name)) for each in products}
-
-
-def _add_up(closed: Iterable[ClosedProduct | LeftOut], left_out: Sequence[LeftOut]) -> Books:
-    books = Books(list(left_out))
-    for each in closed:
-        if isinstance(each, LeftOut):
-            books.left_out.append(each)
-            continue
-        line = each.forecast.product_line
-        books.lines[line] = each.ledger.plus(books.lines.get(line))
-        books.products.append(each.forecast)
-        if each.standing:
-            books.standings.append(each.standing)
-        books.costs_to_come[each.forecast.product] = each.costs_to_come
-        books.fitted.append(each.fitted)
-        books.notices[each.forecast.product] = each.notices
-    return books
 
 
 def _remark_on_missing_reserves(products: Sequence[ProductForecast], notices: Notices) -> None:

@@ -31,6 +31,7 @@ from service.core.periods import Period
 
 TABLES = ("shipments", "planned_shipments", "returns", "removals")
 OWN_OPTIONS = Item.model_fields.keys() & ForecastOptions.model_fields.keys()
+_OF_THE_WHOLE = {"previous", "adjustments", "builds", "sales"}  # too large to travel with each product
 SPLIT = "Send each product line in a request of its own; with files, name the line in product."
 
 Places = Mapping[str, Sequence[int]]  # by table: where a product's rows stand in the request
@@ -142,7 +143,9 @@ def _own_options(request: CatalogueOptions, item: Item, places: Places) -> Forec
     own |= {table: list(map(getattr(request, table).__getitem__, places[table])) for table in TABLES}
     if request.exclude_codes:
         own["exclude_codes"] = sorted({row.get("code") for row in own["returns"]} & {*request.exclude_codes})
-    return request.model_copy(update=own | {"products": []})
+    return request.model_copy(
+        update=own | {"products": []} | dict.fromkeys(_OF_THE_WHOLE & type(request).model_fields.keys())
+    )
 
 
 def _product(

@@ -11,9 +11,8 @@ from schemas.drivers import KnownDriver
 from service.analyses.catalogue.alerts import find_alerts
 from service.analyses.catalogue.claim_notes import ClaimNotes, read_claim_notes
 from service.analyses.catalogue.closing import Closing
-from service.analyses.catalogue.drivers.attributes import UnitTable, read_unit_tables
 from service.analyses.catalogue.drivers.describe import describe_drivers, name_drivers, remember_drivers
-from service.analyses.catalogue.drivers.search import Searched, search_for_drivers
+from service.analyses.catalogue.drivers.search import Searched
 from service.analyses.catalogue.known_alerts import known_alerts, remember
 from service.analyses.catalogue.prices import Prices
 from service.base.notices import Notices, listed
@@ -24,7 +23,6 @@ from service.base.warnings import Warn
 @dataclass(frozen=True)
 class Watch:
     alerts: list[Alert]
-    tables: list[UnitTable]
     searched: Searched
     notes: ClaimNotes
 
@@ -36,15 +34,13 @@ class Watched:
     drivers: list[KnownDriver]
 
 
-def watch(closing: Closing, priced: Prices, notices: Notices) -> Watch:
+def watch(closing: Closing, priced: Prices, searched: Searched, notices: Notices) -> Watch:
     request, products = closing.request, closing.catalogue.products
     notes = read_claim_notes(request, closing.catalogue, notices)
     announce("Look for alerts")
     costs = {name: price.mean if price else None for name, price in priced.by_product.items()}
     alerts = find_alerts(products, costs, request.confidence, known_alerts(closing.previous), notes)
-    if tables := read_unit_tables(request, closing.catalogue.as_of.resolution, notices):
-        announce("Look for drivers")
-    return Watch(alerts, tables, search_for_drivers(request, products, tables, priced.pattern.trend, notices), notes)
+    return Watch(alerts, searched, notes)
 
 
 def describe_watch(

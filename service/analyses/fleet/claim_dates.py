@@ -8,7 +8,7 @@ import numpy as np
 from service.analyses.common.columns import Columns
 from service.analyses.common.labels import MISSING
 from service.core.field.habits import LEAST_CLAIMS, reported_shares, wait_shares
-from service.core.numerics.arrays import Array
+from service.core.numerics.arrays import Array, distinct_rows
 from service.core.periods import Resolution
 
 FIELDS = ("in_service", "reported", "settled", "open")
@@ -65,6 +65,16 @@ class Habits:
     units: Array
     _delays: dict[int, list[float]] = field(default_factory=dict, compare=False)
     _waits: dict[int, Array] = field(default_factory=dict, compare=False)
+
+    @classmethod
+    def of(
+        cls, dates: ClaimDates, period: Array, shipped: Array, count: Array, cohorts: Array, units: Array
+    ) -> "Habits":
+        """Like claims are added up, since a catalogue's habits travel with each of its products."""
+        rows, places = distinct_rows(np.column_stack([dates.in_service, dates.reported, period, shipped]))
+        in_service, reported, period, shipped = rows.T.copy()
+        dates = ClaimDates(in_service, reported, np.full(len(rows), MISSING))
+        return cls(dates, period, shipped, np.bincount(places, count, len(rows)), cohorts, units)
 
     def reporting_delay(self, as_of: int) -> list[float]:
         if as_of not in self._delays:

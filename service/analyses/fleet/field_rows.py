@@ -136,7 +136,7 @@ def read_field_rows(request: FieldData, plan: Sequence[Shipment] = ()) -> FieldR
     )
     if (returns := rows.returns).dates is None:
         return rows
-    return replace(rows, habits=Habits(returns.dates, returns.period, returns.shipped, returns.count, *rows.cohorts))
+    return replace(rows, habits=Habits.of(returns.dates, returns.period, returns.shipped, returns.count, *rows.cohorts))
 
 
 def _read_closing_date(request: FieldData) -> Period | None:

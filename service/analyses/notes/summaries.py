@@ -6,7 +6,7 @@ from datetime import date
 
 import numpy as np
 
-from schemas.notes import ParetoBar, EmergingPhrase
+from schemas.notes import EmergingPhrase, ParetoBar
 from service.analyses.common.estimates import estimates
 from service.analyses.common.labels import MISSING, Labels
 from service.analyses.notes.reading import LEAST_NOTES, ReadNotes

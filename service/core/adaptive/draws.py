@@ -151,7 +151,9 @@ def _older_ages(design: Design, coefficients: Array, variance: Array, lags: int,
         np.diff(positions, prepend=design.age.last_position),
         random.take(Stream.AGE_DRIFT, len(positions)) * np.sqrt(variance),
     )
-    return np.asarray(older + fixed_age_columns(design.ages, lags)[design.lags :] @ coefficients[: design.drifts[0].start])
+    return np.asarray(
+        older + fixed_age_columns(design.ages, lags)[design.lags :] @ coefficients[: design.drifts[0].start]
+    )
 
 
 def draw_coefficients(peak: Peak, shocks: Array) -> Array:

@@ -33,12 +33,11 @@ def pooled_share(weight: float, fleet: Fleet) -> float:
     return 1 - (1 - weight) * fleet.fitted_returns / (fleet.fitted_returns + SOME_RETURNS)
 
 
-def learn_weight(groups: Sequence[Sequence[Fleet]]) -> float:
+def learn_weight(samples: Sequence[Sequence[Fleet]]) -> float:
     """The pooled forecast's weight: its posterior mean, given how each would have done in the recent past.
 
-    The largest groups of peers are tried first, and earlier stretches only where trials are still too few.
+    The samples, one for each group of peers, are tried in order, and earlier stretches only where trials are still too few.
     """
-    samples = [_sample(fleets) for fleets in sorted(groups, key=len, reverse=True)]
     scores: list[Array] = []
     for stretches, tried in product((1, 2, 3), samples):
         if len(scores) >= ENOUGH_TRIALS:
@@ -51,7 +50,7 @@ def learn_weight(groups: Sequence[Sequence[Fleet]]) -> float:
     return float(np.average(WEIGHTS, weights=np.exp(logs - logs.max())))
 
 
-def _sample(fleets: Sequence[Fleet]) -> list[Fleet]:
+def sample_to_try(fleets: Sequence[Fleet]) -> list[Fleet]:
     sizes = np.array([fleet.units[fleet.shipped_at < fleet.periods].sum() for fleet in fleets])
     return [fleets[i] for i in representatives(sizes, MOST_TRIED)]
 

@@ -1,13 +1,13 @@
 """One fleet's place among its peers: its own coefficients, whose prior means are the common effects."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
 
 from service.core.adaptive.age_axis import Ages, Axis, age_axis
-from service.core.adaptive.knots import Knots
 from service.core.adaptive.design import PLAIN_AGE_TERMS, Design
+from service.core.adaptive.knots import Knots
 from service.core.adaptive.likelihood import Expansion
 from service.core.adaptive.posterior import Peak, find_peak
 from service.core.adaptive.priors import PRIOR_OBSERVATIONS, Belief, Source

@@ -5,7 +5,7 @@ common terms and eliminated by its Schur complement, so a Newton step is linear 
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cache, cached_property, partial
 
 import numpy as np
@@ -52,6 +52,9 @@ class PeerModel:
     weights: Array
     typical: Array  # the variances of a typical fleet's own terms
     _drawn: dict[tuple[int, Shocks], tuple[Array, Effects]] = field(default_factory=dict, compare=False, repr=False)
+
+    def __getstate__(self) -> dict[str, object]:
+        return {each.name: getattr(self, each.name) for each in fields(self)} | {"_drawn": {}}
 
     def fit(self, fleet: Fleet, ahead: int) -> tuple[Rates, Draw]:
         """One of its fleets, or one with only a plan."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import accumulate
 from statistics import median
 
 from service.core.field.cover import suspected_warranty
@@ -40,7 +41,8 @@ def _is_common(stops: Sequence[float], fleets: Sequence[Fleet]) -> bool:
 
 def can_stand_alone(line: Sequence[Fleet], catalogue_periods: int) -> bool:
     """A line that is small, quiet or new learns more from the whole catalogue."""
-    if len(line) < LEAST_IN_LINE or sum(fleet.fitted_returns for fleet in line) < LEAST_RETURNS:
+    returns = accumulate(fleet.fitted_returns for fleet in line)
+    if len(line) < LEAST_IN_LINE or not any(so_far >= LEAST_RETURNS for so_far in returns):
         return False
     needed = min(max(fleet.rules.last_age for fleet in line), catalogue_periods)
     return max(fleet.periods for fleet in line) >= LEAST_REACH * needed

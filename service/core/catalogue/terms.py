@@ -1,6 +1,7 @@
 """A drop in the rate at one age that products share, as when some units' cover is shorter than was declared."""
 
 from collections.abc import Sequence
+from copy import copy
 
 import numpy as np
 
@@ -33,7 +34,7 @@ def shared_drop(fleets: Sequence[Fleet]) -> tuple[int, float] | None:
 def _by_age(fleets: Sequence[Fleet]) -> tuple[Array, Array]:
     """Returns, and those expected if each fleet had one rate at every age."""
     returns, expected = np.zeros((2, max((fleet.periods for fleet in fleets), default=0)))
-    for fleet in fleets:
+    for fleet in map(copy, fleets):  # a fleet keeps what it works out, which would add up
         watched = fleet.unit_periods * fleet.assigned_share * fleet.fitted_cells
         delay = round(fleet.rules.install_delay)
         own, time = (fleet.by_lag(each)[delay:] for each in (fleet.returns * fleet.fitted_cells, watched))

@@ -38,6 +38,10 @@ class Amounts:
     def total(self) -> "Amounts":
         return Amounts(self.values.cumsum()[-1:], self.paths.sum(1, keepdims=True), self.above_medians)
 
+    def first(self, periods: int) -> "Amounts":
+        share = float(divide(self.values[:periods].sum(), self.values.sum()))
+        return Amounts(self.values[:periods], self.paths[:, :periods], self.above_medians * share)
+
     def running(self) -> "Amounts":
         return Amounts(self.values.cumsum(), self.paths.cumsum(1))
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from schemas.notes import ParetoBar, EmergingPhrase, Symptom
+from schemas.notes import EmergingPhrase, ParetoBar, Symptom
 from schemas.views import ViewTable
 from service.base.notices import plural
 from service.reports.views.parts import Column, table

@@ -14,6 +14,7 @@ from schemas.catalogue import CatalogueRequest
 from service.analyses.catalogue.close_product import ProductToClose, close_product
 from service.analyses.catalogue.peers import learn_peers
 from service.analyses.catalogue.products import read_catalogue
+from service.analyses.fleet.currencies import Currencies
 from service.base.notices import Notices
 from tests.support import typed_model
 
@@ -113,7 +114,7 @@ def test_splitting_by_line_barely_moves_a_reserve():
 
 def test_a_product_is_closed_from_plain_data_and_nothing_changes():
     products = read_catalogue(CatalogueRequest.model_validate(body_of(YOUNG, warranty=24)), Notices()).products
-    task = ProductToClose(products[0], learn_peers(products).of(products[0]), None, None, has_alert=False)
+    task = ProductToClose(products[0], learn_peers(products).of(products[0]), None, Currencies(None, {}))
     before = task.product.notices.all()
     here = close_product(task)
     there = pickle.loads(pickle.dumps(close_product(pickle.loads(pickle.dumps(task)))))

@@ -11,6 +11,7 @@ from service.analyses.catalogue.drivers.findings import Findings, find_drivers
 from service.analyses.catalogue.drivers.reserve import apart_from_excess
 from service.analyses.catalogue.products import Product
 from service.base.notices import Notices
+from service.base.progress import announce
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ def search_for_drivers(
 ) -> Searched:
     if (attributes := read_attributes(request, products, tables, notices)) is None:
         return Searched(list(products), None)
+    announce("Look for drivers")
     findings = find_drivers(attributes, request.previous.drivers if request.previous else [], cost_trend)
     changed = {each.name: _with_its_excesses(each, place, findings) for place, each in enumerate(attributes.products)}
     return Searched([changed.get(each.name, each) for each in products], findings)

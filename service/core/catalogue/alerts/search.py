@@ -1,6 +1,7 @@
 """Every test on every product, at one false-discovery rate, with one finding for one fault."""
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -83,7 +84,7 @@ def _look_at_totals(live: Sequence[Case]) -> None:
 
 
 def _cases(subjects: Sequence[Subject]) -> list[Case]:
-    tables = [tabulate(each.fleet) for each in subjects]
+    tables = [tabulate(copy(each.fleet)) for each in subjects]  # a fleet keeps what it works out, which would add up
     lines: dict[str | None, list[int]] = {None: list(range(len(subjects)))}
     for i, subject in enumerate(subjects):
         if subject.line is not None:

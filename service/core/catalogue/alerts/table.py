@@ -136,6 +136,7 @@ def live_cohorts(fleet: Fleet) -> Array:
     """The shipping steps that still have units whose returns count."""
     if not fleet.periods:
         return np.zeros(0, dtype=int)
-    left = fleet.known_at_risk[:, -1] - (0 if fleet.rules.repairable else fleet.returns[:, -1])
-    counted = fleet.lags[:, -1] - fleet.rules.install_delay < fleet.rules.last_age
-    return Steps.of(fleet).holding(fleet.shipped_at[(left > 0) & counted])
+    left = fleet.units - fleet.removals.sum(1) - (0 if fleet.rules.repairable else fleet.returns.sum(1))
+    lags = fleet.periods - 1 - fleet.shipped_at
+    counted = (lags >= 0) & (lags - fleet.rules.install_delay < fleet.rules.last_age)
+    return Steps.of(fleet).holding(fleet.shipped_at[(left > 1e-6) & counted])
