@@ -102,7 +102,7 @@ def remark_on_reading(read: ReadNotes, notices: Notices) -> None:
         )
         notices.add(Warn.FEW_CODES, message)
     elif (sure := uncoded @ (read.coding.chances.max(1) >= SURE)[read.note_of_rows] / uncoded.sum()) < 0.25:
-        message = f"Only {sure:.0%} of the guessed codes are sure. The others have too few coded notes like them, or say too little."
+        message = f"Only {sure:.0%} of the guesses are sure. The other notes say too little, or are like no coded one."
         notices.add(Warn.FEW_CODES, message)
     if read.coding and len(read.codes) > MOST_CODES_GUESSED:
         message = f"Of {len(read.codes):,} codes, only the commonest {MOST_CODES_GUESSED} are ever guessed."

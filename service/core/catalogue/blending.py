@@ -25,18 +25,20 @@ TRIAL_PATHS = 100
 MOST_TRIED = 48
 ENOUGH_TRIALS = 24
 INDEPENDENCE = 0.5  # trials share their calendar, so each counts for less than one
-SOME_RETURNS = 5  # with so many, a fleet's lone forecast has half its full share
+FEW_RETURNS = 15  # with no more, a fleet has no lone forecast
+SOME_RETURNS = 5  # with so many beyond those, its lone forecast has half its full share
 
 
 def pooled_share(weight: float, fleet: Fleet) -> float:
     """A fleet with few returns has little to say alone."""
-    return 1 - (1 - weight) * fleet.fitted_returns / (fleet.fitted_returns + SOME_RETURNS)
+    beyond = max(fleet.fitted_returns - FEW_RETURNS, 0)
+    return 1 - (1 - weight) * beyond / (beyond + SOME_RETURNS)
 
 
 def learn_weight(samples: Sequence[Sequence[Fleet]]) -> float:
     """The pooled forecast's weight: its posterior mean, given how each would have done in the recent past.
 
-    The samples, one for each group of peers, are tried in order, and earlier stretches only where trials are still too few.
+    The samples, one for each group of peers, are tried in order, and earlier stretches only where trials are too few.
     """
     scores: list[Array] = []
     for stretches, tried in product((1, 2, 3), samples):
@@ -63,7 +65,7 @@ def _trials(fleets: Sequence[Fleet], ago: int, horizon: int) -> Iterator[Array]:
     for fleet, then in zip(fleets, earlier, strict=True):
         after = slice(then.periods, then.periods + horizon)
         try:
-            if not then.fitted_returns or (alone := peer_model.fit_alone(then, horizon)) is None:
+            if then.fitted_returns <= FEW_RETURNS or (alone := peer_model.fit_alone(then, horizon)) is None:
                 continue
             pooled = _log_total(*peer_model.fit(then, horizon), fleet.recorded[after])
             lone = _log_total(*alone, fleet.recorded[after])
