@@ -1,7 +1,32 @@
 """Refusing a request that is past a limit, by the limit's name."""
 
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from service.base.settings import settings
 from service.core.errors import Refusal
+
+# These only keep one request from holding up a shared service.
+_SHARING = ("max_products", "max_rows", "max_values", "max_seconds", "max_memory_bytes")
+# A stray cell far down a sheet would still fill the memory, so cells keep a limit.
+_COMMAND_LIMITS = dict.fromkeys(_SHARING, sys.maxsize) | {"max_file_cells": 100_000_000}
+
+
+def is_set(setting: str) -> bool:
+    return setting in settings().model_fields_set
+
+
+@contextmanager
+def command_limits() -> Iterator[None]:
+    """The command's defaults, for the limits that the user has not set."""
+    values = vars(settings())  # assigning to a field would count as setting it
+    usual = {name: values[name] for name in _COMMAND_LIMITS if not is_set(name)}
+    values.update({name: _COMMAND_LIMITS[name] for name in usual})
+    try:
+        yield
+    finally:
+        values.update(usual)
 
 
 def check_limit(setting: str, amount: float, location: str, what: str, remedy: str) -> None:

@@ -27,7 +27,7 @@ class Settings(BaseSettings):
     max_periods: PositiveInt = 5000
     max_horizon: PositiveInt = 1200
     max_cells: PositiveInt = 8_000_000
-    max_products: PositiveInt = 1500
+    max_products: PositiveInt = 10_000
     max_notes: PositiveInt = 200_000
     max_fit_work: PositiveInt = 600_000
     max_seconds: PositiveFloat = 60

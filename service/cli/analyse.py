@@ -9,6 +9,7 @@ import click
 
 from schemas.common import Response
 from schemas.uploads import ReadOptions
+from service.base.limits import command_limits
 from service.base.tuning import tune_process
 from service.cli.flags import JsonText, flag_of, schema_flags, without_truth_values
 from service.cli.hints import explain_refusal, explain_warnings
@@ -66,6 +67,7 @@ def analysis_command(path: str) -> click.Command:
     return command
 
 
+@command_limits()
 def _analyse(
     path: str,
     /,

@@ -19,6 +19,7 @@ from service.analyses.catalogue.products import (
     remark_on_left_out,
     remark_on_products,
 )
+from service.analyses.catalogue.work import default_origins
 from service.analyses.common.estimates import estimates
 from service.analyses.fleet.build import require_history
 from service.analyses.fleet.gaps import remark_on_gaps
@@ -28,16 +29,12 @@ from service.analyses.forecast.forecasters import choose_forecaster
 from service.base.limits import check_limit
 from service.base.notices import Notices, listed
 from service.base.progress import counted
-from service.base.settings import settings
 from service.base.warnings import Warn
 from service.core.catalogue.whole import whole_fleet
 from service.core.errors import Refusal
 from service.core.field.fleet import Fleet
 from service.core.forecast.amounts import Amounts
 from service.core.numerics.arrays import Array
-
-DEFAULT_ORIGINS = 6
-WORK_OF_POOLING = 100  # at each origin, in products' forecasts
 
 
 @dataclass(frozen=True)
@@ -59,10 +56,8 @@ def backtest_catalogue(request: CatalogueBacktestRequest) -> CatalogueBacktestRe
     remark_on_gaps(whole, [product.fleet for product in products], notices)
     # The latest periods' returns are no test while they are still being reported.
     waiting = max(int((product.fleet.unreported_share > 0).sum()) for product in products)
-    affordable = min(max(settings().max_products // (len(products) + WORK_OF_POOLING), 1), DEFAULT_ORIGINS)
-    chosen = choose_origins(
-        whole.earlier(min(waiting, whole.periods - 1)), request.horizon, request.origins, affordable
-    )
+    reported = whole.earlier(min(waiting, whole.periods - 1))
+    chosen = choose_origins(reported, request.horizon, request.origins, default_origins(len(products)))
     check_limit("max_products", len(products) * len(chosen), "origins", "for products × origins", "Name fewer origins.")
 
     origins, by_product = [], defaultdict(list)

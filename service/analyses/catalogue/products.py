@@ -12,6 +12,7 @@ import numpy as np
 
 from schemas.catalogue import CatalogueOptions, Item, LeftOut
 from schemas.forecast import ForecastOptions
+from service.analyses.catalogue.work import check_products, check_work, size_of
 from service.analyses.common.columns import Columns
 from service.analyses.fleet.as_of import known_at, last_observed
 from service.analyses.fleet.build import build_fleet, has_excluded_code, read_checked_rows, require_shipments
@@ -20,7 +21,7 @@ from service.analyses.fleet.currencies import converted
 from service.analyses.fleet.field_rows import FieldRows, read_field_rows, refuse_impossible_rows
 from service.analyses.fleet.return_rules import remark_on_later_returns
 from service.analyses.forecast.forecasters import check_size
-from service.base.limits import check_limit, check_rows
+from service.base.limits import check_rows
 from service.base.notices import Notices, ending_at, listed
 from service.base.progress import counted
 from service.base.warnings import BY_CODE, Warn
@@ -32,7 +33,6 @@ from service.core.periods import Period
 TABLES = ("shipments", "planned_shipments", "returns", "removals")
 OWN_OPTIONS = Item.model_fields.keys() & ForecastOptions.model_fields.keys()
 _OF_THE_WHOLE = {"previous", "adjustments", "builds", "sales"}  # too large to travel with each product
-SPLIT = "Send each product line in a request of its own; with files, name the line in product."
 
 Places = Mapping[str, Sequence[int]]  # by table: where a product's rows stand in the request
 
@@ -67,7 +67,7 @@ class Catalogue:
 
 def read_catalogue(request: CatalogueOptions, notices: Notices) -> Catalogue:
     places, items = _places_by_product(request), _items(request)
-    check_limit("max_products", len(places), "products", "products", SPLIT)
+    check_products(len(places))
     check_rows(sum(len(getattr(request, table)) for table in TABLES), "returns")
     if not places:
         require_shipments(read_field_rows(request))
@@ -87,15 +87,14 @@ def read_catalogue(request: CatalogueOptions, notices: Notices) -> Catalogue:
     kept = {table: [row for row in getattr(request, table) if row["product"] in sound] for table in TABLES}
     whole = read_field_rows(request.model_copy(update=kept), kept["planned_shipments"])
     as_of = _read_as_of(whole, {name: rows for name, (_, rows) in sound.items()}, notices)
-    products, cells = [], 0
+    sizes = [size_of(items[name], options, rows, as_of) for name, (options, rows) in sound.items()]
+    check_work(request, [each for each in sizes if each], as_of)
+    products = []
     for name, (options, rows) in sound.items():
         try:
             products.append(_product(items[name], options, rows, places[name], as_of, whole.habits))
         except Refusal as refusal:
             left_out.append(leave_out(name, refusal, places[name]))
-        else:
-            cells += products[-1].fleet.returns.size
-            check_limit("max_cells", cells, "shipments", "for products × shipping periods × periods", SPLIT)
     require_products(products, left_out)
     return Catalogue(as_of, _alone_if_only(products), sorted(left_out, key=lambda each: each.product), whole)
 

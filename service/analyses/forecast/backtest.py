@@ -87,6 +87,8 @@ def choose_origins(whole: Fleet, horizon: int, named: list[str] | None, most: in
         possible = np.arange(first, last + 1)
         informed = (whole.actual.cumsum()[possible] >= ENOUGH_RETURNS) & (possible >= first + ENOUGH_PERIODS - 1)
         possible = possible[informed] if informed.any() else possible
+        if most == 1:  # the latest is the most like today's forecast
+            return [int(possible[-1])]
         return [int(each) for each in possible[thin(len(possible), most)]]
     chosen = set()
     for i, label in enumerate(named):
