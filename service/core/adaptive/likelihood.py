@@ -1,5 +1,6 @@
 """The Poisson likelihood of the effects, from returns by cohort, totals, or both."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
@@ -42,15 +43,17 @@ class Likelihood:
         known = fleet.by_cell(design.known_by_lag(design.lags)) * design.known_by_cohort[:, None]
         weight = min(1 / dispersion, MOST_RETURNS / max(fleet.actual.sum(), 1))
         watched = at_risk * known * (fleet.recorded * weight)
-        cohorts, periods = np.nonzero(watched > 0)
-        watched, fitted = watched[cohorts, periods], fleet.fitted_cells[cohorts, periods]
+        cells = np.flatnonzero(watched > 0)
+        cohorts = cells // max(fleet.periods, 1)
+        periods = cells - cohorts * fleet.periods
+        watched, fitted = watched.take(cells), fleet.fitted_cells.take(cells)
         share = fleet.assigned_share[periods]
-        columns = [fleet.returns[cohorts, periods] * fitted * weight, watched * fitted * share, watched * (1 - share)]
+        columns = [fleet.returns.take(cells) * fitted * weight, watched * fitted * share, watched * (1 - share)]
         constant, calendar = float(columns[0] @ safe_log(columns[1])), design.calendar_knots
-        places = fleet.lags[cohorts, periods].astype(int), design.cohort_knots[cohorts], calendar.of_period[periods]
+        places = fleet.lags.take(cells).astype(int), design.cohort_knots[cohorts], calendar.of_period[periods]
         if len(calendar.times) < fleet.periods / 2:
             shape = [len(axis.columns) for axis in design.axes]
-            distinct, cell = np.unique(np.ravel_multi_index(places, shape), return_inverse=True)
+            distinct, cell = _distinct((places[0] * shape[1] + places[1]) * shape[2] + places[2], math.prod(shape))
             lags, vintages, knots = np.unravel_index(distinct, shape)
             places, columns = (lags, vintages, knots), [np.bincount(cell, each) for each in columns]
         totals = np.bincount(calendar.of_period, fleet.unassigned * weight, len(calendar.times))
@@ -124,3 +127,13 @@ class Likelihood:
             information += (slopes.T * sums) @ slopes
             expected = expected + unassigned
         return Expansion(point, self._value(log_rates, rates), gradient, information, expected)
+
+
+def _distinct(keys: Array, size: int) -> tuple[Array, Array]:
+    """The distinct keys below `size`, and each key's place among them. A daily fleet has too many to sort."""
+    is_used = np.zeros(size, bool)
+    is_used[keys] = True
+    distinct = np.flatnonzero(is_used)
+    places = np.empty(size, np.int32)
+    places[distinct] = np.arange(len(distinct))
+    return distinct, places[keys].astype(int)

@@ -149,7 +149,12 @@ class Fleet:
 
     def by_cell(self, by_lag: Array) -> Array:
         """Spread values by lag over cohorts and periods, with zero before shipping."""
-        return np.asarray(np.append(by_lag[: self.periods], 0)[np.maximum(self.lags, -1)])
+        periods, known = self.periods, by_lag[: self.periods]
+        padded = np.zeros(2 * periods + 1, np.result_type(known.dtype, int))
+        padded[periods : periods + len(known)] = known
+        # Each cohort's row is a window on that, and copying rows is far faster than looking up cells.
+        windows = np.ndarray((periods + 1, periods), padded.dtype, padded, strides=2 * padded.strides)
+        return np.asarray(windows[np.maximum(periods - self.shipped_at, 0)])
 
     def by_lag(self, table: Array) -> Array:
         return np.bincount(np.maximum(self.lags, -1).ravel() + 1, table.ravel(), self.periods + 1)[1:]
