@@ -3,6 +3,7 @@ from fastapi.testclient import TestClient
 
 from benchmarks.server import serving
 from service.api.app import create_app
+from service.base.settings import settings
 from service.base.tuning import tune_process
 
 
@@ -48,3 +49,16 @@ def api():
 def address():
     with serving() as server:
         yield server.address
+
+
+@pytest.fixture
+def environment(monkeypatch):
+    """Gives settings as an operator would, so that they count as set."""
+
+    def give(**values):
+        for name, value in values.items():
+            monkeypatch.setenv(f"FIELDCAST_{name.upper()}", str(value))
+        settings.cache_clear()
+
+    yield give
+    settings.cache_clear()

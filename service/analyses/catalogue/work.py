@@ -163,7 +163,8 @@ def _limit_passed(job: Job) -> tuple[str, str] | None:
     limits = settings()
     if is_set("max_cells") and (cells := sum(each.cells for each in job.sizes)) > limits.max_cells:
         return "max_cells", f"{cells:,} for products × shipping periods × periods"
-    if (taken := MARGIN * seconds(job, _jobs())) > limits.max_seconds:
+    is_long = MARGIN * seconds(job, 1) > limits.max_seconds  # else the cores need not be counted
+    if is_long and (taken := MARGIN * seconds(job, _jobs())) > limits.max_seconds:
         return "max_seconds", f"about {math.ceil(taken):,} seconds"
     if (held := memory(job)) > limits.max_memory_bytes:
         return "max_memory_bytes", f"about {math.ceil(held / 1e6) * 10**6:,} bytes of memory"
@@ -171,7 +172,9 @@ def _limit_passed(job: Job) -> tuple[str, str] | None:
 
 
 def _jobs() -> int:
-    return 2
+    from service.base.cores.pool import usable_cores  # joblib is slow to load
+
+    return settings().jobs or usable_cores()
 
 
 def seconds(job: Job, jobs: int) -> float:

@@ -71,7 +71,13 @@ def test_default_origins_have_a_full_horizon_after_them(api):
     assert (dates, dates[-1]) == (sorted(set(dates)), ORIGIN)
 
 
-def test_too_many_products_times_origins_are_refused(api):
+def test_a_catalogue_that_affords_one_origin_tries_the_latest(api, environment):
+    environment(max_products=len(TABLES))
+    assert [each["as_of"] for each in api.post(PATH, BODY | {"origins": None})["origins"]] == [ORIGIN]
+
+
+def test_too_many_products_times_origins_are_refused(api, environment):
+    environment(max_products=1500, max_seconds=1000)
     rows = [{"product": f"P{i}", "period": "2021-01", "units": 1} for i in range(201)]
     body = BODY | {"shipments": rows, "returns": [], "origins": [f"2021-{month:02d}" for month in range(3, 13)]}
     assert "FIELDCAST_MAX_PRODUCTS" in api.refuse(PATH, body, "limit_exceeded", "origins")

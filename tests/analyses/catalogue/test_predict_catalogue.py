@@ -170,10 +170,11 @@ def test_a_bad_product_is_left_out_by_the_requests_row_and_changes_no_sum(api, c
 
 
 def test_refusals(api):
-    many = [row for i in range(2001) for row in shipped(f"P{i}", 1, AS_OF)]
+    many = [row for i in range(10_001) for row in shipped(f"P{i}", 1, AS_OF)]
     message = api.refuse(PATH, {"shipments": many}, "limit_exceeded", "products")
     assert "FIELDCAST_MAX_PRODUCTS" in message
-    assert "product line" in message
+    assert "10,001 products" in message
+    assert "the command" in message
     assert "FIELDCAST_MAX_HORIZON" in api.refuse(PATH, SMALL | {"horizon": 10**5}, "limit_exceeded", "horizon")
     twice = [{"product": "P0000", "warranty": 6}, {"product": "P0000", "warranty": 7}]
     api.refuse(PATH, SMALL | {"products": twice}, "invalid_request", "products[1]")
