@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import chain
 from typing import Any, get_args, get_origin
 
 from pydantic import BaseModel
@@ -93,19 +94,37 @@ def _explained(columns: Iterable[str], notes: dict[str, str]) -> dict[str, str]:
     return notes | entries
 
 
-def _cells(schema: type[BaseModel], item: BaseModel | None, prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for name, inner, is_list in _fields(schema):
+@cache
+def _places(schema: type[BaseModel], prefix: str) -> list[tuple[str, str, type[BaseModel] | None, bool]]:
+    """The fields that stand in a row, each with its column."""
+    return [
+        (name, prefix.removesuffix("_") if name == "value" and prefix else prefix + name, inner, is_list)
+        for name, inner, is_list in _fields(schema)
+        if not (inner and is_list) or name == "model"
+    ]
+
+
+def _fill(row: Row, schema: type[BaseModel], item: BaseModel | None, prefix: str = "") -> Row:
+    for name, column, inner, is_list in _places(schema, prefix):
         value = getattr(item, name, None)
-        column = prefix.removesuffix("_") if name == "value" and prefix else prefix + name
         if name == "model":
-            yield column, value and value.model_dump_json(exclude_none=True)
-        elif inner and not is_list:
-            yield from _cells(inner, value, column + "_")
+            row[column] = value and value.model_dump_json(exclude_none=True)
+        elif inner:
+            _fill(row, inner, value, column + "_")
         elif isinstance(value, dict):
-            yield from ((key if name == "group" else f"{column}_{key}", each) for key, each in value.items())
-        elif not inner and not (is_list and value and isinstance(value[0], dict)):
+            row |= {key if name == "group" else f"{column}_{key}": each for key, each in value.items()}
+        elif not is_list:
+            row[column] = value
+        elif not (value and isinstance(value[0], dict)):
             between = " | " if name in _WITH_COMMAS else ", "
-            yield column, between.join(map(_as_text, value or [])) if is_list else value
+            row[column] = between.join(map(_as_text, value or []))
+    return row
+
+
+@cache
+def _holds_lists(schema: type[BaseModel]) -> bool:
+    """Most rows hold none, and need not be searched."""
+    return any(is_list or (inner and _holds_lists(inner)) for _, inner, is_list in _fields(schema))
 
 
 def _as_text(item: object) -> str:
@@ -120,12 +139,13 @@ def _lists(item: BaseModel, prefix: str, keys: Row, key_notes: dict[str, str], f
             continue
         if inner and is_list:
             if prefix + name not in found:
-                columns = [column for column, _ in _cells(inner, None)]
+                columns = list(_fill({}, inner, None))
                 found[prefix + name] = ResultTable(columns, [], key_notes | dict(_notes(inner)))
             table = found[prefix + name]
             for each in value:
-                table.rows.append(row := keys | dict(_cells(inner, each)))
-                _lists(each, f"{prefix}{name}_", dict([next(iter(row.items()), ("", None))]), table.notes, found)
+                table.rows.append(row := _fill(keys.copy(), inner, each))
+                if _holds_lists(each.__class__):
+                    _lists(each, f"{prefix}{name}_", dict([next(iter(row.items()), ("", None))]), table.notes, found)
         elif inner:
             _lists(value, f"{prefix}{name}_", keys, key_notes, found)
         elif is_list and value and isinstance(value[0], dict):
@@ -141,12 +161,12 @@ def _row_notes(schema: type[BaseModel], name: str) -> dict[str, str]:
 
 
 def _table(table: ResultTable) -> ResultTable:
-    columns = list(dict.fromkeys(column for row in table.rows for column in row)) or table.columns
+    columns = list(dict.fromkeys(chain.from_iterable(table.rows))) or table.columns
     return ResultTable(columns, table.rows, _explained(columns, table.notes))
 
 
 def _summary(response: Response) -> ResultTable:
-    cells = [(name, value) for name, value in _cells(type(response), response) if value not in (None, "")]
+    cells = [(name, value) for name, value in _fill({}, type(response), response).items() if value not in (None, "")]
     notes = _explained((name for name, _ in cells), dict(_notes(type(response))))
     notes |= {"name": "A figure of the answer as a whole. Point at it to read what it means.", "value": "Its value."}
     return ResultTable(["name", "value"], [{"name": name, "value": value} for name, value in cells], notes)
@@ -162,7 +182,7 @@ def flat_tables(response: Response, main: str) -> dict[str, ResultTable]:
             found[name] = ResultTable([], rows, next(iter(joined.values())).notes | {column: note})
     if composite := getattr(response, "composite", None):
         names = dict.fromkeys(getattr(response, "ranking")[0].group, "(composite)")  # noqa: B009
-        found["ranking"].rows.insert(0, names | dict(_cells(type(composite), composite)))
+        found["ranking"].rows.insert(0, _fill(names, type(composite), composite))
     tables = {name: _table(table) for name, table in found.items()}
     later = {name: tables.pop(name) for name in _ONLY_WITH_ROWS if name in tables}
     tables |= {name: table for name, table in later.items() if table.rows}

@@ -1,5 +1,6 @@
 """How a workbook's cells look."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -19,6 +20,7 @@ _LEAST = {
     _FINE_PERCENT: 5e-6,
     "0.0000": 5e-5,
 }
+NUMBER_FORMATS = (*_LEAST, "General", "0", _SCIENTIFIC, '0.0000"%"', _SCIENTIFIC + '"%"')  # all that a cell may get
 _MONEY = ("cost", "opening", "paid", "new_sales", "change_in_estimate", "closing", "present_value")
 
 
@@ -33,6 +35,10 @@ class Styles:
             self._made[key] = self._book.add_format(look)
         return self._made[key]
 
+    def index(self, **look: Any) -> int:
+        """The number by which a sheet's XML names the format. Ask for it before the workbook is closed."""
+        return int(self(**look)._get_xf_index())
+
 
 def write_cell(sheet: Any, y: int, x: int, value: object, style: Any = None) -> None:
     """Text is never taken for a formula, a link or markup."""
@@ -46,7 +52,9 @@ def write_cell(sheet: Any, y: int, x: int, value: object, style: Any = None) -> 
 
 def number_format(column: str, values: Sequence[object]) -> str:
     """One format for a column, by its name and the size of its numbers. The cells keep every digit."""
-    sizes = sorted(abs(each) for each in values if isinstance(each, int | float) and not isinstance(each, bool))
+    sizes = sorted([abs(each) for each in values if isinstance(each, float) or type(each) is int])
+    if not all(map(math.isfinite, sizes)):
+        raise ValueError("A cell cannot hold a number that is not finite.")
     if not sizes or sizes[-1] >= 1e15:
         return "General"
     column = column.removesuffix("_lower").removesuffix("_upper")
