@@ -101,7 +101,7 @@ class _Untitled(GenerateJsonSchema):
 def _form(*schemas: dict[str, Any]) -> dict[str, Any]:
     """Files, each simple field of the schemas, and `options` for the rest."""
     file = {"type": "string", "format": "binary"}
-    fields = {"file": {"type": "array", "items": file, "description": "CSV, TSV, xlsx, xls or ods files."}}
+    fields = {"file": {"type": "array", "items": file, "description": "CSV, TSV, xlsx, xls, ods or Parquet files."}}
     for schema in schemas:
         for name, details in schema["properties"].items():
             plain = details.get("anyOf", [details])[0]

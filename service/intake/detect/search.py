@@ -81,6 +81,7 @@ def _outranks(first: Candidate, second: Candidate) -> bool:
 def _candidates(survey: Survey, patterns: list[Pattern], is_told: bool) -> list[Candidate]:
     """`is_told` is of the layout. What the user says overrules what the headers and cells rule out."""
     found: dict[object, Candidate] = {}
+    has_serials = bool(survey.named("serial"))
     for pattern in patterns:
         layout, across = pattern.layout, [survey.profiles[i] for i in survey.across(pattern.layout)]
         if layout.startswith("nevada") and not _suits_nevada(survey, layout, len(across), is_told):
@@ -88,7 +89,8 @@ def _candidates(survey: Survey, patterns: list[Pattern], is_told: bool) -> list[
         choices = [_choices(survey, slot) for slot in pattern.slots]
         due = _columns_due(survey, pattern, is_told)
         for placings in _fillings(choices) if all(choices) else ():
-            if _holds(survey, pattern, placings, due, is_told) and _guesses_hold(survey, layout, placings, across):
+            holds = _holds(survey, pattern, placings, due, is_told, has_serials)
+            if holds and _guesses_hold(survey, layout, placings, across, has_serials):
                 candidate = _candidate(survey, layout, placings, across)
                 key = (layout, *sorted(candidate.roles.items()))
                 found[key] = max(found.get(key, candidate), candidate, key=lambda each: each.plainness)
@@ -104,12 +106,14 @@ def _columns_due(survey: Survey, pattern: Pattern, is_told: bool) -> set[int]:
     return due | {i for i in survey.named(*pattern.without) if survey.profiles[i].cells}
 
 
-def _holds(survey: Survey, pattern: Pattern, placings: tuple[Placing, ...], due: set[int], is_told: bool) -> bool:
+def _holds(
+    survey: Survey, pattern: Pattern, placings: tuple[Placing, ...], due: set[int], is_told: bool, has_serials: bool
+) -> bool:
     roles = {each.role: survey.profiles[each.column] for each in placings}
     if not due <= {each.column for each in placings} or not roles.keys() & (pattern.any_of or roles):
         return False
     is_flag_told = pattern.layout == "life" and "failed" in roles and survey.is_told(roles["failed"].index)
-    return is_told or is_flag_told or is_possible(pattern.layout, roles, bool(survey.named("serial")))
+    return is_told or is_flag_told or is_possible(pattern.layout, roles, has_serials)
 
 
 def _suits_nevada(survey: Survey, layout: Layout, columns: int, is_told: bool) -> bool:
@@ -156,7 +160,9 @@ def _fillings(choices: list[list[Placing | None]], taken: tuple[Placing, ...] = 
             yield from _fillings(choices[1:], (*taken, placing))
 
 
-def _guesses_hold(survey: Survey, layout: Layout, placings: tuple[Placing, ...], across: list[Profile]) -> bool:
+def _guesses_hold(
+    survey: Survey, layout: Layout, placings: tuple[Placing, ...], across: list[Profile], has_serials: bool
+) -> bool:
     guesses = [each for each in placings if each.evidence.is_guess]
     firm = [each for each in placings if not each.evidence.is_guess]
     if not guesses:
@@ -167,7 +173,6 @@ def _guesses_hold(survey: Survey, layout: Layout, placings: tuple[Placing, ...],
     if says_little and any(each.role in ("time", "part", "failure_rate_fit") for each in guesses):
         return False
     roles = {each.role: survey.profiles[each.column] for each in placings}
-    has_serials = bool(survey.named("serial"))
     if not all(plainly_fits(layout, each.role, roles, each.is_needed, has_serials) for each in guesses):
         return False
     return disorder(layout, roles, {each.role for each in guesses}, across) <= 0.1

@@ -35,6 +35,7 @@ from service.intake.detect.search import Candidate, search
 from service.intake.detect.survey import Survey
 from service.intake.detect.systems import recognise, with_system
 from service.intake.detect.unknown import has_bare_months, unknown_layout
+from service.intake.detect.width import check_width, is_too_wide
 from service.intake.files.grid import Grid
 from service.intake.profile import Profile, profile_columns
 from service.intake.roles import COUNT_ROLES, DATE_ROLES, Tier
@@ -57,7 +58,8 @@ def find_tables(grids: list[Grid], options: ReadOptions, wanted: Wanted, asker: 
     told, subjects = ToldColumns.of(options.columns, grids), wanted.needs.subjects
     found, suggested = [], set[str]()
     for i, grid in enumerate(grids):
-        surveys = [survey_of(table, options.statuses or Statuses(), wanted) for table in framings(grid)]
+        views = [table for table in framings(grid) if not is_too_wide(table)]
+        surveys = [survey_of(table, options.statuses or Statuses(), wanted) for table in views]
         suggested.update(*(own for each in surveys for own in each.evidence))
         suggested.update("usage" for each in surveys if any(map(is_meter, each.profiles)))
         suggested.update(role for each in surveys for column in each.profiles for role in may_be_money(column))
@@ -188,6 +190,7 @@ def _recognised(grids: list[Grid], found: list[Rivals | None], options: ReadOpti
         if kept[i] is None:
             grid = grids[i]
             if options.sheet or not any(each and each.survey.table.grid.file == grid.file for each in kept):
+                check_width(grid)
                 raise unknown_layout(grid, options.layout[i % len(options.layout)] if options.layout else None)
             remark_on_unread(grid, notices)
     return [each for each in kept if each]

@@ -17,7 +17,7 @@ _WORKBOOK_PART = re.compile(r"(?i)content\.xml|\[Content_Types]\.xml|(.*[/\\])?w
 _HIDDEN = re.compile(r"(^|/)(__MACOSX/|\.[^./]|~\$)|/$")
 _NOTES = re.compile(r"(?i)(read.?me|licen[cs]e|notes?|changelog)(\.txt|\.html?)?")
 # Archives are among these so that they are refused: to pass over one could lose data.
-_DATA = re.compile(r"(?i)[^.]*|.*\.(csv|tsv|tab|txt|dat|prn|xls[xmb]?|ods|xml|m?html?|mht|zip|gz)")
+_DATA = re.compile(r"(?i)[^.]*|.*\.(csv|tsv|tab|txt|dat|prn|xls[xmb]?|ods|xml|m?html?|mht|parquet|zip|gz)")
 _DAMAGE = (BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError, OverflowError)
 
 
@@ -32,7 +32,7 @@ def open_archives(files: Sequence[File]) -> tuple[list[File], list[str]]:
                         message = f"It holds another archive, {member.name}. Unpack that, and send its files."
                         raise Refusal("unreadable_file", file.name, message)
                     size += _unpacked_size(member.content)
-                    _check_size(file.name, size)
+                    check_unpacked_size(file.name, size)
                 opened.append(member)
                 if len(opened) > MOST_FILES:
                     raise Refusal("limit_exceeded", file.name, f"An upload may have {MOST_FILES} files. Send fewer.")
@@ -62,7 +62,7 @@ def _members(file: File, size: int, passed_over: list[str]) -> Iterator[File]:
     if file.content.startswith(_GZIP):
         with gzip.open(io.BytesIO(file.content)) as stream, io.BytesIO() as content:
             while piece := stream.read(2**20):
-                _check_size(file.name, size := size + content.write(piece))
+                check_unpacked_size(file.name, size := size + content.write(piece))
             yield File(re.sub(r"(?i)\.gz$", "", file.name), content.getvalue(), file.name)
         return
     with ZipFile(io.BytesIO(file.content)) as archive:
@@ -71,7 +71,7 @@ def _members(file: File, size: int, passed_over: list[str]) -> Iterator[File]:
         if len(set(archive.namelist())) < len(archive.namelist()):
             raise BadZipFile("Only the last of two members with one name could be read.")
         passed_over += [names[path] for path in sorted(names.keys() - set(tables))]
-        _check_size(file.name, size + sum(archive.getinfo(path).file_size for path in tables))
+        check_unpacked_size(file.name, size + sum(archive.getinfo(path).file_size for path in tables))
         are_distinct = len({names[path] for path in tables}) == len(tables)
         for path in tables:
             yield File(names[path] if are_distinct else path[-120:], unpack(archive, path), file.name)
@@ -79,10 +79,12 @@ def _members(file: File, size: int, passed_over: list[str]) -> Iterator[File]:
 
 def check_unpacked(name: str, archive: ZipFile, unread: Collection[str] = ()) -> None:
     size = sum(each.file_size for each in archive.infolist() if each.filename not in unread)
-    _check_size(name, size, "Save it as CSV.")
+    check_unpacked_size(name, size, "Save it as CSV.")
 
 
-def _check_size(name: str, size: int, remedy: str = "That is for all of an upload's archives. Send less.") -> None:
+def check_unpacked_size(
+    name: str, size: int, remedy: str = "That is for all of an upload's archives. Send less."
+) -> None:
     if size > (limit := settings().max_unpacked_bytes):
         message = f"It unpacks to more than the limit of {limit:,} bytes (FIELDCAST_MAX_UNPACKED_BYTES). {remedy}"
         raise Refusal("body_too_large", name, message)

@@ -9,6 +9,7 @@ from service.intake.files.encodings import as_utf8
 from service.intake.files.file import File
 from service.intake.files.grid import Grid
 from service.intake.files.markup import is_markup, read_markup, without_mime
+from service.intake.files.parquet import is_parquet, read_parquet
 from service.intake.files.prose import read_prose
 from service.intake.files.text_files import NO_TABLE, read_text
 from service.intake.files.workbooks import is_workbook, read_workbook
@@ -52,10 +53,14 @@ def _read(
             message = "It is uploaded twice, which would double its counts. Send it once."
             raise Refusal("ambiguous_file", file.name, message)
     files = [without_mime(file) for file in files]
-    texts = as_utf8([file for file in files if not is_workbook(file.content)], encoding)
+    texts = as_utf8(
+        [file for file in files if not is_workbook(file.content) and not is_parquet(file.content)], encoding
+    )
     grids, others, unpacked_cells = list[Grid](), list[Unread]((name, None) for name in passed_over), 0
     for file in files:
-        if file not in texts:
+        if is_parquet(file.content):
+            sheets, rest = [read_parquet(file.name, file.content)], list[str]()
+        elif file not in texts:
             sheets, rest = read_workbook(file.name, file.content, wanted, hidden)
         elif is_markup(texts[file][0]):
             sheets, rest = read_markup(file.name, *texts[file], wanted, hidden)

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Collection
+from itertools import islice
 from zipfile import ZipFile
 
 import numpy as np
@@ -9,6 +10,7 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, Shee
 
 from service.base.limits import check_limit
 from service.core.errors import Refusal
+from service.core.numerics.arrays import Array
 from service.intake.files.archives import ZIP, check_unpacked, unpack
 from service.intake.files.grid import Grid, check_size
 from service.intake.files.ods import prepare_ods
@@ -17,6 +19,7 @@ from service.intake.files.xls import survey_xls
 from service.intake.files.xlsx import is_xlsx, prepare_xlsx
 
 _COMPOUND = b"\xd0\xcf\x11\xe0"
+_CELLS_AT_ONCE = 200_000
 
 
 def is_workbook(content: bytes) -> bool:
@@ -48,6 +51,9 @@ def read_workbook(
         return grids, [each.name for each in sheets if each.name not in chosen]
     except (Refusal, KeyboardInterrupt, SystemExit):
         raise
+    except MemoryError:
+        message = "It is too large for the memory that there is. Save it as CSV, or delete the columns not needed."
+        raise Refusal("limit_exceeded", name, message) from None
     except BaseException:  # the reader's panics on damaged files are no ordinary exceptions
         message = "It is damaged, protected by a password, or no workbook. Open it, and save it again as xlsx or CSV."
         raise Refusal("unreadable_file", name, message) from None
@@ -67,8 +73,22 @@ def _prepare(name: str, content: bytes, chosen: list[str]) -> tuple[bytes, dict[
     return content, {}
 
 
+def _cells(sheet: CalamineSheet) -> Array:
+    """Some rows at a time, keeping one copy of a text that repeats among them."""
+    if not sheet.end:
+        return np.array([], dtype=object)
+    table = np.full((sheet.end[0] + 1, sheet.end[1] + 1), "", dtype=object)
+    rows, top = sheet.iter_rows(), 0  # they start at the first row, but at the first column that is used
+    while piece := list(islice(rows, _CELLS_AT_ONCE // table.shape[1] + 1)):
+        texts: dict[str, str] = {}
+        cells = [texts.setdefault(cell, cell) if type(cell) is str else cell for row in piece for cell in row]
+        table[top : top + len(piece), -sheet.width :] = np.array(cells, dtype=object).reshape(len(piece), -1)
+        top += len(piece)
+    return table
+
+
 def _grid(name: str, sheet: CalamineSheet, found: Findings) -> Grid:
-    table = np.array(sheet.to_python(skip_empty_area=False) if sheet.end else [], dtype=object)
+    table = _cells(sheet)
     for place, error in found.errors.items():
         table[place] = error
     fill_merges(table, sheet.merged_cell_ranges or found.merges)

@@ -6,13 +6,16 @@ from zipfile import ZipFile
 
 import numpy as np
 
+from service.core.numerics.arrays import Array
 from service.intake.cells.cell import NO_SAVED_VALUE
 from service.intake.files.archives import check_unpacked, pack, unpack
 from service.intake.files.grid import column_index
 from service.intake.files.sheets import Findings
 from service.intake.files.strays import MOST_STRAYS, ROW_GAP, find_strays
 
-_FAR = re.compile(rb"""r=["'](?:[A-Za-z]{2,}+\d|[A-Za-z]\d{7})""")
+# Past column Z, or well past a spreadsheet's last row.
+_FAR = re.compile(rb"""r=["'](?:[A-Za-z]{2,}+\d|[A-Za-z](?!10\d{5}\D)\d{7})""")
+_PIECE = 2**22  # bytes
 
 
 def is_xlsx(archive: ZipFile) -> bool:
@@ -76,15 +79,26 @@ def _without_strays(text: bytes, prefix: bytes, location: str) -> tuple[bytes, l
     last_rows = [1] * (tail == 0) + [int(row) for _, row in filled.findall(text, tail)]
     if not _FAR.search(text) and max(last_rows, default=0) - min(last_rows, default=0) < ROW_GAP:
         return text, []
-    places = filled.findall(text)
-    numbers = {letters: _column(letters) for letters in {letters for letters, _ in places}}
-    rows = np.array([int(row[:15]) - 1 for _, row in places], int)
-    strays = find_strays(rows, np.array([numbers[letters] for letters, _ in places], int), location)
+    strays = find_strays(*_places(text, filled, closing), location)
     if strays:
         starts = [cell.start() for i, cell in enumerate(filled.finditer(text)) if i in strays]
         ends = [text.index(closing, start) + len(closing) for start in starts]
         text = b"".join(text[start:end] for start, end in zip([0, *ends], [*starts, len(text)], strict=True))
     return text, list(strays.values())
+
+
+def _places(text: bytes, filled: re.Pattern[bytes], closing: bytes) -> tuple[Array, Array]:
+    """The rows and columns of the filled cells. A piece at a time, as a list of millions would take gigabytes."""
+    rows, columns, start = [], [], 0
+    while start < len(text):
+        end = text.find(closing, start + _PIECE)
+        end = len(text) if end < 0 else end + len(closing)
+        places = filled.findall(text, start, end)
+        numbers = {letters: _column(letters) for letters in {letters for letters, _ in places}}
+        rows.append(np.array([int(row[:15]) - 1 for _, row in places], int))
+        columns.append(np.array([numbers[letters] for letters, _ in places], int))
+        start = end
+    return np.concatenate(rows), np.concatenate(columns)
 
 
 def _column(letters: bytes) -> int:

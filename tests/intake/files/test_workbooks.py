@@ -146,3 +146,20 @@ def test_the_1904_date_system():
     book.epoch = MAC_EPOCH
     grid = read(saved(book))
     assert (rows_of(grid), grid.counts_from_1904) == ([[43844, date(2025, 1, 5)]], True)
+
+
+def test_a_sheet_is_read_in_pieces_with_every_cell_in_its_place(monkeypatch):
+    monkeypatch.setattr("service.intake.files.workbooks._CELLS_AT_ONCE", 4)
+    monkeypatch.setattr("service.intake.files.xlsx._PIECE", 10)
+    grid = read(saved(workbook([], B3="a", C3=1, B4="a", C4=True, C6=2, XFD1="stray")))
+    assert rows_of(grid) == [[""] * 3, [""] * 3, ["", "a", 1], ["", "a", True], [""] * 3, ["", "", 2]]
+    assert grid.stray_cells == ["XFD1"]
+
+
+def test_a_workbook_that_exhausts_memory_is_called_too_large(monkeypatch):
+    def exhausted(sheet):
+        raise MemoryError
+
+    monkeypatch.setattr("service.intake.files.workbooks._cells", exhausted)
+    with pytest.raises(Refusal, match=r"too large.*CSV"):
+        read(saved(workbook([["a"]])))
