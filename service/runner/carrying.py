@@ -89,6 +89,7 @@ def record_upload(response: Response, reading: ReadOptions, options: dict[str, A
 
 def _as_given(options: CatalogueRequest | ReadOptions, names: Collection[str]) -> dict[str, Any]:
     given = options.model_dump(mode="json", include=set(names), exclude_unset=True, exclude_none=True)
+    given.get("products", []).sort(key=lambda item: item["product"])
     for item in given.get("products", []):
         item.pop("formerly", None)  # it is a name in the last close, and not in this one
     return {name: value for name, value in given.items() if value != []}

@@ -39,7 +39,7 @@ ALONE = {"usual": Volatility(1.0, 1.0, None)}
 LEVEL_DEVIATION = 3.0
 # The common terms are learnt from a third of the fleets, within these bounds. Half of those are the largest, which
 # have most of the returns, so more would barely move them.
-LEAST_SAMPLED, MOST_SAMPLED = 32, 128
+LEAST_SAMPLED, MOST_SAMPLED = 40, 128
 ROUNDS = 6
 MOST_MOVE = 1.5  # of a common effect in one round
 
@@ -150,7 +150,7 @@ def _learn(design: Design, fleets: Sequence[Fleet]) -> PeerModel:
     from_totals = bool(design.fleet.unassigned.sum() > design.fleet.returns.sum())
     fits = _first_fits(design, fleets, typical)
     for done in range(1, ROUNDS + 1):
-        linked = [_Linked(member, peak, _gives(member, peak), _skew(peak)) for member, peak in fits]
+        linked = [_Linked.of(member, peak) for member, peak in fits]
         near = _common_expansion(point, linked)
         if done == 1:  # the fleets' own terms still stand in for the common ones
             peaks, weights = [find(usual_of(KINDS["usual"]), near)], np.ones(1)
@@ -187,6 +187,10 @@ class _Linked:
     peak: Peak
     gives: Array
     skew: Array
+
+    @classmethod
+    def of(cls, member: Member, peak: Peak) -> "_Linked":
+        return cls(member, peak, _gives(member, peak), _skew(peak))
 
 
 def _common_expansion(point: Array, fits: Sequence[_Linked]) -> Expansion:

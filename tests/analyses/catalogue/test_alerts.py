@@ -164,7 +164,7 @@ def test_codes_are_named_only_where_they_stand_out(api, fault):
         returns = coded(body["returns"], usual) + coded(extra, codes)
         (alert,) = api.post("/predict-catalogue", body | {"returns": returns})["alerts"]
         assert alert["codes"] == named
-        assert ("'power'" in alert.message) == bool(named)
+        assert ("'power'" in alert["message"]) == bool(named)
 
 
 def test_daily_data_with_units_dead_on_arrival():

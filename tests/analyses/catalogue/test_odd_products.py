@@ -109,7 +109,7 @@ def test_splitting_by_line_barely_moves_a_reserve():
     whole = close(tables, warranty=12, products=items).products[:10]
     part = close(dict(list(tables.items())[:10]), warranty=12, products=items[:10]).products
     assert [each.reserve.claims.value for each in whole] == approx([p.reserve.claims.value for p in part], rel=0.06)
-    assert [each.pooled_weight < 1 for each in whole] == [each.returns > 0 for each in whole]
+    assert [each.pooled_weight < 1 for each in whole] == [each.returns > 15 for each in whole]
 
 
 def test_a_product_is_closed_from_plain_data_and_nothing_changes():

@@ -11,7 +11,7 @@ from service.analyses.catalogue.products import read_catalogue
 from service.base.notices import Notices
 from service.core.adaptive.posterior import peak_of_expansion
 from service.core.catalogue.member import Member
-from service.core.catalogue.peer_model import _common_expansion, _gives, _skew, fit_peer_model, representatives
+from service.core.catalogue.peer_model import _common_expansion, _gives, _Linked, _skew, fit_peer_model, representatives
 
 
 def fleets_of(tables):
@@ -26,7 +26,8 @@ def test_elimination_equals_a_dense_solve_of_the_whole_arrow():
     design, start = peer_model.design, peer_model.design.means
     members = [Member.of(fleet, design, start) for fleet in fleets]
     fits = [(member, member.fit(start, peer_model.typical)) for member in members]
-    found = peak_of_expansion(design.belief, peer_model.peaks[0].variances, _common_expansion(start, fits))
+    near_common = _common_expansion(start, [_Linked.of(*each) for each in fits])
+    found = peak_of_expansion(design.belief, peer_model.peaks[0].variances, near_common)
     spread, root = found.prior_variances, found.root
     for_skew = sum(_skew(peak) @ (member.link / peak.prior_variances[:, None]) for member, peak in fits)
     step = found.point - start + root.T @ root @ for_skew
