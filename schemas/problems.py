@@ -28,6 +28,7 @@ ERRORS: dict[str, tuple[int, str]] = {
     "bad_cell": (422, "A cell cannot be read"),
     "internal_error": (500, "The service failed"),
     "busy": (503, "The service is busy"),
+    "compute_unavailable": (503, "The cluster or the processes that share the work have failed"),
 }
 
 

@@ -10,6 +10,7 @@ from service.core.errors import Refusal
 SMALL_BODY_BYTES = 2**20
 _HEADERS = {
     "busy": {"Retry-After": "2"},
+    "compute_unavailable": {"Retry-After": "30"},
     "request_timeout": {"Connection": "close"},
     "unauthorized": {"WWW-Authenticate": "Bearer"},
 }

@@ -13,6 +13,7 @@ class Settings(BaseSettings):
     port: int = 8000
     workers: PositiveInt = 1
     jobs: PositiveInt | None = None  # every usable core
+    cluster: str | None = None  # the address of a Dask scheduler
     api_keys: SecretStr = SecretStr("")
     max_queue: NonNegativeInt = 32
 

@@ -9,8 +9,11 @@ import click
 
 from schemas.common import Response
 from schemas.uploads import ReadOptions
+from service.base.cores import CannotSpread
 from service.base.limits import command_limits
+from service.base.settings import settings
 from service.base.tuning import tune_process
+from service.cli.cores import cores_flags
 from service.cli.flags import JsonText, flag_of, schema_flags, without_truth_values
 from service.cli.hints import explain_refusal, explain_warnings
 from service.cli.inputs import is_json, json_request, read_bytes
@@ -54,6 +57,7 @@ def analysis_command(path: str) -> click.Command:
         "Output": output,
         "Request": [*schema_flags(options_schema(path)), rest],
         "Reading the files": [*schema_flags(ReadOptions), no_questions],
+        "Cores": cores_flags(),
     }
     takes = "CSV or Excel tables" + ("" if path == IMPORT_PATH else ", or one JSON request")
     description = IMPORT_DESCRIPTION if path == IMPORT_PATH else ANALYSES[path].description.replace("`", "")
@@ -107,6 +111,9 @@ def _analyse(
         click.ClickException(explain_refusal(refusal.faults[:20], interview.options)).show()
         interview.offer_to_save()
         sys.exit(REFUSED)
+    except CannotSpread as error:
+        place = f"{settings().cluster}: " if settings().cluster else ""
+        raise click.ClickException(f"{place}{error}") from None
     except MemoryError:
         raise click.ClickException("There is not enough memory for this. Give it less at once.") from None
     for line in explain_warnings(response.warnings, interview.options):

@@ -6,6 +6,7 @@ from service.api.forms import read_form
 from service.api.negotiation import choose_format
 from service.api.query import remark_on_query
 from service.api.replies import Job, Reply, problem_reply
+from service.base.cores import CannotSpread
 from service.base.warnings import BY_CODE
 from service.core.errors import Refusal
 from service.runner.formats import MEDIA_TYPES
@@ -32,6 +33,8 @@ def answer(job: Job) -> Reply:
         return _reply(run_files(path, files, options), kind, job)
     except Refusal as refusal:
         return problem_reply(refusal)
+    except CannotSpread as error:
+        return problem_reply(Refusal("compute_unavailable", "request", str(error)))
 
 
 def _reply(response: Response, kind: str, job: Job) -> Reply:

@@ -1,11 +1,14 @@
 """A worker process: it answers jobs from its standard input, one at a time, until that closes."""
 
+import ctypes
 import gc
 import logging
 import os
 import pickle
 import signal
 import sys
+import threading
+import time
 import warnings
 from contextlib import suppress
 from dataclasses import replace
@@ -20,6 +23,8 @@ from service.base.settings import settings
 from service.base.tuning import collector_paused, tune_process
 from service.runner.registry import ANALYSES
 
+_PR_SET_PDEATHSIG, _SIGKILL = 1, 9
+
 
 def _answer_safely(job: Job) -> Reply:
     try:
@@ -31,6 +36,7 @@ def _answer_safely(job: Job) -> Reply:
 
 
 def _prepare() -> None:
+    _end_with_the_parent()
     for name in ("SIGINT", "SIGTERM", "SIGBREAK"):  # a signal to the whole group must not cut a job short
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), signal.SIG_IGN)
@@ -42,6 +48,20 @@ def _prepare() -> None:
     gc.freeze()
     _limit_memory()
     _widen_pipe()
+
+
+def _end_with_the_parent() -> None:
+    """A worker at work does not read its input, and so would not see it close."""
+    if sys.platform == "linux":  # the kernel's way also stops native code, which gives no thread a turn
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, _SIGKILL)
+    else:
+        threading.Thread(target=_watch_the_parent, args=(os.getppid(),), daemon=True).start()
+
+
+def _watch_the_parent(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(1)
+    os._exit(1)
 
 
 def _limit_memory() -> None:

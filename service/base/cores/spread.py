@@ -43,6 +43,10 @@ def spreading(is_large: bool) -> Iterator[Spread]:
 
 
 def _start_processes() -> Processes | None:
+    if address := settings().cluster:
+        from service.base.cores.cluster import Cluster
+
+        return Cluster(address)
     if settings().jobs == 1:
         return None
     from service.base.cores.pool import Pool, usable_cores  # joblib is slow to load
