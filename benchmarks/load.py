@@ -7,14 +7,22 @@ from itertools import cycle, islice
 from pathlib import Path
 from statistics import median
 
+import numpy as np
+
 from benchmarks.catalogue_pooling import catalogue_request
-from benchmarks.catalogue_speed import MONTHS, product
 from benchmarks.server import Server, serving
 from benchmarks.timing import milliseconds, print_table
-from examples.synthetic import simulate_fleet, weibull_life
+from examples.synthetic import Table, simulate_fleet, weibull_life
 from service.runner.registry import ANALYSES
 
 CLIENTS = 4
+MONTHS = 36
+
+
+def product(number: int) -> Table:
+    random = np.random.default_rng([36, number])
+    units, shape = random.poisson(np.exp(random.uniform(np.log(100), np.log(3000))), MONTHS), random.uniform(0.7, 1.4)
+    return simulate_fleet(random, units, weibull_life(shape, 12 / random.lognormal(np.log(0.02), 0.5) ** (1 / shape)))
 
 
 def forecasts_a_second(server: Server, body: str) -> float:

@@ -47,7 +47,7 @@ def test_elimination_equals_a_dense_solve_of_the_whole_arrow():
     assert start + step == pytest.approx(peak[:common], abs=1e-6)
     assert root.T @ root == pytest.approx(covariance[:common, :common], abs=1e-8)
     gives = np.vstack([_gives(*each) for each in fits])
-    assert gives @ root.T @ root == pytest.approx(covariance[common:, :common], abs=1e-8)
+    assert gives @ (root.T @ root)[members[0].shared] == pytest.approx(covariance[common:, :common], abs=1e-8)
 
 
 @pytest.mark.parametrize("shape", [0.7, 1.6])
