@@ -16,7 +16,7 @@ spec:
     spec:
       automountServiceAccountToken: false
       enableServiceLinks: false  # they would set FIELDCAST_* variables of their own
-      terminationGracePeriodSeconds: 140  # the pause, a wait in the queue, and a request's own time
+      terminationGracePeriodSeconds: 260  # the pause, then a wait in the queue and a run, twice where a worker dies
       securityContext:
         runAsNonRoot: true
         runAsUser: 10001

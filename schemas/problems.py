@@ -26,6 +26,7 @@ ERRORS: dict[str, tuple[int, str]] = {
     "unknown_layout": (422, "A file's layout is not recognised"),
     "ambiguous_file": (422, "A file reads more than one way"),
     "bad_cell": (422, "A cell cannot be read"),
+    "headers_too_large": (431, "The headers are past a size limit"),
     "internal_error": (500, "The service failed"),
     "busy": (503, "The service is busy"),
     "compute_unavailable": (503, "The cluster or the processes that share the work have failed"),

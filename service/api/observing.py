@@ -10,6 +10,7 @@ from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from service.api.workers.group import WorkerGroup
+from service.base.settings import settings
 
 _SAFE_ID = re.compile(rb"[\w.:-]{1,100}")
 _METHODS = {"GET", "POST", "HEAD", "PUT", "PATCH", "DELETE", "OPTIONS"}
@@ -17,12 +18,20 @@ _SECONDS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60)
 _LOG = logging.getLogger("fieldcast")
 
 
+def _buckets() -> list[float]:
+    """They reach past the longest request, or the slowest would all be reported as the top one."""
+    buckets = list(_SECONDS)
+    while buckets[-1] <= settings().longest_request_seconds:
+        buckets.append(2 * buckets[-1])
+    return buckets
+
+
 class Metrics:
     def __init__(self, groups: Sequence[WorkerGroup]) -> None:
         self.registry = registry = CollectorRegistry()
         self.requests = Counter("fieldcast_requests", "Requests answered.", ["route", "status"], registry=registry)
         self.seconds = Histogram(
-            "fieldcast_request_seconds", "Time to answer.", ["route"], registry=registry, buckets=_SECONDS
+            "fieldcast_request_seconds", "Time to answer.", ["route"], registry=registry, buckets=_buckets()
         )
         for name, meaning, count in (
             ("workers", "Workers that are up.", lambda: sum(group.ready for group in groups)),

@@ -1,10 +1,15 @@
 """uvicorn's HTTP protocol, mended where real clients and load balancers would lose a request or its answer."""
 
 import asyncio
+import logging
+import uuid
 from typing import Any, cast
 
 import httptools
 from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
+
+from service.api.replies import headers_too_large, problem_reply
+from service.base.settings import settings
 
 _LINGER_SECONDS = 120
 
@@ -84,14 +89,46 @@ class _Parser:
 class Protocol(HttpToolsProtocol):
     def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
         self._transport = _Transport(transport)
+        self._header_bytes = 0  # since the last head, piece of a body or request ended
         self.parser = cast(httptools.HttpRequestParser, _Parser(self, self.parser))
         super().connection_made(cast(asyncio.Transport, self._transport))
         self._close_if_left_idle()
 
     def data_received(self, data: bytes) -> None:
-        if not self._transport.lingering:
-            super().data_received(data)
-            self._close_if_left_idle()
+        """The parser joins a header's pieces at a quadratic cost, so it is never given more than the limit."""
+        limit = settings().max_header_bytes
+        while data and not self._transport.is_closing():
+            room = limit - self._header_bytes
+            piece, data = data[:room], data[room:]
+            self._header_bytes += len(piece)
+            super().data_received(piece)
+            if self._header_bytes >= limit:
+                self._refuse_headers()
+            else:
+                self._close_if_left_idle()
+
+    def _refuse_headers(self) -> None:
+        if self._can_reply():
+            reply = problem_reply(headers_too_large())
+            request_id = uuid.uuid4().hex
+            head = (
+                f"HTTP/1.1 {reply.status} Request Header Fields Too Large\r\n"
+                f"content-type: {reply.media_type}\r\n"
+                f"content-length: {len(reply.body)}\r\n"
+                f"x-request-id: {request_id}\r\n"
+                "connection: close\r\n\r\n"
+            )
+            self._transport.write(head.encode() + reply.body)
+            fields = {"request_id": request_id, "route": "other", "status": reply.status, "code": reply.code}
+            logging.getLogger("fieldcast").info("request", extra={"fields": fields})
+        self._transport.awaits_body = True  # the client may still be sending
+        self._transport.close()
+
+    def _can_reply(self) -> bool:
+        """Not where it would be taken for an earlier request's reply, or be this one's second."""
+        if self._transport.awaits_body:  # these are the headers that may follow a chunked body
+            return not self.cycle.response_started and not self.pipeline
+        return self.cycle is None or self.cycle.response_complete
 
     def _close_if_left_idle(self) -> None:
         """uvicorn's own timer runs only from the end of a reply, so half a head would stay for good."""
@@ -103,11 +140,17 @@ class Protocol(HttpToolsProtocol):
         return self.parser.should_upgrade() and any(name == b"upgrade" for name, _ in self.headers)
 
     def on_headers_complete(self) -> None:
+        self._header_bytes = 0
         if not self.offers_upgrade():
             self._transport.awaits_body = True
             super().on_headers_complete()
 
+    def on_body(self, body: bytes) -> None:
+        self._header_bytes = 0
+        super().on_body(body)
+
     def on_message_complete(self) -> None:
+        self._header_bytes = 0
         if not self.offers_upgrade():
             self._transport.awaits_body = False
             super().on_message_complete()

@@ -48,6 +48,12 @@ def too_large(what: str = "It") -> Refusal:
     )
 
 
+def headers_too_large() -> Refusal:
+    limit = f"{settings().max_header_bytes:,} bytes (FIELDCAST_MAX_HEADER_BYTES)"
+    message = f"With the address, they are past the limit of {limit}. Send fewer, and put long options in the body."
+    return Refusal("headers_too_large", "headers", message)
+
+
 def past_memory() -> Refusal:
     limit = f"{settings().max_memory_bytes:,} bytes of memory (FIELDCAST_MAX_MEMORY_BYTES)"
     return Refusal(

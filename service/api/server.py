@@ -45,5 +45,5 @@ def serve_forever(host: str, port: int, workers: int) -> None:
         server_header=False,
         proxy_headers=False,
         timeout_keep_alive=75,  # longer than a load balancer's, which then never reuses a closed connection
-        timeout_graceful_shutdown=int(2 * settings().max_seconds) + 5,
+        timeout_graceful_shutdown=int(settings().longest_request_seconds) + 5,
     )

@@ -33,7 +33,8 @@ def _schema(newer: dict[str, Any]) -> dict[str, Any]:
             return _schema(schema) | {"oneOf": [*others, _ONLY_NULL]}
         if len(others) == 1:
             return _schema(others[0] | nullable | schema)
-        schema |= nullable | {"anyOf": [_schema(each | nullable) for each in others]}
+        # `nullable` needs a `type` beside it, so the choices carry it.
+        schema["anyOf"] = [_schema(each | nullable) for each in others]
     if "properties" in schema:
         schema["properties"] = {name: _schema(each) for name, each in schema["properties"].items()}
     for key in ("items", "additionalProperties"):

@@ -18,6 +18,7 @@ class Settings(BaseSettings):
     max_queue: NonNegativeInt = 32
 
     max_body_bytes: PositiveInt = 64 * 2**20
+    max_header_bytes: PositiveInt = 64 * 2**10
     max_unpacked_bytes: PositiveInt = 400 * 2**20
     max_values: PositiveInt = 10_000_000
     max_rows: PositiveInt = 2_000_000
@@ -40,6 +41,12 @@ class Settings(BaseSettings):
     def _ignore_a_link(cls, port: object) -> object:
         """Kubernetes sets FIELDCAST_PORT=tcp://… for a service of that name. It is the service's port, not ours."""
         return cls.model_fields["port"].default if str(port).startswith("tcp://") else port
+
+    @property
+    def longest_request_seconds(self) -> float:
+        """A wait in the queue and a run, and both again where its worker dies."""
+        wait = max(self.max_seconds, 30)
+        return 2 * (wait + self.max_seconds)
 
     @property
     def keys(self) -> list[bytes]:

@@ -8,7 +8,7 @@ from typing import Any
 
 from schemas.common import Notice
 from service.cli.flags import flag_of
-from service.cli.summary import printable
+from service.cli.terminal import printable
 from service.core.errors import Fault
 
 Question = Fault | Notice

@@ -9,6 +9,8 @@ from pathlib import Path
 
 import click
 
+from service.cli.terminal import escaped
+
 STANDARD_OUTPUT = "-"
 
 
@@ -64,8 +66,8 @@ def write_outputs(contents: dict[str, bytes]) -> None:
         if path == STANDARD_OUTPUT:
             write_standard_output(contents[path])
         else:
-            with _writing(path):
-                Path(path).write_bytes(contents[path])
+            with _writing(path), open(path, "wb") as stream:
+                stream.write(escaped(contents[path]) if stream.isatty() else contents[path])
 
 
 def write_standard_output(content: bytes) -> None:
@@ -73,7 +75,7 @@ def write_standard_output(content: bytes) -> None:
         raise click.ClickException("Cannot write to standard output: it is closed.")
     with _writing("to standard output"):
         try:
-            rest = memoryview(content)
+            rest = memoryview(escaped(content) if sys.stdout.isatty() else content)
             while rest:  # a pipe that closes midway takes a part, and fails only at the next write
                 rest = rest[sys.stdout.buffer.write(rest) :]
             sys.stdout.flush()

@@ -20,7 +20,8 @@ from service.cli import INTERRUPTED
 from service.cli.hints import Question, quoted, values_column, with_entry, with_meaning
 from service.cli.outputs import STANDARD_OUTPUT, write_outputs
 from service.cli.progress import showing_progress
-from service.cli.summary import plain_console, printable
+from service.cli.summary import plain_console
+from service.cli.terminal import printable
 from service.core.errors import Refusal, RowsInDoubt
 from service.intake.files.file import File
 from service.runner.run import run_files

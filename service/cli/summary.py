@@ -1,7 +1,5 @@
 """A response for a person at a terminal."""
 
-import re
-
 from rich import box
 from rich.cells import cell_len
 from rich.console import Console
@@ -13,17 +11,13 @@ from schemas.reading import Reading
 from schemas.uploads import ImportResponse
 from schemas.views import Cell, Format, ViewTable
 from service.base.notices import plural
+from service.cli.terminal import printable
 from service.reports.render.tables.shown import after_the_sentence, as_view_table, is_prose
 from service.reports.words import clipped, number, percent
 from service.runner.rendering import choose_table, tables_of, view_of
 
 MOST_ROWS, FIRST_ROWS = 16, 12  # a longer table shows only its first rows
 MOST_ROWS_ASKED_FOR = 40
-
-
-def printable(text: str) -> str:
-    """Users' text must not steer the terminal."""
-    return re.sub("[\x00-\x1f\x7f-\x9f\ud800-\udfff]", "?", text)
 
 
 def print_headline(response: Response, console: Console) -> None:

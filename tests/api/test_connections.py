@@ -69,3 +69,36 @@ def test_stalled_uploads_keep_no_small_request_out():
         for _ in range(FULL_BODIES):
             stalled.enter_context(connect(server.address)).sendall(head(PATH, 2**26) + b" " * (2**26 - 1))
         assert server.http.post(PATH, content=BODY).status_code == 200
+
+
+def health_request(size):
+    start, end = b"GET /health HTTP/1.1\r\nHost: test\r\nX-Filler: ", b"\r\n\r\n"
+    return start + b"x" * (size - len(start) - len(end)) + end
+
+
+def test_each_request_may_have_headers_up_to_the_limit(address):
+    with connect(address) as connection:
+        for size, status in ((2**16, 200), (2**16, 200), (2**16 + 1, 431)):
+            connection.sendall(health_request(size))
+            assert reply_on(connection)[0] == status
+
+
+@pytest.mark.parametrize(
+    ("start", "filler"),
+    [
+        (b"GET /health HTTP/1.1\r\nX-Filler: ", b"xxxxxx"),
+        (b"GET /health HTTP/1.1\r\n", b"a: b\r\n"),
+        (b"GET /health?", b"xxxxxx"),
+        (b"POST /predict-returns HTTP/1.1\r\nTransfer-Encoding: chunked\r\n\r\n1\r\n{\r\n0\r\nX-Filler: ", b"xxxxxx"),
+    ],
+    ids=["one long header", "many headers", "a long address", "after a chunked body"],
+)
+def test_endless_headers_are_refused_before_they_end(address, start, filler):
+    with connect(address) as connection:
+        connection.sendall(start + filler * 10**6)
+        status, problem = reply_on(connection)
+        assert (status, json.loads(problem)["code"], connection.recv(1)) == (431, "headers_too_large", b"")
+
+
+def test_large_headers_get_a_problem_before_a_key_is_asked_for(api, impatient):
+    api.problem(impatient.http.get("/metrics", headers={f"X-{i}": "x" * 4000 for i in range(50)}), "headers_too_large")

@@ -1,4 +1,5 @@
 import io
+import json
 
 import openpyxl
 import pytest
@@ -6,6 +7,7 @@ import pytest
 from service.runner.registry import ANALYSES
 from tests.clients.specification import EXAMPLES, OPERATIONS, SCHEMAS, json_schema_name
 from tests.manual import ROOT
+from tests.runner import months
 
 
 @pytest.fixture(scope="module")
@@ -73,6 +75,27 @@ def test_an_upload_takes_typed_options(generated, call, models, name):
     assert result.reading.tables[0].layout is models.Layout.NEVADA_BY_CALENDAR
     assert [row.period for row in result.spares] == ["2023-01", "2023-02", "2023-03"]
     assert result.model.components[0].distribution in form.distributions
+
+
+def test_a_close_goes_back_as_previous(generated, call, models):
+    def upload(files, **options):
+        parts = [generated("types").File(io.BytesIO(each.content), each.name) for each in files]
+        return call("predict_catalogue_upload", body=models.CatalogueUpload(file=parts, **options))
+
+    november = upload(months.exports(11), horizon=3)
+    assert isinstance(november.close, models.Close)
+    request = models.CatalogueRequest.from_dict(months.request(12))
+    request.products = [
+        models.Item(product="Fan", warranty=12, cost_per_return=40),
+        models.Item(product="Pump", warranty=24, cost_per_return=90),
+    ]
+    request.previous = november.close
+    posted = call("predict_catalogue", body=request)
+    uploaded = upload(months.exports(12), options=json.dumps({"previous": november.close.to_dict()}))
+    for december in (posted, uploaded):
+        assert isinstance(december, models.CatalogueResponse), december
+        assert december.reserve.roll_forward.opening == pytest.approx(november.close.reserve)
+    assert len(uploaded.forecast) == 3
 
 
 def test_a_download_gives_a_workbook(generated, call, models):

@@ -29,6 +29,10 @@ def test_a_choice_that_may_be_null_lists_null_in_the_older_version(older):
     assert all(None in each for each in choices)
 
 
+def test_nullable_always_has_a_type_beside_it(older):
+    assert [node for node in nodes(older) if node.get("nullable") and "type" not in node] == []
+
+
 def test_the_command_prints_the_older_version(older):
     command = [Path(sys.executable).with_name("fieldcast"), "openapi", "--openapi-version", "3.0"]
     assert json.loads(subprocess.run(command, capture_output=True, check=True).stdout) == older
@@ -54,7 +58,11 @@ def test_a_client_from_the_older_version_closes_the_month(api, address, generate
     with generated_from_3_0("client").Client(f"http://{address}", httpx_args={"trust_env": False}) as client:
         request = models.CatalogueRequest.from_dict(example)
         result = generated_from_3_0("api.catalogue.predict_catalogue").sync(client=client, body=request)
-    assert result.to_dict() == api.post(path, example)
+        assert result.to_dict() == api.post(path, example)
+        earlier = models.CatalogueRequest.from_dict(example | {"as_of": "2025-05"})
+        request.previous = generated_from_3_0("api.catalogue.predict_catalogue").sync(client=client, body=earlier).close
+        again = generated_from_3_0("api.catalogue.predict_catalogue").sync(client=client, body=request)
+    assert again.to_dict() == api.post(path, example | {"previous": request.previous.to_dict()})
 
 
 def test_every_schema_in_a_response_is_open():

@@ -1,5 +1,7 @@
 """The container, compose and Kubernetes files, as far as they can be checked without an engine or a cluster."""
 
+import json
+import os
 import re
 import subprocess
 import sys
@@ -11,7 +13,9 @@ import yaml
 from packaging.requirements import Requirement
 from packaging.version import Version
 
+from benchmarks.server import free_port
 from service.api.gate import FULL_BODIES
+from service.api.observing import Metrics
 from service.base.settings import Settings
 from tests.manual import ROOT
 
@@ -56,7 +60,7 @@ def test_the_kubernetes_objects_agree_with_each_other_and_the_settings():
     at_most = (int(variables["workers"]) + 1) * defaults.max_memory_bytes + 2 * FULL_BODIES * defaults.max_body_bytes
     assert int(container["resources"]["limits"]["memory"].removesuffix("Gi")) * 2**30 > at_most
     pause = int(container["lifecycle"]["preStop"]["exec"]["command"][1])
-    assert pod["spec"]["terminationGracePeriodSeconds"] > pause + 2 * defaults.max_seconds
+    assert pod["spec"]["terminationGracePeriodSeconds"] > pause + defaults.longest_request_seconds + 5
     assert f"USER {pod['spec']['securityContext']['runAsUser']}:" in (ROOT / "Dockerfile").read_text()
 
 
@@ -74,6 +78,38 @@ def test_the_container_files_agree():
     )
     variables = [*services[replicas[0]]["environment"], *re.findall(r"FIELDCAST_\w+", dockerfile)]
     assert {name.removeprefix("FIELDCAST_").lower() for name in variables} <= set(Settings.model_fields)
+
+
+def test_nothing_is_stopped_before_a_request_that_is_tried_again_can_end():
+    services = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
+    periods = {name: int(each["stop_grace_period"].removesuffix("s")) for name, each in services.items()}
+    patience = int(re.search(r"proxy_read_timeout (\d+)s", (ROOT / "deploy/nginx.conf").read_text())[1])
+    longest = Settings.model_construct().longest_request_seconds
+    assert longest == 60 + 60 + 60 + 60
+    assert patience > longest
+    assert periods.pop("nginx") > len(periods) * patience
+    assert min(periods.values()) > longest + 5
+    assert services["nginx"]["stop_signal"] == "SIGQUIT"
+
+
+@pytest.mark.parametrize("limit", [60, 600])
+def test_the_histogram_reaches_past_the_longest_request(monkeypatch, limit):
+    monkeypatch.setattr("service.api.observing.settings", lambda: Settings(max_seconds=limit))
+    metrics = Metrics([])
+    metrics.seconds.labels("other").observe(4 * limit + 1)
+    [histogram] = metrics.seconds.collect()
+    holding = [each.labels["le"] for each in histogram.samples if "le" in each.labels and each.value]
+    assert holding != ["+Inf"]
+
+
+def test_the_health_check_goes_through_no_proxy(address):
+    _, flag, program = json.loads(re.search(r"^ +CMD (.+)", (ROOT / "Dockerfile").read_text(), re.M)[1])
+    nowhere = f"127.0.0.1:{free_port()}"
+    environment = {name: value for name, value in os.environ.items() if not name.lower().endswith("_proxy")}
+    environment["http_proxy"] = f"http://{nowhere}"
+    for service, status in ((address, 0), (nowhere, 1)):
+        command = [sys.executable, flag, program.replace("127.0.0.1:8000", service)]
+        assert subprocess.run(command, env=environment, capture_output=True).returncode == status
 
 
 def test_the_lowest_versions_are_those_that_the_project_allows():

@@ -74,6 +74,8 @@ def test_no_request_is_lost_when_a_replica_is_killed(tmp_path):
             assert set(threads.map(send, range(150))) == {(200, True)}
         assert first.process.wait(60) != 0
         Api.problem(http.post("/predict-returns", content=b" " * (2**26 + 1)), "body_too_large")
+        Api.problem(http.get("/health", headers={"X-Filler": "x" * 9000}), "headers_too_large")
+        Api.problem(http.get("/health?" + "x" * 9000), "headers_too_large")
         second.process.kill()
         second.process.wait(60)
         Api.problem(http.post("/predict-returns", json=FLEET), "busy")

@@ -11,9 +11,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from matplotlib.ticker import FixedFormatter, FixedLocator
 from matplotlib.transforms import offset_copy
 
+from service.reports.render.pictures.direction import left_to_right
 from service.reports.render.pictures.lettering import SIZE, height_of, width_of, wrapped
 from service.reports.render.pictures.named_rows import NamedRows
 from service.reports.words import clipped
@@ -60,6 +62,12 @@ class Picture(Figure):
 
     def panel(self, height: float = 3.2) -> Axes:
         return self.panels(1, height)[0]
+
+    def letters(self) -> set[str]:
+        """Those of all its text, once it is laid out."""
+        texts = [each.get_text() for each in self.findobj(Text)]
+        periods = [label for panel in self.panel_of.values() for label in panel.periods]
+        return set("".join(texts + periods))
 
     def lay_out(self, width: float) -> None:
         self.set_size_inches(width, 1)  # until the height is known, a share of it is an inch
@@ -123,7 +131,7 @@ def _thin_ticks(panel: Panel, margin: float) -> None:
     """Keeps every nth tick, with the least n at which the labels stand clear of each other."""
     axes, count = panel.axes, len(panel.periods)
     places, labels = (list(map(float, range(count))), list(panel.periods)) if count else _ticks(axes.xaxis)
-    labels = [clipped(each, 16) for each in labels] if count else labels
+    labels = [left_to_right(clipped(each, 16)) for each in labels] if count else labels
     scaled = axes.xaxis.get_transform().transform(np.array([*axes.get_xlim(), *places]))
     at = panel.width * (scaled[2:] - scaled[0]) / (scaled[1] - scaled[0])
     reach, kept = [width_of(each) / 2 for each in labels], []

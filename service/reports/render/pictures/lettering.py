@@ -6,6 +6,8 @@ from functools import lru_cache
 from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.ft2font import LoadFlags
 
+from service.reports.render.pictures.direction import left_to_right
+
 SIZE = 9.0  # points, which is 12 CSS pixels
 
 
@@ -41,4 +43,4 @@ def wrapped(text: str, room: float, size: float = SIZE, *, bold: bool = False) -
                 else:
                     line += piece
         lines.append(line)
-    return "\n".join(lines)
+    return left_to_right("\n".join(lines))

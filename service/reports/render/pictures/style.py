@@ -9,11 +9,11 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.font_manager import fontManager
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from numpy.typing import NDArray
 
 from service.reports.render.colours import BLUE, GREY, INK, PALE
+from service.reports.render.pictures.fonts import OWN_FONT
 from service.reports.render.pictures.layout import Panel, Picture
 from service.reports.render.pictures.lettering import SIZE
 from service.reports.render.pictures.named_rows import NamedRows
@@ -21,22 +21,10 @@ from service.reports.words import clipped
 
 Values = NDArray[np.float64]
 
-_WIDE_FONTS = [
-    "Noto Sans CJK JP",
-    "Noto Sans CJK SC",
-    "WenQuanYi Micro Hei",
-    "Droid Sans Fallback",
-    "PingFang SC",
-    "Microsoft YaHei",
-]
-logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)  # some of these have no bold, which is no news
+logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)  # some fonts have no bold, which is no news
 
 _STYLE: dict[Any, Any] = {
-    "font.family": [
-        "DejaVu Sans",
-        *[name for name in _WIDE_FONTS if name in fontManager.get_font_names()][:1],
-        "sans-serif",
-    ],
+    "font.family": [OWN_FONT, "sans-serif"],
     "font.size": SIZE,
     "text.parse_math": False,  # safe here, since every axis has a plain formatter
     "svg.fonttype": "none",
