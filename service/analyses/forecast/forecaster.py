@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from service.core.adaptive.fit import AdaptiveFit
 from service.core.field.fleet import Fleet
 from service.core.forecast.amounts import Amounts
 from service.core.forecast.paths import Forecast, affordable_paths
+from service.core.forecast.unreported import period_levels
 from service.core.numerics.arrays import Array
 from service.core.numerics.bounded import Bounded
 
@@ -31,6 +33,15 @@ class Forecaster:
     def fitted(self) -> Array:
         """By past period: the returns expected to be on record."""
         return np.asarray(self.cells.sum(0) * self.fleet.recorded)
+
+    @cached_property
+    def unreported(self) -> Array:
+        """By cohort and period: the claims that are not yet on record. They follow their own period's level."""
+        fleet = self.fleet
+        if not fleet.reporting_periods:
+            return np.zeros((len(fleet.units), 0))
+        levels = period_levels(fleet, self.fitted).mean
+        return np.asarray(self.cells * fleet.covered_cells * (fleet.unreported_share * levels))
 
     def paths(self, periods: int, tail: float = 0.5, covered: bool = False) -> int:
         """Far tails need more."""

@@ -81,7 +81,7 @@ class ToCome:
 
 
 def claims_to_come(forecaster: Forecaster, price: Price) -> ToCome:
-    unreported = _unreported(forecaster).sum(1)
+    unreported = forecaster.unreported.sum(1)
     future, by_period = np.zeros(len(unreported)), np.zeros(0)
     if periods := periods_of_cover(forecaster.fleet):
         forecast = forecaster.run(periods, covered=True)
@@ -90,15 +90,6 @@ def claims_to_come(forecaster: Forecaster, price: Price) -> ToCome:
     cost_by_period = by_period * price.mean * price.rises(len(by_period))
     cost = unreported * price.mean * price.rises(1) + future * divide(cost_by_period.sum(), future.sum())
     return ToCome(unreported, future, cost, by_period, cost_by_period)
-
-
-def _unreported(forecaster: Forecaster) -> Array:
-    """By cohort and period. They follow their own period's level."""
-    fleet = forecaster.fleet
-    if not fleet.reporting_periods:
-        return np.zeros((len(fleet.units), 0))
-    levels = period_levels(fleet, forecaster.fitted).mean
-    return np.asarray(forecaster.cells * fleet.covered_cells * (fleet.unreported_share * levels))
 
 
 def _draw_unreported(forecaster: Forecaster, expected: Array, path_levels: Array) -> Amounts:
@@ -119,7 +110,7 @@ def run_off(
     if periods and factors is not None:
         claims = claims.times(factors)
     unreported = Amounts.none()
-    if (waiting := _unreported(forecaster).sum(0)).any():
+    if (waiting := forecaster.unreported.sum(0)).any():
         levels = forecaster.run(max(periods, 1), (1 - confidence) / 2, covered=periods > 0).levels
         unreported = _draw_unreported(forecaster, waiting, levels)
         claims = claims.plus(unreported)

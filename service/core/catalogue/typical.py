@@ -59,6 +59,7 @@ def typical_variances(estimates: Sequence[DataEstimate], start: Array, *, from_t
     together = _together(estimates)
     firsts = np.cumsum([0, *(len(each.pull) for each in estimates[:-1])])
     voices = _voices(together, firsts, start)
+    voiced = together.belief.loadings * np.repeat(voices, [len(each.pull) for each in estimates], 0)
     learnt, evidence = [], []
     for kind in [KINDS["usual"]] if from_totals else KINDS.values():
         usual = (kind.scale * OWN_DEVIATIONS) ** 2
@@ -66,8 +67,10 @@ def typical_variances(estimates: Sequence[DataEstimate], start: Array, *, from_t
         usual[unscaled] = OWN_DEVIATIONS[unscaled] ** 2  # steady products' levels can differ as much as any
         variances = start
         for _ in range(STEPS):
-            squares, freedom = _shown(together, firsts, variances)
-            variances = (OWN_WEIGHTS * usual + (voices * squares).sum(0)) / (OWN_WEIGHTS + (voices * freedom).sum(0))
+            damping = 1 / (1 + together.precision * together.belief.spread(variances))
+            squares = variances**2 * ((together.pull * damping) ** 2 @ voiced)
+            freedom = variances * ((together.precision * damping) @ voiced)
+            variances = (OWN_WEIGHTS * usual + squares) / (OWN_WEIGHTS + freedom)
             variances = np.minimum(variances, 9)
         learnt.append(np.sqrt(variances))
         fit = np.add.reduceat(_log_evidence(together, variances), firsts) @ voices.min(1)

@@ -37,7 +37,7 @@ class ServiceRules:
     @property
     def covered(self) -> "ServiceRules":
         """With only the returns under warranty counted."""
-        return replace(self, returns_after_warranty=False)
+        return replace(self, returns_after_warranty=False) if self.returns_after_warranty else self
 
     @property
     def step_age(self) -> float | None:

@@ -123,7 +123,7 @@ class Fleet:
         early = self.early[:, :kept] if self.early is not None and self.early[:, :kept].any() else None
         return replace(self, planned_removals=plan, reporting_periods=0, early=early, cover_ends=None, **tables)
 
-    @property
+    @cached_property
     def last_covered_lag(self) -> int:
         return int(np.ceil(self.rules.covered.last_age + self.rules.install_delay - 1e-9))
 
