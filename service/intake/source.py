@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from functools import cached_property
 from typing import cast
 
@@ -55,6 +56,15 @@ class Column:
 
     def at(self, row: int) -> Cell:
         return self.distinct[int(self.places[row])]
+
+
+def _by_day(column: Column) -> Column:
+    """Times of day make a workbook's million dates all differ, and each distinct one is read in Python."""
+    if datetime not in set(map(type, column.distinct)):
+        return column
+    days = [cell.date() if isinstance(cell, datetime) else cell for cell in column.distinct]
+    places, distinct = pd.factorize(np.array(days, dtype=object), use_na_sentinel=False)
+    return Column(distinct.tolist(), places[column.places])
 
 
 def turn(grid: Grid) -> Grid:
@@ -144,7 +154,8 @@ class SourceTable:
                 cells = np.array(without_clocks(self.cells(index).tolist()), dtype=object) if timed else None
                 column = self.column(index) if cells is None else Column.of(cells)
             else:
-                column = Column(list(map(self._from_1904, self.column(index).distinct)), self.column(index).places)
+                days = _by_day(self.column(index))
+                column = Column(list(map(self._from_1904, days.distinct)), days.places)
             self._columns[index, years] = column
         return self._columns[index, years]
 

@@ -89,12 +89,11 @@ def _cells(values: Any) -> Array:
     values = getattr(values, "storage", values)
     if pa.types.is_null(values.type):
         return np.full(len(values), "", object)
+    if pa.types.is_timestamp(values.type):  # only the day counts, in the column's own time zone
+        values = pc.local_timestamp(values).cast(pa.date32())
     coded = values.dictionary_encode()
     distinct = coded.dictionary
-    if pa.types.is_timestamp(distinct.type):  # the day is the one in the column's own time zone
-        distinct = pc.local_timestamp(distinct)
-        distinct = pc.floor_temporal(distinct, unit="second").cast(pa.timestamp("s"))
-    elif pa.types.is_float32(distinct.type):  # or 0.1 would be 0.10000000149
+    if pa.types.is_float32(distinct.type):  # or 0.1 would be 0.10000000149
         distinct = distinct.cast(pa.string()).cast(pa.float64())
     cells = np.array([*map(_uuid if is_uuid else _cell, distinct.to_pylist()), ""], object)
     places = coded.indices.cast(pa.int64()).fill_null(len(distinct))

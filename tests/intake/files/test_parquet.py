@@ -38,9 +38,9 @@ def refusal(content):
 LATE = datetime(2025, 1, 31, 23, 30, tzinfo=UTC)
 TYPES = {
     "date": (pa.array([date(2025, 3, 4), None]), [date(2025, 3, 4), ""]),
-    "nanoseconds": (pa.array([86_400 * 10**9 - 1], pa.timestamp("ns")), [datetime(1970, 1, 1, 23, 59, 59)]),
-    "zone": (pa.array([LATE], pa.timestamp("us", "+09:00")), [datetime(2025, 2, 1, 8, 30)]),
-    "named zone": (pa.array([LATE], pa.timestamp("ms", "UTC")), [datetime(2025, 1, 31, 23, 30)]),
+    "nanoseconds": (pa.array([86_400 * 10**9 - 1], pa.timestamp("ns")), [date(1970, 1, 1)]),
+    "zone": (pa.array([LATE], pa.timestamp("us", "+09:00")), [date(2025, 2, 1)]),
+    "named zone": (pa.array([LATE], pa.timestamp("ms", "UTC")), [date(2025, 1, 31)]),
     "decimal": (pa.array([Decimal("1.125"), None, Decimal("-3")]), [1.125, "", -3]),
     "float": (pa.array([0.1, float("nan")], pa.float32()), [0.1, ""]),
     "long code": (pa.array([7, None, 2**53 + 1]), [7, "", "9007199254740993"]),

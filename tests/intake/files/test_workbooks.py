@@ -1,5 +1,5 @@
 import io
-from datetime import date
+from datetime import date, datetime
 from zipfile import ZipFile
 
 import openpyxl
@@ -12,6 +12,7 @@ from service.core.errors import Refusal
 from service.intake.cells.cell import NO_SAVED_VALUE
 from service.intake.files.archives import pack
 from service.intake.files.workbooks import read_workbook
+from tests.intake.tiny import monthly
 
 TABLE = [["Hours", "Status"], [10, "F"], [20, "S"]]
 ROW = """<table:table-row>
@@ -163,3 +164,10 @@ def test_a_workbook_that_exhausts_memory_is_called_too_large(monkeypatch):
     monkeypatch.setattr("service.intake.files.workbooks._cells", exhausted)
     with pytest.raises(Refusal, match=r"too large.*CSV"):
         read(saved(workbook([["a"]])))
+
+
+def test_times_of_day_count_on_their_day(api):
+    moments = [datetime(2025, 1, 31, 8), datetime(2025, 2, 28, 0, 1), datetime(2025, 1, 31, 23, 59)]
+    rows = [["Ship date", "Units"], *zip(moments, [100, 20, 3], strict=True)]
+    answer = api.upload("/import", {"a.xlsx": saved(workbook(rows))})
+    assert monthly(answer["request"]["shipments"]) == {"2025-01": 103, "2025-02": 20}
