@@ -1,6 +1,7 @@
 """A real Dask cluster on loopback, and watching processes end."""
 
 import os
+import signal
 import subprocess
 import sys
 from contextlib import ExitStack, contextmanager, suppress
@@ -56,7 +57,12 @@ class Dask:
     def add_workers(self, count, code=ROOT):
         expected = len(self.client.nthreads()) + count
         arguments = [self.address, "--no-nanny", "--nthreads", "1", "--local-directory", str(self.folder)]
-        workers = [self.start("worker", *arguments, "--worker-port", str(free_port()), code=code) for _ in range(count)]
+        workers = []
+        for _ in range(count):
+            port = free_port()
+            worker = self.start("worker", *arguments, "--worker-port", str(port), code=code)
+            worker.address = f"tcp://127.0.0.1:{port}"
+            workers.append(worker)
         self.client.wait_for_workers(expected, timeout=90)
         return workers
 
@@ -77,3 +83,25 @@ def dask_scheduler(folder):
         finally:
             with suppress(OSError):
                 dask.client.close(timeout=2)
+
+
+def pool_of(pid):
+    """Without joblib's two small processes that clear up after the pool."""
+    pool = []
+    for each in descendants(pid):
+        with suppress(OSError):
+            if b"LokyProcess" in Path(f"/proc/{each}/cmdline").read_bytes():
+                pool.append(each)
+    return pool
+
+
+@contextmanager
+def stopped(pids):
+    for pid in pids:
+        os.kill(pid, signal.SIGSTOP)
+    try:
+        yield
+    finally:
+        for pid in pids:
+            with suppress(ProcessLookupError):
+                os.kill(pid, signal.SIGCONT)
