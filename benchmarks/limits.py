@@ -36,6 +36,37 @@ def lives(rows: int, intervals: bool = False) -> dict[str, Any]:
     }
 
 
+def catalogue(
+    products: int, periods: int, lines: int = 12, resolution: str = "month", cover: int = 24
+) -> dict[str, Any]:
+    """Synthetic, and mostly of small products. About 4% of the units come back under cover."""
+    random = np.random.default_rng(1)
+    months = [f"{2005 + month // 12}-{month % 12 + 1:02d}" for month in range(periods)]
+    labels = {"month": months, "week": DAYS[2::7], "day": DAYS}[resolution]
+    shipments, returns, items = [], [], []
+    for number in range(products):
+        name, units = f"P{number:05d}", 1 + random.poisson(random.lognormal(3, 1.4), periods)
+        shipped = np.repeat(np.arange(periods), random.binomial(units, 0.036 * random.lognormal(0, 0.5)))
+        back = shipped + random.integers(0, min(cover, periods), len(shipped))
+        pairs = zip(shipped[back < periods].tolist(), back[back < periods].tolist(), strict=True)
+        shipments += [{"product": name, "period": labels[i], "units": each} for i, each in enumerate(units.tolist())]
+        returns += [{"product": name, "period": labels[b], "shipped": labels[a]} for a, b in pairs]
+        items.append({"product": name, "product_line": f"Line {number % lines}"})
+    options = {"resolution": resolution, "warranty": cover, "cost_per_return": 50}
+    return {"shipments": shipments, "returns": returns, "products": items} | options
+
+
+def catalogues() -> Iterator[tuple[str, str, dict[str, Any]]]:
+    path = "/predict-catalogue"
+    yield path, "1,500 products, 50 lines, five years", catalogue(1500, 60, lines=50)
+    yield path, "1,200 products, ten years", catalogue(1200, 120)
+    yield path, "6 products, three years by day", catalogue(6, 1095, lines=1, resolution="day", cover=730)
+    yield path, "20 products, longest warranty", catalogue(20, 36, lines=1, cover=1200)
+    yield path, "20 products, longest horizon", catalogue(20, 36, lines=1) | {"horizon": 1200}
+    yield path, "9,000 products, three years", catalogue(9000, 36)
+    yield "/backtest-catalogue", "800 products, three years", catalogue(800, 36)
+
+
 def requests() -> Iterator[tuple[str, str, dict[str, Any]]]:
     cohorts, totals = daily_fleet(1600, 5000), daily_fleet(1600, 5000, totals=True)
     largest, far = "1,600 × 5,000 days", {"horizon": 1200, "confidence": 0.999, "spares": {"turnaround": 50}}
@@ -73,6 +104,7 @@ def requests() -> Iterator[tuple[str, str, dict[str, Any]]]:
     )
     rows = [{"component": str(i), "handbook_share": 1e-6} for i in range(50_000)]
     yield "/reliability-matrix?format=xlsx", "100,000 components", {"new": rows, "reference": rows}
+    yield from catalogues()
 
 
 def measure(path: str, name: str, body: dict[str, Any]) -> list[object]:

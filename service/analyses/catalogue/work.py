@@ -42,6 +42,7 @@ MARGIN = 1.3  # for a slower or busier machine
 IDLE_BYTES, ROW_BYTES, PRODUCT_BYTES = 250e6, 400, 50e3
 KEPT_CELL_BYTES, WORKING_CELL_BYTES = 30, 200
 
+LARGE_CATALOGUE = 100  # products, from which other processes are worth their start
 DEFAULT_ORIGINS = 6
 DEFAULT_FORECASTS = 1500  # products × origins, in a backtest that names none
 WORK_OF_POOLING = 100  # at each origin, in products' forecasts
