@@ -24,6 +24,7 @@ TRIAL_MONTHS = 6
 TRIAL_PATHS = 100
 MOST_TRIED = 48
 ENOUGH_TRIALS = 24
+ENOUGH_CELLS = 5_000_000  # once so many are tried, as with years by day, further trials take too long
 INDEPENDENCE = 0.5  # trials share their calendar, so each counts for less than one
 FEW_RETURNS = 15  # with no more, a fleet has no lone forecast
 SOME_RETURNS = 5  # with so many beyond those, its lone forecast has half its full share
@@ -41,9 +42,11 @@ def learn_weight(samples: Sequence[Sequence[Fleet]]) -> float:
     The samples, one for each group of peers, are tried in order, and earlier stretches only where trials are too few.
     """
     scores: list[Array] = []
+    cells = 0
     for stretches, tried in product((1, 2, 3), samples):
-        if len(scores) >= ENOUGH_TRIALS:
+        if len(scores) >= ENOUGH_TRIALS or cells >= ENOUGH_CELLS:
             break
+        cells += sum(fleet.returns.size for fleet in tried)
         longest = max(fleet.periods for fleet in tried) // 3
         if horizon := min(max(round(TRIAL_MONTHS / tried[0].period_months), 1), longest):
             ago = stretches * horizon
