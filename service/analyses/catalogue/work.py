@@ -10,6 +10,7 @@ import math
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -22,14 +23,14 @@ from service.analyses.fleet.field_rows import FieldRows
 from service.base.limits import check_limit, is_set
 from service.base.notices import plural
 from service.base.settings import settings
-from service.core.catalogue.blending import MOST_TRIED, TRIAL_MONTHS
+from service.core.catalogue.blending import ENOUGH_CELLS, MOST_TRIED, TRIAL_MONTHS
 from service.core.catalogue.peer_model import MOST_SAMPLED
 from service.core.catalogue.teachers import LEAST_IN_LINE
 from service.core.errors import Refusal
 from service.core.periods import HOURS, Period
 
 # In seconds.
-ROW = 1e-5
+PRODUCT, ROW = 1e-3, 1e-5
 FIT, FIT_KNOT, FIT_CELL = 2e-3, 5e-5, 3e-7
 TEACH, TEACH_KNOT, TEACH_CELL = 2e-3, 1e-4, 2e-7
 STEP, STEP_COHORT = 1e-4, 2e-6
@@ -77,6 +78,7 @@ class Job:
     as_of: Period
     refits: bool = False  # the last close, since no `previous` says what was booked
     origins: Sequence[int] = ()  # of a backtest: how many periods ago
+    processes: int = 1
 
 
 def size_of(item: Item, options: ForecastOptions, rows: FieldRows, as_of: Period) -> Size | None:
@@ -118,6 +120,8 @@ def check_work(request: CatalogueOptions, sizes: Sequence[Size], as_of: Period) 
     if not sizes:
         return
     job = _job(request, sizes, as_of)
+    if len(sizes) >= LARGE_CATALOGUE and _limit_passed(job):  # else the processes need not be counted
+        job = replace(job, processes=_processes())
     if not (passed := _limit_passed(job)):
         return
     setting, amount = passed
@@ -164,27 +168,33 @@ def _limit_passed(job: Job) -> tuple[str, str] | None:
     limits = settings()
     if is_set("max_cells") and (cells := sum(each.cells for each in job.sizes)) > limits.max_cells:
         return "max_cells", f"{cells:,} for products × shipping periods × periods"
-    is_long = MARGIN * seconds(job, 1) > limits.max_seconds  # else the cores need not be counted
-    if is_long and (taken := MARGIN * seconds(job, _jobs())) > limits.max_seconds:
+    if (taken := MARGIN * seconds(job)) > limits.max_seconds:
         return "max_seconds", f"about {math.ceil(taken):,} seconds"
     if (held := memory(job)) > limits.max_memory_bytes:
         return "max_memory_bytes", f"about {math.ceil(held / 1e6) * 10**6:,} bytes of memory"
     return None
 
 
-def _jobs() -> int:
-    from service.base.cores.pool import usable_cores  # joblib is slow to load
+def _processes() -> int:
+    """Those that a large catalogue would be spread over. Their libraries are slow to load."""
+    if address := settings().cluster:
+        from service.base.cores.cluster import Cluster
+
+        with closing(Cluster(address)) as cluster:
+            return cluster.size
+    from service.base.cores.pool import usable_cores
 
     return settings().jobs or usable_cores()
 
 
-def seconds(job: Job, jobs: int) -> float:
-    sizes, speed = job.sizes, 1 + FURTHER_JOB * (min(jobs, len(job.sizes)) - 1)
-    taken = ROW * sum(each.rows for each in sizes)
+def seconds(job: Job) -> float:
+    sizes = job.sizes
+    speed = 1 + FURTHER_JOB * (job.processes - 1) if len(sizes) >= LARGE_CATALOGUE else 1
+    taken = sum(PRODUCT + ROW * each.rows for each in sizes)  # this is not spread
     for ago in job.origins:
         then = [each.earlier(ago) for each in sizes]
         forecasts = (1 + ALONE) * sum(_fit(each) + _steps(each.reach, each.cohorts) for each in then)
-        taken += _learning(then, job.as_of, speed) + forecasts / speed
+        taken += PRODUCT * len(sizes) + _learning(then, job.as_of, speed) + forecasts / speed
     if job.origins:
         return taken
     horizons = sum(_steps(each.reach, each.cohorts) for each in sizes)
@@ -193,16 +203,17 @@ def seconds(job: Job, jobs: int) -> float:
 
 
 def _learning(sizes: Sequence[Size], as_of: Period, speed: float) -> float:
-    """The trials of the blend, and then the pools."""
+    """The blend's trials are one task, and each pool is another."""
     if len(sizes) < 2:
         return 0.0
     lines = [line for line in _by_line(sizes) if line[0].line and len(line) >= LEAST_IN_LINE]
     groups = lines if sum(map(len, lines)) == len(sizes) else [*lines, sizes]
-    pools = [min(len(group), MOST_SAMPLED) * _mean(map(_teach, group)) for group in groups]
+    tasks = [min(len(group), MOST_SAMPLED) * _mean(map(_teach, group)) for group in groups]
     horizon = round(TRIAL_MONTHS * HOURS["month"] / HOURS[as_of.resolution])
     trial = _mean(_teach(each) + _fit(each) + _steps(min(horizon, each.periods // 3), each.cohorts) for each in sizes)
-    tried = min(3 * len(sizes), MOST_TRIED)  # a small catalogue is tried at three dates
-    return tried * trial + max(sum(pools) / speed, *pools)
+    affordable = max(ENOUGH_CELLS / _mean(1 + each.cells for each in sizes), max(map(len, groups)))
+    tasks.append(trial * min(3 * len(sizes), MOST_TRIED, affordable))  # a small catalogue is tried at three dates
+    return max(sum(tasks) / speed, *tasks)
 
 
 def _fit(size: Size) -> float:
