@@ -120,7 +120,8 @@ def _look_back(
         if not recorded.all():
             message = "Its periods that are not on record are left out of both sides of the comparison."
             today[product.name].notices.add(Warn.RETURNS_OUTSIDE_RECORDS, message)
-    total, actuals, cases = Amounts.none(), {}, []
+    total, cases = Amounts.none(), []
+    actuals: dict[str, float] = {}
     for tried in spread(_try_chunk, _chunks(trials)):
         total = total.plus(tried.total)
         actuals |= tried.actuals

@@ -1,9 +1,10 @@
 """What a month-end or a backtest will cost, so that one that cannot finish is refused before any fit.
 
 The method: count the fits and the simulated steps that each stage makes, from each product's shipping periods, history,
-cover and horizon, and price them. The prices are CPU seconds, fitted by least squares to synthetic catalogues that
-vary each of those in turn; `python -m benchmarks limits` shows how the largest fare. Drivers, notes and the format of
-the answer are not counted: the worker's own limits stop what the estimate lets through.
+cover and horizon, and price them. The prices are CPU seconds on a busy machine, fitted by least squares to twelve
+synthetic month-ends of 2 to 1,200 products. The estimate was from 18% under to 32% over their times. The sizes in bytes
+are round figures that lie above their peaks. `python -m benchmarks limits` shows how the largest fare. Drivers, notes
+and the answer's format are not counted: the worker's own limits stop what the estimate lets through.
 """
 
 import math
@@ -30,14 +31,14 @@ from service.core.errors import Refusal
 from service.core.periods import HOURS, Period
 
 # In seconds.
-PRODUCT, ROW = 1e-3, 1e-5
-FIT, FIT_KNOT, FIT_CELL = 2e-3, 5e-5, 3e-7
-TEACH, TEACH_KNOT, TEACH_CELL = 2e-3, 1e-4, 2e-7
-STEP, STEP_COHORT = 1e-4, 2e-6
+PRODUCT, ROW = 8e-4, 1.5e-5
+FIT, FIT_KNOT, FIT_CELL = 5e-4, 2.5e-5, 4.5e-7
+TEACH, TEACH_KNOT, TEACH_CELL = 2e-3, 1.1e-4, 2.5e-7
+STEP, STEP_COHORT = 2.1e-4, 3.5e-7
 MOST_KNOTS = 60  # a longer history gets wider knots, not more
 ALONE = 3  # a product's forecast by itself tries several volatilities, so it costs this many among its peers
 FURTHER_JOB = 0.7  # of a core: the rest goes on handing over the work
-MARGIN = 1.3  # for a slower or busier machine
+MARGIN = 1.2  # for a slower machine
 
 # In bytes.
 IDLE_BYTES, ROW_BYTES, PRODUCT_BYTES = 250e6, 400, 50e3

@@ -76,6 +76,12 @@ def test_a_catalogue_that_affords_one_origin_tries_the_latest(api, environment):
     assert [each["as_of"] for each in api.post(PATH, BODY | {"origins": None})["origins"]] == [ORIGIN]
 
 
+def test_two_cores_give_the_answer_of_one(api, answer, environment, monkeypatch):
+    environment(jobs=2)
+    monkeypatch.setattr("service.analyses.catalogue.backtest.LARGE_CATALOGUE", 1)
+    assert api.post(PATH, BODY) == answer
+
+
 def test_too_many_products_times_origins_are_refused(api, environment):
     environment(max_products=1500, max_seconds=1000)
     rows = [{"product": f"P{i}", "period": "2021-01", "units": 1} for i in range(201)]

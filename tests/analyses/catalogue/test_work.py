@@ -3,6 +3,7 @@
 import json
 import re
 from datetime import date, timedelta
+from unittest.mock import Mock
 
 import pytest
 
@@ -95,9 +96,19 @@ def test_a_backtest_is_told_how_many_origins_would_do():
 
 def test_more_cores_take_more(environment):
     environment(jobs=1)
-    refusal(sizes(6000))
+    refusal(sizes(4000))
     environment(jobs=16)
-    check_work(PRICED, sizes(6000), MONTH)
+    check_work(PRICED, sizes(4000), MONTH)
+
+
+def test_a_cluster_counts_for_its_workers(environment, monkeypatch):
+    environment(jobs=1, cluster="tcp://127.0.0.1:1")
+    cluster = Mock(size=16)
+    monkeypatch.setattr("service.base.cores.cluster.Cluster", lambda address: cluster)
+    check_work(PRICED, sizes(4000), MONTH)
+    cluster.size = 1
+    refusal(sizes(4000))
+    assert cluster.close.call_count == 2
 
 
 def test_memory_is_estimated_too(environment):
