@@ -96,6 +96,7 @@ def test_every_error_is_listed():
 def test_every_setting_is_listed_with_its_default():
     listed = dict(re.findall(r"^\| `FIELDCAST_(\w+)` \|([^|]*)\|", (ROOT / "docs/operations.md").read_text(), re.M))
     defaults = {name.upper(): str(field.default) for name, field in Settings.model_fields.items()}
+    defaults = {name: "" if default == "None" else default for name, default in defaults.items()}
     assert {name: shown.strip().replace(",", "") for name, shown in listed.items()} == defaults
 
 
