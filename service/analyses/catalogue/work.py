@@ -1,8 +1,8 @@
 """What a month-end or a backtest will cost, so that one that cannot finish is refused before any fit.
 
 The method: count the fits and the simulated steps that each stage makes, from each product's shipping periods, history,
-cover and horizon, and price them. The prices are CPU seconds on a busy machine, fitted by least squares to twelve
-synthetic month-ends of 2 to 1,200 products. The estimate was from 18% under to 32% over their times. The sizes in bytes
+cover and horizon, and price them. The prices are CPU seconds on a busy machine, fitted by least squares to thirteen
+synthetic month-ends of 2 to 1,500 products. The estimate was from 26% under to 40% over their times. The sizes in bytes
 are round figures that lie above their peaks. `python -m benchmarks limits` shows how the largest fare. Drivers, notes
 and the answer's format are not counted: the worker's own limits stop what the estimate lets through.
 """
@@ -31,14 +31,14 @@ from service.core.errors import Refusal
 from service.core.periods import HOURS, Period
 
 # In seconds.
-PRODUCT, ROW = 8e-4, 1.5e-5
-FIT, FIT_KNOT, FIT_CELL = 5e-4, 2.5e-5, 4.5e-7
-TEACH, TEACH_KNOT, TEACH_CELL = 2e-3, 1.1e-4, 2.5e-7
-STEP, STEP_COHORT = 2.1e-4, 3.5e-7
+PRODUCT, ROW = 6.8e-4, 2.6e-5
+FIT, FIT_KNOT, FIT_CELL = 3.5e-4, 1.7e-5, 4.5e-7
+TEACH, TEACH_KNOT, TEACH_CELL = 1.5e-3, 1.5e-4, 2.5e-7
+STEP, STEP_COHORT = 2.2e-4, 2.6e-7
 MOST_KNOTS = 60  # a longer history gets wider knots, not more
-ALONE = 3  # a product's forecast by itself tries several volatilities, so it costs this many among its peers
-FURTHER_JOB = 0.7  # of a core: the rest goes on handing over the work
-MARGIN = 1.2  # for a slower machine
+ALONE = 3  # a backtest also forecasts each product by itself, with more fits and paths; set from one of 800 products
+FURTHER_JOB = 0.9  # of a core: the rest goes on handing over the work
+MARGIN = 1.15  # for a slower machine; with much more, two cores would refuse 1,200 products with ten years
 
 # In bytes.
 IDLE_BYTES, ROW_BYTES, PRODUCT_BYTES = 250e6, 400, 50e3
@@ -194,7 +194,7 @@ def seconds(job: Job) -> float:
     taken = sum(PRODUCT + ROW * each.rows for each in sizes)  # this is not spread
     for ago in job.origins:
         then = [each.earlier(ago) for each in sizes]
-        forecasts = (1 + ALONE) * sum(_fit(each) + _steps(each.reach, each.cohorts) for each in then)
+        forecasts = sum(_fit(each) + ALONE * (_teach(each) + _steps(each.reach, each.cohorts)) for each in then)
         taken += PRODUCT * len(sizes) + _learning(then, job.as_of, speed) + forecasts / speed
     if job.origins:
         return taken

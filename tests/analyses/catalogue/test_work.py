@@ -23,7 +23,7 @@ MONTHS = [f"{year}-{month:02d}" for year in (2024, 2025) for month in range(1, 1
 
 
 def sizes(products, periods=36, lines=12, cover=24, reach=12):
-    return [Size(f"L{i % lines}", 2 * periods, periods, periods, cover, reach) for i in range(products)]
+    return [Size(f"L{i % lines}", 3 * periods, periods, periods, cover, reach) for i in range(products)]
 
 
 def refusal(given, request=PRICED, as_of=MONTH):
