@@ -27,6 +27,7 @@ from service.analyses.catalogue.products import (
     require_products,
 )
 from service.analyses.catalogue.watch import Watch, describe_watch, watch
+from service.analyses.catalogue.work import LARGE_CATALOGUE
 from service.analyses.fleet.currencies import Currencies
 from service.analyses.fleet.gaps import remark_on_gaps
 from service.analyses.fleet.history import describe_basis, describe_history, remark_on_last_period
@@ -44,8 +45,6 @@ from service.core.errors import Refusal
 from service.core.field.fleet import Fleet
 from service.core.forecast.amounts import Price
 from service.core.numerics.arrays import sum_by_period
-
-LARGE_CATALOGUE = 100  # products, from which other processes are worth their start
 
 
 def predict_catalogue(request: CatalogueRequest) -> CatalogueResponse:
