@@ -1,3 +1,3 @@
 """fieldcast. These modules are internal: the HTTP API and the command line are the interface."""
 
-__version__ = "0.1.0"
+__version__ = "1.0.0"

@@ -16,7 +16,7 @@ import pytest
 from benchmarks.server import serving
 from examples.synthetic import simulate_fleet, weibull_life
 from schemas.examples import FLEET
-from service.analyses.catalogue.predict import LARGE_CATALOGUE
+from service.analyses.catalogue.work import LARGE_CATALOGUE
 from service.base.cores import cluster
 from service.base.settings import settings
 from tests.api.servers import connect, head, metric, wait_for
