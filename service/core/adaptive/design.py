@@ -13,6 +13,7 @@ from service.core.field.fleet import Fleet
 from service.core.numerics.arrays import Array, joined
 
 MOST_VINTAGE_KNOTS = 60
+VINTAGE_KNOTS_A_STEP, RETURNS_A_STEP = 10, 30
 MOST_CALENDAR_KNOTS = 44  # twice as many with totals only, where they are all the data there is
 MONTHS_TO_SEE_SEASONS = 18
 PLAIN_AGE_TERMS = 4  # those whose variances are not learnt
@@ -36,7 +37,16 @@ class Design:
     @cached_property
     def vintage_knots(self) -> Knots:
         shipped = self.fleet.shipped_at[self.fleet.shipped_at < self.fleet.periods]
-        return Knots.past(shipped, self.fleet.period_months, 1 if self.totals_only else MOST_VINTAGE_KNOTS)
+        return Knots.past(shipped, self.fleet.period_months, self._most_vintage_knots)
+
+    @property
+    def _most_vintage_knots(self) -> int:
+        """One fleet of many gets no more than its returns could tell apart, which makes a small one's fits cheap."""
+        if self.totals_only:
+            return 1
+        if not self.fleet.is_one_of_many:
+            return MOST_VINTAGE_KNOTS
+        return min(VINTAGE_KNOTS_A_STEP * (1 + int(self.fleet.fitted_returns) // RETURNS_A_STEP), MOST_VINTAGE_KNOTS)
 
     @cached_property
     def calendar_knots(self) -> Knots:
