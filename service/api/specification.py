@@ -101,7 +101,9 @@ class _Untitled(GenerateJsonSchema):
 def _form(*schemas: dict[str, Any]) -> dict[str, Any]:
     """Files, each simple field of the schemas, and `options` for the rest."""
     file = {"type": "string", "format": "binary"}
-    fields = {"file": {"type": "array", "items": file, "description": "CSV, TSV, xlsx, xls, ods or Parquet files."}}
+    fields: dict[str, Any] = {
+        "file": {"type": "array", "items": file, "description": "CSV, TSV, xlsx, xls, ods or Parquet files."}
+    }
     for schema in schemas:
         for name, details in schema["properties"].items():
             plain = details.get("anyOf", [details])[0]
@@ -109,11 +111,13 @@ def _form(*schemas: dict[str, Any]) -> dict[str, Any]:
                 is_json = plain.get("type") == "object"
                 fields[name] = ({"type": "string"} if is_json else plain) | {"description": details["description"]}
                 fields[name].pop("default", None)
-                fields[name].pop("examples", None)
     fields["options"] = {
         "type": "string",
         "description": "Any fields of the JSON request, nested ones too, as a JSON object.",
     }
+    for name in fields.keys() - {"file"}:
+        # Swagger UI makes up a value for a field with no example, and sends it. A blank field counts as not given.
+        fields[name]["examples"] = [[] if fields[name].get("type") == "array" else ""]
     return {
         "type": "object",
         "description": "Files, and how to read and analyse them.",
