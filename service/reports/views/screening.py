@@ -1,6 +1,6 @@
 """Screening for bad data."""
 
-from schemas.screening import ScreeningResponse
+from schemas.screening import ScreeningResponse, ShapeWindow
 from schemas.views import View
 from service.core.periods import parse_period
 from service.reports.views.parts import Column, about, chart, figure, table, with_bounds
@@ -8,11 +8,14 @@ from service.reports.views.parts import Column, about, chart, figure, table, wit
 
 def view(response: ScreeningResponse) -> View:
     columns: list[Column] = [("From", "start"), ("To", "end"), ("Failures", "failures"), ("Weibull shape", "shape")]
-    columns.append(("The paper's verdict", lambda row: row.verdict.replace("_", " ")))
-    columns.append(("To exclude", lambda row: any(row.start <= each <= row.end for each in response.exclude_shipped)))
-    note = "A window is excluded only where its shape is significantly above the others'."
+    columns.append(("Left out", lambda row: _is_left_out(row, response)))
+    columns.append(("Why", lambda row: _reason(row, response)))
+    note = (
+        "A window is left out of the cleaned data only where its shape is significantly above the others'. A shape "
+        "above 1 is not enough, since wear or chance gives that too."
+    )
     lines = with_bounds("Shape", "shape", response.confidence)
-    lines.append(("Suspect above this", lambda _: 1, "other"))
+    lines.append(("A steady rate", lambda _: 1, "other"))
     return View(
         title="Screening for bad data",
         sentence=_sentence(response),
@@ -32,9 +35,28 @@ def view(response: ScreeningResponse) -> View:
     )
 
 
+def _is_left_out(window: ShapeWindow, response: ScreeningResponse) -> bool:
+    if response.records_from:  # the cleaned data then starts late, and keeps every shipment
+        return False
+    return any(window.start <= each <= window.end for each in response.exclude_shipped)
+
+
+def _reason(window: ShapeWindow, response: ScreeningResponse) -> str:
+    if _is_left_out(window, response):
+        return "shape above the others'"
+    if response.records_from and window.start < response.records_from:
+        return "records began late"
+    if window.verdict == "too_few_failures":
+        return "too few failures"
+    if sum(each.verdict != "too_few_failures" for each in response.separate) == 1:
+        return "none to compare with"
+    return "not above the others"
+
+
 def _sentence(response: ScreeningResponse) -> str:
     text = f"Rows rejected: {response.rows.rejected:,} of {response.rows.received:,}. "
-    text += f"Shipping periods to exclude: {_spans(response.exclude_shipped) or 'none'}"
+    left_out = [] if response.records_from else response.exclude_shipped
+    text += f"Shipping periods to exclude: {_spans(left_out) or 'none'}"
     return f"{text}. The records begin in {response.records_from}" if response.records_from else text
 
 

@@ -81,3 +81,23 @@ def test_true_wear_out_is_suspect_to_the_paper_only(api):
     answer = api.post(PATH, simulate_fleet(1, [5000] * 24, weibull_life(2.5, 90)).request())
     assert [row["verdict"] for row in answer["separate"]] == ["suspect"] * 3 + ["too_few_failures"]
     assert answer["exclude_shipped"] == []
+
+
+def windows_shown(api, body):
+    [table] = [each for each in api.post(f"{PATH}?format=view", body)["tables"] if each["name"] == "windows"]
+    assert [column["label"] for column in table["columns"][-2:]] == ["Left out", "Why"]
+    return [tuple(row[-2:]) for row in table["rows"]]
+
+
+def test_the_view_keeps_the_windows_of_a_product_that_wears_out(api):
+    body = simulate_fleet(1, [5000] * 18, weibull_life(2, 60)).request()
+    assert {each["verdict"] for each in api.post(PATH, body)["separate"]} == {"suspect"}
+    assert windows_shown(api, body) == [(False, "not above the others")] * 3
+
+
+def test_the_view_says_which_window_is_left_out_and_why(api):
+    returned = CLEAN.returned.copy()
+    returned[6:12] = np.triu(returned, 3)[6:12]  # its early failures were never recorded
+    shown = windows_shown(api, CLEAN.with_returns(returned).request())
+    assert shown.pop(1) == (True, "shape above the others'")
+    assert not any(is_left_out for is_left_out, _ in shown)

@@ -87,18 +87,24 @@ def screening_chart(figure: Picture, response: ScreeningResponse) -> None:
         ("Backward: to the last shipment", "First", response.backward[::-1]),
         ("Separate windows", "First", response.separate),
     ]
-    marks = [("sound", "o", BLUE, BLUE), ("suspect", "^", ORANGE, ORANGE), ("too_few_failures", "o", GREY, "white")]
+    marks = [
+        ("sound", "Up to 1", "o", BLUE, BLUE),
+        ("suspect", "Above 1", "^", ORANGE, ORANGE),
+        ("too_few_failures", "Too few failures", "o", GREY, "white"),
+    ]
     for i, (name, edge, windows) in enumerate(panels, 1):
         axes, at, shapes = figure.panel(1.5), values(range(len(windows))), [each.shape for each in windows]
         style.i_bars(axes, at, shapes, color=GREY)
-        for verdict, marker, color, face in marks:
+        for verdict, words, marker, color, face in marks:
             chosen = np.array([each.verdict == verdict for each in windows])
-            label = verdict.replace("_", " ").capitalize() * (i == 3)
+            label = words * (i == 3)
             dots(axes, at[chosen], spread(shapes)[0][chosen], label, marker, color, markerfacecolor=face, markersize=7)
         out = [
             place
             for place, each in enumerate(windows)
-            if i == 3 and any(each.start <= p <= each.end for p in response.exclude_shipped)
+            if i == 3
+            and not response.records_from
+            and any(each.start <= p <= each.end for p in response.exclude_shipped)
         ]
         for place in out:
             axes.axvspan(place - 0.5, place + 0.5, color="#eeeeee", zorder=0, label="To exclude" * (place == out[0]))
