@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from schemas.base import Result
 from schemas.common import Estimate, Name, Positive, Response, example
@@ -46,6 +46,13 @@ class FactorsRequest(FamilyOptions, FieldOrLifeData):
     """The ages of the curve, in periods or `time_unit`; by default up to 40 across the life at `at`."""
     b_lives: list[Annotated[float, Field(ge=1e-9, lt=100)]] = Field([10], max_length=20)
     """The percentages failed whose ages are wanted."""
+
+    @field_validator("relations", mode="before")
+    @classmethod
+    def _in_any_case(cls, relations: object) -> object:
+        if not isinstance(relations, dict):
+            return relations
+        return {name: each.lower() if isinstance(each, str) else each for name, each in relations.items()}
 
 
 class Effect(Result):

@@ -34,11 +34,12 @@ class Wanted:
         if not isinstance(relations, dict) or len(relations) > 100:
             message = 'It must be an object of at most 100 factors, such as {"supplier": "category"}.'
             raise Refusal("invalid_request", "relations", message)
-        for name, relation in relations.items():
+        lowered: dict[str, Any] = {name: str(relation).lower() for name, relation in relations.items()}
+        for name, relation in lowered.items():
             if relation not in get_args(Relation) or not 0 < len(name) <= 200:
                 message = f"Give a column's header, and one of {', '.join(get_args(Relation))}."
                 raise Refusal("invalid_request", f"relations.{name[:200]}", message)
-        return relations
+        return lowered
 
 
 def factor_columns(columns: Collection[str]) -> list[str]:

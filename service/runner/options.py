@@ -31,8 +31,9 @@ def read_options(texts: Texts, schema: type[BaseModel]) -> dict[str, Any]:
             options[name] = _typed(name, values, owner)
     if "at" in texts and not texts["at"][0].startswith("{") and isinstance(options["at"], dict):
         relations = given if isinstance(given := options.get("relations"), dict) else {}
+        categories = {name.casefold() for name, relation in relations.items() if str(relation).lower() == "category"}
         options["at"] = {
-            name: text if relations.get(name) == "category" else _number_or_text(text)
+            name: text if name.casefold() in categories else _number_or_text(text)
             for name, text in options["at"].items()
         }
     return options

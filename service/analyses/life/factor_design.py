@@ -11,6 +11,7 @@ import numpy as np
 
 from schemas.factors import FactorsRequest, Relation
 from service.analyses.common.labels import factorise
+from service.analyses.common.letter_case import as_in_data, keyed_as_in_data
 from service.base.notices import Notices, listed
 from service.base.warnings import Warn
 from service.core.errors import Refusal
@@ -113,14 +114,16 @@ def read_factors(
     request: FactorsRequest, by_row: list[Any], units: float, locate: Locate, notices: Notices
 ) -> list[Factor]:
     given = [factors or {} for factors in by_row]
-    names = list(request.relations or sorted(set[str]().union(*given)))
+    in_rows = set[str]().union(*given)
+    relations = keyed_as_in_data(request.relations or {}, in_rows)
+    names = list(relations or sorted(in_rows))
     if not names:
         message = 'No row has factors. Give each row some, such as {"supplier": "B"}.'
         raise Refusal("insufficient_data", f"{locate(0)}.factors", message)
     refuse_past(MOST_FACTORS, len(names), "factors", "Name fewer in relations.")
     factors: list[Factor] = []
     for name in names:
-        factor = _read_factor(name, (request.relations or {}).get(name), [row.get(name) for row in given], locate)
+        factor = _read_factor(name, relations.get(name), [row.get(name) for row in given], locate)
         levels, location = f"levels of {name!r}", f"relations.{name}"
         if len(factor.levels) > max(MOST_UNSHRUNK_LEVELS, _NEARLY_EVERY_UNIT * units):
             fact = f"{len(factor.levels):,} {levels} is one for nearly every unit, so it is no factor."
@@ -216,13 +219,12 @@ def _numbers(given: list[Any], relation: Relation, locate: Locate) -> Array:
 def read_conditions(request: FactorsRequest, design: Design, notices: Notices) -> Array:
     """The value of each factor in use."""
     names = [each.name for each in design.factors]
-    if unknown := sorted(set(request.at) - set(names)):
+    at = keyed_as_in_data(request.at, names)
+    if unknown := sorted(set(at) - set(names)):
         message = f"It is not among the factors fitted ({listed(names, MOST_FACTORS)}). Correct it, or leave it out."
         raise Refusal("invalid_request", f"at.{unknown[0]}", message)
-    values = [
-        _in_use(f, request.at[f.name]) if f.name in request.at else f.typical(design.units) for f in design.factors
-    ]
-    if assumed := [f.words(value) for f, value in zip(design.factors, values, strict=True) if f.name not in request.at]:
+    values = [_in_use(f, at[f.name]) if f.name in at else f.typical(design.units) for f in design.factors]
+    if assumed := [f.words(value) for f, value in zip(design.factors, values, strict=True) if f.name not in at]:
         notices.add(
             Warn.CONDITIONS_ASSUMED,
             f"The life is given at {', '.join(assumed)}, which is typical of the data. Give the values in use as at.",
@@ -234,10 +236,11 @@ def _in_use(factor: Factor, value: float | str) -> float:
     location = f"at.{factor.name}"
     if not factor.levels:
         return float(_numbers([value], factor.relation, lambda _: location)[0])
-    if _label(value) not in factor.levels:
-        message = f"No unit has the level {_label(value)!r}. Give one of {listed(factor.levels)}."
+    level = as_in_data(_label(value), factor.levels)
+    if level not in factor.levels:
+        message = f"No unit has the level {level!r}. Give one of {listed(factor.levels)}."
         raise Refusal("invalid_request", location, message)
-    return float(factor.levels.index(_label(value)))
+    return float(factor.levels.index(level))
 
 
 def require_separable(design: Design, notices: Notices) -> None:

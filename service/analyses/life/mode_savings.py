@@ -8,6 +8,7 @@ from schemas.modes import FailureMode, ModesRequest
 from service.analyses.common.columns import Columns
 from service.analyses.common.estimates import estimates, remark_open_bounds
 from service.analyses.common.labels import MISSING
+from service.analyses.common.letter_case import keyed_as_in_data
 from service.analyses.fleet.field_rows import FieldRows
 from service.analyses.life.candidates import remark_extrapolation
 from service.analyses.life.mode_evidence import Claims, ModeData
@@ -80,12 +81,13 @@ def _cover(request: ModesRequest, rows: FieldRows | None, notices: Notices) -> f
 
 def _prices(codes: list[str | None], data: ModeData, request: ModesRequest, notices: Notices) -> list[Price]:
     """One for each code, or none where no cost is known."""
-    if unknown := sorted(set(request.code_costs) - set(codes)):
-        notices.add(Warn.OPTION_IGNORED, f"No mode is {listed(unknown)}, of code_costs. Check the spelling and case.")
+    costs = keyed_as_in_data(request.code_costs, codes)
+    if unknown := sorted(set(costs) - set(codes)):
+        notices.add(Warn.OPTION_IGNORED, f"No mode is {listed(unknown)}, of code_costs. Check the spelling.")
     learnt = _learnt_prices(data.claims, data.codes, notices) if data.claims else {}
-    learnt = {code: learnt[code] for code in codes if code in learnt and code not in request.code_costs}
+    learnt = {code: learnt[code] for code in codes if code in learnt and code not in costs}
     own = {code: price for code, (price, _) in learnt.items()}
-    own |= {code: Price(request.code_costs[code]) for code in codes if code and code in request.code_costs}
+    own |= {code: Price(costs[code]) for code in codes if code and code in costs}
     few = [code for code, (_, count) in learnt.items() if count < _FEW_COSTS]
     if few:
         message = f"The cost of {listed(list(map(_name, few)))} is learnt from fewer than {_FEW_COSTS} claims."

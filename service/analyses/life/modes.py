@@ -7,6 +7,7 @@ import numpy as np
 from schemas.fit import BLife, CurvePoint, FitOptions
 from schemas.modes import FailureMode, ModesRequest, ModesResponse
 from service.analyses.common.estimates import remark_open_bounds
+from service.analyses.common.letter_case import as_in_data
 from service.analyses.life import curves
 from service.analyses.life.candidates import FAR_PAST, FEW_FAILURES, family_of, rank_candidates, remark_extrapolation
 from service.analyses.life.mode_evidence import ModeData, read_modes
@@ -93,7 +94,9 @@ def fit_failure_modes(request: ModesRequest) -> ModesResponse:
 
 
 def _fixed_codes(request: ModesRequest, codes: list[str | None]) -> set[str | None]:
-    for i, code in enumerate(request.fixed_codes):
+    spellings = {*codes, *request.exclude_codes}
+    fixed = [code and as_in_data(code, spellings) for code in request.fixed_codes]
+    for i, code in enumerate(fixed):
         if code in request.exclude_codes:
             message = f"{code!r} is in exclude_codes too, so it is no mode. Leave it out of one of the two."
             raise Refusal("invalid_request", f"fixed_codes[{i}]", message)
@@ -101,7 +104,7 @@ def _fixed_codes(request: ModesRequest, codes: list[str | None]) -> set[str | No
             fault = f"No failure has the code {code!r}" if code else "Every failure has a code"
             known = listed([each or _NO_CODE for each in codes], len(codes))
             raise Refusal("invalid_request", f"fixed_codes[{i}]", f"{fault}. The modes are {known}.")
-    return {code or None for code in request.fixed_codes}
+    return {code or None for code in fixed}
 
 
 def _fit_mode(place: int, data: ModeData, request: ModesRequest, notices: Notices) -> _Mode | None:
