@@ -1,15 +1,20 @@
 // One option's label, control, hint and place for an error. Every control holds text: see field-values.js.
 
 import { button, element, fill } from "../shell/dom.js";
+import { describeRead } from "./field-values.js";
+import { grid } from "./grid.js";
 
 const HOW_TO_TYPE = {
-  numbers: "Put spaces between them.",
+  numbers: "Put semicolons between them.",
   periods: "Put spaces between them.",
   names: "Give one on each line.",
   map: "Give name = value on each line.",
   json: "Give a JSON list.",
   file: "Choose the JSON download of a fit, or a file of its model alone.",
 };
+
+/** These are several controls under one label. */
+export const GROUPS = ["several", "picks", "grid"];
 
 export const idOf = (field) => `field-${field.name}`;
 
@@ -43,6 +48,20 @@ function checkboxes(field, text, shared, keep) {
   );
 }
 
+/** Some of the names that the last answer found. */
+function picks(field, text, shared, keep) {
+  const chosen = JSON.parse(text || "[]");
+  const names = [...new Set([...(field.offered?.[field.offers] ?? []), ...chosen])];
+  const boxes = names.map((name) => element("input", { type: "checkbox", checked: chosen.includes(name) ? "" : null }));
+  const input = () => keep(JSON.stringify(names.filter((_, i) => boxes[i].checked)));
+  return element(
+    "div",
+    { ...shared, class: "several", role: "group", "aria-labelledby": `${shared.id}-label`, tabindex: -1, input },
+    boxes.map((box, i) => element("label", {}, box, names[i] ?? "No code")),
+    !names.length && element("span", { class: "option-hint" }, "They are listed here once there is an answer."),
+  );
+}
+
 function savedModel(_field, text, shared, keep) {
   const state = element("span", { role: "status" });
   const remove = button("Remove the model", () => {
@@ -68,11 +87,11 @@ function savedModel(_field, text, shared, keep) {
   return element("div", { class: "saved-model" }, picker, state, remove);
 }
 
-function typedIn({ kind, fallback, example }, text, shared, keep) {
+function typedIn({ kind, fallback, example, sample, carried }, text, shared, keep) {
   const usual = typeof fallback === "number" ? Number(fallback.toPrecision(4)) : [fallback ?? []].flat().join(" ");
-  const placeholder = String(usual) || (example ? `such as ${example}` : null);
+  const placeholder = sample ?? carried ?? (String(usual) || (example ? `such as ${example}` : null));
   const node = ["rows", "names", "map", "json"].includes(kind)
-    ? element("textarea", { ...shared, rows: kind === "rows" ? 3 : 2, spellcheck: "false" })
+    ? element("textarea", { ...shared, placeholder: sample, rows: kind === "rows" ? 3 : 2, spellcheck: "false" })
     : element("input", { ...shared, placeholder, inputmode: kind === "number" ? "decimal" : null, autocomplete: "off" });
   node.value = text;
   node.addEventListener("input", () => keep(node.value));
@@ -80,7 +99,7 @@ function typedIn({ kind, fallback, example }, text, shared, keep) {
 }
 
 const CONTROLS = {
-  choice: select, oneOfList: select, switch: checkbox, presence: checkbox, several: checkboxes, file: savedModel,
+  choice: select, oneOfList: select, switch: checkbox, presence: checkbox, several: checkboxes, file: savedModel, grid, picks,
 };
 
 /** `keep` is given the text whenever it changes. */
@@ -90,17 +109,25 @@ export function fieldBox(field, text, keep) {
   const hint = [field.hint, HOW_TO_TYPE[field.kind], keys].filter(Boolean).join(" ");
   // The usual fields' labels say enough, so their hints wait for the pointer or a screen reader.
   const shared = { id, "aria-describedby": `${id}-problem ${id}-hint`, title: field.isUsual ? hint : null };
+  const carried = field.carried && (field.kind === "grid" ? "These are in force." : "Left blank, it stays as at the last close.");
+  const noteOn = (typed) => (typed.trim() ? [describeRead(field, typed), field.remark] : [carried, field.missing]).filter(Boolean).join(" ");
+  const read = element("p", { class: "option-read" }, noteOn(text));
+  function keepAndShow(typed) {
+    keep(typed);
+    fill(read, noteOn(typed));
+  }
   return element(
     "div",
-    { class: `option option-${field.kind}` },
-    field.kind === "several"
+    { class: ["grid", "picks"].includes(field.kind) ? "option is-wide" : `option option-${field.kind}` },
+    GROUPS.includes(field.kind)
       ? element("span", { id: `${id}-label`, class: "option-label" }, field.label)
       : element("label", { for: id, class: "option-label" }, field.label),
-    (CONTROLS[field.kind] ?? typedIn)(field, text, shared, keep),
+    (CONTROLS[field.kind] ?? typedIn)(field, text, shared, keepAndShow),
     element(
       "div",
       { class: "option-notes" },
       element("p", { id: `${id}-problem`, class: "field-problem", role: "alert" }),
+      read,
       element("p", { id: `${id}-hint`, class: "option-hint", hidden: field.isUsual ? "" : null }, hint),
     ),
   );

@@ -29,6 +29,50 @@ const LABELS = {
   warranty: "Warranty, in periods",
   where: "Only these",
 };
+const pairs = (one, name, value) => ({
+  kind: "grid", one, isMap: true, cells: [{ key: "name", ...name }, { key: "value", isNumber: true, ...value }],
+});
+const RELATIONS = {
+  category: "A category, such as a supplier",
+  arrhenius: "A temperature in °C (Arrhenius)",
+  power: "A load or voltage (power law)",
+  linear: "Another number (linear)",
+};
+const column = { label: "Column", offers: "columns" };
+// Options whose control or words the specification cannot give, by their dotted paths.
+const TAILORED = {
+  currency: { label: "Currency of the answer", hint: "", example: "USD" },
+  exchange_rates: {
+    ...pairs("a currency", { label: "Currency", example: "EUR" }, { label: "One of it is worth", example: "1.25" }),
+    hint: "Give the worth of each other currency in that of the answer.",
+  },
+  adjustments: {
+    kind: "grid",
+    one: "an adjustment",
+    hint: "Each has a product or a line, an amount or a factor, and a reason. This list takes the place of the last close's.",
+    cells: [
+      { key: "product", label: "Product", offers: "products" },
+      { key: "product_line", label: "Or product line", offers: "lines" },
+      { key: "amount", label: "Amount to add", isNumber: true },
+      { key: "factor", label: "Or factor on claims", isNumber: true, example: "0.5" },
+      { key: "start", label: "First period", example: "2026-01" },
+      { key: "end", label: "Last period", example: "2026-06" },
+      { key: "reason", label: "Reason" },
+    ],
+  },
+  booked_opening: { label: "The ledger's opening balance", hint: "Give it for a first close only." },
+  "accounts.expense": { label: "Account for the expense" },
+  "accounts.reserve": { label: "Account for the reserve" },
+  "accounts.paid": { label: "Account for claims paid" },
+  code_costs: {
+    ...pairs("a mode's cost", { label: "Mode", offers: "modes" }, { label: "Cost of one return" }),
+    label: "Costs by mode",
+    hint: "These take the place of what a mode's claims cost.",
+  },
+  fixed_codes: { kind: "picks", offers: "modes" },
+  relations: pairs("a factor", column, { label: "It acts as", choices: Object.entries(RELATIONS), isNumber: false }),
+  at: pairs("a condition", column, { label: "Value in use" }),
+};
 const PERIOD_LENGTH = 32; // only a period's label has this limit
 
 const choicesOf = (schema) => schema.enum.map((value) => [value, inWords(String(value))]);
@@ -50,6 +94,8 @@ function kindOf(schema) {
   return { kind: { boolean: "switch", string: "text" }[schema.type] ?? "number", example: schema.examples?.[0] };
 }
 
+const tailored = (name) => name in TAILORED && { keys: null, ...TAILORED[name] };
+
 function fieldsOf(owner, path) {
   return Object.entries(owner.properties).flatMap(([key, given]) => {
     const schema = resolve(given);
@@ -63,7 +109,7 @@ function fieldsOf(owner, path) {
     if (schema.type === "array" && FROM_FILES.includes(key)) return [];
     if (!path.length && schema.properties && WHOLE_FILES.includes(key)) return [];
     if (key === "model") return [{ ...field, kind: "file" }];
-    if (!schema.properties) return [{ ...field, ...kindOf(schema) }];
+    if (!schema.properties) return [{ ...field, ...kindOf(schema), ...tailored(field.name) }];
     const inside = fieldsOf(schema, [...path, key]);
     // An empty `usage` is itself a choice: all of it is then learnt from the readings.
     return key === "usage" ? [{ ...field, section: inside[0].section, kind: "presence" }, ...inside] : inside;
@@ -98,9 +144,10 @@ export function optionsOf(analysis) {
   const request = requestOf(analysis.path);
   const all = request ? fieldsOf(request, []) : [];
   function described(field) {
-    const listed = all.find(({ name }) => name === field.name);
+    const listed = all.find(({ name }) => name === field.name) ?? (tailored(field.name) || undefined);
     return { ...listed, ...field, kind: usualKind(field, listed), isUsual: true };
   }
   const usual = analysis.fields?.map(described) ?? usualBySpecification(analysis, all, request?.required);
-  return [...usual, ...all.filter((field) => !usual.some(({ name }) => name === field.name))];
+  const rest = all.filter((field) => !usual.some(({ name }) => name === field.name));
+  return [...usual, ...rest].map((field) => ({ ...field, mayBeCarried: analysis.carries }));
 }

@@ -3,7 +3,8 @@
 import { button, byId, element, fill } from "../shell/dom.js";
 import { specification } from "../shell/specification.js";
 import { textFor, valueOf } from "./field-values.js";
-import { fieldBox, idOf } from "./fields.js";
+import { fieldBox, GROUPS, idOf } from "./fields.js";
+import { columnsIn, convertAges, heldBy, missingIn, namesIn } from "./learnt.js";
 import { optionsOf } from "./option-list.js";
 
 const OF_FIELD_DATA = [
@@ -20,6 +21,9 @@ const STILL_TAKEN = {
   repairs: {},
   qmp: { "qmp-index": ["resolution"], "qmp-ranking": ["as_of", "resolution"] },
 };
+
+const OF_THE_BOOKS = ["currency", "exchange_rates", "adjustments", "booked_opening", "accounts"];
+const SAMPLE_NOTE = "The grey numbers are a synthetic example. None of them is used once you type a number or add a file.";
 
 const rootOf = (name) => name.split(".")[0];
 const isFact = (field) => FACTS.includes(rootOf(field.name));
@@ -43,11 +47,17 @@ function nest(entries) {
   return values;
 }
 
+const nothingLearnt = () => ({ offered: {}, carried: {}, missing: {}, remarks: {}, unit: undefined });
+
 /** `onSubmit` is called where the panel itself changes the options, so that the answer follows them. */
 export function createOptionsPanel(container, { onSubmit }) {
   const typed = new Map(); // outlives a visit to another analysis
   const opened = new Set();
   let analysis, product, fields = [], folds = [];
+  let files = [], hasOwnFiles = false;
+  let learnt = nothingLearnt();
+  let typedUnit; // that of the answer on show when the ages were typed
+  const boxes = new Map();
 
   // A fact given while one product is on show is that product's alone.
   function keyOf(field) {
@@ -60,13 +70,74 @@ export function createOptionsPanel(container, { onSubmit }) {
     (isFact(field) ? typed.get(field.name) : undefined) ??
     field.initial ??
     String(field.choices && field.kind !== "several" ? field.choices[0][0] : "");
-  const current = (field) => valueOf(field, textOf(field));
+  const current = (field) => valueOf(withLearnt(field), textOf(field));
+
+  function withLearnt(field) {
+    const offers = [field, ...(field.cells ?? [])].map((each) => each.offers).filter(Boolean);
+    const isAges = field.isInAnswersUnit;
+    return {
+      ...field,
+      offered: Object.fromEntries(offers.map((name) => [name, learnt.offered[name]?.filter((each) => each || !field.cells)])),
+      ...(field.mayBeCarried && { carried: learnt.carried[field.name], missing: learnt.missing[field.name] }),
+      ...(isAges && learnt.unit && { label: `${field.label} (unit: ${learnt.unit})`, remark: learnt.remarks[field.name] }),
+    };
+  }
 
   function box(field) {
-    return fieldBox(field, textOf(field), (text) => {
+    const shown = withLearnt(field);
+    const node = fieldBox(shown, textOf(field), (text) => {
       typed.set(keyOf(field), text);
+      if (field.isInAnswersUnit) typedUnit = learnt.unit;
       for (const each of folds) each.count();
     });
+    boxes.set(field.name, { node, state: JSON.stringify(shown) });
+    return node;
+  }
+
+  /** Only the fields that have something new are drawn again, so that typing elsewhere goes on. */
+  function refresh() {
+    for (const field of fields) {
+      const { node, state } = boxes.get(field.name);
+      if (state === JSON.stringify(withLearnt(field))) continue;
+      const hadFocus = node.contains(document.activeElement);
+      node.replaceWith(box(field));
+      if (hadFocus) byId(idOf(field)).focus({ preventScroll: true });
+    }
+  }
+
+  /** A fact such as a warranty can change the unit of an answer's ages. Those typed are still the same ages. */
+  function followUnit(field, unit) {
+    const [ages, from] = [current(field), typedUnit];
+    learnt.unit = typedUnit = unit;
+    const converted = ages && from && from !== unit && convertAges(ages, from, unit);
+    if (!converted) return;
+    typed.set(keyOf(field), textFor(field, converted));
+    learnt.remarks[field.name] = `With these facts, ages count in ${unit}s, so yours were converted from ${from}s.`;
+    setTimeout(onSubmit);
+  }
+
+  /** Take from an answer of the analysis on show what its fields can offer. */
+  function learn(result) {
+    Object.assign(learnt.offered, Object.fromEntries(Object.entries(namesIn(result)).filter(([, names]) => names.length)));
+    for (const field of fields) {
+      if (field.isInAnswersUnit) followUnit(field, result.time_unit);
+      // What was sent says nothing of what a blank would bring.
+      if (!field.mayBeCarried || !result.close || current(field) !== undefined) continue;
+      // An emptied list must not withdraw rows that were never shown in it.
+      if (field.kind === "grid") typed.delete(keyOf(field));
+      const held = heldBy(result.close, field.name);
+      learnt.carried[field.name] = (held != null && textFor(field, held)) || undefined;
+    }
+    if (analysis.carries) learnt.missing = missingIn(result);
+    refresh();
+  }
+
+  async function offerColumns(values) {
+    const own = learnt;
+    if (own.offered.columns || !files.length || !fields.some(({ name }) => name === "relations")) return;
+    own.offered.columns = [];
+    own.offered.columns = await columnsIn(files, values);
+    refresh();
   }
 
   const grid = (some) => element("div", { class: "option-grid" }, some.map(box));
@@ -107,9 +178,11 @@ export function createOptionsPanel(container, { onSubmit }) {
   }
 
   function draw() {
-    const rest = fields.filter((field) => !field.isUsual);
+    const books = fields.filter((field) => !field.isUsual && analysis.carries && OF_THE_BOOKS.includes(rootOf(field.name)));
+    const rest = fields.filter((field) => !field.isUsual && !books.includes(field));
     const reach = product ? `every analysis of ${product}` : "every analysis";
     folds = [
+      ["books", "Currencies, adjustments and the ledger", "What you leave alone stays as at the last close.", books],
       ["facts", "Facts about the data", `Give these once. They apply to ${reach} that takes them.`, rest.filter(isFact)],
       ["more-options", "More options", "These apply to this analysis alone.", rest.filter((field) => !isFact(field))],
     ].filter((each) => each[3].length).map((each) => fold(...each));
@@ -120,23 +193,42 @@ export function createOptionsPanel(container, { onSubmit }) {
         "div",
         { class: "options-panel" },
         grid(fields.filter((field) => field.isUsual)),
+        fields.some((field) => field.sample) && element("p", { class: "option-hint" }, SAMPLE_NOTE),
         folds.map((each) => each.node),
         lack && element("p", { class: "option-hint" }, lack),
       ),
     );
   }
 
-  /** `data` is {hasFiles, reading, product}; the last two may be missing. */
+  /** `data` is {hasFiles, files, isExample, readOptions, reading, product}; any may be missing. */
   function show(next, data = {}) {
+    const given = data.files ?? [];
+    const isOtherData = given.length !== files.length || given.some((file, i) => file !== files[i]);
+    if (isOtherData || data.product !== product) learnt = nothingLearnt();
+    [files, hasOwnFiles] = [given, Boolean(data.hasFiles) && !data.isExample];
     const suited = optionsOf(next).filter((field) => suits(field, next, data));
     const names = (some) => some.map((field) => field.name).join();
     // Drawing the same fields again would take the focus from the user.
-    if (next === analysis && data.product === product && names(suited) === names(fields)) return;
+    const isSame = next === analysis && data.product === product && names(suited) === names(fields);
     [analysis, product, fields] = [next, data.product, suited];
-    draw();
+    if (isSame) refresh();
+    else draw();
+    offerColumns(data.readOptions ?? {});
   }
 
-  const read = () => nest(fields.map((field) => [field.name, current(field)]).filter(([, value]) => value !== undefined));
+  function read() {
+    const given = fields.filter((field) => current(field) !== undefined);
+    // The example's numbers go all together, and only while none is the user's.
+    const isOnSample = !hasOwnFiles && given.every(({ name }) => name === "confidence");
+    // One part of an option overrules the whole of it, so its other parts are sent as they were carried.
+    const isBesideGiven = (field) => given.some(({ name }) => rootOf(name) === rootOf(field.name));
+    function standIn(field) {
+      if (isOnSample && field.sample) return field.sample;
+      return (isBesideGiven(field) && withLearnt(field).carried) || "";
+    }
+    const entries = fields.map((field) => [field.name, current(field) ?? valueOf(field, standIn(field))]);
+    return nest(entries.filter(([, value]) => value !== undefined));
+  }
 
   function merge(options, prefix) {
     for (const [key, value] of Object.entries(options)) {
@@ -166,9 +258,10 @@ export function createOptionsPanel(container, { onSubmit }) {
     const field = fields.find(({ name }) => name === location) ?? fields.findLast(holds);
     if (!field) return false;
     const [, index, part] = location.slice(field.name.length).match(/^(?:\[(\d+)\])?\.?(.*)/s);
-    const place = [index && `Entry ${Number(index) + 1}`, part].filter(Boolean).join(", ");
+    const cell = field.cells?.find(({ key }) => key === part)?.label ?? part;
+    const place = [index && `Entry ${Number(index) + 1}`, cell].filter(Boolean).join(", ");
     const control = byId(idOf(field));
-    if (field.kind !== "several") control.setAttribute("aria-invalid", "true");
+    if (!GROUPS.includes(field.kind)) control.setAttribute("aria-invalid", "true");
     control.closest("details")?.setAttribute("open", "");
     byId(`${idOf(field)}-problem`).append(`${place && `${place}: `}${message} `);
     if (!field.isUsual) control.focus();
@@ -180,5 +273,5 @@ export function createOptionsPanel(container, { onSubmit }) {
     for (const node of container.querySelectorAll("[aria-invalid]")) node.removeAttribute("aria-invalid");
   }
 
-  return { show, read, set, showProblem, clearProblems, forgetFacts };
+  return { show, learn, read, set, showProblem, clearProblems, forgetFacts };
 }

@@ -1,6 +1,7 @@
 // What the page offers: every analysis in the specification. One that is tailored here has a short title, an example
 // as files, and its usual fields, which stay in view. A field's `name` is its dotted path in the request. An analysis
-// that `takesAll` reads every product in the files at once.
+// that `takesAll` reads every product in the files at once. A field's `sample` is a synthetic value, which is used
+// only while the user has given none.
 
 import { listAnalyses, resolve } from "./specification.js";
 import { inWords } from "./words.js";
@@ -37,17 +38,18 @@ export const EXAMPLE_SETUPS = {
 const horizon = (initial) => ({ name: "horizon", label: "Periods ahead", initial });
 const warranty = { name: "warranty", label: "Warranty, in periods" };
 const cost = { name: "cost_per_return", label: "Cost of a return" };
+const spares = { name: "spares.turnaround", label: "Spares: repair periods" };
 const asOf = { name: "as_of", label: "Last complete period" };
 const bLives = { name: "b_lives", label: "B-lives, % failed" };
 const confidence = { name: "confidence", label: "Range", choices: [[0.9, "90%"], [0.8, "80%"], [0.95, "95%"]] };
 const predictedRate = { name: "failure_rate_fit", label: "Predicted FIT, if not in the file" };
 const qmpWindow = { name: "window", label: "Window, in periods", initial: "6" };
 const choice = (name, label, choices) => ({ name, label, choices: Object.entries(choices) });
-const components = (name, label, measured, initial) => ({
+const components = (name, label, measured, sample) => ({
   name,
   label,
   columns: ["component", "quantity", "handbook_share", measured],
-  initial,
+  sample,
   inFile: true,
 });
 
@@ -61,7 +63,8 @@ const TAILORED = [
     purpose: "The reserve, the returns to come and the alerts, for all your products at once.",
     takes: "sales, returns, an item list and last month's workbook",
     // Nothing is filled in, because whatever is sent overrules the options of the last close.
-    fields: [horizon(""), asOf, { ...confidence, choices: [["", "Automatic"], ...confidence.choices] }],
+    carries: true,
+    fields: [horizon(""), asOf, warranty, cost, spares, { ...confidence, choices: [["", "Automatic"], ...confidence.choices] }],
   },
   {
     ...CATALOGUE, title: "Catalogue backtest", path: "backtest-catalogue",
@@ -71,7 +74,7 @@ const TAILORED = [
   {
     ...FIELD_DATA, group: "Forecast", title: "Forecast", path: "predict-returns",
     purpose: "How many units will come back, and what they will cost.",
-    fields: [horizon("12"), warranty, cost, { name: "spares.turnaround", label: "Spares: repair periods" }, confidence],
+    fields: [horizon("12"), warranty, cost, spares, confidence],
     checkedBy: "backtest",
   },
   {
@@ -110,7 +113,11 @@ const TAILORED = [
     group: "Causes", title: "Failure modes", path: "failure-modes",
     purpose: "Each reason for return with a life of its own, and what fixing one would save.",
     example: "modes", takes: "life data or returns that have a reason",
-    fields: [warranty, cost, { name: "fixed_codes", label: "Modes to fix, one a line" }, bLives, confidence],
+    fields: [
+      warranty, cost, bLives, confidence,
+      { name: "fill_codes", label: "Guess missing codes from the notes" },
+      { name: "fixed_codes", label: "Modes to fix" },
+    ],
   },
   {
     group: "Causes", title: "Notes", path: "analyse-notes",
@@ -128,7 +135,7 @@ const TAILORED = [
     group: "Causes", title: "Repeated repairs", path: "repair-rate",
     purpose: "How many repairs a unit needs by each age, and whether they come faster.",
     example: "synthetic-repairs.csv", takes: "repairs by serial number, and the units watched",
-    fields: [{ name: "ages", label: "Ages, with spaces between" }, confidence],
+    fields: [{ name: "ages", label: "Ages, with semicolons between", isInAnswersUnit: true }, confidence],
   },
   {
     ...FIELD_DATA, group: "Monitoring", title: "QMP index", path: "qmp-index",
@@ -141,7 +148,10 @@ const TAILORED = [
     purpose: "A catalogue against its predicted rates, worst first. FIT is failures per billion hours.",
     example: "synthetic-catalogue.csv", takes: "returns and units in service by product and period", takesAll: true,
     fields: [
-      { ...choice("group_by", "Group by", { product: "Product", product_line: "Product line", customer: "Customer" }), inList: true },
+      {
+        ...choice("group_by", "Group by", { product: "Product", product_line: "Product line", customer: "Customer", process: "Process" }),
+        inList: true,
+      },
       choice("sort_by", "Sort by", { best_measure: "Best measure", excess_returns: "Excess returns", excess_cost: "Excess cost" }),
       { name: "period", label: "Period to rank" },
       predictedRate,
@@ -160,36 +170,36 @@ const TAILORED = [
   },
   {
     group: "Before launch", title: "Test yields", path: "yield-prediction",
-    purpose: "Returns by year from the factory's rejection rates. The form starts with synthetic numbers.",
+    purpose: "Returns by year from the factory's rejection rates.",
     example: "synthetic-production.csv", takes: "production by year", hasForm: true,
     fields: [
-      { name: "board_test_percent", label: "Rejected at board test, %", initial: "3" },
-      { name: "system_test_percent", label: "Rejected at system test, %", initial: "0.85" },
-      { name: "production", label: "Units a year, with spaces between", isList: true, initial: "4000 9000 12000", inFile: true },
+      { name: "board_test_percent", label: "Rejected at board test, %", sample: "3" },
+      { name: "system_test_percent", label: "Rejected at system test, %", sample: "0.85" },
+      { name: "production", label: "Units a year, with semicolons between", isList: true, sample: "4000; 9000; 12000", inFile: true },
       { name: "part_count_fit", label: "Parts count to compare, in FIT" },
     ],
   },
   {
     group: "Before launch", title: "Handbook", path: "handbook-prediction",
-    purpose: "A handbook rate, corrected by how a similar product did. The form starts with synthetic numbers.",
+    purpose: "A handbook rate, corrected by how a similar product did.",
     example: "synthetic-parts.csv", takes: "a parts list", hasForm: true,
     fields: [
-      { name: "new.failure_rate_fit", label: "New product: handbook FIT", initial: "6400", inFile: true },
-      { name: "similar.failure_rate_fit", label: "Similar product: handbook FIT", initial: "9000" },
-      { name: "similar.field.failures", label: "Its failures in the field", initial: "41" },
-      { name: "similar.field.unit_hours", label: "Its hours in service", initial: "30000000" },
+      { name: "new.failure_rate_fit", label: "New product: handbook FIT", sample: "6400", inFile: true },
+      { name: "similar.failure_rate_fit", label: "Similar product: handbook FIT", sample: "9000" },
+      { name: "similar.field.failures", label: "Its failures in the field", sample: "41" },
+      { name: "similar.field.unit_hours", label: "Its hours in service", sample: "30000000" },
     ],
   },
   {
     group: "Before launch", title: "Reliability matrix", path: "reliability-matrix",
-    purpose: "A new product's risk beside an established one. The form starts with synthetic numbers.",
+    purpose: "A new product's risk beside an established one.",
     example: "synthetic-matrix.csv", takes: "components and their failed shares", hasForm: true,
     fields: [
       components("new", "New product. Each line: component, quantity, handbook share, life test share",
         "life_test_share", "U1, 1, 0.004, 0.0012\nC1, 12, 0.0005"),
       components("reference", "Established product. Each line: component, quantity, handbook share, field share",
         "field_return_share", "U7, 1, 0.006, 0.0007\nC1, 9, 0.0005, 0.00004"),
-      { name: "escape_share", label: "Share of defects that tests miss", initial: "0.1" },
+      { name: "escape_share", label: "Share of defects that tests miss" },
     ],
   },
 ];
@@ -223,6 +233,7 @@ const isUntailored = ({ path }) => !TAILORED.some((each) => each.path === path);
  * @property {object} [sample] A whole request, where it has no `example`.
  * @property {string} [takes] What its files hold.
  * @property {boolean} [takesAll]
+ * @property {boolean} [carries] An option that is not sent may come from the last close.
  * @property {boolean} [hasForm] It runs without files, and shares none with the others.
  * @property {string} [checkedBy] The path of its backtest.
  */

@@ -27,7 +27,7 @@ export const isSameRequest = (a, b) =>
 // Relative to the page, so that it works behind a path prefix.
 const address = (relative) => new URL(relative, document.baseURI).href;
 
-const addressOf = ({ path, files }) => address(files.length ? `${path}/upload` : path);
+const addressOf = ({ path, files }) => address(files.length && path !== "import" ? `${path}/upload` : path);
 
 /** Simple values are form fields of their own; lists and nested ones go in `options`. */
 function textFields(values) {

@@ -22,7 +22,8 @@ const data = createDataPanel(byId("data"), { onChange: takeData, onExample: load
 const warningActions = { onRemedy: remedy, onAnswers: data.answer };
 
 const product = () => (analysis.hasForm || analysis.takesAll ? undefined : subject?.product);
-const showOptions = () => options.show(analysis, { hasFiles: data.files().length > 0, reading, product: product() });
+const filesOnShow = () => ({ files: data.files(), isExample: Boolean(data.example()), readOptions: data.readOptions() });
+const showOptions = () => options.show(analysis, { hasFiles: data.files().length > 0, ...filesOnShow(), reading, product: product() });
 const show = (drawn) => {
   fill(byId("answer"), drawn?.headline);
   fill(byId("result"), drawn?.details);
@@ -72,7 +73,7 @@ async function run() {
     const view = await viewOf(answer, signal);
     byId("key-form").hidden = true;
     const shown = { request, answer, view };
-    const actions = { ...warningActions, checkedBy: analysis.checkedBy };
+    const actions = { ...warningActions, checkedBy: analysis.checkedBy, onOpen: openWith };
     showAnswer(answer.result, analysis === MONTH_END ? keepClose(shown) : drawAnswer(shown, signal, actions));
   } catch (problem) {
     if (signal.aborted) return;
@@ -88,6 +89,7 @@ function showAnswer(result, drawn) {
   reading = result.reading;
   data.showReading(reading);
   showOptions();
+  options.learn(result);
   show(drawn);
 }
 
@@ -103,6 +105,12 @@ function remedy(change) {
   options.set(change);
   byId("run").focus();
   run();
+}
+
+function openWith(path, preset) {
+  isNewData = false;
+  go(ANALYSES.find((each) => each.path === path), preset);
+  focusTitle();
 }
 
 const hasLastClose = ({ result }) => result.warnings.some(({ code }) => code === "close_not_used");
