@@ -25,6 +25,7 @@ export function grid(field, text, shared, keep) {
   const changed = () => keep(JSON.stringify(rows));
   const add = button(`Add ${field.one}`, () => {
     rows.push({});
+    changed();
     draw();
     list.lastChild.querySelector("input, select").focus();
   });
