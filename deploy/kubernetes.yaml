@@ -35,6 +35,7 @@ spec:
             - {name: http, containerPort: 8000}
           env:
             - {name: FIELDCAST_WORKERS, value: "2"}
+            - {name: FIELDCAST_JOBS, value: "1"}  # the memory below allows for no more processes
             - name: FIELDCAST_API_KEYS
               valueFrom:
                 secretKeyRef: {name: fieldcast, key: api-keys}

@@ -15,7 +15,7 @@ from schemas.mapping import Resolution
 CountOfOne = Annotated[Count, Field(default=1)]
 Factors = Annotated[
     Annotated[dict[Name, Annotated[float, Field(ge=-1e18, le=1e18)] | Name], Field(max_length=100)] | None,
-    Field(description="What may bear on these units' life, by name, such as a supplier. `/fit-factors` uses it."),
+    Field(description="What may bear on these units' life, such as a supplier, for `/fit-factors` and for drivers."),
 ]
 Periods = Annotated[float, Field(ge=0.001, le=100_000)]
 
