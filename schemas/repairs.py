@@ -60,7 +60,8 @@ class RepairRateRequest(FieldData):
     ends: Annotated[list[WatchEnd], ROWS] = []
     """One row for each unit, including those that were never repaired."""
     time_unit: Name | None = None
-    """The unit of the ages in `repairs` and `ends`, such as `day`, `hour` or `km`."""
+    """The unit of the ages in `repairs` and `ends`, such as `day`, `hour` or `km`. With field data, the unit
+    of time for `ages` and the answer, by default the period; `warranty` stays in periods."""
     ages: Annotated[list[Positive], Field(min_length=1, max_length=1000)] | None = None
     """The ages of the curve, in periods or `time_unit`; by default up to 40 across the data."""
 
@@ -105,6 +106,6 @@ class RepairRateResponse(Response):
     robust: bool
     """Whether the bounds allow for some units needing more repairs than others, which takes serial numbers."""
     time_unit: str | None
-    """The unit of the ages: the request's, or the period of field data."""
+    """The unit of the ages: the request's, or else the period of field data."""
     basis: Basis
     """Which data and estimator were used."""

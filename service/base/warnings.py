@@ -32,6 +32,11 @@ class Warn(Enum):
         "One of the last close's adjustments was not given again with the others, or has nothing left to bear on.",
     )
     AGES_CUT = Entry("ages_cut", "The table of ages stops early", "A table by age stops before its oldest units' age.")
+    AGES_IN_PERIODS = Entry(
+        "ages_in_periods",
+        "The ages are in periods, not days",
+        "An option that counts periods makes a dated list of repairs give its ages in periods.",
+    )
     AGES_PAST_DATA = Entry(
         "ages_past_data",
         "An age is past the oldest unit",

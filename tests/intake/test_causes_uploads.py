@@ -195,3 +195,23 @@ def test_a_bad_reading_matters_only_with_usage(api):
     assert [row.get("usage") for row in read(api, files)["request"]["returns"]] == [None, 900]
     assert "row 2, column C" in refusal(api, files, usage={})["location"]
     assert refusal(api, csvs(SHIPPED, CLAIMS.format("km", 5)), usage={"unit": "miles"})["location"] == "usage.unit"
+
+
+@pytest.mark.parametrize("option", [{}, {"warranty": 12}, {"service_life": 60}])
+@pytest.mark.parametrize(("unit", "ages"), [("day", [14, 56]), ("week", [2, 8])])
+def test_the_time_unit_holds_whatever_the_other_options(api, option, unit, ages):
+    files = csvs(SOLD, SHOP + "|A3,2025-02-25,5")  # with one date a month, field data would take each for its month
+    answer = read(api, files, "/repair-rate/upload", as_of="2025-03", time_unit=unit, ages=ages, **option)
+    assert answer["time_unit"] == unit
+    assert [row["mean_repairs"]["value"] for row in answer["curve"]] == pytest.approx([1 / 3, 4 / 3])
+    assert "ages_in_periods" not in [each["code"] for each in answer["warnings"]]
+
+
+def test_a_warranty_that_turns_days_into_months_says_so(api):
+    files, options = csvs(SOLD, SHOP), {"as_of": "2025-03", "warranty": 12}
+    in_months = read(api, files, "/repair-rate/upload", **options)
+    [remedy] = [each["remedy"] for each in in_months["warnings"] if each["code"] == "ages_in_periods"]
+    in_days = read(api, files, "/repair-rate/upload", **options, **remedy["options"])
+    assert (in_months["time_unit"], in_days["time_unit"]) == ("month", "day")
+    scales = [each["power_law"]["scale"]["value"] for each in (in_months, in_days)]
+    assert scales[1] == pytest.approx(scales[0] * 365 / 12)

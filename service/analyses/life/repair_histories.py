@@ -24,7 +24,7 @@ from service.core.field.ages import ServiceRules
 from service.core.field.fleet import Fleet
 from service.core.field.recurrence import UNNAMED, Histories, Lags
 from service.core.numerics.arrays import Array
-from service.core.periods import HOURS, Period
+from service.core.periods import HOURS, Period, hours_in
 
 _METHOD = "mean_cumulative_function"
 
@@ -47,8 +47,9 @@ def read_repairs(request: RepairRateRequest, notices: Notices) -> RepairData:
     if not request.repairable:
         message = "A repair rate is for units that go back into service. If these do, set repairable."
         raise Refusal("invalid_request", "repairable", message)
-    if request.time_unit is not None:
-        raise Refusal("invalid_request", "time_unit", "It is for repairs and ends. With field data, use resolution.")
+    if request.time_unit is not None and hours_in(request.time_unit) is None:
+        message = "Field data gives ages in time. Use a unit such as day or month, or leave it out."
+        raise Refusal("invalid_request", "time_unit", message)
     remark_on_unused_options(request, notices)
     return _from_field_data(request, notices)
 
@@ -135,8 +136,10 @@ def _from_field_data(request: RepairRateRequest, notices: Notices) -> RepairData
     if is_plain and (units != UNNAMED).all():
         unit_ends = np.zeros(units.max(initial=-1) + 1, dtype=int)
         unit_ends[units] = lagged.last_lags[used].clip(watched[0], watched[-1]) - watched[0]
+    time_unit = request.time_unit or rows.resolution
+    periods_in_unit = (hours_in(time_unit) or HOURS[rows.resolution]) / HOURS[rows.resolution]
     histories = Histories(
-        ages=lagged.rules.mean_age(watched) / lagged.per_period,
+        ages=lagged.rules.mean_age(watched) / (lagged.per_period * periods_in_unit),
         at_risk=lagged.at_risk[watched],
         steps=lagged.lags[used] - watched[0],
         units=units,
@@ -155,7 +158,7 @@ def _from_field_data(request: RepairRateRequest, notices: Notices) -> RepairData
         units=fleet.units[fleet.shipped_at < fleet.periods].sum(),
         returns=histories.counts.sum() + fleet.unassigned.sum(),
     )
-    return RepairData(histories, returns.cost[used], rows.resolution, basis)
+    return RepairData(histories, returns.cost[used], time_unit, basis)
 
 
 def _by_period(rows: FieldRows, fleet: Fleet, wanted: Array) -> _Lagged:

@@ -4,10 +4,10 @@ from typing import Any
 
 import pandas as pd
 
-from service.base.notices import plural
+from service.base.notices import listed, plural, setting
 from service.base.warnings import Warn
 from service.core.errors import Refusal
-from service.core.periods import Period, parse_period
+from service.core.periods import HOURS, Period, hours_in, parse_period
 from service.intake.assemble.joining import Frames, drop_rows
 from service.intake.assemble.requests import Upload
 from service.intake.cells.dates import end_of
@@ -29,13 +29,28 @@ def check_watched(upload: Upload, frames: Frames, given: dict[str, Any]) -> None
 
 
 def follows_units(upload: Upload, frames: Frames, given: dict[str, Any]) -> bool:
+    return not _field_options(upload, given) and _is_by_unit_and_day(upload, frames)
+
+
+def remark_on_periods(upload: Upload, frames: Frames, given: dict[str, Any], period: str) -> None:
+    """The same files give days without such an option, so the change of unit must not pass unseen."""
+    options = _field_options(upload, given)
+    if options and period != "day" and given.get("time_unit") is None and _is_by_unit_and_day(upload, frames):
+        message = f"With {listed(options)}, the ages are in {period}s. To keep them in days, set time_unit to day."
+        upload.notices.add(Warn.AGES_IN_PERIODS, message, setting("Give the ages in days", time_unit="day"))
+
+
+def _field_options(upload: Upload, given: dict[str, Any]) -> list[str]:
+    return [name for name in _OF_FIELD_DATA if (upload.request | given).get(name) is not None]
+
+
+def _is_by_unit_and_day(upload: Upload, frames: Frames) -> bool:
     """Whether every row is of one named unit on one day. A credit does not say which unit it takes back."""
     sold = [frame for piece in upload.pieces for name, frame in piece.frames if name == "shipments"]
     own = [frames[name] for name in ("shipments", "returns", "removals") if name in frames and len(frames[name])]
     return (
-        all((upload.request | given).get(name) is None for name in _OF_FIELD_DATA)
-        and all((frame["units"] == 1).all() for frame in sold)
-        and len(frames["shipments"]) > 0
+        all((frame["units"] == 1).all() for frame in sold)
+        and len(frames.get("shipments", ())) > 0
         and all("serial" in frame and (frame["serial"] != "").all() for frame in own)
         and all(_is_day(label) for frame in own for label in frame["period"].unique())
     )
@@ -45,8 +60,9 @@ def _is_day(label: str) -> bool:
     return (period := parse_period(label)) is not None and period.resolution == "day"
 
 
-def put_dated_repairs(upload: Upload, frames: Frames, last_day: int, as_of: object) -> None:
-    """Ages are days from a unit's first shipping date. `last_day` is the upload's, over all its products."""
+def put_dated_repairs(upload: Upload, frames: Frames, last_day: int, given: dict[str, Any]) -> None:
+    """Ages run from a unit's first shipping date. `last_day` is the upload's, over all its products."""
+    as_of = given.get("as_of")
     if as_of is None:
         message = f"Every unit is taken to be watched until {Period('day', last_day).label}, the files' last date."
         upload.notices.add(Warn.AS_OF_ASSUMED, f"{message} If the repairs are on record to another day, set as_of.")
@@ -73,6 +89,8 @@ def put_dated_repairs(upload: Upload, frames: Frames, last_day: int, as_of: obje
         upload.notices.add(Warn.RETURNS_AFTER_AS_OF, message)
     units = units.assign(time=units["unit"].map(ends) - units["day"])
     repairs = repairs.assign(serial=repairs["unit"].map(units.set_index("unit")["serial"]))
+    days_in_unit = (hours_in(str(given.get("time_unit"))) or HOURS["day"]) / HOURS["day"]
+    repairs, units = (each.assign(time=each["time"] / days_in_unit) for each in (repairs, units))
     put_repairs(upload, repairs[~is_late], units[units["time"] >= 0])
     upload.request["time_unit"] = "day"
 

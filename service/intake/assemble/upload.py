@@ -29,7 +29,13 @@ from service.intake.assemble.joining import (
 from service.intake.assemble.notes import put_notes
 from service.intake.assemble.overlaps import drop_overlaps, remark_on_returns_twice
 from service.intake.assemble.product_names import join_product_names
-from service.intake.assemble.repairs import check_watched, follows_units, put_dated_repairs, put_repairs
+from service.intake.assemble.repairs import (
+    check_watched,
+    follows_units,
+    put_dated_repairs,
+    put_repairs,
+    remark_on_periods,
+)
 from service.intake.assemble.requests import Upload, put_field_data, put_production, put_two_products
 from service.intake.assemble.terms import apply_terms, cover_in_periods
 from service.intake.cells import vocabulary as v
@@ -76,11 +82,13 @@ def assemble(upload: Upload, subject: Subject, options: ReadOptions, needs: Need
         check_watched(upload, frames, given)
     if takes_repairs and follows_units(upload, frames, given):
         last_day = max(each.last_day.toordinal() for periods in whole.periods.values() for each in periods)
-        put_dated_repairs(upload, frames, last_day, given.get("as_of"))
+        put_dated_repairs(upload, frames, last_day, given)
         _refuse_bad_cells(upload, needs)
     elif subject == "field":
         _check_sides(upload, frames, needs, given)
-        upload.request |= {"repairable": True} if takes_repairs else {}
+        if takes_repairs:
+            upload.request["repairable"] = True
+            remark_on_periods(upload, frames, given, whole.resolution)
         if needs.usage and isinstance(given.get("usage"), dict):
             put_usage_unit(upload, given["usage"])
         of_sales = "day" if given.get("closing_date") else whole.resolution
