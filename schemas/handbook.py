@@ -76,8 +76,10 @@ class FieldExperience(FieldData):
 class SimilarProduct(Product):
     """An established product, predicted with the same handbook."""
 
-    field: FieldExperience
-    """How it did in service."""
+    field: FieldExperience = Field(default_factory=FieldExperience)
+    """How it did in service. Without it there is no correction."""
+    name: Name | None = None
+    """What the answer's view and workbook call it. In an upload, by default the name that its parts go by."""
 
 
 class Arrhenius(Schema):

@@ -20,6 +20,7 @@ class Needs:
     notes: bool = False  # what was written of each claim
     factors: bool = False
     repairs: bool = False
+    similar: bool = False  # shipments and returns beside the parts are a similar product's
     usage: bool = True  # meter readings, where the request has `usage`
     serials: bool = False  # else rows that differ in nothing else are added up
     bad_rows: bool = False  # it lists them, where others refuse them

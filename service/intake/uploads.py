@@ -12,6 +12,7 @@ from service.base.warnings import Warn
 from service.intake.assemble.adjustments import put_adjustments
 from service.intake.assemble.joining import Frames
 from service.intake.assemble.requests import Upload
+from service.intake.assemble.similar import assemble_with_record
 from service.intake.assemble.upload import assemble
 from service.intake.detect.adjustments import Found, split_adjustments
 from service.intake.detect.mapping import detect
@@ -45,7 +46,10 @@ def read_upload(files: Sequence[File], options: ReadOptions, needs: Needs, given
         message = f"In {table.grid.name}, each label at the left is taken to hold for the blanks below it."
         notices.add(Warn.LAYOUT_ASSUMED, message)
     upload = Upload(read_tables(sources, mapping, wanted, notices), notices)
-    frames = assemble(upload, mapping.subject, options, needs, given)
+    if mapping.subject == "parts" and any(each.layout != "parts" for each in mapping.tables):
+        frames = assemble_with_record(upload, options, wanted)
+    else:
+        frames = assemble(upload, mapping.subject, options, needs, given)
     put_adjustments(upload, adjustments, options, wanted)
     unread += [] if needs.month_end else [source.grid.name for source, _ in adjustments]
     used = {each.grid.name for each in sources}

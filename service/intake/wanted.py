@@ -27,6 +27,13 @@ class Wanted:
         return self.needs.usage and self.given.get("usage") is not None
 
     @property
+    def similar_field(self) -> dict[str, Any]:
+        """The options of a similar product's record in the field."""
+        similar = self.given.get("similar")
+        field = similar.get("field") if isinstance(similar, dict) else None
+        return field if isinstance(field, dict) else {}
+
+    @property
     def relations(self) -> dict[str, Relation]:
         relations = self.given.get("relations") if self.needs.factors else None
         if relations is None:

@@ -196,7 +196,7 @@ ANALYSES = {
             "handbook",
             "Correct a handbook prediction",
             "before launch",
-            Needs(("parts",), usage=False),
+            Needs(("parts",), similar=True, usage=False),
         ),
         Analysis(
             "/reliability-matrix",

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from schemas.handbook import AcceleratedTest, FieldExperience, HandbookRequest, HandbookResponse
+from schemas.handbook import AcceleratedTest, FieldExperience, HandbookRequest, HandbookResponse, SimilarProduct
 from service.analyses.common.estimates import estimates, open_estimates
 from service.analyses.fleet.build import read_fleet, require_history
 from service.analyses.life.life_data import refuse_field_data
@@ -24,7 +24,8 @@ def predict_from_handbook(request: HandbookRequest) -> HandbookResponse:
     notices = Notices()
     new = count_parts(request.new, "new", notices)
     own_fit, other_fit, similar, field = new.revised_fit or new.handbook_fit, 1.0, None, None
-    if request.similar:
+    lack = _lack(request.similar)
+    if request.similar and not lack:
         similar = count_parts(request.similar, "similar", notices)
         own_fit, other_fit = _like_with_like(new, similar, notices)
         failures, hours = _experience(request.similar.field, notices)
@@ -33,10 +34,7 @@ def predict_from_handbook(request: HandbookRequest) -> HandbookResponse:
             field = _without_bounds(field, notices)
         corrected, hours = field.times(own_fit / other_fit), hours * other_fit / own_fit
     else:
-        notices.add(
-            Warn.UNCORRECTED,
-            "With no similar product there is no correction, and handbooks are often ten or more times off.",
-        )
+        notices.add(Warn.UNCORRECTED, lack)
         failures, hours = BARE_RATE_FAILURES, BARE_RATE_FAILURES * FIT_HOURS / own_fit
         corrected = _without_bounds(_rate(failures, hours, request.confidence), notices)
     test_hours = sum(_equivalent_hours(test, f"tests[{i}]") for i, test in enumerate(request.tests))
@@ -63,6 +61,20 @@ def predict_from_handbook(request: HandbookRequest) -> HandbookResponse:
         confidence=request.confidence,
         warnings=notices.all(),
     )
+
+
+def _lack(similar: SimilarProduct | None) -> str:
+    """Why there can be no correction; empty where there can."""
+    harm = "there is no correction, and handbooks are often ten or more times off."
+    if similar is None:
+        return f"With no similar product {harm}"
+    if "field" not in similar.model_fields_set:
+        remedy = "Add its shipments and returns, or give its failures and unit_hours."
+        return f"Without the similar product's record in the field {harm} {remedy}"
+    if similar.failure_rate_fit is None and not similar.parts:
+        remedy = "Add its parts, in a file or sheet named similar, or give its failure_rate_fit."
+        return f"Without the similar product's handbook rate {harm} {remedy}"
+    return ""
 
 
 def _rate(failures: float, hours: float, confidence: float) -> Bounded:

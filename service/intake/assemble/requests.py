@@ -150,3 +150,5 @@ def put_two_products(upload: Upload, frames: Frames, subject: Subject) -> None:
     ):
         if len(rows):
             upload.put(path, rows, fields)
+    if subject == "parts" and is_old.any():
+        upload.request["similar"]["name"] = established[0][:200]

@@ -130,6 +130,8 @@ def _statuses(meanings: Meanings, options: ReadOptions, notices: Notices) -> Sta
 
 def _check_subject(saved: UploadMapping) -> None:
     own = {subject_of(each.layout) for each in saved.tables if each.layout != "items"}
+    if saved.subject == "parts" and "parts" in own:
+        own.discard("field")  # the similar product's record
     is_plan = saved.subject == "production" and [each.layout for each in saved.tables] == ["plan"]
     has_stray_items = saved.subject not in ("field", "qmp") and any(each.layout == "items" for each in saved.tables)
     if (own - {saved.subject} and not is_plan) or has_stray_items:

@@ -32,6 +32,7 @@ from service.intake.detect.money import may_be_money, with_money
 from service.intake.detect.notes import may_be_notes, with_notes
 from service.intake.detect.questions import Asker, ambiguity
 from service.intake.detect.search import Candidate, search
+from service.intake.detect.similar import similar_record
 from service.intake.detect.survey import Survey
 from service.intake.detect.systems import recognise, with_system
 from service.intake.detect.unknown import has_bare_months, unknown_layout
@@ -74,8 +75,13 @@ def find_tables(grids: list[Grid], options: ReadOptions, wanted: Wanted, asker: 
     tables = tables if options.layout else with_plain_builds(tables)
     subject = _production(tables, subjects)
     if subject is None:
+        record = similar_record(tables, wanted)
+        tables = [each for each in tables if not any(each is other for other in record)]
         narrow(tables, subjects, "shipments" in wanted.given)
         subject, tables = _one_subject(tables, subjects)
+        if record:
+            narrow(record, ["field"], False)
+            tables += _one_subject(record, ["field"])[1]
     told.remark_on_idle(suggested, asker.notices)
     asker.tables, asker.taken = [each.survey.table for each in tables], set(told.keys)
     for each in sorted(tables, key=lambda each: not each.candidates[0].guessed):
@@ -85,8 +91,8 @@ def find_tables(grids: list[Grid], options: ReadOptions, wanted: Wanted, asker: 
             asker.about(each)
     decided = [_decide(each, told, wanted, asker) for each in tables if len(each.candidates) == 1 or _is_sure(each)]
     decided = decided if options.layout else with_builds_apart(decided)
-    if not options.sheet and subject not in ("parts", "matrix"):
-        _ask_about_rival_sheets(decided, asker)
+    if not options.sheet:
+        _ask_about_rival_sheets([each for each in decided if each.layout not in ("parts", "matrix")], asker)
     return subject, decided
 
 

@@ -1,7 +1,7 @@
 """A handbook prediction, corrected."""
 
 from schemas.handbook import HandbookResponse
-from schemas.views import View
+from schemas.views import Fact, View
 from service.reports.views.parts import FIT_NOTE, Column, about, bars, figure, table
 from service.reports.words import in_words, number
 
@@ -17,7 +17,7 @@ def view(response: HandbookResponse) -> View:
     return View(
         title="Handbook prediction, corrected",
         sentence=_sentence(response),
-        facts=about(response),
+        facts=[*about(response), *_similar_product(response)],
         figures=[
             *figure("Handbook rate (FIT)", response.handbook_fit),
             *figure("Revised rate (FIT)", response.revised_fit),
@@ -30,6 +30,33 @@ def view(response: HandbookResponse) -> View:
         charts=by_part or whole,
         main_table="parts",
     )
+
+
+def _similar_product(response: HandbookResponse) -> list[Fact]:
+    """Whose figures made the correction, and where each came from."""
+    if response.similar_handbook_fit is None or response.similar_field_fit is None:
+        return [Fact(label="Similar product", text="None was used, so the rate is not corrected from the field")]
+    options = response.asked.options if response.asked else {}
+    source = "as entered" if "similar.failure_rate_fit" in options else "counted from its parts"
+    handbook = f"{number(response.similar_handbook_fit)} FIT, {source}"
+    if response.revised_fit and response.similar_revised_fit:
+        handbook += f"; revised to {number(response.similar_revised_fit)} FIT"
+    field = f"{number(response.similar_field_fit.value)} FIT, {_field_source(response, options)}"
+    return [
+        Fact(label="Similar product", text=options.get("similar.name", "Not named")),
+        Fact(label="Its handbook rate", text=handbook),
+        Fact(label="Its rate in the field", text=field),
+    ]
+
+
+def _field_source(response: HandbookResponse, options: dict[str, str]) -> str:
+    if "similar.field.failure_rate_fit" in options:
+        return "as entered"
+    if "similar.field.failures" in options:
+        return "from the failures and hours entered"
+    tables = response.reading.tables if response.reading else []
+    names = [each.sheet or each.file for each in tables if each.layout != "parts"]
+    return "from its shipments and returns" + (f" in {', '.join(names)}" if names else "")
 
 
 def _sentence(response: HandbookResponse) -> str:
