@@ -1,5 +1,6 @@
 """Closing the month on the page, from a synthetic company's raw exports."""
 
+import csv
 import io
 import json
 import re
@@ -86,6 +87,54 @@ def test_the_month_closes_in_four_actions_and_the_next_with_the_saved_mapping(pa
     expect(page.locator("#about")).to_contain_text("As of: 2025-12 · Covers: 5 products")
     expect(page.locator("#curl")).to_contain_text('"mapping"')
     expect(page.locator("#result")).to_contain_text("The reserve from 2025-11 to 2025-12")
+
+
+def books(day):
+    """The exports as a small firm's system gives them, and the units that they net to.
+
+    Beside their title lines, credit notes, and cancelled and open claims, they have dates with the day first, a code of
+    the firm's own on credit notes whose quantities have no minus, and two files of one name.
+    """
+    sales, claims, items = exports(day)
+    lines = sales["buffer"].decode().splitlines()
+    units = sum(int(row["Qty"]) for row in csv.DictReader(lines[1:]))
+    sales["buffer"] = re.sub(rb",-(?=\d)", b",", sales["buffer"].replace(b"Credit note", b"ZK"))
+    for file in (sales, claims):
+        file["name"] = "export.csv"
+        file["buffer"] = re.sub(rb"(\d{4})-(\d\d)-(\d\d)", rb"\3/\2/\1", file["buffer"])
+    return [sales, claims, items], units
+
+
+def total(page, label):
+    return page.locator("#totals dl > div").filter(has_text=label).locator("dd")
+
+
+@pytest.mark.parametrize("is_same_visit", [False, True])
+def test_two_months_close_in_a_row_and_the_question_is_asked_once(page, is_same_visit):
+    files, units = books(EXPORTED)
+    page.set_input_files("#files", files)
+    expect(page.locator("[data-step]")).to_have_text(["Files", "Open questions", "Totals to check", "Month-end"])
+    question = page.locator("#questions .asked").filter(has_text="ZK")
+    expect(question.get_by_text(re.compile(r"Row \d+: .*ZK")).first).to_be_in_viewport()
+    assert faults(page) == []
+    question.get_by_label("“ZK”").select_option(label="A credit, which takes units off")
+    question.get_by_role("button", name="Read it this way").click()
+    expect(page.locator("#questions")).to_have_text("There are no open questions.")
+    expect(total(page, "Units shipped")).to_have_text(f"{units:,}")
+    expect(page.locator("#sentence")).to_be_in_viewport()
+    booked = json.loads(download(page, "JSON"))["reserve"]["cost"]["value"]
+    workbook = {"name": "november.xlsx", "mimeType": "application/octet-stream", "buffer": download(page, "Excel")}
+
+    if not is_same_visit:
+        page.reload()
+    files, units = books(NEXT_EXPORT)
+    page.set_input_files("#files", [*files, workbook])  # 1
+    expect(total(page, "Up to")).to_have_text("2025-12")
+    expect(total(page, "Units shipped")).to_have_text(f"{units:,}")
+    expect(page.locator("#questions")).to_have_text("There are no open questions.")
+    assert download(page, "Excel").startswith(b"PK")  # 2
+    moved = json.loads(download(page, "JSON"))["reserve"]["roll_forward"]
+    assert moved["opening"] == pytest.approx(booked, abs=0.05)
 
 
 def test_a_product_shows_the_catalogues_own_numbers_and_each_alert_its_explanation(page, answer):

@@ -51,6 +51,8 @@ def upload(page, name, text):
 
 
 def go(page, path):
+    if page.is_visible("#menu"):
+        page.click("#menu")
     page.click(f"#go-{path[1:]}")
 
 

@@ -1,12 +1,14 @@
 // The Data card: the files, the choices about how to read them, and how they were read.
 
-import { EXAMPLES } from "../shell/analyses.js";
+import { EXAMPLES, MONTH_END } from "../shell/analyses.js";
 import { describeAnswer, withAnswer, withoutFile, withRole } from "./choices.js";
 import { listenForData, pasteBox } from "./arrivals.js";
-import { button, byId, element, fill } from "../shell/dom.js";
+import { button, byId, element, fill, setStep } from "../shell/dom.js";
 import { isMappingFile, readMapping, saveMapping } from "./mapping-file.js";
+import { allNamedApart, namedApart } from "./names.js";
 import { refusalForm } from "./questions.js";
 import { describeReading } from "./reading.js";
+import { openQuestions, totalsToCheck } from "./steps.js";
 
 const FILE_PROBLEMS = ["unreadable_file", "unknown_layout", "ambiguous_file", "bad_cell", "body_too_large"];
 const READING_OPTION = /^(options\.)?(product|sheet|layout|columns|date_order|decimal|cumulative|encoding|statuses|values|mapping)($|[.[])/;
@@ -32,10 +34,16 @@ export function createDataPanel(container, { onChange, onExample }) {
   const chosen = element("ul", { id: "chosen", class: "chips", "aria-label": "Files and reading choices" });
   const problemBox = element("div", { id: "data-problem", role: "alert" });
   const readingBox = element("div", { id: "reading" });
+  const namesBox = element("div", { id: "same-names", class: "notice", role: "status" });
+  const title = element("h2", { id: "data-title" });
+  const questionsTitle = element("h2", { "data-step": "2" }, "Open questions");
+  const questionsBox = element("div", { id: "questions" });
+  const totalsTitle = element("h2", { "data-step": "3" }, "Totals to check");
+  const totalsBox = element("div", { id: "totals" });
   const paste = pasteBox(addTable);
   fill(
     container,
-    element("h2", { id: "data-title" }, "Data"),
+    title,
     element(
       "div",
       { id: "drop" },
@@ -46,7 +54,12 @@ export function createDataPanel(container, { onChange, onExample }) {
     ),
     paste.form,
     chosen,
+    namesBox,
+    questionsTitle,
     problemBox,
+    questionsBox,
+    totalsTitle,
+    totalsBox,
     readingBox,
   );
   listenForData(addFiles, addTable);
@@ -76,10 +89,33 @@ export function createDataPanel(container, { onChange, onExample }) {
     }
     // Synthetic data is never mixed with a user's own.
     const before = data.example ? noData() : data;
-    const byName = new Map([...before.files, ...arrived.filter((file) => !saved.includes(file))].map((file) => [file.name, file]));
+    const given = arrived.filter((file) => !saved.includes(file));
+    const added = allNamedApart(given);
+    const byName = new Map([...before.files, ...added].map((file) => [file.name, file]));
+    const replaced = before.files.filter((file) => byName.get(file.name) !== file);
     const { product } = before.answers;
     const followed = mapping && { answers: { ...(product && { product }), mapping }, mappingName: saved[0].name };
     change({ ...before, files: [...byName.values()], ...followed });
+    tellOfNames(added.filter((file) => !given.includes(file)), replaced);
+  }
+
+  function tellOfNames(renamed, replaced) {
+    const names = (files) => files.map(({ name }) => name).join(", ");
+    const keep = button("Keep both", () => keepBoth(replaced), { class: "remedy" });
+    fill(
+      namesBox,
+      renamed.length && element("p", {}, `Files with the same name are all read. Renamed here: ${names(renamed)}.`),
+      replaced.length && element("p", {}, `Replaced by a new file of the same name: ${names(replaced)}. `, keep),
+    );
+  }
+
+  /** The earlier files get their names back, since the choices that name them were made about them. */
+  function keepBoth(replaced) {
+    const files = data.files.map((file) => replaced.find(({ name }) => name === file.name) ?? file);
+    const later = data.files.filter((file) => !files.includes(file));
+    for (const file of later) files.push(namedApart(file, files.map(({ name }) => name)));
+    chooser.focus();
+    change({ files });
   }
 
   function addTable(text) {
@@ -122,8 +158,21 @@ export function createDataPanel(container, { onChange, onExample }) {
     const ending = analysis?.hasForm ? "The form below works without a file." : "Nothing is stored.";
     fill(hint, `Or drop CSV or Excel files here${analysis?.takes ? `, with ${analysis.takes}` : ""}. ${ending}`);
     examples.value = example;
+    const hasSteps = analysis === MONTH_END;
+    fill(title, hasSteps ? "Files" : "Data");
+    setStep(title, hasSteps && 1);
+    for (const node of [questionsTitle, questionsBox, totalsTitle, totalsBox]) node.hidden = !hasSteps;
+    fill(namesBox);
     fill(problemBox);
     showReading(null);
+    showSteps(null);
+  }
+
+  /** The questions and the totals of a month-end's answer, or of none. */
+  function showSteps(result) {
+    const waiting = (text) => !data.files.length && element("p", { class: "hint" }, text);
+    fill(questionsBox, result ? openQuestions(result, answer) : waiting("Whatever is unclear in the files is asked here."));
+    fill(totalsBox, result ? totalsToCheck(result) : waiting("The units and the returns that were read are shown here."));
   }
 
   function showReading(reading) {
@@ -181,9 +230,13 @@ export function createDataPanel(container, { onChange, onExample }) {
     analysis = next;
     const key = analysis.hasForm ? analysis.path : "";
     if (!kept.has(key)) kept.set(key, noData());
+    const before = data;
     data = kept.get(key);
     isEditing = false;
+    // The page may move to the month-end by itself, before the note about these files has been read.
+    const note = data === before ? [...namesBox.children] : [];
     draw();
+    fill(namesBox, note);
   }
 
   draw();
@@ -195,6 +248,7 @@ export function createDataPanel(container, { onChange, onExample }) {
     answer,
     show,
     showReading,
+    showSteps,
     showProblem,
   };
 }

@@ -132,8 +132,8 @@ export function refusalForm(errors, onAnswers) {
   return formOf(errors.filter(isNew).filter(({ option }) => option !== "mapping"), false, onAnswers);
 }
 
-/** The form of a warning that is a question, with what was assumed already chosen. */
+/** The form of a warning that is a question, with what was assumed already chosen. Without `onAnswers` it has none. */
 export function warningForm(warning, onAnswers) {
-  if (!warning.option || warning.option === "mapping" || !warning.choices?.length) return null;
+  if (!onAnswers || !warning.option || warning.option === "mapping" || !warning.choices?.length) return null;
   return formOf([warning], true, onAnswers);
 }

@@ -48,6 +48,7 @@ const REASON_NAMES = {
   not_goods: "not goods, such as carriage",
 };
 
+export const reasonName = (reason) => REASON_NAMES[reason] ?? spaced(reason);
 const layoutName = (layout) => LAYOUT_NAMES[layout] ?? layout;
 const options = (labels) => Object.entries(labels).map(([value, label]) => element("option", { value }, label));
 
@@ -115,7 +116,7 @@ function statusesOf(id, mapped, onAnswer) {
 function describeTable(table, index, mapping, { onAnswer, onRole }) {
   const mapped = mapping.tables.find((each) => tableName(each) === tableName(table));
   const skipped = ({ reason, count: rows, rows: numbers }) =>
-    `${count(rows, "row")} passed over (${REASON_NAMES[reason] ?? spaced(reason)}): ${numbers.join(", ")}${rows > numbers.length ? "…" : ""}`;
+    `${count(rows, "row")} passed over (${reasonName(reason)}): ${numbers.join(", ")}${rows > numbers.length ? "…" : ""}`;
   const unseen = table.unused_columns.filter((header) => !table.preview.some((each) => each.header === header));
   return element(
     "div",

@@ -25,6 +25,12 @@ export function save(blob, name) {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
+/** Number a heading as a step of the month-end, or take its number away. */
+export function setStep(heading, number) {
+  if (number) heading.dataset.step = number;
+  else delete heading.dataset.step;
+}
+
 export const running = (text) => element("span", { class: "running" }, text);
 
 export const bullets = (lines) => element("ul", {}, lines.filter(Boolean).map((line) => element("li", {}, line)));

@@ -7,7 +7,12 @@ import { sampleTables } from "../options/option-list.js";
 import { createOptionsPanel } from "../options/options.js";
 import { ANALYSES, EXAMPLE_SETUPS, FORECAST, MONTH_END } from "./analyses.js";
 import { compute, isSameRequest, useKey, viewOf } from "./api.js";
-import { button, byId, element, fill, running } from "./dom.js";
+import { carryOver, forgetAll } from "./carried.js";
+import { button, byId, element, fill, running, setStep } from "./dom.js";
+import { buildMenu, markInMenu } from "./menu.js";
+import { trackPlaces } from "./places.js";
+
+const HOW_TO_CLOSE = "To close the month, download Excel. Next month, add that workbook to your files.";
 
 let analysis = FORECAST;
 let work = new AbortController();
@@ -16,10 +21,15 @@ let fleet = { files: [], example: "" };
 let isNewData = false; // the data has changed since an analysis was last picked
 let close = null; // the last month-end, kept as it was drawn so that going back to it costs nothing
 let subject = null; // {product, finding}, while part of the month-end is looked into; a driver has no product
+let reopen = null; // draws the product or the finding on show again
+let answered = null; // the request whose answer is on show
+let tried = null; // {request, answer}: a month-end that was worked out to see whether the files suit it
+
+const asStep = trackPlaces(() => ({ analysis, subject, close, reopen }), restore);
+const [visitProduct, visitFinding, visitAnalysis] = [openProduct, openFinding, lookInto].map(asStep);
 
 const options = createOptionsPanel(byId("fields"), { onSubmit: run });
 const data = createDataPanel(byId("data"), { onChange: takeData, onExample: loadExample });
-const warningActions = { onRemedy: remedy, onAnswers: data.answer };
 
 const product = () => (analysis.hasForm || analysis.takesAll ? undefined : subject?.product);
 const filesOnShow = () => ({ files: data.files(), isExample: Boolean(data.example()), readOptions: data.readOptions() });
@@ -33,7 +43,8 @@ const show = (drawn) => {
 function startWork() {
   work.abort();
   work = new AbortController();
-  for (const id of ["problem", "status"]) fill(byId(id));
+  answered = null;
+  for (const id of ["problem", "status", "outdated"]) fill(byId(id));
   options.clearProblems();
   markStale(false);
   return work.signal;
@@ -44,6 +55,22 @@ function markStale(isStale) {
     byId(id).classList.toggle("stale", isStale);
     byId(id).inert = isStale;
   }
+}
+
+/** An answer to other options than those in the form is marked, and can be neither downloaded nor looked into. */
+function checkAnswer() {
+  if (!answered) return;
+  const isOutdated = !isSameRequest(currentRequest(), answered);
+  if (isOutdated === byId("outdated").hasChildNodes()) return;
+  fill(byId("outdated"), isOutdated && "This answer is out of date: the options have changed. Press Run.");
+  markStale(isOutdated);
+}
+
+/** Bring into sight what the user must see next, unless they are at work on how the files are read. */
+function reveal() {
+  if (byId("reading").contains(document.activeElement)) return;
+  const next = document.querySelector("#questions .asked, #problem > *, #answer:not(:empty)");
+  next?.scrollIntoView({ block: "nearest" });
 }
 
 /** What the specification's example adds to the request. A form's fields already hold its options. */
@@ -64,39 +91,68 @@ async function run() {
   const request = currentRequest();
   const hasData = request.files.length || analysis.hasForm || analysis.sample;
   if (!hasData) return fill(byId("status"), "Choose files or synthetic data to begin.");
-  if (close && isSameRequest(request, close.request)) return showAnswer(close.result, close.drawn);
+  if (close && isSameRequest(request, close.request)) return showAnswer(request, close.result, close.drawn);
   fill(byId("status"), running("Running…"));
   markStale(true);
+  data.showSteps(null);
   try {
-    const answer = await compute(request, signal);
+    const answer = tried && isSameRequest(request, tried.request) ? tried.answer : await compute(request, signal);
+    tried = null;
     if (isNewData && !analysis.takesAll && !analysis.hasForm && hasLastClose(answer)) return go(MONTH_END);
     const view = await viewOf(answer, signal);
     byId("key-form").hidden = true;
     const shown = { request, answer, view };
-    const actions = { ...warningActions, checkedBy: analysis.checkedBy, onOpen: openWith };
-    showAnswer(answer.result, analysis === MONTH_END ? keepClose(shown) : drawAnswer(shown, signal, actions));
+    const actions = { onRemedy: remedy, onAnswers: data.answer, checkedBy: analysis.checkedBy, onOpen: asStep(openWith) };
+    showAnswer(request, answer.result, analysis === MONTH_END ? keepClose(shown) : drawAnswer(shown, signal, actions));
   } catch (problem) {
     if (signal.aborted) return;
-    if (isNewData && analysis === FORECAST && asksForProduct(problem)) return go(MONTH_END);
+    const isForMonthEnd = isNewData && analysis === FORECAST && (await suitsMonthEnd(problem, signal));
+    if (signal.aborted) return;
+    if (isForMonthEnd) return go(MONTH_END);
+    markStale(false);
     show(null);
     showProblem(problem);
   }
   fill(byId("status"), sampleInUse() && "This starts from a synthetic example.");
-  markStale(false);
+  reveal();
 }
 
-function showAnswer(result, drawn) {
+/** Whether files that the forecast refused are a catalogue's. The month-end can leave out a product with a bad cell, and
+ * last month's workbook may settle a question. */
+async function suitsMonthEnd(problem, signal) {
+  if (asksForProduct(problem)) return true;
+  const request = { path: MONTH_END.path, files: data.files(), values: data.readOptions() };
+  const mayHaveClose = request.files.some(({ name }) => /\.(xlsx|json)$/i.test(name));
+  if (problem.code !== "bad_cell" && !(problem.code === "ambiguous_file" && mayHaveClose)) return false;
+  try {
+    const answer = await compute(request, signal);
+    if (answer.result.products.length + answer.result.left_out.length < 2) return false;
+    tried = { request, answer };
+    return true;
+  } catch (refusal) {
+    return problem.code === "bad_cell" && refusal.code === "ambiguous_file";
+  }
+}
+
+function showAnswer(request, result, drawn) {
+  const wasEdited = !isSameRequest(request, currentRequest());
   reading = result.reading;
   data.showReading(reading);
+  if (analysis === MONTH_END) data.showSteps(result);
   showOptions();
   options.learn(result);
   show(drawn);
+  markStale(false);
+  // The reading may have taken fields out of the form, and that is no edit.
+  answered = wasEdited ? request : currentRequest();
+  checkAnswer();
 }
 
 function keepClose(shown) {
   close?.life.abort();
   const life = new AbortController();
-  const actions = { onProduct: openProduct, onFinding: openFinding, ...warningActions };
+  // It takes no answers, because its questions are a step of their own.
+  const actions = { onProduct: visitProduct, onFinding: visitFinding, onRemedy: remedy };
   close = { request: shown.request, result: shown.answer.result, life, drawn: drawMonthEnd(shown, life.signal, actions) };
   return close.drawn;
 }
@@ -120,7 +176,7 @@ const asksForProduct = (problem) => problem.errors?.some((error) => error.option
 function showProblem(problem, retry = run) {
   if (problem.code === "unauthorized") return askForKey();
   if (close && !analysis.takesAll && !analysis.hasForm && asksForProduct(problem)) {
-    return fill(byId("problem"), productChooser(close.result.products, (name) => lookInto({ product: name }, analysis)));
+    return fill(byId("problem"), productChooser(close.result.products, (name) => visitAnalysis({ product: name }, analysis)));
   }
   if (data.showProblem(problem)) return;
   const errors = (problem.errors ?? [{ location: "", message: problem.message }]).filter((error) => !options.showProblem(error));
@@ -148,10 +204,11 @@ function askForKey() {
 }
 
 function drawFrame(title, purpose) {
-  for (const each of ANALYSES) byId(`go-${each.path}`).setAttribute("aria-current", String(each === analysis));
+  markInMenu(analysis);
+  setStep(byId("title"), analysis === MONTH_END && !subject && 4);
   fill(byId("title"), title);
   fill(byId("purpose"), purpose);
-  fill(byId("trail"), subject && !analysis.hasForm && trail(subject, Boolean(product()), goBack));
+  fill(byId("trail"), subject && !analysis.hasForm && trail(subject, Boolean(product()), asStep(goBack)));
   document.title = `${title} · fieldcast`;
 }
 
@@ -159,8 +216,10 @@ function drawFrame(title, purpose) {
 function go(next, preset) {
   if (next.hasForm || analysis.hasForm) reading = null;
   analysis = next;
+  reopen = null;
   if (analysis === MONTH_END) subject = null;
-  drawFrame(product() ? `${analysis.title}: ${product()}` : analysis.title, analysis.purpose);
+  const purpose = analysis === MONTH_END ? `${analysis.purpose} ${HOW_TO_CLOSE}` : analysis.purpose;
+  drawFrame(product() ? `${analysis.title}: ${product()}` : analysis.title, purpose);
   byId("options").hidden = false;
   data.show(analysis);
   data.showProblem(null);
@@ -178,6 +237,7 @@ function focusTitle() {
 /** Remember the place in the month-end, to come back to. */
 function leaveClose() {
   isNewData = false;
+  fill(byId("carried"));
   if (!subject && analysis === MONTH_END) close.place = { top: scrollY, control: document.activeElement };
 }
 
@@ -192,9 +252,10 @@ function openFinding(finding, shown) {
   leaveClose();
   startWork();
   subject = { product: shown.answer.result.alerts[finding.alert]?.product };
+  reopen = () => openFinding(finding, shown);
   drawFrame(finding.title, "");
   byId("options").hidden = true;
-  show(drawFinding(finding, shown, { onProduct: openProduct, onFinding: openFinding, onExplain: lookInto }));
+  show(drawFinding(finding, shown, { onProduct: visitProduct, onFinding: visitFinding, onExplain: visitAnalysis }));
   focusTitle();
 }
 
@@ -203,12 +264,13 @@ async function openProduct(name) {
   const signal = startWork();
   const row = close.result.products.find((each) => each.product === name);
   subject = { product: name };
+  reopen = () => openProduct(name);
   drawFrame(`Forecast: ${name}`, [row.description, row.product_line].filter(Boolean).join(" · "));
   byId("options").hidden = true;
   show({ headline: running("Opening…") });
   focusTitle();
   try {
-    show(await drawProduct(row, close.result, signal, { onFinding: openFinding, onAnalysis: (next) => lookInto(subject, next) }));
+    show(await drawProduct(row, close.result, signal, { onFinding: visitFinding, onAnalysis: (next) => visitAnalysis(subject, next) }));
     focusTitle();
   } catch (problem) {
     if (signal.aborted) return;
@@ -224,25 +286,52 @@ function goBack() {
   scrollTo({ top: close.place.top });
 }
 
+/** Show a screen from the browser's history. Part of a month-end that has since been replaced gives way to today's. */
+function restore(place) {
+  isNewData = false;
+  fill(byId("carried"));
+  if (place.subject && place.close !== close) return go(MONTH_END);
+  if (place.reopen) {
+    go(MONTH_END);
+    // The month-end is on show at once unless its options have changed, and then its parts are out of date too.
+    if (!answered) return;
+    subject = place.subject;
+    return place.reopen();
+  }
+  if (place.analysis === MONTH_END && close) return goBack();
+  subject = place.subject;
+  go(place.analysis);
+}
+
 let pending = null; // the options that go with the example being loaded
 
 function takeData() {
   const preset = pending;
   const [files, example] = [data.files(), data.example()];
-  pending = reading = null;
+  pending = reading = tried = null;
   isNewData = true;
   if (analysis.hasForm) return go(analysis, preset);
-  // What was true of an example is not true of other data, nor the other way round.
-  if (fleet.files.length && example !== fleet.example) options.forgetFacts();
-  // Last month's dates would close last month again.
-  if (fleet.files.length && !files.some((file) => fleet.files.includes(file))) options.forgetFacts(["as_of", "reserve_since"]);
   const hasOtherFiles = !isSameRequest({ files }, { files: fleet.files });
+  if (hasOtherFiles && fleet.files.length) leaveOldData(files, example);
   const wasInside = subject && !example;
   fleet = { files, example };
   if (!hasOtherFiles) return go(analysis, preset);
   close?.life.abort();
   close = subject = null;
   go(wasInside ? MONTH_END : analysis, preset);
+}
+
+function leaveOldData(files, example) {
+  function onRestore(cleared) {
+    fill(byId("carried"));
+    remedy(cleared);
+  }
+  if (example === fleet.example) {
+    return fill(byId("carried"), carryOver(options, analysis, { areAllGone: !files.length, onRestore }));
+  }
+  // What was true of an example is not true of other data, nor the other way round.
+  forgetAll(options);
+  fill(byId("carried"));
 }
 
 async function fetchExample(name, signal) {
@@ -270,19 +359,18 @@ async function loadExample(name) {
   data.setFiles(files, name);
 }
 
-function buildMenu() {
-  function pick(each) {
-    isNewData = false;
-    go(each);
-  }
-  const entry = (each) => button(each.title, () => pick(each), { id: `go-${each.path}` });
-  const group = (name) =>
-    element("div", {}, element("p", {}, name), ANALYSES.filter((each) => each.group === name).map(entry));
-  fill(byId("analyses"), [...new Set(ANALYSES.map((each) => each.group))].map(group));
+function pick(next) {
+  isNewData = false;
+  fill(byId("carried"));
+  go(next);
 }
 
+byId("options").addEventListener("input", checkAnswer);
+// Some controls change an option without an input event, as when a saved model has been read.
+new MutationObserver(checkAnswer).observe(byId("fields"), { childList: true, subtree: true });
 byId("options").addEventListener("submit", (event) => {
   event.preventDefault();
+  fill(byId("carried"));
   run();
 });
 byId("key-form").addEventListener("submit", (event) => {
@@ -293,5 +381,5 @@ byId("key-form").addEventListener("submit", (event) => {
   byId("run").focus();
   run();
 });
-buildMenu();
+buildMenu(asStep(pick));
 go(analysis);
