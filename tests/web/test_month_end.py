@@ -90,14 +90,14 @@ def test_the_month_closes_in_four_actions_and_the_next_with_the_saved_mapping(pa
 
 
 def books(day):
-    """The exports as a small firm's system gives them, and the units that they net to.
+    """The exports as a small firm's system gives them, and the units that their complete months net to.
 
     Beside their title lines, credit notes, and cancelled and open claims, they have dates with the day first, a code of
     the firm's own on credit notes whose quantities have no minus, and two files of one name.
     """
     sales, claims, items = exports(day)
     lines = sales["buffer"].decode().splitlines()
-    units = sum(int(row["Qty"]) for row in csv.DictReader(lines[1:]))
+    units = sum(int(row["Qty"]) for row in csv.DictReader(lines[1:]) if row["Invoice Date"] < f"{day:%Y-%m}")
     sales["buffer"] = re.sub(rb",-(?=\d)", b",", sales["buffer"].replace(b"Credit note", b"ZK"))
     for file in (sales, claims):
         file["name"] = "export.csv"

@@ -62,6 +62,21 @@ def test_a_last_period_goes_when_any_file_changes_and_what_stays_is_named(page):
     expect(page.locator("#about")).to_contain_text("2025-05")
 
 
+def test_an_analysis_that_was_out_of_sight_says_what_it_lost_and_keeps_the_rest(page):
+    add(page, {"totals.csv": TOTALS})
+    expect_totals(page, "3,000 units")
+    unfold(page)
+    page.fill("#field-horizon", "5")
+    page.fill('[id="field-fit_window.start"]', "2025-02")
+    go(page, "/return-metrics")
+    add(page, {"totals.csv": TOTALS.replace("500", "700")})
+    expect_totals(page, "4,200 units")
+    go(page, "/predict-returns")
+    expect(page.locator("#carried")).to_contain_text("Cleared, as the files have changed: window of the fit.")
+    expect(page.locator("#sentence")).to_contain_text("next 5 months")
+    assert "fit_window" not in page.text_content("#curl")
+
+
 def test_an_edit_marks_the_answer_and_stops_its_downloads_until_it_is_run_or_undone(page):
     cost, result = page.locator("#field-cost_per_return"), page.locator("#result")
     cost.fill("10")

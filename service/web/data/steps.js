@@ -31,8 +31,10 @@ export function totalsToCheck({ basis, products, left_out: leftOut, reading }) {
   const tile = ([label, value]) =>
     element("div", {}, element("dt", {}, label), element("dd", { class: "value" }, value.toLocaleString("en-GB")));
   const names = leftOut.slice(0, 5).map(({ product }) => product).join(", ") + (leftOut.length > 5 ? "…" : "");
+  const isInFiles = basis.units === reading.units && basis.returns === reading.returns;
+  const caveat = "“Read as…” below has the totals of all the rows, with those that the month-end does not count.";
   return [
-    element("p", { class: "hint" }, "Compare these with your own books."),
+    element("p", { class: "hint" }, "Compare these with your own books. ", !isInFiles && caveat),
     element("dl", { class: "figures" }, totals.filter(([, value]) => value != null).map(tile)),
     leftOut.length && element("p", { class: "notice" }, `These lack ${count(leftOut.length, "product")}: ${names}. The month-end says why.`),
     bullets(reading.tables.map(fileLine)),

@@ -7,7 +7,7 @@ import { sampleTables } from "../options/option-list.js";
 import { createOptionsPanel } from "../options/options.js";
 import { ANALYSES, EXAMPLE_SETUPS, FORECAST, MONTH_END } from "./analyses.js";
 import { compute, isSameRequest, useKey, viewOf } from "./api.js";
-import { carryOver, forgetAll } from "./carried.js";
+import { trackCarried } from "./carried.js";
 import { button, byId, element, fill, running, setStep } from "./dom.js";
 import { buildMenu, markInMenu } from "./menu.js";
 import { trackPlaces } from "./places.js";
@@ -30,6 +30,7 @@ const [visitProduct, visitFinding, visitAnalysis] = [openProduct, openFinding, l
 
 const options = createOptionsPanel(byId("fields"), { onSubmit: run });
 const data = createDataPanel(byId("data"), { onChange: takeData, onExample: loadExample });
+const carried = trackCarried(options, putBack);
 
 const product = () => (analysis.hasForm || analysis.takesAll ? undefined : subject?.product);
 const filesOnShow = () => ({ files: data.files(), isExample: Boolean(data.example()), readOptions: data.readOptions() });
@@ -51,7 +52,7 @@ function startWork() {
 }
 
 function markStale(isStale) {
-  for (const id of ["answer", "result"]) {
+  for (const id of ["totals", "answer", "result"]) {
     byId(id).classList.toggle("stale", isStale);
     byId(id).inert = isStale;
   }
@@ -224,6 +225,7 @@ function go(next, preset) {
   data.show(analysis);
   data.showProblem(null);
   showOptions();
+  byId("carried").append(...carried.visit(analysis));
   if (preset) options.set(preset);
   show(null);
   run();
@@ -321,16 +323,15 @@ function takeData() {
   go(wasInside ? MONTH_END : analysis, preset);
 }
 
+function putBack(cleared) {
+  fill(byId("carried"));
+  remedy(cleared);
+}
+
 function leaveOldData(files, example) {
-  function onRestore(cleared) {
-    fill(byId("carried"));
-    remedy(cleared);
-  }
-  if (example === fleet.example) {
-    return fill(byId("carried"), carryOver(options, analysis, { areAllGone: !files.length, onRestore }));
-  }
+  if (example === fleet.example) return fill(byId("carried"), carried.leaveFiles(analysis, !files.length));
   // What was true of an example is not true of other data, nor the other way round.
-  forgetAll(options);
+  carried.forgetAll();
   fill(byId("carried"));
 }
 
