@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from examples.exports import NEXT_EXPORT
 from tests.web.test_month_end import exports
 from tests.web.test_options import panel  # noqa: F401
 from tests.web.test_page import NEVADA, download, expect, go, rows, upload
@@ -84,7 +85,7 @@ def test_what_a_close_carries_is_shown_and_not_overruled(form):
     }
 
 
-def test_an_adjustment_is_booked_from_its_row(page):
+def test_an_adjustment_is_booked_from_its_row_and_shown_next_month(page):
     go(page, "/predict-catalogue")
     page.set_input_files("#files", exports())
     before = json.loads(download(page, "JSON"))["close"]["reserve"]
@@ -95,7 +96,16 @@ def test_an_adjustment_is_booked_from_its_row(page):
     page.locator("#field-adjustments").get_by_label("Reason").fill("Recall")
     page.click("#run")
     expect(page.locator("#curl")).to_contain_text("Recall")
-    assert json.loads(download(page, "JSON"))["close"]["reserve"] == pytest.approx(before + 10_000)
+    closed = download(page, "JSON")
+    assert json.loads(closed)["close"]["reserve"] == pytest.approx(before + 10_000)
+
+    page.reload()
+    go(page, "/predict-catalogue")
+    last = {"name": "november.json", "mimeType": "application/json", "buffer": closed}
+    page.set_input_files("#files", [*exports(NEXT_EXPORT), last])
+    page.click("#books summary")
+    expect(page.get_by_label("Amount to add")).to_have_value("10000")
+    expect(page.locator("#curl")).not_to_contain_text("adjustments")
 
 
 def test_screenings_advice_is_carried_on(page):
@@ -144,3 +154,21 @@ def test_a_row_of_the_ranking_opens(page):
     page.click("#run")
     rows(page, "ranking").first.get_by_role("button", name="Customer").click()
     expect(page.locator("#ranked-group")).to_contain_text("Pack")
+
+
+def test_a_warranty_does_not_change_which_ages_were_asked_for(page):
+    units = "Serial,Ship date\n" + "".join(f"S{i},2022-01-{i + 1:02}\n" for i in range(25))
+    dates = [f"{2022 + i % 3}-{2 + i % 11:02}-{1 + i % 27:02}" for i in range(60)]
+    repairs = "Serial,Repair date\n" + "".join(f"S{i % 25},{date}\n" for i, date in enumerate(dates))
+    go(page, "/repair-rate")
+    files = {"units.csv": units, "repairs.csv": repairs}
+    page.set_input_files(
+        "#files", [{"name": k, "mimeType": "text/csv", "buffer": v.encode()} for k, v in files.items()]
+    )
+    page.get_by_label("(unit: day)").fill("365")
+    page.click("#facts summary")
+    page.fill("#field-warranty", "24")
+    page.click("#run")
+    expect(page.get_by_label("(unit: month)")).to_have_value("12")
+    expect(page.locator("#curl")).to_contain_text('"ages":[12]')
+    expect(page.locator("#sentence")).to_contain_text("12 months")

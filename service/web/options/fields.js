@@ -31,7 +31,7 @@ function select({ choices, fallback }, text, shared, keep) {
 
 function checkbox(field, text, shared, keep) {
   const node = element("input", { ...shared, type: "checkbox", input: () => keep(String(node.checked)) });
-  node.checked = text ? text === "true" : field.fallback === true;
+  node.checked = (text || field.carried || String(field.fallback)) === "true";
   return node;
 }
 
@@ -109,8 +109,8 @@ export function fieldBox(field, text, keep) {
   const hint = [field.hint, HOW_TO_TYPE[field.kind], keys].filter(Boolean).join(" ");
   // The usual fields' labels say enough, so their hints wait for the pointer or a screen reader.
   const shared = { id, "aria-describedby": `${id}-problem ${id}-hint`, title: field.isUsual ? hint : null };
-  const carried = field.carried && (field.kind === "grid" ? "These are in force." : "Left blank, it stays as at the last close.");
-  const noteOn = (typed) => (typed.trim() ? [describeRead(field, typed), field.remark] : [carried, field.missing]).filter(Boolean).join(" ");
+  const carried = field.carried && (field.kind === "grid" ? "These are in force." : "Left alone, it stays as at the last close.");
+  const noteOn = (typed) => (typed.trim() ? [describeRead(field, typed), field.remark] : [carried, field.missing, field.remark]).filter(Boolean).join(" ");
   const read = element("p", { class: "option-read" }, noteOn(text));
   function keepAndShow(typed) {
     keep(typed);

@@ -139,6 +139,15 @@ function usualBySpecification({ sample, hasForm }, all, required = []) {
 export const sampleTables = (sample) =>
   Object.fromEntries(Object.entries(sample).filter(([key, value]) => Array.isArray(value) && FROM_FILES.includes(key)));
 
+/** A blank leaves the option to the last close, so the default must be a choice of its own. */
+function asCarried(field) {
+  const hasDefault = field.kind === "choice" && typeof field.fallback === "string";
+  if (!hasDefault) return { ...field, mayBeCarried: true };
+  const [[, usual], ...others] = field.choices;
+  const choices = [["", `As at the last close, or else ${usual.toLowerCase()}`], [field.fallback, usual], ...others];
+  return { ...field, choices, mayBeCarried: true };
+}
+
 /** The analysis's usual fields, and then all its others. */
 export function optionsOf(analysis) {
   const request = requestOf(analysis.path);
@@ -149,5 +158,5 @@ export function optionsOf(analysis) {
   }
   const usual = analysis.fields?.map(described) ?? usualBySpecification(analysis, all, request?.required);
   const rest = all.filter((field) => !usual.some(({ name }) => name === field.name));
-  return [...usual, ...rest].map((field) => ({ ...field, mayBeCarried: analysis.carries }));
+  return [...usual, ...rest].map((field) => (analysis.carries ? asCarried(field) : field));
 }

@@ -108,6 +108,7 @@ export function createOptionsPanel(container, { onSubmit }) {
   /** A fact such as a warranty can change the unit of an answer's ages. Those typed are still the same ages. */
   function followUnit(field, unit) {
     const [ages, from] = [current(field), typedUnit];
+    if (from && from !== unit && learnt.unit) learnt.remarks[field.name] = `With these facts, ages count in ${unit}s, not ${from}s.`;
     learnt.unit = typedUnit = unit;
     const converted = ages && from && from !== unit && convertAges(ages, from, unit);
     if (!converted) return;
@@ -160,8 +161,9 @@ export function createOptionsPanel(container, { onSubmit }) {
     });
     function count() {
       const set = some.filter((field) => current(field) !== undefined);
+      const nameOf = (field) => (id === "books" ? field.label.toLowerCase() : field.name);
       const brief = (field) =>
-        ["number", "text", "choice"].includes(field.kind) ? `${field.name} ${current(field)}` : field.name;
+        ["number", "text", "choice"].includes(field.kind) ? `${nameOf(field)} ${current(field)}` : nameOf(field);
       fill(tally, set.length && ` (${set.length} set: ${set.map(brief).join(", ").replace(/_|\.(?=[a-z])/g, " ")})`);
       clear.hidden = !set.length;
     }
