@@ -54,14 +54,6 @@ def test_example_values_never_mix_with_a_users(page):
     expect(page.locator("#curl")).not_to_contain_text("similar")
 
 
-def test_ages_keep_their_meaning_when_the_unit_changes(form):
-    form.show("repair-rate").page.evaluate("panel.learn({ time_unit: 'day' })")
-    form.field("ages").fill("365; 730")
-    form.page.evaluate("panel.learn({ time_unit: 'month' })")
-    assert form.read() == {"ages": [12, 24]}
-    expect(form.page.get_by_text("converted from days")).to_be_visible()
-
-
 def test_what_a_close_carries_is_shown_and_not_overruled(form):
     recall = {"product": "A", "amount": 500, "reason": "Recall"}
     options = {"horizon": 6, "exchange_rates": {"EUR": 1.25}, "accounts": {"paid": "5100"}}
@@ -156,7 +148,7 @@ def test_a_row_of_the_ranking_opens(page):
     expect(page.locator("#ranked-group")).to_contain_text("Pack")
 
 
-def test_a_warranty_does_not_change_which_ages_were_asked_for(page):
+def test_a_warranty_leaves_the_ages_in_days(page):
     units = "Serial,Ship date\n" + "".join(f"S{i},2022-01-{i + 1:02}\n" for i in range(25))
     dates = [f"{2022 + i % 3}-{2 + i % 11:02}-{1 + i % 27:02}" for i in range(60)]
     repairs = "Serial,Repair date\n" + "".join(f"S{i % 25},{date}\n" for i, date in enumerate(dates))
@@ -169,6 +161,8 @@ def test_a_warranty_does_not_change_which_ages_were_asked_for(page):
     page.click("#facts summary")
     page.fill("#field-warranty", "24")
     page.click("#run")
-    expect(page.get_by_label("(unit: month)")).to_have_value("12")
-    expect(page.locator("#curl")).to_contain_text('"ages":[12]')
-    expect(page.locator("#sentence")).to_contain_text("12 months")
+    expect(page.locator("#curl")).to_contain_text("warranty=24")
+    expect(page.locator("#sentence")).to_contain_text("365 days")
+    page.get_by_label("Unit of the ages").fill("week")
+    page.click("#run")
+    expect(page.get_by_label("(unit: week)")).to_be_visible()

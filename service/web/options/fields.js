@@ -110,7 +110,7 @@ export function fieldBox(field, text, keep) {
   // The usual fields' labels say enough, so their hints wait for the pointer or a screen reader.
   const shared = { id, "aria-describedby": `${id}-problem ${id}-hint`, title: field.isUsual ? hint : null };
   const carried = field.carried && (field.kind === "grid" ? "These are in force." : "Left alone, it stays as at the last close.");
-  const noteOn = (typed) => (typed.trim() ? [describeRead(field, typed), field.remark] : [carried, field.missing, field.remark]).filter(Boolean).join(" ");
+  const noteOn = (typed) => (typed.trim() ? [describeRead(field, typed)] : [carried, field.missing]).filter(Boolean).join(" ");
   const read = element("p", { class: "option-read" }, noteOn(text));
   function keepAndShow(typed) {
     keep(typed);

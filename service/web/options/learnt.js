@@ -3,8 +3,6 @@
 import { compute } from "../shell/api.js";
 import { count } from "../shell/words.js";
 
-const DAYS = { day: 1, week: 7, month: 365 / 12, quarter: 365 / 4, year: 365 };
-
 const distinct = (names) => [...new Set(names.filter(Boolean))];
 
 export function namesIn({ products = [], modes = [] }) {
@@ -44,11 +42,4 @@ export function missingIn({ products }) {
     cost_per_return: lack("cost", "the amounts are not complete"),
     "spares.turnaround": products.some((row) => row.spares) ? "" : "Give this to get the stock of spares.",
   };
-}
-
-/** The same ages in another unit, or null where there is no telling. */
-export function convertAges(ages, from, to) {
-  const scale = DAYS[from] / DAYS[to];
-  const converted = ages.map((age) => Number((age * scale).toPrecision(6)));
-  return converted.every(Number.isFinite) ? converted : null;
 }

@@ -4,7 +4,7 @@ import { button, byId, element, fill } from "../shell/dom.js";
 import { specification } from "../shell/specification.js";
 import { textFor, valueOf } from "./field-values.js";
 import { fieldBox, GROUPS, idOf } from "./fields.js";
-import { columnsIn, convertAges, heldBy, missingIn, namesIn } from "./learnt.js";
+import { columnsIn, heldBy, missingIn, namesIn } from "./learnt.js";
 import { optionsOf } from "./option-list.js";
 
 const OF_FIELD_DATA = [
@@ -26,14 +26,14 @@ const OF_THE_BOOKS = ["currency", "exchange_rates", "adjustments", "booked_openi
 const SAMPLE_NOTE = "The grey numbers are a synthetic example. None of them is used once you type a number or add a file.";
 
 const rootOf = (name) => name.split(".")[0];
-const isFact = (field) => FACTS.includes(rootOf(field.name));
+const isFact = (field) => !field.isUnitOfAges && FACTS.includes(rootOf(field.name));
 
 function suits(field, analysis, { hasFiles = false, reading = null }) {
   if (field.inFile && hasFiles) return false;
   if (!reading) return true;
   const root = rootOf(field.name);
   const layout = reading.layout.split("+").find((each) => each in STILL_TAKEN);
-  if (!layout) return root !== "time_unit";
+  if (!layout) return root !== "time_unit" || Boolean(field.isUnitOfAges);
   return ![...OF_FIELD_DATA, "replaced"].includes(root) || Boolean(STILL_TAKEN[layout][analysis.path]?.includes(root));
 }
 
@@ -47,7 +47,7 @@ function nest(entries) {
   return values;
 }
 
-const nothingLearnt = () => ({ offered: {}, carried: {}, missing: {}, remarks: {}, unit: undefined });
+const nothingLearnt = () => ({ offered: {}, carried: {}, missing: {}, unit: undefined, isInDays: false });
 
 /** `onSubmit` is called where the panel itself changes the options, so that the answer follows them. */
 export function createOptionsPanel(container, { onSubmit }) {
@@ -56,7 +56,6 @@ export function createOptionsPanel(container, { onSubmit }) {
   let analysis, product, fields = [], folds = [];
   let files = [], hasOwnFiles = false;
   let learnt = nothingLearnt();
-  let typedUnit; // that of the answer on show when the ages were typed
   const boxes = new Map();
 
   // A fact given while one product is on show is that product's alone.
@@ -74,12 +73,11 @@ export function createOptionsPanel(container, { onSubmit }) {
 
   function withLearnt(field) {
     const offers = [field, ...(field.cells ?? [])].map((each) => each.offers).filter(Boolean);
-    const isAges = field.isInAnswersUnit;
     return {
       ...field,
       offered: Object.fromEntries(offers.map((name) => [name, learnt.offered[name]?.filter((each) => each || !field.cells)])),
       ...(field.mayBeCarried && { carried: learnt.carried[field.name], missing: learnt.missing[field.name] }),
-      ...(isAges && learnt.unit && { label: `${field.label} (unit: ${learnt.unit})`, remark: learnt.remarks[field.name] }),
+      ...(field.isInAnswersUnit && learnt.unit && { label: `${field.label} (unit: ${learnt.unit})` }),
     };
   }
 
@@ -87,7 +85,6 @@ export function createOptionsPanel(container, { onSubmit }) {
     const shown = withLearnt(field);
     const node = fieldBox(shown, textOf(field), (text) => {
       typed.set(keyOf(field), text);
-      if (field.isInAnswersUnit) typedUnit = learnt.unit;
       for (const each of folds) each.count();
     });
     boxes.set(field.name, { node, state: JSON.stringify(shown) });
@@ -105,23 +102,12 @@ export function createOptionsPanel(container, { onSubmit }) {
     }
   }
 
-  /** A fact such as a warranty can change the unit of an answer's ages. Those typed are still the same ages. */
-  function followUnit(field, unit) {
-    const [ages, from] = [current(field), typedUnit];
-    if (from && from !== unit && learnt.unit) learnt.remarks[field.name] = `With these facts, ages count in ${unit}s, not ${from}s.`;
-    learnt.unit = typedUnit = unit;
-    const converted = ages && from && from !== unit && convertAges(ages, from, unit);
-    if (!converted) return;
-    typed.set(keyOf(field), textFor(field, converted));
-    learnt.remarks[field.name] = `With these facts, ages count in ${unit}s, so yours were converted from ${from}s.`;
-    setTimeout(onSubmit);
-  }
-
   /** Take from an answer of the analysis on show what its fields can offer. */
   function learn(result) {
     Object.assign(learnt.offered, Object.fromEntries(Object.entries(namesIn(result)).filter(([, names]) => names.length)));
     for (const field of fields) {
-      if (field.isInAnswersUnit) followUnit(field, result.time_unit);
+      if (field.isInAnswersUnit) learnt.unit = result.time_unit;
+      if (field.isUnitOfAges && current(field) === undefined) learnt.isInDays = result.time_unit === "day";
       // What was sent says nothing of what a blank would bring.
       if (!field.mayBeCarried || !result.close || current(field) !== undefined) continue;
       // An emptied list must not withdraw rows that were never shown in it.
@@ -226,6 +212,8 @@ export function createOptionsPanel(container, { onSubmit }) {
     const isBesideGiven = (field) => given.some(({ name }) => rootOf(name) === rootOf(field.name));
     function standIn(field) {
       if (isOnSample && field.sample) return field.sample;
+      // Ages in days stay so, where a fact such as the warranty would turn them into periods.
+      if (field.isUnitOfAges && learnt.isInDays) return "day";
       return (isBesideGiven(field) && withLearnt(field).carried) || "";
     }
     const entries = fields.map((field) => [field.name, current(field) ?? valueOf(field, standIn(field))]);

@@ -135,7 +135,11 @@ const TAILORED = [
     group: "Causes", title: "Repeated repairs", path: "repair-rate",
     purpose: "How many repairs a unit needs by each age, and whether they come faster.",
     example: "synthetic-repairs.csv", takes: "repairs by serial number, and the units watched",
-    fields: [{ name: "ages", label: "Ages, with semicolons between", isInAnswersUnit: true }, confidence],
+    fields: [
+      { name: "ages", label: "Ages, with semicolons between", isInAnswersUnit: true },
+      { name: "time_unit", label: "Unit of the ages", example: "day", isUnitOfAges: true },
+      confidence,
+    ],
   },
   {
     ...FIELD_DATA, group: "Monitoring", title: "QMP index", path: "qmp-index",
