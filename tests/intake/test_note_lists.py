@@ -86,3 +86,10 @@ def test_too_many_notes_are_refused(monkeypatch):
     monkeypatch.setattr(settings(), "max_notes", 4)
     with pytest.raises(Refusal, match="FIELDCAST_MAX_NOTES"):
         upload("\n".join(NOTES))
+
+
+def test_clauses_that_pass_for_headers_do_not_make_a_table_of_notes(api):
+    lines = ["leak around the seal", "motor hums, tested ok"] * 12
+    lines[5] = "on bench: switch stuck, no click, unit returned"
+    answer = api.upload("/analyse-notes/upload", {"notes.txt": "\n".join(lines)})
+    assert [each["text"] for each in answer["notes"]] == lines

@@ -30,7 +30,7 @@ def read_prose(name: str, content: bytes, encoding: str) -> Grid | None:
 
 
 def _is_table(rows: list[list[str]]) -> bool:
-    if any(_is_header(row) for row in rows[:20]):
+    if any(_is_header(row) and _is_followed_by_its_like(rows, i) for i, row in enumerate(rows[:20])):
         return True
     width, count = Counter(map(len, rows)).most_common(1)[0]
     if width < 2 or count < 0.9 * len(rows):
@@ -40,12 +40,22 @@ def _is_table(rows: list[list[str]]) -> bool:
     return is_typed or (count == len(rows) and (width > 2 or count > 20))
 
 
+def _is_followed_by_its_like(rows: list[list[str]], place: int) -> bool:
+    """A note's clauses may pass for headers, but the other notes then have more or fewer."""
+    if place == 0 and _is_titled_as_notes(rows[0]):
+        return True
+    later = rows[place + 1 :]
+    return sum(len(row) == len(rows[place]) for row in later) >= 0.8 * len(later)
+
+
+def _is_titled_as_notes(row: list[str]) -> bool:
+    return any(v.is_all("<note>|<any_text>", read_header(cell).bare) for cell in row)
+
+
 def _is_header(row: list[str]) -> bool:
     if len(row) < 2 or any(len(cell.split()) > 5 for cell in row):
         return False
-    return any(v.is_all("<note>|<any_text>", read_header(cell).bare) for cell in row) or (
-        len(row) > 2 and all(map(is_known_header, row))
-    )
+    return _is_titled_as_notes(row) or (len(row) > 2 and all(map(is_known_header, row)))
 
 
 def _notes(text: str) -> list[str]:
