@@ -167,7 +167,7 @@ def test_the_model_prices_a_fix(api):
 @pytest.mark.parametrize(
     ("body", "code", "location", "words"),
     [
-        (LIVES | {"fixed_codes": ["Fan"]}, "invalid_request", "fixed_codes[0]", "'fan', 'solder'"),
+        (LIVES | {"fixed_codes": ["fun"]}, "invalid_request", "fixed_codes[0]", "'fan', 'solder'"),
         (LIVES | {"fixed_codes": ["fan", "solder"]}, "invalid_request", "fixed_codes", "every mode"),
         (FLEET | {"fixed_codes": ["fan"], "exclude_codes": ["fan"]}, "invalid_request", "fixed_codes[0]", "exclude"),
         (FLEET | {"warranty": 6, "returns_after_warranty": True}, "invalid_request", "returns_after_warranty", "Leave"),
