@@ -78,6 +78,7 @@ BREAKS = [
     (f"{RESPONSE}|required", minus("warnings"), "warnings: newly optional"),
     (f"{ESTIMATE}|properties|value", {"anyOf": [{"type": "number"}, {"type": "null"}]}, "value: may now be null"),
     (f"{ESTIMATE}|properties|value|type", "string", "value: may now be string"),
+    (f"{ESTIMATE}|properties|lower", {"type": "number"}, "lower: no longer takes null"),  # /render takes answers back
     ("components|schemas|Stock|properties|stock|type", "number", "stock: may now be number"),
 ]
 ADDITIONS = [
@@ -95,7 +96,7 @@ ADDITIONS = [
     (f"{REQUEST}|properties|horizon|type", "number"),
     (f"{REQUEST}|properties|horizon|type", ["integer", "null"]),
     (f"{RESPONSE}|properties|new", {"type": "string"}),
-    (f"{ESTIMATE}|properties|lower", {"type": "number"}),
+    ("components|schemas|Figure|properties|lower", {"type": "number"}),
 ]
 
 
