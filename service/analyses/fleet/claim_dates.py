@@ -8,7 +8,7 @@ import numpy as np
 from service.analyses.common.columns import Columns
 from service.analyses.common.labels import MISSING
 from service.core.field.habits import LEAST_CLAIMS, reported_shares, wait_shares
-from service.core.numerics.arrays import Array, distinct_rows
+from service.core.numerics.arrays import Array, distinct_rows, weighted_quantiles
 from service.core.periods import Resolution
 
 FIELDS = ("in_service", "reported", "settled", "open")
@@ -100,8 +100,8 @@ class Habits:
 
 
 def _median(ages: Array, counts: Array) -> int:
-    running = np.bincount(ages, counts, 1).cumsum()
-    return int(np.searchsorted(running, running[-1] / 2))
+    by_age = np.bincount(ages, counts, 1)
+    return int(weighted_quantiles(np.arange(len(by_age)), by_age, np.array([0.5]))[0])
 
 
 def _is_plausible(delays: Array) -> Array:

@@ -37,9 +37,7 @@ class Member:
         return set_up_fit(self.design, guess=self.belief.means + self.link @ self.guess)
 
     def common_lags(self, lags: int, known: int) -> Array:
-        """The common lag of the same age in service as each of the fleet's."""
-        later = self.design.fleet.rules.first_lag - self.common.fleet.rules.first_lag
-        return np.clip(np.arange(lags) - later, 0, known - 1)
+        return _common_lags(self.design.ages, self.common.ages, lags, known)
 
     @property
     def first_period(self) -> int:
@@ -51,8 +49,7 @@ class Member:
         """(own, common coefficients): the common effects, written in the fleet's own drifting shapes."""
         own, common = self.design, self.common
         link = np.zeros((len(own.means), len(common.means)))
-        first_lags = own.fleet.rules.first_lag - common.fleet.rules.first_lag
-        link[own.drifts[0], common.parts[0]] = _age_link(own.ages, common.ages, first_lags)
+        link[own.drifts[0], common.parts[0]] = _age_link(own.ages, common.ages)
         link[own.drifts[2], common.parts[2]] = _calendar_link(
             own.calendar, own.calendar_knots, common.calendar, common.calendar_knots
         )
@@ -81,11 +78,17 @@ class Member:
         return find_peak(self.setup.likelihood, variances, near or self.setup.near, belief)
 
 
+def _common_lags(own: Ages, common: Ages, lags: int, known: int) -> Array:
+    """The common lag of the same age in service as each of the fleet's."""
+    later = own.rules.first_lag - common.rules.first_lag
+    return np.clip(np.arange(lags) - later, 0, known - 1)
+
+
 @lru_cache(maxsize=128)
-def _age_link(own: Ages, common: Ages, later: int) -> Array:
-    """Fleets of one age and cover have the same. `later` is how many lags later their service begins."""
+def _age_link(own: Ages, common: Ages) -> Array:
+    """Fleets of one age and cover have the same."""
     axis, served = age_axis(own), own.rules.time_in_service(own.lags) > 0
-    by_lag = age_axis(common).columns[np.clip(np.arange(own.lags) - later, 0, common.lags - 1)]
+    by_lag = age_axis(common).columns[_common_lags(own, common, own.lags, common.lags)]
     return np.asarray(np.linalg.pinv(axis.columns[served, -len(axis.strengths) :]) @ by_lag[served])
 
 

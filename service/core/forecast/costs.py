@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from service.core.numerics.arrays import Array, divide
+from service.core.numerics.arrays import Array, divide, weighted_quantiles
 
 LEAST_FOR_A_TREND = 100  # claims
 LEAST_ROWS = 12
@@ -48,5 +48,5 @@ def _slope(values: Array, along: Array, beside: Array, least_spread: float) -> t
 def capped(costs: Array, counts: Array) -> Array:
     """One product's costs, with none above a multiple of the median."""
     order = np.argsort(costs)
-    median = costs[order][np.searchsorted(counts[order].cumsum(), counts.sum() / 2)]
+    [median] = weighted_quantiles(costs[order], counts[order], np.array([0.5]))
     return np.minimum(costs, HUGE * median) if median > 0 else costs

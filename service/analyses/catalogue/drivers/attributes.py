@@ -45,6 +45,11 @@ class Attributes:
     first_cohorts: Array  # by product, and one past the last
     claim_rows: Array  # each claim's place in the request
 
+    def spans_of(self, product: int) -> tuple[slice, slice]:
+        """Its cohorts and its cells, among the study's."""
+        first, past = self.first_cohorts[product : product + 2]
+        return slice(first, past), slice(*np.searchsorted(self.study.cells.cohort, [first, past]))
+
 
 def read_unit_tables(request: CatalogueRequest, resolution: Resolution, notices: Notices) -> list[UnitTable]:
     given = {"builds": request.builds, "sales": request.sales}

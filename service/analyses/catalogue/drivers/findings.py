@@ -93,11 +93,10 @@ def _found(
     expected = usual * units[cells.cohort]
     exposed = {}
     for place in np.flatnonzero(suspect.products).tolist():
-        first, past = attributes.first_cohorts[place : place + 2]
-        own = slice(*np.searchsorted(cells.cohort, [first, past]))
-        if (units[first:past] > 1e-6).any():
+        cohorts, own = attributes.spans_of(place)
+        if (units[cohorts] > 1e-6).any():
             product = attributes.products[place]
-            exposed[product.name] = _exposed(product, units[first:past], cells.lag[own], seen[own], expected[own])
+            exposed[product.name] = _exposed(product, units[cohorts], cells.lag[own], seen[own], expected[own])
     name, levels = attributes.names[suspect.factor]
     seed = zlib.crc32(f"{name}={levels[suspect.level]}".encode(errors="replace"))
     excesses = fit_excess(list(exposed.values()), study.dispersion, seed) if exposed else []

@@ -41,9 +41,8 @@ def _with_its_excesses(product: Product, place: int, findings: Findings) -> Prod
     if not excesses or product.options.model:
         return product
     fleet, cells = product.fleet, findings.attributes.study.cells
-    first, past = findings.attributes.first_cohorts[place : place + 2]
-    own = slice(*np.searchsorted(cells.cohort, [first, past]))
+    cohorts, own = findings.attributes.spans_of(place)
     usual = np.zeros(fleet.returns.shape)
-    usual[cells.cohort[own] - first, cells.period[own]] = findings.usual[own]
+    usual[cells.cohort[own] - cohorts.start, cells.period[own]] = findings.usual[own]
     usual_fleet = apart_from_excess(fleet, excesses, usual * fleet.units[:, None])
     return replace(product, excesses=excesses, usual_fleet=usual_fleet)

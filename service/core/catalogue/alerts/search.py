@@ -18,12 +18,12 @@ from service.core.catalogue.alerts.peers import (
 from service.core.catalogue.alerts.runs import cells_of, look_again, rise_in_totals, worst_run
 from service.core.catalogue.alerts.table import Table, live_cohorts, tabulate
 from service.core.catalogue.alerts.wear import wearing_out
+from service.core.catalogue.teachers import LEAST_IN_LINE
 from service.core.field.fleet import Fleet
 from service.core.numerics.counts import false_discovery_rates
 from service.core.periods import FIT_HOURS
 
 FALSE_DISCOVERIES = 0.05  # half for runs, and half for wear and high rates
-LEAST_IN_A_LINE = 5
 _MOST_RUNS = 3  # of one product
 
 
@@ -91,7 +91,7 @@ def _cases(subjects: Sequence[Subject]) -> list[Case]:
             lines.setdefault(subject.line, []).append(i)
     cases: dict[int, Case] = {}
     for line, peers in lines.items():  # a line that is large enough replaces the catalogue
-        if len(peers) >= (1 if line is None else LEAST_IN_A_LINE):
+        if len(peers) >= (1 if line is None else LEAST_IN_LINE):
             for i, shape in zip(peers, peer_shapes([tables[i] for i in peers]), strict=True):
                 cases[i] = Case(subjects[i], tables[i], shape, cases[i].shape if i in cases else shape, peers, line)
     return list(cases.values())
